@@ -16,13 +16,14 @@ ROOT = Path(__file__).resolve().parents[1]
 LAYERS = (
     ("errors", "geometry", "limits", "threads"),
     ("options", "output", "text_files"),
-    ("container", "corrections", "scans"),
+    ("container", "corrections", "imaging", "scans"),
+    ("analysis",),
     ("prepare",),
     ("layout",),
     ("streams", "text"),
-    ("patterns", "render"),
-    ("book", "damage", "editing", "encoder", "exports"),
-    ("encoding", "exporting"),
+    ("layers", "patterns", "render"),
+    ("book", "damage", "encoder", "exports"),
+    ("api",),
     ("cli", "__init__"),
     ("__main__",),
 )

@@ -1,14 +1,14 @@
 """Make and read .ebk scanned books. The names listed here are the whole public interface."""
 
+from ebk_codec.api.editing import edit
+from ebk_codec.api.encoding import encode, ocr_languages, open_scan
+from ebk_codec.api.exporting import export
 from ebk_codec.book import Book, Page
 from ebk_codec.container.entries import Graphic, Hit, Line, Pattern, PatternUse, Source, TextFrame, TocEntry, Word
 from ebk_codec.corrections.file import read_corrections, write_corrections
 from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection, Zone, ZoneKind
-from ebk_codec.editing import edit
 from ebk_codec.encoder.result import EncodeResult
-from ebk_codec.encoding import encode, ocr_languages, open_scan
 from ebk_codec.errors import Cancelled, DamagedBookError, EbkError, InputError, OptionError
-from ebk_codec.exporting import export
 
 __all__ = [
     "Book",

@@ -15,11 +15,11 @@ import pytesseract
 from PIL import Image
 
 from ebk_codec.geometry import inverted
+from ebk_codec.imaging.arrays import luma
+from ebk_codec.imaging.polygons import corners, drawn, moved, pixel_matrix
 from ebk_codec.options import Options
-from ebk_codec.prepare.page import prepare_page
-from ebk_codec.prepare.paper import luma
-from ebk_codec.prepare.planning import plan_book
-from ebk_codec.prepare.polygons import corners, drawn, moved, pixel_matrix
+from ebk_codec.prepare.apply import prepare_page
+from ebk_codec.prepare.planning.book import plan_book
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.reading import read_scan
 from tests.conftest import CORPUS

@@ -20,11 +20,11 @@ from ebk_cext.bie_syntax import Header, read_header
 from ebk_cext.bie_tuning import encode_smallest
 from ebk_cext.colours import reduce_colours
 from ebk_cext.planes import pack_planes
-from ebk_codec.layout.separation import separate_ink
-from ebk_codec.prepare.type_size import measure_typesetting
-from ebk_codec.streams.doubt import choose_shades
-from ebk_codec.streams.ink_plane import four_shades, two_shades
+from ebk_codec.analysis.binarisation import separate_ink
+from ebk_codec.analysis.type_size import measure_typesetting
+from ebk_codec.layers.ink import four_shades, two_shades
 from ebk_codec.streams.jbig import encode_levels
+from ebk_codec.streams.leeway import choose_shades
 from tests.sample import sample_page
 
 SAMPLE_PAGES = (5, 6, 15)

@@ -9,13 +9,13 @@ from xml.etree import ElementTree
 import cv2
 import numpy as np
 
+from ebk_codec.analysis.binarisation import separate_ink
 from ebk_codec.geometry import slices
-from ebk_codec.layout.analysis import analyse_layout
 from ebk_codec.layout.fitting import fitted
-from ebk_codec.layout.separation import separate_ink
+from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.options import Options
-from ebk_codec.prepare.page import prepare_page
-from ebk_codec.prepare.planning import plan_book
+from ebk_codec.prepare.apply import prepare_page
+from ebk_codec.prepare.planning.book import plan_book
 from ebk_codec.scans.finding import find_scans
 
 CORPUS = Path(__file__).resolve().parents[3] / "shared" / "corpus"

@@ -10,11 +10,11 @@ from PIL import Image, ImageDraw, ImageFont
 from ebk_cext.bie import encode_bie
 from ebk_cext.bie_syntax import Header
 from ebk_codec import DamagedBookError
-from ebk_codec.streams.compact import decode_compact, load_dictionary
+from ebk_codec.streams.compact.decoder import decode_compact, load_dictionary
 from ebk_codec.streams.headers import declared_size
 from ebk_codec.streams.jbig import decode_levels
+from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_exactly, encode_jpeg
 from ebk_codec.streams.plane import InkPlane
-from ebk_codec.streams.tones import encode_avif, encode_exactly, encode_jpeg
 from tests import books
 
 MOST_PIXELS = 1 << 18
@@ -64,8 +64,8 @@ def _typed_plane(levels):
 @cache
 def _compact_book(levels):
     """A dictionary's stream, the dictionary, and the stream of a page that uses it."""
-    from ebk_codec.streams.compact_encoding import encode_compact
-    from ebk_codec.streams.glyphs import build_dictionary
+    from ebk_codec.streams.compact.dictionary import build_dictionary
+    from ebk_codec.streams.compact.encoder import encode_compact
 
     plane = _typed_plane(levels)
     data = build_dictionary([plane] * 3, map)

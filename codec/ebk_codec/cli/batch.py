@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import click
 
-from ebk_codec import encoding
+from ebk_codec.api import encoding
 from ebk_codec.book import Book
 from ebk_codec.cli.arguments import PATH, folder_option, quiet_option
 from ebk_codec.cli.encode import closing_figures, encoding_options, remarks

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ebk_codec import editing
+from ebk_codec.api import editing
 from ebk_codec.book import Book
 from ebk_codec.cli.arguments import PATH, book_argument, force_option, quiet_option
 from ebk_codec.cli.terminal import counted, say

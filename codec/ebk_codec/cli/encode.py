@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import click
 
-from ebk_codec import encoding
+from ebk_codec.api import encoding
 from ebk_codec.cli.arguments import PATH, force_option, quiet_option
 from ebk_codec.cli.terminal import counted, format_bytes, name_pages, progress_bar, say, warn
 from ebk_codec.encoder.result import EncodeResult

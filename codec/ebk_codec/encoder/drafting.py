@@ -5,20 +5,20 @@ from dataclasses import dataclass, field, replace
 import imagecodecs
 import numpy as np
 
+from ebk_codec.analysis.binarisation import separate_ink
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.errors import InputError
-from ebk_codec.layout.analysis import analyse_layout
+from ebk_codec.layers.page import code_layers
 from ebk_codec.layout.fitting import fitted
-from ebk_codec.layout.separation import separate_ink
+from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block, page_blocks
-from ebk_codec.prepare.page import prepare_page
-from ebk_codec.prepare.planning import PagePlan
+from ebk_codec.prepare.apply import prepare_page
+from ebk_codec.prepare.planning.book import PagePlan
 from ebk_codec.streams.jbig import decode_levels
-from ebk_codec.streams.layers import code_layers
 from ebk_codec.streams.plane import InkPlane
-from ebk_codec.text.ocr import Reading, read_words
+from ebk_codec.text.ocr.page import Reading, read_words
 
 
 @dataclass(frozen=True)

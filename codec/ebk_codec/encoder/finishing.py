@@ -28,7 +28,7 @@ def finish_page(job: Finish) -> PageRecord:
         return record
     plane = own_ink(job.draft, job.occurrences)
     if job.compact:
-        from ebk_codec.streams.ink_stream import smallest_stream
+        from ebk_codec.streams.compact.smallest import smallest_stream
 
         stream = smallest_stream(plane, job.dictionary)
     else:

@@ -17,9 +17,9 @@ from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.encoder.stages import Stages, stamp_of
 from ebk_codec.options import Options
 from ebk_codec.patterns.database import Database, find_patterns
-from ebk_codec.prepare.planning import plan_book
+from ebk_codec.prepare.planning.book import plan_book
 from ebk_codec.scans.model import ScanSource
-from ebk_codec.text.advice import language_advice
+from ebk_codec.text.ocr.advice import language_advice
 from ebk_codec.text.structure import PageText, find_structure
 
 
@@ -72,7 +72,7 @@ def _survey(
 
 
 def _glyphs(drafts: Sequence[Draft], database: Database, stages: Stages) -> bytes | None:
-    from ebk_codec.streams.glyphs import build_dictionary
+    from ebk_codec.streams.compact.dictionary import build_dictionary
 
     inked = [index for index, draft in enumerate(drafts) if draft.record.ink]
     planes = Lazy(len(inked), lambda n: own_ink(drafts[inked[n]], database.occurrences.get(inked[n], ())))

@@ -21,7 +21,7 @@ from ebk_codec.options import Options
 from ebk_codec.output import StrPath, check_output
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.model import ScanSource
-from ebk_codec.text.ocr import check_ocr
+from ebk_codec.text.ocr.page import check_ocr
 
 NO_TESSERACT = "tesseract is not installed, so the book has no searchable text; install tesseract-ocr to add it"
 # A run that its user stops, or that meets a bad scan, leaves nothing behind unless it had worked this long.

@@ -19,7 +19,7 @@ from ebk_codec.exports.pdf_drawing import Drawing, draw_page
 from ebk_codec.exports.pdf_font import HiddenFont
 from ebk_codec.exports.pdf_metadata import add_metadata
 from ebk_codec.exports.pdf_navigation import add_bookmarks, add_labels, add_links
-from ebk_codec.exports.pdf_sheet import Sheet
+from ebk_codec.exports.pdf_page import Sheet
 from ebk_codec.exports.pdf_streams import StreamSpool, deflated, number, numbers
 from ebk_codec.exports.pdf_text import hidden_text
 from ebk_codec.exports.text_lines import TextLine, lines_of

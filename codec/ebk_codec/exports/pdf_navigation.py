@@ -10,9 +10,9 @@ from pikepdf import Array, Dictionary, Name, String
 
 from ebk_codec.container.entries import TocEntry
 from ebk_codec.exports.characters import inert
-from ebk_codec.exports.pdf_sheet import Sheet
+from ebk_codec.exports.pdf_page import Sheet
 from ebk_codec.geometry import area
-from ebk_codec.text.numerals import parse_number
+from ebk_codec.text.labels.numerals import parse_number
 
 PRINTED_WITH_THE_PAGE = 4
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ebk_codec.layout.boxes import Boxes, Choice, Values, heights, quantile, widths
-from ebk_codec.layout.marks import Marks
+from ebk_codec.imaging.boxes import Boxes, Choice, Values, heights, quantile, widths
+from ebk_codec.imaging.components import Marks
 
 # Lengths are in type heights.
 NOISE_SIZE = 0.06

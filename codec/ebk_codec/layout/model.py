@@ -1,27 +1,9 @@
-"""What layout analysis works from, and what it finds."""
+"""What layout analysis finds."""
 
 from dataclasses import dataclass, field
 
 from ebk_codec.container.entries import Graphic, Line, TextFrame
 from ebk_codec.geometry import Box, Pixels
-
-
-@dataclass(frozen=True)
-class Separation:
-    """Ink told from paper over the whole page, before pictures are known: inside a photograph it means little."""
-
-    # The page's luma.
-    grey: Pixels = field(repr=False)
-    # The luma divided by that of the paper around it: 255 is bare paper, whatever its stains and shadows.
-    flat: Pixels = field(repr=False)
-    # Darkness as a share of the strokes nearby: 0 is paper and 255 full ink.
-    share: Pixels = field(repr=False)
-    # The same, sharpened so that hairlines count: 128 is the edge of a stroke.
-    coverage: Pixels = field(repr=False)
-    # 1 on ink and its fringe, else 0. Nothing on the scanner's dark surround is ink.
-    mask: Pixels = field(repr=False)
-    # The value of `flat` at the edge of a stroke.
-    threshold: int
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ebk_codec.geometry import Box, Pixels, slices
-from ebk_codec.layout.boxes import Boxes, as_box, as_boxes, quantile, shares_within
+from ebk_codec.imaging.arrays import luma
+from ebk_codec.imaging.boxes import Boxes, as_box, as_boxes, quantile, shares_within
 from ebk_codec.layout.sheet import Sheet
-from ebk_codec.prepare.paper import luma
 
 # Grey levels: the least step that is an edge, the least that surely is print, and the least that starts something new.
 FAINT = 3

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebk_codec.geometry import Box, Pixels, Size, intersection, size_of
-from ebk_codec.layout.boxes import Boxes, Choice, Indices, Values
-from ebk_codec.prepare.paper import as_pixels, luma, shrunk, square
+from ebk_codec.imaging.arrays import as_pixels, luma, shrunk
+from ebk_codec.imaging.boxes import Boxes, Choice, Indices, Values
+from ebk_codec.imaging.morphology import square
 
 CELLS_PER_TYPE_HEIGHT = 6
 # The type size of a plate without text may be that of its grain.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ebk_codec.geometry import Pixels, grown
-from ebk_codec.layout.boxes import (
+from ebk_codec.imaging.boxes import (
     Boxes,
     Choice,
     Values,
@@ -16,10 +16,10 @@ from ebk_codec.layout.boxes import (
     quantile,
     widths,
 )
-from ebk_codec.layout.legibility import printed_lines, sure_lines, typeset
-from ebk_codec.layout.marks import Marks
+from ebk_codec.imaging.components import Marks
 from ebk_codec.layout.sheet import Sheet
-from ebk_codec.layout.text_lines import TextLines
+from ebk_codec.layout.text.line_tests import printed_lines, sure_lines, typeset
+from ebk_codec.layout.text.smearing import TextLines
 
 # In type heights: how far in from the sheet's outline its edge leaves marks, and a mark that is larger than a letter.
 RIM = 1.2

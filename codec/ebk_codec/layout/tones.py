@@ -4,9 +4,10 @@ import cv2
 import numpy as np
 
 from ebk_codec.geometry import Box, Pixels, size_of, slices
-from ebk_codec.layout.boxes import Choice, as_box, as_boxes, merged, quantile
+from ebk_codec.imaging.arrays import as_pixels, luma
+from ebk_codec.imaging.boxes import Choice, as_box, as_boxes, merged, quantile
+from ebk_codec.imaging.morphology import square
 from ebk_codec.layout.sheet import Sheet, distance_from, tint_against
-from ebk_codec.prepare.paper import as_pixels, luma, square
 
 # In cells: the narrowest picture, and the rim of the sheet, in which its edges and their shadows lie.
 NARROWEST = 7

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ebk_codec.corrections.model import Zone, ZoneKind
 from ebk_codec.geometry import Box, Size, area, shifted, slices
-from ebk_codec.layout.boxes import Boxes, Choice, middles_x, middles_y
+from ebk_codec.imaging.boxes import Boxes, Choice, middles_x, middles_y
 
 NO_ZONE = 0
 

@@ -11,10 +11,10 @@ from ebk_codec.container.entries import Pattern, PatternUse
 from ebk_codec.container.limits import MAX_PATTERNS
 from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord
 from ebk_codec.geometry import Box, Pixels, box_size, slices, union
+from ebk_codec.imaging.arrays import as_pixels
 from ebk_codec.patterns.blocks import Block
 from ebk_codec.patterns.matching import Shift, match_ink, match_line, match_picture
 from ebk_codec.patterns.voting import Vote, group_by_place, group_by_size_and_place, is_steady, pattern_type
-from ebk_codec.prepare.paper import as_pixels
 from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.jbig import decode_levels, encode_levels
 

@@ -7,10 +7,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ebk_codec.analysis.strokes import ink_mask
 from ebk_codec.container.entries import Line
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.layout.strokes import ink_mask
-from ebk_codec.prepare.paper import as_pixels, square
+from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.morphology import square
 
 Shift = tuple[int, int]
 

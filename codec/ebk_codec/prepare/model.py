@@ -2,22 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Source
 from ebk_codec.corrections.model import Zone
 from ebk_codec.geometry import Pixels
-
-
-@dataclass(frozen=True)
-class TypeMetrics:
-    """The body type, in pixels. Every later threshold is a multiple of these."""
-
-    # From the top of an ascender to the foot of a descender: about 38 for 10-point type at 300 dpi.
-    height: float
-    x_height: float
-    word_spacing: float
-    # The white between one line's descenders and the next line's ascenders.
-    leading: float
-    vertical: bool = False
 
 
 @dataclass(frozen=True)

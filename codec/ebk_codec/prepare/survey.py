@@ -6,24 +6,24 @@ from functools import partial
 
 import numpy as np
 
+from ebk_codec.analysis.letters import Marks, find_working_marks
+from ebk_codec.analysis.page_map import PageMap, map_scan
+from ebk_codec.analysis.picture_regions import find_pictures
+from ebk_codec.analysis.skew import NO_LINES, Skew, measure_skew
+from ebk_codec.analysis.type_size import Typesetting, typesetting_of
 from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection
 from ebk_codec.errors import InputError
 from ebk_codec.geometry import Pixels, Size
+from ebk_codec.imaging.arrays import Mask, shrunk
+from ebk_codec.imaging.morphology import bounds, dilated
+from ebk_codec.imaging.polygons import Polygon, Quad, corners, drawn, moved, outlines, turned_back
 from ebk_codec.options import Options
-from ebk_codec.prepare.borders import Leaf, find_leaf
-from ebk_codec.prepare.content import find_content
-from ebk_codec.prepare.covers import inside_black_border
-from ebk_codec.prepare.creases import without_crumbs
-from ebk_codec.prepare.gutter import MIN_ASPECT, Gutter, find_gutter
-from ebk_codec.prepare.look import Look, look_of
-from ebk_codec.prepare.marks import Marks, find_working_marks
-from ebk_codec.prepare.masks import Mask, bounds, dilated
-from ebk_codec.prepare.page_map import PageMap, map_scan
-from ebk_codec.prepare.paper import shrunk
-from ebk_codec.prepare.pictures import find_pictures
-from ebk_codec.prepare.polygons import Polygon, Quad, corners, drawn, moved, outlines, turned_back
-from ebk_codec.prepare.skew import NO_LINES, Skew, measure_skew
-from ebk_codec.prepare.type_size import Typesetting, typesetting_of
+from ebk_codec.prepare.frame.borders import Leaf, find_leaf
+from ebk_codec.prepare.frame.content import find_content
+from ebk_codec.prepare.frame.covers import inside_black_border
+from ebk_codec.prepare.frame.folds import without_crumbs
+from ebk_codec.prepare.frame.spreads import MIN_ASPECT, Gutter, find_gutter
+from ebk_codec.prepare.page_kind import Look, look_of
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import REDUCTIONS, read_scan
 

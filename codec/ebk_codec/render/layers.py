@@ -15,7 +15,7 @@ from ebk_codec.streams.jbig import decode_levels
 from ebk_codec.streams.smoothing import blurred, hard_coverage
 
 if TYPE_CHECKING:
-    from ebk_codec.streams.compact import Dictionary
+    from ebk_codec.streams.compact.decoder import Dictionary
 
 # The layers of a few 600 dpi pages.
 CACHE_BYTES = 48_000_000
@@ -56,7 +56,7 @@ class LayerCache:
         return pixels
 
     def dictionary(self, shared: Shared) -> "Dictionary":
-        from ebk_codec.streams.compact import load_dictionary
+        from ebk_codec.streams.compact.decoder import load_dictionary
 
         with self._dictionary_lock:
             if self._dictionary is None:
@@ -77,7 +77,7 @@ def ink_shades(record: PageRecord, shared: Shared, cache: LayerCache) -> Pixels:
     assert record.ink is not None
     stream, levels = record.ink.stream, len(record.ink.shades)
     if stream.codec == "compact":
-        from ebk_codec.streams.compact import decode_compact
+        from ebk_codec.streams.compact.decoder import decode_compact
 
         shades = decode_compact(stream.read(), cache.dictionary(shared), record.size, levels)
     elif stream.codec == "jbig":

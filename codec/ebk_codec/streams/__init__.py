@@ -1,1 +1,1 @@
-"""Pixels to coded streams and back."""
+"""Pixels to coded streams and back, and nothing else."""

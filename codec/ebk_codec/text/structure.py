@@ -7,17 +7,17 @@ from statistics import median
 
 from ebk_codec.container.entries import TocEntry
 from ebk_codec.geometry import area
-from ebk_codec.text.folios import find_folios
-from ebk_codec.text.headings import Heading, find_headings, mark_running_heads
-from ebk_codec.text.labels import NumberedPage, fit_labels
-from ebk_codec.text.levels import find_levels
-from ebk_codec.text.linking import Targets, link_entries
-from ebk_codec.text.list_rows import ListSigns, list_signs
-from ebk_codec.text.listing import Entry, read_entries
-from ebk_codec.text.outline import outline_from_headings
+from ebk_codec.text.contents.entries import Entry, read_entries
+from ebk_codec.text.contents.headings import Heading, find_headings, mark_running_heads
+from ebk_codec.text.contents.levels import find_levels
+from ebk_codec.text.contents.linking import Targets, link_entries
+from ebk_codec.text.contents.list_rows import ListSigns, list_signs
+from ebk_codec.text.contents.outline import outline_from_headings
+from ebk_codec.text.contents.titles import mended_titles
+from ebk_codec.text.contents.vocabulary import ListKind, split_title, squeezed
+from ebk_codec.text.labels.candidates import find_folios
+from ebk_codec.text.labels.runs import NumberedPage, fit_labels
 from ebk_codec.text.page_lines import PageText, UprightPage
-from ebk_codec.text.titles import mended_titles
-from ebk_codec.text.vocabulary import ListKind, split_title, squeezed
 
 __all__ = ["PageText", "Structure", "find_structure"]
 

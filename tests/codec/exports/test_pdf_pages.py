@@ -8,7 +8,7 @@ from PIL import Image
 from ebk_codec import Book, encode, export
 from ebk_codec.container.entries import Graphic, Line
 from ebk_codec.container.records import GraphicRecord, Ink, Raster
-from ebk_codec.streams.tones import encode_avif, encode_exactly, encode_jpeg
+from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_exactly, encode_jpeg
 from tests import books
 from tests.encoding import book_of, psnr, rgb
 from tests.exported import exported

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
+from ebk_codec.analysis.binarisation import separate_ink
+from ebk_codec.analysis.type_size import measure_typesetting, usual_type
 from ebk_codec.container.entries import Source
-from ebk_codec.layout.analysis import analyse_layout
-from ebk_codec.layout.separation import separate_ink
+from ebk_codec.imaging.arrays import luma
+from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.prepare.model import PreparedPage
-from ebk_codec.prepare.paper import luma
-from ebk_codec.prepare.type_size import measure_typesetting, usual_type
 
 NOWHERE = Source("page.png", 0.0, ((0, 0),) * 4)
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.geometry import area, grown, intersection
-from ebk_codec.prepare.model import TypeMetrics
 from tests.codec.layout.layout_checks import assert_same_frames, overlap, share_in
 from tests.sample import Canvas, bilevel, picture, prose, sample_page, scanned
 

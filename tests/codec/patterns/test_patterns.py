@@ -2,12 +2,12 @@ import cv2
 import numpy as np
 import pytest
 
+from ebk_codec.analysis.binarisation import separate_ink
+from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.book import file_of
 from ebk_codec.geometry import grown, slices
-from ebk_codec.layout.separation import separate_ink
 from ebk_codec.patterns.matching import match_ink
 from ebk_codec.patterns.voting import Vote, group_by_size_and_place
-from ebk_codec.prepare.model import TypeMetrics
 from tests.encoding import book_of, grey, psnr, rgb
 from tests.sample import Canvas, bilevel, prose, scanned
 

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from ebk_codec.geometry import inverted, slices
-from ebk_codec.prepare.paper import luma
-from ebk_codec.prepare.polygons import pixel_matrix
+from ebk_codec.imaging.arrays import luma
+from ebk_codec.imaging.polygons import pixel_matrix
 from tests.sample import Canvas, text_page
 
 DPI = 150

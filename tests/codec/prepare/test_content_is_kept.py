@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ebk_codec.geometry import slices
-from ebk_codec.prepare.page import prepare_page
+from ebk_codec.prepare.apply import prepare_page
 from tests.codec.prepare.sheets import MM, SIZE, canvas, colour_change, full_page, laid_back, lost_marks, stray_pixels
 from tests.sample import bilevel, picture, prose, scanned
 

@@ -8,9 +8,9 @@ from ebk_codec.corrections.model import PageCorrection, ScanCorrection, Zone
 from ebk_codec.errors import InputError
 from ebk_codec.geometry import IDENTITY, transformed
 from ebk_codec.options import Options
-from ebk_codec.prepare.likeness import like_sizes
-from ebk_codec.prepare.page import prepare_page
-from ebk_codec.prepare.planning import plan_book
+from ebk_codec.prepare.apply import prepare_page
+from ebk_codec.prepare.planning.batches import like_sizes
+from ebk_codec.prepare.planning.book import plan_book
 from ebk_codec.scans.finding import find_scans
 from tests.codec.prepare.sheets import canvas, full_page, ink_shown, laid_back, lost_marks, text_box
 from tests.sample import prose, scanned, spread

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from ebk_codec.options import Options
-from ebk_codec.prepare.gutter import Gutter, white_run_projection
-from ebk_codec.prepare.planning import plan_book
-from ebk_codec.prepare.splitting import decide_splits
+from ebk_codec.prepare.frame.spreads import Gutter, white_run_projection
+from ebk_codec.prepare.planning.book import plan_book
+from ebk_codec.prepare.planning.splits import decide_splits
 from ebk_codec.scans.finding import find_scans
 from tests.codec.prepare.sheets import canvas, full_page, lost_marks, stray_pixels
 from tests.sample import bilevel, prose, scanned, spread

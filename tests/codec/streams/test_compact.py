@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from ebk_cext.compact import Coder
 from ebk_codec.errors import DamagedBookError
-from ebk_codec.streams.compact import decode_compact, load_dictionary
-from ebk_codec.streams.compact_encoding import encode_compact
-from ebk_codec.streams.glyph_matching import place_glyphs
-from ebk_codec.streams.glyphs import SAMPLE_PAGES, build_dictionary
-from ebk_codec.streams.ink_plane import ragged_plane
+from ebk_codec.layers.ink import ragged_plane
+from ebk_codec.streams.compact.decoder import decode_compact, load_dictionary
+from ebk_codec.streams.compact.dictionary import SAMPLE_PAGES, build_dictionary
+from ebk_codec.streams.compact.encoder import encode_compact
+from ebk_codec.streams.compact.matching import place_glyphs
 from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.plane import InkPlane
 

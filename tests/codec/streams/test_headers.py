@@ -9,7 +9,7 @@ from ebk_codec import DamagedBookError
 from ebk_codec.container.records import HeldStream, Raster
 from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.headers import declared_size
-from ebk_codec.streams.tones import encode_avif, encode_exactly, encode_jpeg
+from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_exactly, encode_jpeg
 
 CODERS = [lambda pixels: encode_jpeg(pixels, 4), lambda pixels: encode_avif(pixels, 4), encode_exactly]
 

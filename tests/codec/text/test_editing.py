@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ebk_codec import Book, EbkError, edit
+from ebk_codec.api.editing import with_printed_places
 from ebk_codec.container import chunks, rewriting
 from ebk_codec.container.entries import TocEntry
-from ebk_codec.editing import with_printed_places
 from ebk_codec.errors import InputError
 from ebk_codec.text.outline_file import format_contents, format_labels, read_contents, read_labels
 from tests import books

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ebk_codec.container.entries import Word
-from ebk_codec.text.numerals import Number, parse_number, readings_of, to_roman
+from ebk_codec.text.labels.numerals import Number, parse_number, readings_of, to_roman
 from ebk_codec.text.structure import PageText, find_structure
 from tests.typed_pages import TypedPage, blank, opening, plate, text_page
 

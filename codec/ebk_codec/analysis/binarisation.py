@@ -1,0 +1,130 @@
+"""Tells ink from paper that is stained, uneven or browned."""
+
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+
+from ebk_codec.analysis.background import CELLS_PER_TYPE_HEIGHT, Paper, find_paper
+from ebk_codec.analysis.faint_marks import PALE_PRINT, PALEST, pale_print, sample_step
+from ebk_codec.analysis.strokes import EDGE, follow_strokes, ink_mask
+from ebk_codec.analysis.type_size import TypeMetrics
+from ebk_codec.geometry import Pixels, size_of
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, spread
+from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.morphology import dilated, resized, square
+
+# Darkness is relative to the paper, but to no less than this share of the usual paper: else a surround speckles.
+DIMMEST_PAPER = 0.45
+# No page's print is assumed paler than this, or the show-through on a blank page would pass for print.
+PALEST_PRINT = 90
+# A mark with this share of the darkness of the page's print is ink, however blurred it is.
+SURE_INK = 0.5
+# A paler mark must stand out from the grain, and be crisp, as show-through and foxing are not.
+GRAIN_MULTIPLE = 3.5
+CRISPNESS = 0.27
+# A mark is crisp where it is darker than the mean of a square of this many type heights.
+CRISP_WIDTH = 1 / 7
+# Strokes are compared with the darkest within this many cells.
+NEIGHBOURHOOD = 5
+# Print far darker or paler than the page's is full ink at this share of its darkest pixel, which the grain has helped.
+OTHER_PRINT = 0.8
+
+
+@dataclass(frozen=True)
+class Separation:
+    """Ink told from paper over the whole page, before pictures are known: inside a photograph it means little."""
+
+    # The page's luma.
+    grey: Pixels = field(repr=False)
+    # The luma divided by that of the paper around it: 255 is bare paper, whatever its stains and shadows.
+    flat: Pixels = field(repr=False)
+    # Darkness as a share of the strokes nearby: 0 is paper and 255 full ink.
+    share: Pixels = field(repr=False)
+    # The same, sharpened so that hairlines count: 128 is the edge of a stroke.
+    coverage: Pixels = field(repr=False)
+    # 1 on ink and its fringe, else 0. Nothing on the scanner's dark surround is ink.
+    mask: Pixels = field(repr=False)
+    # The value of `flat` at the edge of a stroke.
+    threshold: int
+
+
+def separate_ink(pixels: Pixels, metrics: TypeMetrics, *, bilevel: bool = False) -> Separation:
+    """`bilevel` says that the scan was, even if resampling has since given it greys."""
+    grey = luma(pixels)
+    if bilevel or _is_black_and_white(grey):
+        coverage = ~grey
+        return Separation(grey, grey, coverage, coverage, ink_mask(coverage), EDGE)
+    paper = find_paper(grey, metrics.height)
+    darkness = _darkness(grey, paper)
+    peaks = _cell_maxima(darkness, paper.cell)
+    usual = _darkness_of_print(peaks[paper.on_paper])
+    around = cv2.blur(darkness, (_odd(CRISP_WIDTH * metrics.height),) * 2)
+    ridges = _cell_maxima(as_pixels(cv2.subtract(darkness, around)), paper.cell)
+    nearby = as_pixels(cv2.dilate(peaks, square(NEIGHBOURHOOD)))
+    thin, broad = _thin_pale_marks(nearby, ridges, paper), _broad_pale_marks(darkness, usual, paper, metrics.height)
+    full_ink = spread(_darkness_of_strokes(nearby, thin, broad, usual, paper), paper.cell, size_of(grey))
+    share = as_pixels(cv2.divide(darkness, full_ink, scale=255))
+    coverage, mask = follow_strokes(share, metrics.height)
+    return Separation(grey, ~darkness, share, coverage, mask, 255 - usual // 2)
+
+
+def _odd(width: float) -> int:
+    return max(3, int(width) | 1)
+
+
+def _is_black_and_white(grey: Pixels) -> bool:
+    return not any(cv2.countNonZero(cv2.inRange(rows, np.array(1), np.array(254))) for rows in (grey[::16], grey))
+
+
+def _darkness(grey: Pixels, paper: Paper) -> Pixels:
+    """0 for bare paper and 255 for black, in any light."""
+    level = spread(paper.level, paper.cell, size_of(grey))
+    reference = np.maximum(level, max(1, round(DIMMEST_PAPER * paper.usual)))
+    return as_pixels(cv2.divide(cv2.subtract(level, grey), reference, scale=255))
+
+
+def _cell_maxima(values: Pixels, cell: int) -> Pixels:
+    rows = values[::cell].copy()
+    for offset in range(1, cell):
+        later = values[offset::cell]
+        np.maximum(rows[: len(later)], later, out=rows[: len(later)])
+    return np.ascontiguousarray(cv2.dilate(rows, np.ones((1, cell), np.uint8), anchor=(0, 0))[:, ::cell], np.uint8)
+
+
+def _darkness_of_print(peaks: Pixels) -> int:
+    """The darkness inside a typical stroke, from the darkest pixel of each cell."""
+    if not peaks.size:
+        return 255
+    threshold, _ = cv2.threshold(peaks.reshape(1, -1), 0, 255, cv2.THRESH_OTSU)
+    inked = peaks[peaks > max(threshold, PALEST_PRINT / 2)]
+    return max(PALEST_PRINT, int(np.percentile(inked, 60))) if inked.size else PALEST_PRINT
+
+
+def _darkness_of_strokes(nearby: Pixels, thin: Mask, broad: Mask, usual: int, paper: Paper) -> Pixels:
+    """What counts as full ink in each cell: less than the page's print where a pale mark stands alone."""
+    is_mark = (nearby >= SURE_INK * usual) | dilated(thin | broad, NEIGHBOURHOOD)
+    # Beside a mark but not on it, the paper's own scale holds, so that grain there is not magnified.
+    is_like_print = (nearby >= PALE_PRINT * usual) | ~dilated(broad, NEIGHBOURHOOD)
+    own = np.maximum(np.minimum(nearby, usual) * is_like_print, nearby * np.float32(OTHER_PRINT))
+    strokes = np.where(is_mark & paper.on_paper, own, usual).astype(np.uint8)
+    return as_pixels(cv2.blur(strokes, (3, 3)))
+
+
+def _broad_pale_marks(darkness: Pixels, usual: int, paper: Paper, type_height: float) -> Mask:
+    """Cells at pale or tinted type, whose strokes may be too wide to be ridges."""
+    marks = pale_print(shrunk(darkness, sample_step(type_height)), PALE_PRINT * usual, type_height)
+    # The leaf's own edge is crisp too.
+    inland = ~dilated(~paper.on_paper, 2 * CELLS_PER_TYPE_HEIGHT)
+    return resized(dilated(marks, 3), size_of(paper.level)) & inland
+
+
+def _thin_pale_marks(nearby: Pixels, ridges: Pixels, paper: Paper) -> Mask:
+    """Cells at pencil notes, stamps and faded print."""
+    if not paper.on_paper.any():
+        return paper.on_paper
+    grain = max(1.0, float(np.percentile(ridges[paper.on_paper][::7], 25)))
+    crisp = (ridges >= GRAIN_MULTIPLE * grain) & (ridges >= nearby * np.float32(CRISPNESS)) & (nearby >= PALEST)
+    # A fibre or a speck fills a cell or two; a written stroke runs through many.
+    parts = Parts(crisp)
+    return parts.mask(parts.area > NEIGHBOURHOOD)

@@ -1,0 +1,134 @@
+"""Find what has tones of its own, and so must not be taken for paper or given the contrast of text."""
+
+import cv2
+import numpy as np
+
+from ebk_codec.analysis.page_map import PageMap
+from ebk_codec.analysis.page_region import steps_in
+from ebk_codec.geometry import Box, Pixels, slices
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, strongest_channel
+from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
+from ebk_codec.imaging.polygons import convex_hull, rectangle_around
+
+# How much darker than the paper around it, in some channel: the palest tint, a tint under type, and a sure picture.
+TINT = 0.03
+TINT_UNDER_TYPE = 0.045
+DEEP = 0.3
+# A tint's edge changes by this share within three cells, along this share of its length. A stain fades in.
+CRISP_STEP = 0.025
+CRISP_SHARE = 0.6
+ABOVE_MOTTLE = 2
+# The share of a block of text that letters cover, at the least.
+WRITTEN = 0.15
+# A part that fills this share of its box is a rectangle.
+BOXED = 0.85
+# A picture fills this share of its outline.
+MOSTLY_TONED = 0.8
+# In type heights. Anything thinner is bold type, and gets the contrast of text.
+MIN_THICKNESS = 1.5
+MIN_SIDE = 2.5
+
+
+def find_pictures(page: PageMap, box: Box) -> Mask:
+    """Pictures and tints that have paper around them."""
+    found = np.zeros_like(page.sheet)
+    window, height = slices(box), page.type_height
+    sheet, ground = page.sheet[window], page.ground[window]
+    channel_dips = _dips(ground, sheet, page.bare[window], height)
+    dips = strongest_channel(channel_dips)
+    under_type = dilated(page.letters[window], 1.2 * height)
+    tinted = opened(sheet & (dips > np.where(under_type, 255 * TINT_UNDER_TYPE, 255 * TINT)), 0.7 * height)
+    parts = Parts(tinted)
+    chosen = (parts.overlap(opened(tinted, MIN_THICKNESS * height)) > 0) & (parts.area > (MIN_SIDE * height) ** 2)
+    # The shadow of the gutter.
+    chosen &= (parts.height < 0.8 * sheet.shape[0]) | (parts.area > 0.13 * sheet.size)
+    chosen &= parts.overlap(page.bars[window]) < 0.7 * parts.area
+    if not chosen.any():
+        return found
+    steps = morphed(steps_in(ground), cv2.MORPH_DILATE, 5)
+    deep = parts.overlap(opened(luma(channel_dips) > 255 * DEEP, height)) > 1.5 * height**2
+    written = parts.overlap(page.letters[window]) > WRITTEN * parts.area
+    # Dense type darkens its ground, but not in the shape of a box.
+    chosen &= deep | ~written | (parts.area > BOXED * parts.width * parts.height)
+    mottle = float(np.median(steps[sheet & ~tinted][::5])) if (sheet & ~tinted).any() else 0.0
+    for index in np.flatnonzero(chosen & ~deep):
+        near = slices(parts.box(int(index)))
+        chosen[index] = _is_printed(parts.labels[near] == index + 1, channel_dips[near], steps[near], mottle, height)
+    if chosen.any():
+        found[window] = _completed(parts.mask(chosen), page, box)
+    return found
+
+
+def without_bays(pictures: Mask) -> Mask:
+    """A small bay or hole in a picture is a pale part of it, whatever marks it holds."""
+    if not pictures.any():
+        return pictures
+    parts, found = Parts(pictures), pictures.copy()
+    for index in range(len(parts)):
+        near = slices(parts.box(index))
+        hull = convex_hull(parts.labels[near] == index + 1)
+        whole = hull if (rectangle := rectangle_around(hull)) is None else rectangle
+        if parts.area[index] > MOSTLY_TONED * whole.sum():
+            found[near] |= whole
+    return found
+
+
+def _completed(toned: Mask, page: PageMap, box: Box) -> Mask:
+    """With the hatching and the white sky that belong to the pictures, but not the text that is set around them."""
+    window, height = slices(box), page.type_height
+    letters = page.letters[window]
+    hatching = opened(closed((page.ink & page.sheet)[window] & ~letters, 0.5 * height), MIN_THICKNESS * height)
+    parts = Parts(toned | hatching)
+    chosen = parts.overlap(toned) > 0
+    found = parts.mask(chosen)
+    text = _running_text(letters & ~found, height)
+    for index in np.flatnonzero(chosen):
+        near = slices(parts.box(int(index)))
+        found[near] |= convex_hull(parts.labels[near] == index + 1) & ~text[near]
+    return found
+
+
+def _is_printed(part: Mask, dips: Pixels, steps: Pixels, mottle: float, type_height: float) -> bool:
+    """Whether a pale patch is no stain: it has a hue that stains lack, or a crisp edge.
+
+    `mottle` is the usual step in the bare paper: on blotchy paper every stain has an edge of sorts.
+    """
+    red, green, blue = np.resize(np.median(dips[part], axis=0), 3) / 255
+    if max(red, green) > 1.5 * blue + TINT:
+        return True
+    rim = part & dilated(~np.pad(part, 1), 3)[1:-1, 1:-1]
+    crisp = (steps[rim] > 255 * max(CRISP_STEP, 0.5 * max(red, green, blue))).mean() > CRISP_SHARE
+    browned = blue > 1.3 * red
+    large = part.sum() > (2 * MIN_SIDE * type_height) ** 2
+    stands_out = np.median(steps[rim]) > ABOVE_MOTTLE * mottle
+    return bool(crisp and (part.mean() > BOXED or (large and stands_out and not browned)))
+
+
+def _dips(ground: Pixels, sheet: Mask, bare: Mask, type_height: float) -> Pixels:
+    """How far each cell lies below the brightest paper above, below, left and right of it, whichever is darkest.
+
+    A shadow reaches the paper's edge, so it lies below nothing on that side.
+    """
+    paper = morphed(as_pixels(cv2.bitwise_and(ground, ground, mask=sheet.view(np.uint8))), cv2.MORPH_ERODE, 3)
+    paper = morphed(paper, cv2.MORPH_OPEN, 0.5 * type_height)
+    level = np.minimum(_spanned(paper), as_pixels(cv2.transpose(_spanned(as_pixels(cv2.transpose(paper))))))
+    if bare.any():
+        # A picture may leave no margin on one side, but then a steep edge parts it from the paper.
+        usual = np.array(cv2.mean(ground, bare.view(np.uint8))[: ground[0, 0].size], np.uint8)
+        level[~bare] = np.maximum(level[~bare], usual)
+    return as_pixels(cv2.divide(cv2.subtract(level, ground), np.maximum(level, 32), scale=255))
+
+
+def _spanned(image: Pixels) -> Pixels:
+    """The lesser of the greatest values above and below each cell, found by doubling the reach."""
+    above, below = image.copy(), image.copy()
+    for reach in 1 << np.arange(len(image).bit_length()):
+        above[reach:] = np.maximum(above[reach:], above[:-reach])
+        below[:-reach] = np.maximum(below[:-reach], below[reach:])
+    return as_pixels(np.minimum(above, below))
+
+
+def _running_text(letters: Mask, type_height: float) -> Mask:
+    blocks = Parts(closed(letters, 1.5 * type_height))
+    return dilated(blocks.mask(blocks.area > 25 * type_height**2), type_height)

@@ -1,0 +1,80 @@
+"""Finds the edges of strokes with a threshold that follows faint hairlines and leaves narrow gaps open."""
+
+import cv2
+import numpy as np
+
+from ebk_cext.blocks import grow_regions, paint_regions
+from ebk_cext.thinning import keep_bridges
+from ebk_codec.geometry import Pixels, size_of
+from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.morphology import square
+
+EDGE = 128
+# Only a pixel within this much of the edge, a quarter of the way from paper to ink, may end up on the other side.
+BAND = 64
+# In type heights: the blur that takes the grain out of edges, and the width under which a stroke or gap is thin.
+GRAIN = 1 / 70
+THIN = 1 / 11
+# How much a thin stroke's height over its sides is added to it, and a thin gap's depth taken from it.
+HAIRLINE_GAIN = 1.5
+GAP_GAIN = 0.4
+# Between these type heights in pixels the gain sets in. Smaller type is all hairlines, and needs no help.
+GAINING_HEIGHTS = (14, 30)
+# Between these, strokes lose the weight that the gain adds. Smaller type would lose its serifs with it.
+LEAN_HEIGHTS = (30, 46)
+# A mark with no pixel this dark is grain that the gain for hairlines has raised.
+PALEST_CORE = 150
+
+
+def follow_strokes(share: Pixels, type_height: float) -> tuple[Pixels, Pixels]:
+    """The coverage, in which ink is what reaches EDGE; and a bolder mask of the same marks, for the layout analysis.
+
+    `share` runs from 0 for paper to 255 for full ink.
+    """
+    sigma = GRAIN * type_height
+    calm = cv2.GaussianBlur(share, (2 * round(1.5 * sigma) + 1,) * 2, sigma) if sigma > 0.4 else share
+    hairlines = cv2.morphologyEx(calm, cv2.MORPH_TOPHAT, square(max(3, int(THIN * type_height) | 1)))
+    darkest = cv2.dilate(calm, square(3))
+    gaps = cv2.subtract(cv2.erode(darkest, square(3)), calm)
+    opened = cv2.addWeighted(calm, 1, gaps, -GAP_GAIN, 0)
+    gain = HAIRLINE_GAIN * float(np.interp(type_height, GAINING_HEIGHTS, (0, 1)))
+    bold = as_pixels(cv2.addWeighted(opened, 1, hairlines, gain, 0))
+    _keep_clear_pixels(bold, share)
+    _drop_grain(bold, share)
+    # The gain also pushes the edges of strokes out, to the noisy end of the band. Only their crests keep it.
+    leanness = float(np.interp(type_height, LEAN_HEIGHTS, (0, 1)))
+    crests = cv2.addWeighted(hairlines, 1, cv2.subtract(darkest, calm), -leanness, 0)
+    lean = as_pixels(cv2.min(cv2.addWeighted(opened, 1, crests, gain, 0), bold))
+    cv2.max(lean, _clear_ink(share), lean)
+    keep_bridges(bold, lean)
+    return lean, ink_mask(bold)
+
+
+def ink_mask(coverage: Pixels) -> Pixels:
+    """1 where the coverage reaches EDGE, else 0."""
+    return as_pixels(coverage >> 7)
+
+
+def _clear_ink(share: Pixels) -> Pixels:
+    return as_pixels(cv2.threshold(share, EDGE + BAND - 1, EDGE, cv2.THRESH_BINARY)[1])
+
+
+def _keep_clear_pixels(coverage: Pixels, share: Pixels) -> None:
+    """Rule 1 of the ink guarantee."""
+    cv2.max(coverage, _clear_ink(share), coverage)
+    ceiling = cv2.threshold(share, EDGE - BAND - 1, 255, cv2.THRESH_BINARY)[1]
+    cv2.min(coverage, cv2.max(ceiling, share, ceiling), coverage)
+
+
+def _drop_grain(coverage: Pixels, share: Pixels) -> None:
+    runs, marks = grow_regions(ink_mask(coverage))
+    if not len(runs):
+        return
+    width, height = size_of(share)
+    bounds = runs[:, :1].astype(np.intp) * width + runs[:, 1:3]
+    darkest = np.maximum.reduceat(share.ravel(), bounds.ravel()[: -1 if bounds[-1, 1] == share.size else None])[::2]
+    is_grain = np.ones(len(marks), bool)
+    is_grain[runs[darkest >= PALEST_CORE, 3]] = False
+    if is_grain.any():
+        grain = np.flatnonzero(paint_regions(runs, is_grain, (0, 0, width, height)).view(bool))
+        coverage.ravel()[grain] = np.minimum(share.ravel()[grain], EDGE - 1)

@@ -1,0 +1,108 @@
+"""Making a book. The encoder is loaded on the first call, so that a program that only reads never pays for it."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from ebk_codec.container.entries import Source
+from ebk_codec.encoder.result import EncodeResult
+from ebk_codec.errors import OptionError
+from ebk_codec.options import Options, Profile, Split, TextShades
+from ebk_codec.output import StrPath
+
+if TYPE_CHECKING:
+    from PIL import Image
+
+MAX_JOBS = 1024
+
+
+def encode(
+    inputs: StrPath | Iterable[StrPath],
+    output: StrPath,
+    *,
+    profile: Profile = "standard",
+    quality: int = 50,
+    text_shades: TextShades = "auto",
+    as_scanned: bool = False,
+    split: Split = "auto",
+    rtl: bool = False,
+    deskew: bool = True,
+    crop: bool = True,
+    enhance: bool = True,
+    dpi: int | None = None,
+    lang: str = "eng",
+    ocr: bool = True,
+    title: str | None = None,
+    author: str | None = None,
+    zones: StrPath | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    skip_bad: bool = False,
+    force: bool = False,
+    progress: Callable[[int, int], object] | None = None,
+    cancel: threading.Event | None = None,
+    no_deskew: bool = False,
+    no_crop: bool = False,
+    no_enhance: bool = False,
+    no_ocr: bool = False,
+) -> EncodeResult:
+    """Make the book `output` from image files, folders, multi-page TIFFs, scanned PDFs and ZIP archives.
+
+    The keywords mirror the flags of `ebk encode`; `--no-ocr` is `no_ocr=True` or `ocr=False`, and so on.
+    `progress(done, total)` is called on this thread with the scans' worth of work done. Setting `cancel` raises
+    Cancelled. Bad input raises EbkError, and the book appears whole or not at all.
+    """
+    options = Options(
+        profile=profile,
+        quality=quality,
+        text_shades=_SHADES_AS_TEXT.get(str(text_shades), text_shades),
+        as_scanned=bool(as_scanned),
+        split=split,
+        rtl=bool(rtl),
+        deskew=bool(deskew) and not no_deskew,
+        crop=bool(crop) and not no_crop,
+        enhance=bool(enhance) and not no_enhance,
+        dpi=dpi,
+        lang=lang,
+        ocr=bool(ocr) and not no_ocr,
+        skip_bad=bool(skip_bad),
+    )
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+        raise OptionError(f"jobs cannot be {jobs!r}; give a whole number from 1 to {MAX_JOBS}")
+    names = {key: _name(key, value) for key, value in (("title", title), ("author", author)) if value}
+
+    from ebk_codec.encoder.run import carry_out, take_order
+
+    return carry_out(
+        take_order(_listed(inputs), output, options, names, zones, force), jobs, scheduler, progress, cancel
+    )
+
+
+def open_scan(inputs: StrPath | Iterable[StrPath], source: Source) -> "Image.Image":
+    """The upright scan that a page was made from, given what `encode` was given. InputError if it is not there."""
+    from ebk_codec.encoder.originals import original_scan
+
+    return original_scan(_listed(inputs), source)
+
+
+def ocr_languages() -> list[str]:
+    """The names that `lang` takes on this machine; none without tesseract."""
+    from ebk_codec.text.ocr.tesseract import installed_languages
+
+    return sorted(installed_languages() or ())
+
+
+_SHADES_AS_TEXT: dict[str, TextShades] = {"2": 2, "4": 4}
+_LONGEST_NAME = 1000
+
+
+def _listed(inputs: StrPath | Iterable[StrPath]) -> list[StrPath]:
+    return [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+
+
+def _name(key: str, value: object) -> str:
+    if not isinstance(value, str) or len(value) > _LONGEST_NAME:
+        raise OptionError(f"the {key} must be text of at most {_LONGEST_NAME} characters")
+    # Bytes that the terminal's encoding could not read arrive as lone surrogates, which UTF-8 cannot store.
+    return value.encode("utf-8", "replace").decode()

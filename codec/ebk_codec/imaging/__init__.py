@@ -1,0 +1,1 @@
+"""Arrays, masks, connected components, boxes and polygons. Knows nothing of pages."""

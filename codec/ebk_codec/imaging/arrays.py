@@ -1,0 +1,61 @@
+"""Images as arrays: their types, their channels, and changes of scale."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ebk_codec.geometry import Pixels, Size, size_of
+
+Mask = NDArray[np.bool_]
+Floats = NDArray[np.float32]
+Integers = NDArray[np.int32]
+
+
+def as_floats(array: object) -> Floats:
+    return np.asarray(array, np.float32)
+
+
+def as_pixels(image: object) -> Pixels:
+    """An OpenCV result that is known to be 8-bit, under its proper type."""
+    return np.asarray(image, np.uint8)
+
+
+def luma(pixels: Pixels) -> Pixels:
+    return pixels if pixels.ndim == 2 else as_pixels(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY))
+
+
+def shrunk(pixels: Pixels, cell: int) -> Pixels:
+    """The mean of each square of `cell` pixels. A whole factor keeps OpenCV on its fast path."""
+    if cell == 1:
+        return pixels
+    width, height = size_of(pixels)
+    if width % cell or height % cell:
+        pixels = as_pixels(cv2.copyMakeBorder(pixels, 0, -height % cell, 0, -width % cell, cv2.BORDER_REPLICATE))
+    return as_pixels(cv2.resize(pixels, (-(-width // cell), -(-height // cell)), interpolation=cv2.INTER_AREA))
+
+
+def spread(cells: Pixels, cell: int, size: Size) -> Pixels:
+    """A map of cells, interpolated back to the page's pixels."""
+    width, height = size_of(cells)
+    whole = cv2.resize(cells, (width * cell, height * cell), interpolation=cv2.INTER_LINEAR)
+    return as_pixels(whole[: size[1], : size[0]])
+
+
+def filled(values: NDArray[np.float32], weights: NDArray[np.float32]) -> NDArray[np.float32]:
+    """`values` where their weight is 1, blending into a smooth continuation of their surroundings where it is 0."""
+    height, width = weights.shape
+    if weights.min() >= 1 or height * width == 1:
+        return values
+    share = weights if values.ndim == 2 else np.asarray(cv2.merge([weights] * values.shape[2]), np.float32)
+    coarse_weights = np.asarray(cv2.pyrDown(weights), np.float32)
+    coarse = np.asarray(cv2.pyrDown(values * share), np.float32)
+    coarse /= np.maximum(coarse_weights if values.ndim == 2 else coarse_weights[..., None], 1e-6)
+    around = cv2.pyrUp(filled(coarse, np.minimum(4 * coarse_weights, 1)), dstsize=(width, height))
+    return np.asarray(around + (values - around) * share, np.float32)
+
+
+def strongest_channel(image: Pixels) -> Pixels:
+    if image.ndim == 2:
+        return image
+    red, green, blue = cv2.split(image)
+    return as_pixels(cv2.max(cv2.max(red, green), blue))

@@ -1,0 +1,98 @@
+"""Polygons on a scan, and the turn that levels it."""
+
+import math
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ebk_codec.geometry import Affine, Point, Size, transformed
+from ebk_codec.imaging.arrays import Mask
+
+Polygon: TypeAlias = tuple[Point, ...]
+# Top left, top right, bottom right, bottom left.
+Quad: TypeAlias = tuple[Point, Point, Point, Point]
+# A box whose sides need not be whole numbers.
+Extent: TypeAlias = tuple[float, float, float, float]
+
+SUBPIXEL_BITS = 4
+# A plate fills this share of the least rectangle around it; a vignette does not.
+NEARLY_RECTANGULAR = 0.93
+
+
+def turned_back(angle: float, origin: Point = (0, 0), scale: float = 1) -> Affine:
+    """From a levelled image to its scan. `origin` is the image's corner on the whole levelled scan."""
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    x, y = origin
+    return scale * cos, scale * sin, cos * x + sin * y, -scale * sin + 0.0, scale * cos, cos * y - sin * x
+
+
+def levelled_extent(points: Iterable[Point], angle: float) -> Extent:
+    """The box around points of a scan, once its skew of `angle` degrees is undone."""
+    xs, ys = zip(*moved(points, turned_back(-angle)), strict=True)
+    return min(xs), min(ys), max(xs), max(ys)
+
+
+def moved(points: Iterable[Point], by: Affine) -> Polygon:
+    return tuple((round(float(x), 2), round(float(y), 2)) for x, y in (transformed(point, by) for point in points))
+
+
+def corners(box: Extent, by: Affine) -> Quad:
+    left, top, right, bottom = box
+    a, b, c, d = moved(((left, top), (right, top), (right, bottom), (left, bottom)), by)
+    return a, b, c, d
+
+
+def overlap(a: Extent, b: Extent) -> Extent:
+    return max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
+
+
+def around(*extents: Extent) -> Extent:
+    lefts, tops, rights, bottoms = zip(*extents, strict=True)
+    return min(lefts), min(tops), max(rights), max(bottoms)
+
+
+def widened(extent: Extent, margin: float) -> Extent:
+    return extent[0] - margin, extent[1] - margin, extent[2] + margin, extent[3] + margin
+
+
+def pixel_matrix(affine: Affine) -> NDArray[np.float64]:
+    """OpenCV counts from the centres of pixels, and our points from their corners."""
+    a, b, c, d, e, f = affine
+    return np.array([[a, b, c + (a + b - 1) / 2], [d, e, f + (d + e - 1) / 2]])
+
+
+def drawn(polygons: Iterable[Polygon], size: Size, scale: float = 1) -> Mask:
+    """The pixels that the polygons cover, once scaled."""
+    mask = np.zeros(size[::-1], np.uint8)
+    for polygon in polygons:
+        # Corrections may put a point anywhere.
+        points = np.clip((np.array(polygon) * scale - 0.5) * 2**SUBPIXEL_BITS, -(2**24), 2**24)
+        cv2.fillPoly(mask, [points.round().astype(np.int32)], 1, shift=SUBPIXEL_BITS)
+    return mask.view(bool)
+
+
+def outlines(mask: Mask, tolerance: float) -> list[Polygon]:
+    contours, _ = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    simpler = (cv2.approxPolyDP(contour, tolerance, closed=True).reshape(-1, 2) for contour in contours)
+    return [tuple((x + 0.5, y + 0.5) for x, y in points.tolist()) for points in simpler if len(points) > 2]
+
+
+def convex_hull(mask: Mask) -> Mask:
+    hull = np.zeros(mask.shape, np.uint8)
+    contours, _ = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    if contours:
+        cv2.fillConvexPoly(hull, cv2.convexHull(np.concatenate(contours)), 1)
+    return hull.view(bool)
+
+
+def rectangle_around(hull: Mask) -> Mask | None:
+    """The least rectangle around a convex shape, if the shape lacks no more of it than a corner."""
+    contours, _ = cv2.findContours(hull.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    rectangle = cv2.minAreaRect(np.concatenate(contours))
+    if np.count_nonzero(hull) < NEARLY_RECTANGULAR * rectangle[1][0] * rectangle[1][1]:
+        return None
+    points = np.rint(cv2.boxPoints(rectangle)).astype(np.int32)
+    return np.asarray(cv2.fillConvexPoly(hull.astype(np.uint8), points, 1), bool)

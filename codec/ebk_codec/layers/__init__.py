@@ -1,0 +1,1 @@
+"""The mixed raster content (MRC) layers of a page. Only the encoder needs this."""

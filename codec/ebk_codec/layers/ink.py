@@ -1,0 +1,92 @@
+"""Reduces ink to two or four shades, and says which pixels are doubtful: rule 1 of the ink guarantee."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ebk_cext.colours import reduce_colours
+from ebk_codec.analysis.strokes import BAND, EDGE, ink_mask
+from ebk_codec.geometry import Pixels
+from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.imaging.morphology import square
+from ebk_codec.streams.plane import InkPlane
+
+EVEN_SHADES = (0, 85, 170, 255)
+# A mark with no pixel this dark is grain.
+FAINTEST_MARK = 96
+# Pencil is raised so much, or its faint parts would fall short of the palest shade.
+PENCIL_GAIN = 2.0
+# The blur that tells the ragged edge pixels of a bilevel scan from its firm ones.
+RAGGED_SIGMA = 0.8
+# Teeth are fewer than this many pixels apart.
+TOOTH_GAP = 7
+
+
+def ragged_plane(coverage: Pixels, price: float) -> InkPlane:
+    """A bilevel scan has no greys, so they are taken from its slightly blurred picture."""
+    black = ink_mask(coverage)
+    soft = as_pixels(cv2.GaussianBlur(coverage, (5, 5), RAGGED_SIGMA))
+    distance = np.arange(256) - (EDGE - 0.5)
+    within = np.abs(distance) < BAND
+    # A pixel that its neighbours outvote changes for almost nothing.
+    as_paper, as_ink = (_prices(np.maximum(side * distance, 0) / BAND, price) * within for side in (-1, 1))
+    leeway = np.where(black.view(bool), _looked_up(soft, -as_ink), _looked_up(soft, as_paper))
+    return InkPlane(black, 2, leeway.astype(np.int8, copy=False) * (_teeth(black) == 0))
+
+
+def _teeth(black: Pixels) -> Pixels:
+    """1 on bumps that stand in a row upon a stroke, and between them. In Arabic they tell letters apart."""
+    valleys = as_pixels(cv2.morphologyEx(black, cv2.MORPH_BLACKHAT, np.ones((1, TOOTH_GAP), np.uint8)))
+    valleys[:-1] &= black[1:]
+    return as_pixels(cv2.dilate(valleys, np.ones((1, TOOTH_GAP), np.uint8)))
+
+
+def two_shades(share: Pixels, coverage: Pixels, price: float) -> InkPlane:
+    distance = np.arange(256) - (EDGE - 0.5)
+    leeway = _looked_up(coverage, -np.sign(distance) * _prices(distance / BAND, price))
+    return InkPlane(ink_mask(coverage), 2, leeway & _in_band(share))
+
+
+def four_shades(
+    share: Pixels, coverage: Pixels, price: float, pencil: Mask | None = None
+) -> tuple[InkPlane, tuple[int, ...]]:
+    """Also returns each shade's coverage. The shades come from moment-preserving colour reduction."""
+    near = as_pixels(cv2.dilate(as_pixels(coverage >= FAINTEST_MARK), square(3)))
+    values = coverage * near
+    shades = _shade_values(values[::2][near[::2].view(bool)])
+    if pencil is not None:
+        raised = np.minimum(PENCIL_GAIN * coverage[pencil], shades[1]).astype(np.uint8)
+        values[pencil] = np.maximum(values[pencil], raised)
+    # The middle cut is the stroke's edge itself, so that strokes are the same in two shades and in four.
+    cuts = np.array([(shades[0] + shades[1]) / 2, EDGE - 0.5, (shades[2] + shades[3]) / 2])
+    distances = np.arange(256)[:, None] - cuts
+    nearest = distances[np.arange(256), np.abs(distances).argmin(axis=1)]
+    reach = EVEN_SHADES[1] / 2
+    table = -np.sign(nearest) * _prices(nearest / reach, price) * (np.abs(nearest) < reach)
+    table[0] = 0
+    crosses_edge = np.abs(distances).argmin(axis=1) == 1
+    leeway = _looked_up(values, table * ~crosses_edge) | _looked_up(values, table * crosses_edge) & _in_band(share)
+    indices = as_pixels(cv2.LUT(values, (distances > 0).sum(axis=1).astype(np.uint8)))
+    return InkPlane(indices, 4, leeway), shades
+
+
+def _shade_values(values: Pixels) -> tuple[int, ...]:
+    palette = np.sort(reduce_colours(values.reshape(1, -1), 4)[0].ravel()).tolist() if values.size else []
+    if len(palette) < 4 or not 16 < palette[1] < EDGE <= palette[2]:
+        return EVEN_SHADES
+    return 0, palette[1], palette[2], 255
+
+
+def _prices(reach: NDArray[np.float64], price: float) -> NDArray[np.float64]:
+    """In eighths of a bit. The squared error of a change grows in step with the pixel's distance from the edge."""
+    eighths = np.maximum(1, np.rint(8 * price * np.abs(reach)))
+    return np.where(eighths > np.iinfo(np.int8).max, 0, eighths)
+
+
+def _looked_up(values: Pixels, table: NDArray[np.float64]) -> NDArray[np.int8]:
+    return as_pixels(cv2.LUT(values, table.astype(np.int8).view(np.uint8))).view(np.int8)
+
+
+def _in_band(share: Pixels) -> NDArray[np.int8]:
+    """All bits set where the page's own grey, unsharpened, is doubtful."""
+    return as_pixels(cv2.inRange(share, np.array(EDGE - BAND), np.array(EDGE + BAND - 1))).view(np.int8)

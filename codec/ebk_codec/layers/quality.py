@@ -1,0 +1,62 @@
+"""What `--quality` and the profile mean to each layer."""
+
+import math
+from dataclasses import dataclass
+
+from ebk_codec.analysis.type_size import TypeMetrics
+from ebk_codec.options import Options
+
+# Under this x-height in pixels (10-point type at about 190 dpi), one plane cannot draw a letter well.
+SMALL_TYPE = 12
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How much error a saved bit is worth. Errors are squared 8-bit levels, summed over pixels."""
+
+    # The quantiser step for pictures at full resolution, which sets their price of a bit.
+    picture_step: float
+    # A picture may have this many times fewer pixels a side than its scan. Beyond that a map's names blur.
+    most_reduction: float
+    # The same step for the paper and the ink's colour, where nobody looks for detail.
+    ground_step: float
+    # In type heights, the finest cells that those two may have.
+    ground_cell: float
+    # The bits that must be saved to change a doubtful pixel at the very edge of the band.
+    doubt_price: float
+    # The same where ink has four shades.
+    shade_price: float
+    avif: bool
+
+
+def budget_for(options: Options, dpi: float) -> Budget:
+    # Every price moves geometrically, so that equal steps of quality change the size by about equal shares.
+    above = (options.quality - 50) / 50
+    # The fewer pixels a page has, the more each of them is seen.
+    fineness = min(1.2, max(0.55, dpi / 300) ** 0.75)
+    price = 4.0 * 2 ** (2.5 * above)
+    compact = options.profile == "compact"
+    return Budget(
+        picture_step=72 * fineness * 2 ** (-2.2 * above),
+        most_reduction=dpi / 100 * 2 ** (-0.7 * above),
+        ground_step=190 * fineness * 2 ** (-2.0 * above),
+        ground_cell=1 / 4 if options.quality < 80 else 1 / 8,
+        # Choices that suit JBIG square off curves, while those that suit the compact coder lean towards the glyph.
+        doubt_price=price / 2 if compact else price,
+        shade_price=price,
+        avif=compact,
+    )
+
+
+def bit_price(step: float) -> float:
+    """The error that one more bit removes from a transform coder with this step."""
+    return 0.13 * step**2
+
+
+def ink_levels(options: Options, metrics: TypeMetrics, *, has_pencil: bool) -> int:
+    if options.text_shades != "auto":
+        return options.text_shades
+    if metrics.x_height < SMALL_TYPE or has_pencil:
+        return 4
+    # The larger the type, the higher the quality at which a second plane is worth its bytes.
+    return 4 if options.quality > 70 + 20 * math.log2(metrics.x_height / SMALL_TYPE) else 2

@@ -1,0 +1,96 @@
+"""Shares a page's pixels out between ink, pictures, rules and paper, as its layout says."""
+
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ebk_codec.analysis.binarisation import Separation
+from ebk_codec.analysis.strokes import EDGE
+from ebk_codec.container.entries import Graphic, Line
+from ebk_codec.geometry import Box, Pixels, area, grown, intersection, shifted, size_of, slices
+from ebk_codec.imaging.arrays import as_pixels, filled
+from ebk_codec.imaging.morphology import square
+from ebk_codec.layout.model import Layout
+from ebk_codec.prepare.model import PreparedPage
+
+# Polygon corners go to OpenCV with this many bits of fraction.
+FRACTION_BITS = 4
+
+
+@dataclass(frozen=True)
+class Shares:
+    # As in the separation, but only for what the ink layer is to draw.
+    share: Pixels = field(repr=False)
+    coverage: Pixels = field(repr=False)
+    # 255 where the paper layer is hidden by a picture, or would be soiled by a rule or an erased mark.
+    covered: Pixels = field(repr=False)
+    # The pixels of each graphic that is not ink, without the text that lay on it.
+    pictures: dict[Graphic, Pixels] = field(repr=False)
+
+
+def share_out(page: PreparedPage, separation: Separation, layout: Layout) -> Shares:
+    covered = np.zeros_like(separation.coverage)
+    pictures = [] if page.bilevel else [graphic for graphic in layout.graphics if graphic.kind != "bwp"]
+    for graphic in pictures:
+        covered[slices(graphic.box)] = 255
+    for line in layout.lines:
+        if line.drawn:
+            _fill(covered, _outline(line, margin=1.5 + page.metrics.height / 25), 255)
+    _mark_background(covered, page)
+    if not cv2.countNonZero(covered):
+        return Shares(separation.share, separation.coverage, covered, {})
+
+    keep = ~covered
+    lifted = () if page.bilevel else layout.lifted
+    wrapped = [
+        frame.box for frame in layout.texts if not any(area(intersection(frame.box, text.box)) for text in lifted)
+    ]
+    for graphic in pictures:
+        for box in wrapped:
+            keep[slices(intersection(box, graphic.box))] = 255
+    share, coverage = separation.share & keep, separation.coverage & keep
+    pixels = page.pixels.copy() if pictures else page.pixels
+    for graphic in pictures:
+        for box in wrapped:
+            _paint_out(pixels, coverage, intersection(box, graphic.box), page.metrics.height)
+    for text in lifted if pictures else ():
+        pixels[slices(text.box)] = text.restored
+        for plane in (share, coverage):
+            np.maximum(plane[slices(text.box)], text.coverage, out=plane[slices(text.box)])
+    return Shares(share, coverage, covered, {graphic: pixels[slices(graphic.box)] for graphic in pictures})
+
+
+def halo(coverage: Pixels, reach: int) -> Pixels:
+    """255 on and around the ink, where the paper would show the blur of its letters."""
+    return as_pixels(cv2.dilate(cv2.threshold(coverage, EDGE - 1, 255, cv2.THRESH_BINARY)[1], square(2 * reach + 1)))
+
+
+def _paint_out(pixels: Pixels, coverage: Pixels, box: Box, type_height: float) -> None:
+    if area(box):
+        around = grown(box, round(type_height / 4), size_of(coverage))
+        clear = halo(coverage[slices(around)], 1 + round(type_height / 20)) == 0
+        painted = filled(pixels[slices(around)].astype(np.float32), clear.astype(np.float32))
+        pixels[slices(box)] = as_pixels(cv2.convertScaleAbs(painted))[slices(shifted(box, -around[0], -around[1]))]
+
+
+def _mark_background(covered: Pixels, page: PreparedPage) -> None:
+    if any(zone.kind == "background" for zone in page.zones):
+        background = np.zeros_like(covered)
+        for zone in page.zones:
+            _fill(background, np.array(zone.points), 255 * (zone.kind == "background"))
+        covered |= background
+
+
+def _outline(line: Line, margin: float) -> NDArray[np.float64]:
+    start, end = np.array(line.start), np.array(line.end)
+    along = (end - start) / max(1e-6, float(np.linalg.norm(end - start)))
+    across = np.array([-along[1], along[0]]) * (line.thickness / 2 + margin)
+    start, end = start - margin * along, end + margin * along
+    return np.array([start + across, end + across, end - across, start - across])
+
+
+def _fill(mask: Pixels, corners: NDArray[np.float64], value: int) -> None:
+    fixed = np.rint((corners - 0.5) * (1 << FRACTION_BITS)).astype(np.int32)
+    cv2.fillPoly(mask, [fixed], value, shift=FRACTION_BITS)

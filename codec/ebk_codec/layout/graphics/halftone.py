@@ -1,0 +1,69 @@
+"""Finds the dot screen of a printed photograph, and takes it out."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ebk_codec.geometry import Pixels, size_of
+from ebk_codec.imaging.arrays import as_pixels, luma
+from ebk_codec.imaging.boxes import quantile
+
+TILE_SIDES = (128, 64)
+TILES_ACROSS = 4
+# In pixels. A coarser pattern is taken to be the picture's subject.
+LONGEST_PERIOD = 13.0
+# In lines to the inch. Newspapers had screens of 55 and more; what is coarser is a map's hatching or a weave.
+COARSEST_SCREEN = 45
+# A screen's peak has this many times the power that is usual at its frequency, and this amplitude in grey levels.
+PROMINENCE = 25.0
+LEAST_AMPLITUDE = 2.0
+# Its twin at a right angle, which hatching lacks, has at least this prominence.
+TWIN_PROMINENCE = 8.0
+# The width of the filter in periods: it leaves a fiftieth of the screen.
+FILTER_WIDTH = 0.48
+
+
+def descreened(pixels: Pixels, dpi: float) -> Pixels:
+    """The picture without its halftone screen; `pixels` itself where it has none."""
+    period = screen_period(pixels)
+    return pixels if period is None or period > dpi / COARSEST_SCREEN else smoothed(pixels, period)
+
+
+def smoothed(pixels: Pixels, period: float) -> Pixels:
+    """Twice a Gaussian less its square: as deaf to the screen, and it keeps more of the picture's detail."""
+    once = cv2.GaussianBlur(pixels, (0, 0), FILTER_WIDTH * period)
+    return as_pixels(cv2.addWeighted(once, 2, cv2.GaussianBlur(once, (0, 0), FILTER_WIDTH * period), -1, 0))
+
+
+def screen_period(pixels: Pixels) -> float | None:
+    """The distance between the rows of dots, in pixels."""
+    side = next((side for side in TILE_SIDES if side <= min(size_of(pixels))), None)
+    if side is None:
+        return None
+    power = _usual_spectrum(pixels, side)
+    steps = np.fft.fftfreq(side, 1 / side)
+    radii = np.hypot(steps[:, None], steps)
+    row, column = np.unravel_index(np.where(radii >= side / LONGEST_PERIOD, power * radii, 0).argmax(), power.shape)
+    radius = float(radii[row, column])
+    if not radius:
+        return None
+    usual = quantile(power[np.abs(radii - radius) <= 2])
+    around = np.arange(-2, 3)
+    twin = power[np.ix_((column + around) % side, (around - row) % side)].max()
+    amplitude = 8 * np.sqrt(power[row, column]) / side**2
+    if power[row, column] < PROMINENCE * usual or twin < TWIN_PROMINENCE * usual or amplitude < LEAST_AMPLITUDE:
+        return None
+    return side / radius
+
+
+def _usual_spectrum(pixels: Pixels, side: int) -> NDArray[np.float32]:
+    """The median power over tiles, so that a regular thing in one part of the picture does not count."""
+    lefts, tops = (
+        np.linspace(0, length - side, min(TILES_ACROSS, length // side) + 2)[1:-1].astype(int)
+        for length in size_of(pixels)
+    )
+    tiles = np.array([luma(pixels[y : y + side, x : x + side]) for y in tops for x in lefts], np.float32)
+    tiles -= tiles.mean(axis=(1, 2), keepdims=True)
+    window = np.hanning(side).astype(np.float32)
+    spectra = np.fft.fft2(tiles * window * window[:, None])
+    return np.asarray(np.median(spectra.real**2 + spectra.imag**2, axis=0), np.float32)

@@ -1,0 +1,115 @@
+"""Staves of music: rules with notes on them, which are neither text nor a picture."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ebk_cext.blocks import join_pairs, overlapping_pairs
+from ebk_codec.container.entries import Line
+from ebk_codec.imaging.boxes import (
+    Boxes,
+    Choice,
+    Values,
+    around,
+    as_boxes,
+    heights,
+    members,
+    overlaps_y,
+    quantile,
+    widened,
+    widths,
+)
+from ebk_codec.imaging.components import Marks
+
+# Lengths are in type heights. Staves bend and break, so they are sought in narrow slices of the page.
+SLICE = 4.0
+SHORTEST_RUN = 0.3
+# A line wavers over so many rows, and has at least so thick a stroke's worth of ink in them.
+WAVER = 0.12
+THINNEST = 0.02
+SPACING_RANGE = (0.2, 1.1)
+LINE_COUNTS = (4, 5, 6)
+FEWEST_SLICES = 2
+UNEVENNESS = 0.25
+
+
+@dataclass(frozen=True)
+class Stave:
+    # With room for the notes above and below, and the clef before.
+    box: Values
+    lines: list[Line]
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """A stave within one slice."""
+
+    left: float
+    right: float
+    rows: Values
+    thickness: float
+
+
+def find_staves(marks: Marks, among: Choice, slope: float, type_height: float) -> list[Stave]:
+    # A stave's marks are flat, or have notes on them, which makes them high: no letter or word is either.
+    across, down = widths(marks.boxes) / type_height, heights(marks.boxes) / type_height
+    among = among & (across >= 0.6) & ((down < 0.3) | (down > 1.2) | ((across > 1.5) & (marks.densities < 0.3)))
+    width = SLICE * type_height
+    if across[among].sum() < 2 * FEWEST_SLICES * SLICE:
+        return []
+    runs = marks.runs_of(among)
+    rows, starts, stops, _ = runs[runs[:, 2] - runs[:, 1] >= SHORTEST_RUN * type_height].T.astype(np.float64)
+    if not rows.size:
+        return []
+    pieces = []
+    for left in np.arange(starts.min(), stops.max(), width).tolist():
+        low, high = np.maximum(starts, left), np.minimum(stops, left + width)
+        here = high > low
+        if (high - low)[here].sum() < min(LINE_COUNTS) * width * max(0.6, THINNEST * type_height):
+            continue
+        level_rows = rows[here] - slope * ((low + high)[here] / 2 - (left + width / 2))
+        profile = np.bincount(np.maximum(level_rows, 0).astype(np.int64), (high - low)[here]) / width
+        for found, thickness in _even_lines(profile, type_height):
+            own = (level_rows >= found[0]) & (level_rows <= found[-1])
+            pieces.append(_Piece(float(low[here][own].min()), float(high[here][own].max()), found, thickness))
+    boxes = as_boxes(np.array([piece.left, piece.rows[0], piece.right, piece.rows[-1]]) for piece in pieces)
+    a, b = overlapping_pairs(widened(boxes, 1.5 * width, 0))
+    level = overlaps_y(boxes[a], boxes[b]) > 0.5 * heights(boxes[a])
+    groups = members(join_pairs(len(pieces), a[level], b[level]))
+    return [
+        _joined([pieces[index] for index in group], boxes[group], type_height)
+        for group in groups
+        if len(group) >= FEWEST_SLICES
+    ]
+
+
+def _even_lines(profile: Values, type_height: float) -> list[tuple[Values, float]]:
+    """The rows, and the thickness, of each set of thin lines that are as many and as even as a stave's."""
+    if not profile.size:
+        return []
+    half = max(1, round(WAVER * type_height / 2))
+    crossed = np.convolve(profile, np.ones(2 * half + 1))[half:-half] >= max(0.6, THINNEST * type_height)
+    tops, bottoms = np.flatnonzero(np.diff(crossed, prepend=False, append=False)).reshape(-1, 2).T
+    rows = (tops + bottoms) / 2
+    gaps = np.diff(rows)
+    spaced = (gaps >= SPACING_RANGE[0] * type_height) & (gaps <= SPACING_RANGE[1] * type_height)
+    found = []
+    for first, last in np.flatnonzero(np.diff(spaced, prepend=False, append=False)).reshape(-1, 2).tolist():
+        spacing = quantile(gaps[first:last])
+        thickness = float(profile[tops[first] : bottoms[last]].sum()) / (last - first + 1)
+        even = np.abs(gaps[first:last] / spacing - 1).max() <= UNEVENNESS
+        if last - first + 1 in LINE_COUNTS and even and thickness < 0.45 * spacing:
+            found.append((rows[first : last + 1], thickness))
+    return found
+
+
+def _joined(pieces: list[_Piece], boxes: Boxes, type_height: float) -> Stave:
+    fullest = max(len(piece.rows) for piece in pieces)
+    whole = [piece for piece in pieces if len(piece.rows) == fullest]
+    box = around(boxes)
+    thickness = round(whole[0].thickness, 2)
+    lines = [
+        Line((round(box[0].item(), 2), start), (round(box[2].item(), 2), end), thickness, drawn=False)
+        for start, end in zip(whole[0].rows.tolist(), whole[-1].rows.tolist(), strict=True)
+    ]
+    return Stave(widened(box, SLICE * type_height, float(np.diff(whole[0].rows).mean())), lines)

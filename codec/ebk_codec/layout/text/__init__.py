@@ -1,0 +1,1 @@
+"""From letters to lines, frames and their reading order."""

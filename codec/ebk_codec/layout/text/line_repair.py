@@ -1,0 +1,126 @@
+"""Corrects smearing: parts the lines that it ran together, and joins the pieces that it left apart."""
+
+import numpy as np
+
+from ebk_cext.blocks import group_boxes, group_quantiles, join_pairs, overlapping_pairs, renumbered
+from ebk_codec.imaging.boxes import (
+    Boxes,
+    Choice,
+    Indices,
+    Values,
+    cheapest,
+    heights,
+    meeting,
+    middles_y,
+    overlaps_x,
+    overlaps_y,
+    widened,
+    widths,
+)
+from ebk_codec.layout.text.columns import Barriers
+
+# Lengths are in type heights.
+WIDEST_BRIDGED = 4.5
+WIDEST_LONE = 1.5
+# How far above and below a line the next one is sought.
+NEXT_LINE = 0.9
+# A column of page numbers: how wide each is, how well their ends line up, and how many there are at least.
+WIDEST_NUMBER = 2.6
+FLUSH = 0.5
+FEWEST_NUMBERS = 3
+# A line higher than this many of its letters, and with so many of them, may be several.
+FAT = 1.9
+FEWEST_PARTED = 10
+BINS_PER_LETTER = 10
+# A row's peak is made by two letters or more, and the valley beside it falls to this share of it.
+LOWEST_PEAK = 4
+VALLEY = 0.35
+
+
+def part_rows(letters: Boxes, line_of: Indices, type_height: float) -> Indices:
+    """New lines for the letters: closely set lines that smearing ran together are parted by projection."""
+    sizes = np.maximum(group_quantiles(heights(letters), line_of, 0.8), 0.7 * type_height)
+    fat = (heights(group_boxes(letters, line_of)) > FAT * sizes) & (np.bincount(line_of) >= FEWEST_PARTED)
+    line_of, count = line_of.copy(), len(fat)
+    for line in np.flatnonzero(fat).tolist():
+        own = np.flatnonzero(line_of == line)
+        rows = _rows(middles_y(letters[own]), float(sizes[line]))
+        line_of[own] = count + rows
+        count += int(rows.max()) + 1
+    return renumbered(line_of)
+
+
+def _rows(middles: Values, size: float) -> Indices:
+    """Which row each letter is in. Rows are peaks in the projection of the letters' middles, with valleys between."""
+    places = ((middles - middles.min()) * (BINS_PER_LETTER / size)).astype(np.int64)
+    profile = np.convolve(np.bincount(places), (1, 2, 2, 2, 1))[2:-2]
+    peaks: list[int] = []
+    for place in np.argsort(-profile, kind="stable").tolist():
+        if profile[place] < LOWEST_PEAK:
+            break
+        apart = (
+            abs(place - peak) >= 0.8 * BINS_PER_LETTER
+            and profile[min(place, peak) : max(place, peak)].min() <= VALLEY * profile[place]
+            for peak in peaks
+        )
+        if all(apart):
+            peaks.append(place)
+    return np.asarray(np.abs(places[:, None] - np.array(peaks or [0])).argmin(axis=1))
+
+
+def mend_lines(lines: Boxes, barriers: Barriers, type_height: float) -> Indices:
+    """New numbers for the lines."""
+    left, right = _next_in_row(lines, type_height)
+    a, b = lines[left], lines[right]
+    gaps = np.stack([a[:, 2], np.maximum(a[:, 1], b[:, 1]), b[:, 0], np.minimum(a[:, 3], b[:, 3])], axis=1)
+    bridged, lone = _surroundings(lines, left, right, gaps, type_height)
+    # A wide space in justified text; a head or a caption that has a space just where the gutter is.
+    joined = bridged & (widths(gaps) <= WIDEST_BRIDGED * type_height) & ~barriers.between(a, b)
+    joined |= lone & (widths(gaps) <= WIDEST_LONE * type_height)
+    joined |= _in_number_column(a, b, type_height)
+    # The numbers of a list hang in a column of their own. A blot in a gutter must not join both its neighbours.
+    numbers = (np.maximum(widths(a), widths(gaps)) <= WIDEST_LONE * type_height) & (widths(b) > 2 * widths(a))
+    joined |= (
+        numbers
+        & (np.bincount(right[joined & (widths(a) > WIDEST_BRIDGED * type_height)], minlength=len(lines)) == 0)[left]
+    )
+    joined &= ~barriers.rule_between(a, b)
+    return join_pairs(len(lines), left[joined], right[joined])
+
+
+def _next_in_row(lines: Boxes, type_height: float) -> tuple[Indices, Indices]:
+    """Each line that has one, and its nearest neighbour of like height on the left."""
+    a, b = overlapping_pairs(widened(lines, np.ptp(lines[:, ::2]), 0))
+    left, right = np.where(lines[a, 0] < lines[b, 0], (a, b), (b, a))
+    low, high = np.sort([heights(lines)[a], heights(lines)[b]], axis=0)
+    level = (overlaps_y(lines[a], lines[b]) >= 0.6 * low) & (high <= low + 1.2 * type_height)
+    level &= overlaps_x(lines[a], lines[b]) < type_height
+    left, right = left[level], right[level]
+    nearest = cheapest(right, -lines[left, 2])
+    left, right = left[nearest], right[nearest]
+    # What stands before two lines continues only one of them.
+    nearest = cheapest(left, np.abs(middles_y(lines[left]) - middles_y(lines[right])) + lines[right, 0])
+    return left[nearest], right[nearest]
+
+
+def _surroundings(
+    lines: Boxes, left: Indices, right: Indices, gaps: Boxes, type_height: float
+) -> tuple[Choice, Choice]:
+    """For each gap: whether the line above or below spans it, and whether no line is above or below it at all."""
+    gap, other = meeting(widened(gaps, 2 * type_height, NEXT_LINE * type_height), lines)
+    third = (other != left[gap]) & (other != right[gap])
+    gap, other = gap[third], other[third]
+    spans = overlaps_x(widened(gaps[gap], type_height / 2, 0), lines[other]) >= widths(gaps[gap]) + 0.99 * type_height
+    return np.bincount(gap[spans], minlength=len(gaps)) > 0, np.bincount(gap, minlength=len(gaps)) == 0
+
+
+def _in_number_column(entries: Boxes, pieces: Boxes, type_height: float) -> Choice:
+    """Figures that end under each other after entries that do not, as in a table of contents."""
+    width, height = widths(pieces) / type_height, heights(pieces) / type_height
+    figures = (width <= WIDEST_NUMBER) & (width >= 0.15) & (height >= 0.4) & (height <= 1.1)
+    rows = np.flatnonzero(figures & (widths(entries) > widths(pieces)))
+    ends = np.stack([pieces[rows, 2], middles_y(pieces[rows])] * 2, axis=1)
+    column = join_pairs(len(rows), *overlapping_pairs(widened(ends, FLUSH * type_height / 2, 5 * type_height)))
+    ragged = group_quantiles(entries[rows, 2], column, 0.8) - group_quantiles(entries[rows, 2], column, 0.3)
+    listed = (np.bincount(column) >= FEWEST_NUMBERS) & (ragged > FLUSH * type_height)
+    return np.bincount(rows[listed[column]], minlength=len(pieces)) > 0

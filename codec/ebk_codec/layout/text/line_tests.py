@@ -1,0 +1,113 @@
+"""How sure it is that a large mark is a letter, and that a row of marks is a line of text."""
+
+import numpy as np
+
+from ebk_cext.blocks import overlapping_pairs
+from ebk_codec.imaging.boxes import (
+    Boxes,
+    Choice,
+    heights,
+    meeting,
+    quantile,
+    widened,
+    widths,
+)
+from ebk_codec.imaging.components import Marks
+from ebk_codec.layout.text.smearing import CAPITAL, TextLines
+
+# Lengths are in type heights.
+TALLEST_LETTER = 14.0
+TALLEST_INITIAL = 6.0
+TALLEST_CAPITAL = 4.0
+MOST_CROSSINGS = 4.5
+# A letter's strokes are at least this share of its height.
+THINNEST_STROKE = 0.045
+# A line of this width and letter count, and no higher than this many of its letters, is surely text.
+SURE_WIDTH = 2.0
+SURE_LETTERS = 3
+NEAT_HEIGHT = 2.3
+# A line of this length is running text.
+LONG_LINE = 6.0
+FEW_LETTERS = 16
+
+
+def letter_like(marks: Marks, level: Boxes, type_height: float) -> Choice:
+    """Marks with the build of a letter, whatever their size."""
+    height = heights(level)
+    shaped = widths(level) <= np.maximum(1.6 * height, 7 * type_height * (height < 3.5 * type_height))
+    crossings = marks.crossings / np.maximum(1, widths(level) / height)
+    plain = (crossings <= MOST_CROSSINGS) & (marks.strokes >= THINNEST_STROKE * height) & (marks.densities >= 0.12)
+    return np.asarray(shaped & plain & (height <= TALLEST_LETTER * type_height) & (height >= 0.3 * type_height))
+
+
+def possible_letters(marks: Marks, level: Boxes, type_height: float) -> Choice:
+    """Plain letters of any size, and whatever is no larger than an ornate capital."""
+    height = heights(level)
+    capital = (height <= TALLEST_CAPITAL * type_height) & (widths(level) <= 1.6 * height)
+    return capital | letter_like(marks, level, type_height)
+
+
+def display_letters(marks: Marks, level: Boxes, large: Choice, lines: TextLines, type_height: float) -> Choice:
+    """Of the large marks that were offered to the lines as letters, those in a heading, and plain initials."""
+    height = heights(level)
+    plain = letter_like(marks, level, type_height)
+    neat = (heights(lines.boxes) <= NEAT_HEIGHT * lines.sizes) & (widths(lines.boxes) > 1.3 * lines.sizes)
+    own, line = lines.marks, lines.line_of
+    # An ornate capital needs more plain letters beside it than a plain one does.
+    company = np.bincount(line, plain[own] & (height[own] >= 0.4 * lines.sizes[line]))[line]
+    in_line = neat[line] & (height[own] <= 2.6 * lines.sizes[line]) & (company >= np.where(plain[own], 2, 4))
+    letters = marks.only(own[in_line])
+    lone = np.flatnonzero(large & plain & ~letters & (height <= TALLEST_INITIAL * type_height))
+    running = lines.boxes[running_lines(lines, type_height)]
+    beside, _ = meeting(widened(level[lone], type_height, -0.2 * type_height), running)
+    letters[lone[beside]] = True
+    return letters & large
+
+
+def sure_lines(lines: TextLines, type_height: float) -> Choice:
+    width = widths(lines.boxes)
+    worded = (lines.letters >= SURE_LETTERS) & (width >= SURE_WIDTH * np.maximum(0.7 * type_height, lines.sizes))
+    neat = heights(lines.boxes) <= NEAT_HEIGHT * np.maximum(lines.sizes, 0.7 * type_height)
+    return worded & (neat | typeset(lines))
+
+
+def typeset(lines: TextLines) -> Choice:
+    """Lines with so many letters on one baseline that they are text, whatever touches them."""
+    return (lines.aligned >= 0.55) & (lines.aligned * lines.letters >= 8)
+
+
+def dotted(marks: Marks, lines: TextLines) -> Choice:
+    """Leaders and the rows of a halftone stand on a baseline too, but a row through a dot crosses one stroke."""
+    # Where some of the dots have run together, more of them lie round the few that look like letters.
+    speckled = (lines.letters < FEW_LETTERS) & (np.bincount(lines.line_of) > 2 * lines.letters)
+    return np.asarray(speckled | (lines.share_of(marks.crossings > 1.2) < 0.2))
+
+
+def body_scale(marks: Marks, lines: TextLines, type_height: float) -> float:
+    """The size of the running text as a multiple of `type_height`; 1 where there is too little of it."""
+    long = typeset(lines) & (lines.letters >= 1.5 * FEW_LETTERS) & ~dotted(marks, lines)
+    return quantile(lines.sizes[long]) / (CAPITAL * type_height) if np.count_nonzero(long) >= 3 else 1.0
+
+
+def printed_lines(lines: TextLines, type_height: float) -> Choice:
+    """Lines, even short ones, that look like print rather than like foliage or hatching."""
+    regular = (lines.letters >= 2) & (lines.aligned >= np.where(lines.letters < 8, 0.75, 0.55))
+    return (
+        regular & (heights(lines.boxes) <= 1.6 * lines.sizes + 0.3 * type_height) & (lines.sizes >= 0.3 * type_height)
+    )
+
+
+def running_lines(lines: TextLines, type_height: float) -> Choice:
+    return sure_lines(lines, type_height) & (widths(lines.boxes) >= LONG_LINE * type_height)
+
+
+def paragraph_lines(lines: TextLines, type_height: float) -> Choice:
+    """Running lines of body type that follow another such, or are followed by one, and start or end where it does."""
+    chosen = running_lines(lines, type_height) & (lines.aligned >= 0.35) & (lines.letters >= 10)
+    chosen &= heights(lines.boxes) <= 1.6 * type_height
+    indices = np.flatnonzero(chosen & (lines.sizes <= 1.1 * type_height))
+    boxes = lines.boxes[indices]
+    a, b = overlapping_pairs(widened(boxes, 0, 0.6 * type_height))
+    flush = np.abs(boxes[a] - boxes[b])[:, ::2].min(axis=1, initial=np.inf) < 0.4 * type_height
+    flush &= np.abs(lines.baselines[indices[a]] - lines.baselines[indices[b]]) >= 0.7 * type_height
+    return np.bincount(indices[np.concatenate([a[flush], b[flush]])], minlength=len(lines)) > 0

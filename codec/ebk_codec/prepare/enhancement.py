@@ -1,0 +1,156 @@
+"""Make the paper white and the type black and crisp, and leave the tones of pictures as they are."""
+
+import cv2
+import numpy as np
+
+from ebk_codec.analysis.faint_marks import PALE_PRINT, pale_print, pencil_strokes, sample_step
+from ebk_codec.geometry import Box, Colour, Pixels, grown, size_of, slices
+from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, luma, shrunk, spread, strongest_channel
+from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.morphology import bounds, dilated, enlarged, morphed, resized
+
+# Division puts the paper here and not at 255, so that its grain is not clipped before it has been measured.
+PAPER = 232
+CELLS_PER_TYPE_HEIGHT = 6
+# A bare cell is this close to the brightest near it, and no darker than this share of the paper further off.
+BARE = 0.94
+UNDER_PRINT = 0.72
+# The white point lies below nearly all of the grain: at least this far, and at most this share of the ink's depth.
+WHITE_DEPTHS = (0.04, 0.17)
+GRAIN_QUANTILE = 0.01
+# In pictures, only what is this close to the paper becomes white.
+PICTURE_WHITE_DEPTH = 0.015
+# Ink whose channels differ by less than this is meant to be black.
+COLOURED_INK = 0.2
+MIN_INK_SAMPLES = 50
+# A mark counts where it has this share of the ink's depth, or is this much darker than what is right beside it, or
+# this colourful. Show-through is pale and blurred.
+DEEP_MARK = 0.45
+SHARP_MARK = 0.09
+COLOURED_MARK = 0.16
+# The unsharp mask: its radius in type heights, and its strength.
+SHARPEN_RADIUS = 1 / 40
+SHARPEN_AMOUNT = 0.5
+
+_DEPTHS = np.interp(np.arange(256), (0, PAPER), (255, 0)).round().astype(np.uint8)
+
+
+def enhanced(pixels: Pixels, paper: Mask, pictures: Mask, black: float, type_height: float, colour: Colour) -> Pixels:
+    """`paper` and `pictures` say where those are, in cells of `cell_size(type_height)`; `colour` is the paper's."""
+    cell, size = cell_size(type_height), size_of(pixels)
+    cells = shrunk(pixels, cell)
+    paper = paper & ~pictures
+    level = _paper_level(cells, paper, colour)
+    flat = as_pixels(cv2.divide(pixels, spread(level, 2 * cell, size), scale=PAPER))
+    grey = luma(flat)
+    step = sample_step(type_height)
+    small = shrunk(flat, step)
+    depths = as_pixels(cv2.LUT(luma(small), _DEPTHS))
+    deep, on_paper = 255 * PALE_PRINT * (1 - black), resized(paper, size_of(small))
+    pale = (pale_print(depths, deep, type_height) & on_paper) | pencil_strokes(depths, on_paper, deep, type_height)
+    white = _white_point(grey, paper & ~dilated(resized(pale, size_of(cells)), 3), cell, black)
+    blacks, sharp = _ink_colour(flat, grey, black), _sharpened(flat, type_height)
+    marked = enlarged(_marked(small, black, white, type_height / step), step, size)
+    page = as_pixels(cv2.copyTo(_stretched(sharp, blacks, white), marked.view(np.uint8), np.full_like(sharp, 255)))
+    if pale.any():
+        # The white point that suits grain and show-through would bleach pale print.
+        gentle = _stretched(sharp, blacks, PAPER * (1 - WHITE_DEPTHS[0]))
+        page = as_pixels(cv2.copyTo(gentle, enlarged(dilated(pale, 3), step, size).view(np.uint8), page))
+    if (box := bounds(pictures)) is not None:
+        _restore_pictures(page, flat, pictures, box, cell)
+    return page
+
+
+def cell_size(type_height: float) -> int:
+    return max(2, round(type_height / CELLS_PER_TYPE_HEIGHT))
+
+
+def _paper_level(cells: Pixels, paper: Mask, colour: Colour) -> Pixels:
+    """The white patch of each place, so that shadows go with the cast. In cells twice as large."""
+    near = morphed(cells, cv2.MORPH_CLOSE, 1.2 * CELLS_PER_TYPE_HEIGHT)
+    far = morphed(near, cv2.MORPH_CLOSE, 5 * CELLS_PER_TYPE_HEIGHT)
+
+    def shortfall(image: Pixels, reference: Pixels) -> Pixels:
+        return strongest_channel(as_pixels(cv2.divide(cv2.subtract(reference, image), reference, scale=255)))
+
+    bare = (
+        paper
+        & (shortfall(cells, near) <= 255 * (1 - BARE))
+        & ~dilated(shortfall(near, far) > 255 * (1 - UNDER_PRINT), 3)
+    )
+    weights = bare.astype(np.float32)
+    shares = as_floats(cv2.pyrDown(weights))
+    if not bare.any():
+        return np.full((*shares.shape, *cells.shape[2:]), colour if cells.ndim == 3 else colour[1], np.uint8)
+    sums = as_floats(cv2.pyrDown(as_floats(cv2.bitwise_and(cells, cells, mask=bare.view(np.uint8)))))
+    means = sums / np.maximum(shares if cells.ndim == 2 else shares[..., None], 1e-6)
+    return np.maximum(as_pixels(cv2.convertScaleAbs(filled(as_floats(means), np.minimum(3 * shares, 1)))), 16)
+
+
+def _white_point(grey: Pixels, paper: Mask, cell: int, black: float) -> float:
+    """The darkest that bare paper gets, from the histogram of the pixels that are well clear of any ink."""
+    clear = paper & ~dilated(
+        shrunk(as_pixels(cv2.threshold(grey, 0.75 * PAPER, 255, cv2.THRESH_BINARY_INV)[1]), cell) > 0, 3
+    )
+    samples = grey[::cell, ::cell][clear]
+    depth = 1 - float(np.quantile(samples, GRAIN_QUANTILE)) / PAPER if len(samples) else 0.0
+    return PAPER * (1 - max(WHITE_DEPTHS[0], min(depth, WHITE_DEPTHS[1] * (1 - black))))
+
+
+def _ink_colour(flat: Pixels, grey: Pixels, black: float) -> list[float]:
+    """The black point of each channel. Black ink turns blue when yellow paper is made white; coloured ink stays."""
+    if flat.ndim == 2:
+        return [black]
+    ink = flat[::5, ::5][grey[::5, ::5] < PAPER * (black + 0.2 * (1 - black))]
+    if len(ink) < MIN_INK_SAMPLES:
+        return [black] * 3
+    colour = np.median(ink, axis=0) / PAPER
+    tinge = colour - colour.mean()
+    return [max(0.0, black + float(each)) for each in tinge] if np.ptp(tinge) < COLOURED_INK else [black] * 3
+
+
+def _stretched(pixels: Pixels, blacks: list[float], white: float) -> Pixels:
+    return as_pixels(cv2.LUT(pixels, np.dstack([_text_curve(black, white) for black in blacks])))
+
+
+def _text_curve(black: float, white: float) -> Pixels:
+    """Halfway between ink and paper stays halfway, so strokes keep their weight."""
+    ink = black * PAPER
+    return np.interp(np.arange(256), (ink, (ink + PAPER) / 2, white), (0, 127.5, 255)).round().astype(np.uint8)
+
+
+def _sharpened(flat: Pixels, type_height: float) -> Pixels:
+    radius = max(0.6, SHARPEN_RADIUS * type_height)
+    side = 2 * round(1.5 * radius) + 1
+    soft = cv2.GaussianBlur(flat, (side, side), radius)
+    return as_pixels(cv2.addWeighted(flat, 1 + SHARPEN_AMOUNT, soft, -SHARPEN_AMOUNT, 0))
+
+
+def _marked(small: Pixels, black: float, white: float, type_height: float) -> Mask:
+    """On and beside every deep, thin or colourful mark. Grain, specks and show-through are elsewhere."""
+    grey = luma(small)
+    grain = PAPER - white
+    sharp = morphed(grey, cv2.MORPH_BLACKHAT, max(5, 0.25 * type_height)) > max(SHARP_MARK * PAPER, 1.3 * grain)
+    dark = grey < PAPER * (1 - DEEP_MARK * (1 - black))
+    certain = dark | (sharp & (grey < white - 0.03 * PAPER))
+    darkest = grey
+    if small.ndim == 3:
+        red, green, blue = cv2.split(small)
+        darkest = as_pixels(cv2.min(cv2.min(red, green), blue))
+        certain |= cv2.subtract(strongest_channel(small), darkest) > COLOURED_MARK * PAPER
+    parts = Parts(darkest < white - 0.01 * PAPER)
+    sure = parts.overlap(certain)
+    deep = parts.overlap(dark) > 0
+    real = deep | ((sure >= 0.15 * parts.area) & (parts.longer >= 0.3 * type_height))
+    # The dot of a pale i is as small as a speck, but lies beside its stem.
+    real |= (sure > 0) & (parts.overlap(dilated(parts.mask(real), 0.8 * type_height)) > 0)
+    return dilated(parts.mask(real) & dilated(certain, 0.4 * type_height), 3)
+
+
+def _restore_pictures(page: Pixels, flat: Pixels, pictures: Mask, cells: Box, cell: int) -> None:
+    """Pictures lose the cast and nothing else."""
+    left, top, right, bottom = grown(cells, 1, pictures.shape[::-1])
+    window = slices((left * cell, top * cell, right * cell, bottom * cell))
+    balanced = cv2.convertScaleAbs(flat[window], alpha=255 / (PAPER * (1 - PICTURE_WHITE_DEPTH)))
+    inside = spread(pictures[top:bottom, left:right] * np.uint8(255), cell, size_of(page[window])) > 127
+    page[window] = cv2.copyTo(balanced, inside.view(np.uint8), page[window].copy())

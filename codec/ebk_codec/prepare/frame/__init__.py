@@ -1,0 +1,1 @@
+"""Page frame detection: where on its scan a page lies."""

@@ -1,0 +1,248 @@
+"""Where the leaf ends: cut off the surround, the edges of other leaves, the gutter and the facing page's text."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ebk_codec.analysis.page_map import PageMap, transposed
+from ebk_codec.analysis.picture_regions import find_pictures, without_bays
+from ebk_codec.geometry import Box, Pixels, area, slices
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, luma
+from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.morphology import box_mask, closed, dilated, opened, runs
+from ebk_codec.prepare.frame.folds import Creases, find_creases
+
+# A row or column is on the sheet where this share of the fullest one is.
+ON_SHEET = 0.25
+# A line of the surround varies by less than this many grey levels, and matches another within this many.
+QUIET = 30
+SAME_SURROUND = 22
+# What reaches the scan's edge is a picture, not a border, from this share of the scan's side.
+BLEED_DEPTH = 0.11
+# Lettering on a bar crosses a row with this many steps of this many grey levels.
+LETTERING_STEPS = 14
+LETTERING_CONTRAST = 60
+# A leaf's edge shows along this share of its length.
+EDGE_COVERAGE = 0.6
+# A line may be print if it is as dark as type along this share: within NEAR_EDGE type heights of the edge, and beyond.
+PRINTED_SHARES = (0.65, 0.35)
+NEAR_EDGE = 1.5
+# The edges of the other leaves take up at most this share of the width, and vary this many times more across than down.
+FORE_EDGE_WIDTH = 0.3
+STREAKED = 2.5
+# The facing page's strip is at most this share of the sheet's width.
+FACING_WIDTH = 0.3
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """In the cells of a page map."""
+
+    box: Box
+    pictures: Mask
+    # A strip of text was cut off although no gutter shows.
+    doubtful_strip: bool = False
+
+
+def find_leaf(page: PageMap) -> Leaf:
+    inner = _sheet_box(page)
+    box = _with_bleeds(page, inner)
+    pictures = without_bays(find_pictures(page, inner) | _bleeding_pictures(page, inner, box))
+    box = _without_fore_edges(page, box, pictures)
+    pictures &= box_mask(pictures.shape, box)
+    top, bottom, _ = _trimmed(page.transposed(), _swapped(box), transposed(pictures), upright=False)
+    left, right, doubtful = _trimmed(page, (box[0], top, box[2], bottom), pictures, upright=True)
+    box = left, top, right, bottom
+    return Leaf(box, pictures & box_mask(pictures.shape, box), doubtful)
+
+
+def _swapped(box: Box) -> Box:
+    return box[1], box[0], box[3], box[2]
+
+
+def _sheet_box(page: PageMap) -> Box:
+    """Rows and columns with little paper in them are non-textual borders, unless they hold type."""
+    columns, rows = (np.count_nonzero(page.sheet, axis=axis) for axis in (0, 1))
+    across, down = (np.flatnonzero(counts >= ON_SHEET * counts.max()) for counts in (columns, rows))
+    return int(across[0]), int(down[0]), int(across[-1]) + 1, int(down[-1]) + 1
+
+
+def _with_bleeds(page: PageMap, box: Box) -> Box:
+    """The box, grown over pictures and lettered bars that run off the paper and so look like its surround."""
+    left, top, right, bottom = box
+    across, down = page.pixels[top:bottom].swapaxes(0, 1), page.pixels[:, left:right]
+    seen_across, seen_down = page.seen[top:bottom].mean(axis=0) > 0.7, page.seen[:, left:right].mean(axis=1) > 0.7
+    # Each strip is a list of lines, from the sheet outwards.
+    strips = [
+        across[:left][seen_across[:left]][::-1],
+        down[:top][seen_down[:top]][::-1],
+        across[right:][seen_across[right:]],
+        down[bottom:][seen_down[bottom:]],
+    ]
+    lines = [_colours_and_activity(strip) for strip in strips]
+    depths = []
+    for side, (strip, (colours, active)) in enumerate(zip(strips, lines, strict=True)):
+        elsewhere = np.concatenate([other[~busy] for at, (other, busy) in enumerate(lines) if at != side])
+        depths.append(_bleed_depth(strip, colours, active, elsewhere, page.size[side % 2], page.type_height))
+    return left - depths[0], top - depths[1], right + depths[2], bottom + depths[3]
+
+
+def _colours_and_activity(strip: Pixels) -> tuple[Floats, Mask]:
+    samples = np.sort(strip[:, :: max(1, strip.shape[1] // 64)], axis=1, kind="stable")
+    low, middle, high = (as_floats(samples[:, samples.shape[1] * eighths // 8]) for eighths in (1, 4, 7))
+    if strip.ndim == 2:
+        return middle[:, None], high - low > QUIET
+    return middle, (high - low).max(axis=1) > QUIET
+
+
+def _bleed_depth(strip: Pixels, colours: Floats, active: Mask, elsewhere: Floats, side: int, type_height: float) -> int:
+    if len(strip) < 1.5 * type_height:
+        return 0
+    matches = (np.abs(colours[:, None] - elsewhere[None, ::2]).max(axis=2) < SAME_SURROUND).sum(axis=1) >= 2
+    surround = matches & ~active
+    if surround[: round(2 * type_height)].sum() >= type_height:
+        return 0
+    depth = len(strip) - int(np.argmin(surround[::-1])) if not surround.all() else 0
+    steps = np.abs(np.diff(luma(np.ascontiguousarray(strip)).astype(np.int16), axis=1)) > LETTERING_CONTRAST
+    lettered = np.count_nonzero(steps.sum(axis=1)[2:depth] >= LETTERING_STEPS) >= 0.4 * type_height
+    pictured = depth >= BLEED_DEPTH * side and active[:depth].mean() > 0.5
+    return depth if pictured or (lettered and active[:depth].mean() < 0.7) else 0
+
+
+def _bleeding_pictures(page: PageMap, inner: Box, box: Box) -> Mask:
+    """What lies in the box but off the sheet, unless it is plain and dark: a clamp, or a torn corner."""
+    beyond = box_mask(page.sheet.shape, box) & page.seen & ~page.sheet
+    thick = opened(np.pad(beyond, 1), 3 * page.type_height)[1:-1, 1:-1]
+    found = beyond & ~box_mask(beyond.shape, inner)
+    if not thick.any():
+        return found
+    parts, core = Parts(thick), ~dilated(~thick, page.type_height)
+    for index in range(len(parts)):
+        part = parts.labels == index + 1
+        mean, spread = cv2.meanStdDev(page.pixels, mask=(part & core).view(np.uint8))
+        plain = spread.max() < QUIET / 3 and np.ptp(mean) < QUIET
+        gutter = parts.height[index] > 0.9 * (inner[3] - inner[1]) and parts.area[index] < 0.1 * area(inner)
+        if parts.area[index] > 0.1 * area(inner) or not (plain or gutter or parts.area[index] < 0.02 * area(inner)):
+            found |= part
+    return found
+
+
+def _without_fore_edges(page: PageMap, box: Box, pictures: Mask) -> Box:
+    """The stacked edges of a thick book's leaves pass for a picture, but one that is streaked from head to foot."""
+    left, top, right, bottom = box
+    width = right - left
+    if not pictures.any():
+        return box
+    parts = Parts(pictures)
+    for index in np.flatnonzero((parts.height > 0.85 * (bottom - top)) & (parts.width < FORE_EDGE_WIDTH * width)):
+        part = parts.labels == index + 1
+        start, _, end, _ = parts.box(int(index))
+        if min(start - box[0], box[2] - end) > 2 * page.type_height or not _is_streaked(page.grey, part):
+            continue
+        filled = np.flatnonzero(part.sum(axis=0) > 0.8 * parts.height[index])
+        if len(filled) and start - box[0] < box[2] - end:
+            left = int(filled[-1])
+        elif len(filled):
+            right = int(filled[0]) + 1
+    return left, top, right, bottom
+
+
+def _is_streaked(grey: Pixels, part: Mask) -> bool:
+    across, down = (np.abs(cv2.Sobel(grey, cv2.CV_16S, *order)[part]) for order in ((1, 0), (0, 1)))
+    return bool(np.median(across) > STREAKED * max(1.0, float(np.median(down))))
+
+
+def _trimmed(page: PageMap, box: Box, pictures: Mask, *, upright: bool) -> tuple[int, int, bool]:
+    """The box's left and right, each moved in to the innermost line that has nothing of this page beyond it."""
+    left, top, right, bottom = box
+    height = page.type_height
+    if min(right - left, bottom - top) < 6 * height:
+        return left, right, False
+    creases = find_creases(page, box)
+    marks = Parts(page.letters & page.seen)
+    slivers = (marks.overlap(dilated(page.seen & ~page.sheet, 3)) > 0) | (marks.width <= max(2, 0.25 * height))
+    letters = marks.mask(~slivers)
+    typed = np.count_nonzero(letters[top:bottom], axis=0) / height**2
+    pictured = np.asarray(pictures[top:bottom].any(axis=0))
+    drawn = (
+        np.count_nonzero(opened(page.ink & page.sheet & ~page.bars, 0.8 * height, 1)[top:bottom], axis=0) / height**2
+    )
+    doubtful = False
+    ends = []
+    for outwards in (np.arange(right - 1, left - 1, -1), np.arange(left, right)):
+        # From here on, index 0 is the sheet's edge.
+        inwards = outwards[::-1]
+        cut = 0
+        if upright:
+            cut, unsure = _facing_strip(page, box, inwards, typed, pictured, creases)
+            doubtful |= unsure
+        cut += _edge_lines(inwards[cut:], typed + drawn / 2, pictured, creases, height, upright=upright)
+        ends.append(int(inwards[cut]))
+    return (ends[0], ends[1] + 1, doubtful) if ends[0] < ends[1] else (left, right, False)
+
+
+def _edge_lines(
+    inwards: NDArray[np.intp], typed: Floats, pictured: Mask, creases: Creases, height: float, *, upright: bool
+) -> int:
+    """How many of these columns are the edges of leaves, the gutter, or blank paper beyond them."""
+    inwards = inwards[: round(0.3 * len(inwards))]
+    line = (creases.coverage[inwards] >= EDGE_COVERAGE) & (creases.sharpness[inwards] > 0.035)
+    outermost = np.arange(len(inwards)) < 0.8 * height
+    from_edge = np.arange(len(inwards)) / height
+    pale = creases.inked[inwards] < np.where(from_edge < NEAR_EDGE, *PRINTED_SHARES) * creases.coverage[inwards]
+    # A printed rule is as dark as type, and stops short of the leaf's ends or at least is level.
+    line &= pale | creases.through[inwards] & upright | outermost
+    if not upright:
+        # Head rules, and their show-through, are no wider than the text and lie close to it or to each other.
+        printed = (typed[inwards] > 0.1) | (creases.inked[inwards] > PRINTED_SHARES[1])
+        apart = ~dilated(printed[None], 4 * height, 1)[0]
+        line &= creases.through[inwards] | (from_edge < NEAR_EDGE) | apart
+    # The edge of a block of text is a line of sorts.
+    line &= ~dilated((typed > 0.3 * np.quantile(typed, 0.9))[None], height, 1)[0][inwards] | outermost
+    beyond = np.cumsum(typed[inwards])
+    clear = (beyond < 0.12) & (np.cumsum(dilated(pictured[None], height, 1)[0][inwards]) == 0)
+    found = np.flatnonzero(line & clear)
+    return int(found[-1]) + 1 if len(found) else 0
+
+
+def _facing_strip(
+    page: PageMap, box: Box, inwards: NDArray[np.intp], typed: Floats, pictured: Mask, creases: Creases
+) -> tuple[int, bool]:
+    """How many of these columns are a textual border, and whether that is in doubt.
+
+    Marginal notes look the same, but the scan's edge does not cut through them and no gutter parts them from the text.
+    """
+    height = page.type_height
+    inwards = inwards[: round(FACING_WIDTH * len(inwards)) + round(3 * height)]
+    cut_lines, cut_share = _cut_lines(page, box, int(inwards[0]), int(inwards[min(len(inwards) - 1, round(height))]))
+    if cut_lines < 3:
+        return 0, False
+    busy = (typed[inwards] > 0.12 * np.quantile(typed, 0.75)) | pictured[inwards]
+    fold = (creases.coverage[inwards] >= 0.75) & creases.through[inwards] & ~busy
+    if fold.any() and _has_margins(page, box):
+        first, after = (int(ends[0]) for ends in runs(closed(fold[None], height, 1)[0]))
+        return first + int(creases.depth[inwards[first:after]].argmax()), False
+    starts, ends = runs(closed(busy[None], 2 * height, 1)[0])
+    if len(starts) and cut_lines >= 5 and cut_share > 0.5 and ends[0] < 0.45 * len(inwards):
+        return int(ends[0] + 0.7 * height), True
+    return 0, False
+
+
+def _has_margins(page: PageMap, box: Box) -> bool:
+    """Without them, the rules of a table run through the box just as a gutter does."""
+    rows = np.count_nonzero(page.letters[slices(box)], axis=1)
+    reach = max(1, len(rows) // 40)
+    return bool(min(rows[:reach].mean(), rows[-reach:].mean()) < 0.2 * rows.mean())
+
+
+def _cut_lines(page: PageMap, box: Box, edge: int, inner: int) -> tuple[int, float]:
+    """How many lines of type run into the sheet's edge on this side, and their share of those that come near it."""
+    reach = 3 * abs(inner - edge)
+    strip = slices((max(0, edge - reach), box[1], edge + reach + 1, box[3]))
+    brink = dilated(np.pad(~page.sheet, 1, constant_values=True), 7, 1)[1:-1, 1:-1]
+    cut = (page.ink & page.sheet & brink)[strip].any(axis=1)
+    near = page.letters[strip].any(axis=1)
+    both = np.asarray(cut & near)
+    return len(runs(both)[0]), int(both.sum()) / max(1, int(near.sum()))

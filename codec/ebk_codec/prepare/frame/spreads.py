@@ -1,0 +1,196 @@
+"""Whether a scan shows two pages, and where they meet, by white-run projections."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from ebk_codec.analysis.page_map import PageMap
+from ebk_codec.geometry import Point, Size, slices
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats
+from ebk_codec.imaging.morphology import closed, dilated, opened, runs
+from ebk_codec.imaging.polygons import Quad, moved
+from ebk_codec.prepare.frame.borders import Leaf
+from ebk_codec.prepare.frame.folds import Creases, find_creases
+from ebk_codec.prepare.planning.plan import Half
+
+# "likely" is split unless the book says otherwise, and "possible" only if the book says so.
+Verdict = Literal["told", "sure", "likely", "possible", "no"]
+
+# Projections leave out this share of the height at the top and at the bottom.
+IGNORED_ENDS = 1 / 8
+# A zone of text is at least this share of the width.
+MIN_ZONE = 1 / 6
+# How far from the middle the gutter may lie, as a share of the width.
+REACH = 0.21
+# Width over height: the least for a spread that shows its fold, and the range for one that does not.
+MIN_ASPECT = 0.9
+USUAL_ASPECTS = (1.05, 1.75)
+FOLD_COVERAGE = 0.75
+# A shadow this much darker than the paper may pass for a picture, up to this share of the width from the fold.
+SHADOW_DEPTH = 0.1
+SHADOW_REACH = 0.06
+# The two inner margins together, in type heights. Columns lie closer.
+MIN_GAP = 3.0
+
+
+@dataclass(frozen=True)
+class Gutter:
+    verdict: Verdict
+    # Two points of the scan that it passes through.
+    top: Point
+    bottom: Point
+    # The side that has nothing on it.
+    blank_side: Half | None = None
+
+    def x_at(self, y: float) -> float:
+        (x0, y0), (x1, y1) = self.top, self.bottom
+        return x0 + (x1 - x0) * (y - y0) / (y1 - y0)
+
+    def halves(self, size: Size) -> tuple[Quad, Quad]:
+        width, height = size
+        top, bottom = ((round(min(max(self.x_at(y), 1), width - 1), 2), y) for y in (0, height))
+        return ((0, 0), top, bottom, (0, height)), (top, (width, 0), (width, height), bottom)
+
+
+def find_gutter(page: PageMap, leaf: Leaf) -> Gutter:
+    """The best place to cut, whether or not the scan should be cut."""
+    left, top, right, bottom = leaf.box
+    width, height = right - left, page.type_height
+    creases = find_creases(page, leaf.box)
+    leaf = replace(leaf, pictures=_without_shadow(leaf, creases, height))
+    printed = (closed(page.letters & page.sheet, height, 1) | leaf.pictures)[slices(leaf.box)]
+    whiteness = white_run_projection(printed)
+    verdict: Verdict
+    if (x := _fold(creases, whiteness, leaf, height)) is not None:
+        slope = float(creases.slope[left + x])
+        verdict = "sure" if width >= MIN_ASPECT * (bottom - top) else "no"
+        allowed_rules, allowed_rows = 3, max(2 * height, 0.08 * (bottom - top))
+    else:
+        x, verdict = _between_zones(printed, whiteness, height)
+        slope, allowed_rules, allowed_rows = 0.0, 0, 0.0
+    crossing = _crossing_rows(page, leaf, left + x, slope)
+    if len(runs(crossing)[0]) > allowed_rules or crossing.sum() > allowed_rows:
+        verdict = "no"
+    run = slope * (bottom - top) / 2
+    first, last = moved(((left + x + 0.5 - run, top), (left + x + 0.5 + run, bottom)), page.to_scan)
+    sides: dict[Half, int] = {"left": int(printed[:, :x].sum()), "right": int(printed[:, x:].sum())}
+    return Gutter(verdict, first, last, next((side for side, cells in sides.items() if cells < 2 * height**2), None))
+
+
+def white_run_projection(printed: Mask) -> Floats:
+    """For each column the sum of the squares of its white runs: 1 for a blank column, and near 0 through text."""
+    skipped = int(IGNORED_ENDS * len(printed))
+    middle = printed[skipped : len(printed) - skipped]
+    length, width = middle.shape
+    starts, ends = runs(np.pad(~middle.T, ((0, 0), (0, 1))).ravel())
+    return as_floats(np.bincount(starts // (length + 1), (ends - starts) ** 2, width) / length**2)
+
+
+def _near_the_middle(width: int) -> Mask:
+    return np.asarray(np.abs(np.arange(width) + 0.5 - width / 2) <= max(0.5, REACH * width))
+
+
+def _lines_through(creases: Creases, leaf: Leaf) -> Mask:
+    """The leaf's columns near its middle where a line or shadow runs through the top and bottom margins."""
+    left, _, right, _ = leaf.box
+    return (
+        (creases.coverage[left:right] >= FOLD_COVERAGE) & creases.through[left:right] & _near_the_middle(right - left)
+    )
+
+
+def _without_shadow(leaf: Leaf, creases: Creases, type_height: float) -> Mask:
+    """The pictures, less the gutter's shadow, by which a plate that touches the fold seems to cross it."""
+    left, _, right, _ = leaf.box
+    depth = creases.depth[left:right] * _lines_through(creases, leaf)
+    if depth.max() < SHADOW_DEPTH:
+        return leaf.pictures
+    x, reach, pictures = left + int(depth.argmax()), round(SHADOW_REACH * (right - left)), leaf.pictures.copy()
+    slack = min(reach, round(type_height))
+    pictures[~leaf.pictures[:, x - reach], x - reach : x + slack] = False
+    pictures[~leaf.pictures[:, x + reach], x - slack : x + reach] = False
+    return pictures
+
+
+def _fold(creases: Creases, whiteness: Floats, leaf: Leaf, type_height: float) -> int | None:
+    """The deepest such line that has no type on it."""
+    span = slice(leaf.box[0], leaf.box[2])
+    width = len(whiteness)
+    fold = _lines_through(creases, leaf)
+    clear = dilated((whiteness > 0.1)[None], type_height, 1)[0]
+    if not (fold & clear).any():
+        return None
+    # A black band is equally deep all across; its middle is wanted.
+    depth = as_floats(cv2.blur(creases.depth[None, span], (3, 1)))[0] * (fold & clear)
+    starts, ends = runs((depth >= 0.92 * depth.max()) & fold & clear)
+    middles = (starts + ends) // 2
+    return int(middles[np.abs(middles - width / 2).argmin()])
+
+
+def _between_zones(printed: Mask, whiteness: Floats, type_height: float) -> tuple[int, Verdict]:
+    height, width = printed.shape
+    busy = closed((whiteness < 0.5)[None], 1.2 * type_height, 1)[0]
+    starts, ends = runs(busy)
+    wide = ends - starts > MIN_ZONE * width
+    zones = list(zip(starts[wide].tolist(), ends[wide].tolist(), strict=True))
+    shaped = USUAL_ASPECTS[0] <= width / height <= USUAL_ASPECTS[1]
+    x, gap = _whitest_stripe(whiteness, busy)
+    if not shaped or gap < MIN_GAP * type_height:
+        return x, "no"
+    other_gaps = [int(end - start) for start, end in zip(ends[:-1], starts[1:], strict=True) if not start <= x <= end]
+    if len(zones) == 1:
+        # One page is empty, or nearly: it is taken to mirror the other.
+        start, end = zones[0]
+        room = min(start, width - end) - (width / 2 - min(end, width - start))
+        page_like = (
+            end - start > 0.25 * width and abs(room) < 0.12 * width and _are_lines(printed[:, start:end], type_height)
+        )
+        return x, "likely" if page_like and (end < width / 2 or start > width / 2) else "possible"
+    if len(zones) == 2:
+        (a, b), (c, d) = zones
+        # Zones of unlike widths may be text and side notes, unless they stand well apart.
+        alike = min(b - a, d - c) > (0.33 if gap > 1.5 * MIN_GAP * type_height else 0.6) * max(b - a, d - c)
+        paired = alike and b <= x <= c and b - a + d - c > 0.45 * width
+        return x, "likely" if paired and _are_lines(printed[:, a:b], type_height) else "possible"
+    # Pages of several columns: the gutter is much the widest gap, and has type on both sides.
+    stands_out = 1 <= len(other_gaps) <= 6 and gap > 1.8 * max(other_gaps) and busy.mean() > 0.55
+    return x, "likely" if stands_out and starts[0] < x < ends[-1] else "possible"
+
+
+def _are_lines(printed: Mask, type_height: float) -> bool:
+    return bool(printed.sum() > 30 * type_height**2)
+
+
+def _whitest_stripe(whiteness: Floats, busy: Mask) -> tuple[int, int]:
+    """Where to cut in the widest white stripe near the middle, and that stripe's width."""
+    width = len(whiteness)
+    near = _near_the_middle(width)
+    starts, ends = runs(~busy)
+    reached = np.concatenate(([0], np.cumsum(near)))
+    within = reached[ends] - reached[starts]
+    if not within.any():
+        return int(np.where(near, whiteness - np.abs(np.arange(width) / width - 0.5), -1).argmax()), 0
+    start, end = int(starts[within.argmax()]), int(ends[within.argmax()])
+    # The middle of the sheet, if that keeps well clear of the type on both sides.
+    clearance = min((end - start) // 2, round(0.04 * width))
+    x = (start + end) // 2 if start > 0 and end < width and end - start < 0.25 * width else width // 2
+    return min(max(x, start + clearance), end - clearance, width - 1), end - start
+
+
+def _crossing_rows(page: PageMap, leaf: Leaf, x: int, slope: float) -> Mask:
+    """The rows in which a line of type, a rule or a picture runs over the cut."""
+    _, top, _, bottom = leaf.box
+    height = page.type_height
+    reach = round(2 * height)
+    rows = np.arange(top + round(height), bottom - round(height))
+    path = x + np.rint(slope * (rows - (top + bottom) / 2)).astype(np.intp)
+    band = rows[:, None], np.clip(path[:, None] + np.arange(-reach, reach + 1), 0, page.size[0] - 1)
+    if not len(rows):
+        return np.zeros(0, bool)
+    ink = (page.ink & page.sheet)[band]
+    strokes = dilated(ink & ~opened(ink, 1, 2 * height), 1, 0.5 * height)
+    # A dark fold hides what crosses it.
+    strokes[:, reach - 1 : reach + 2] |= strokes[:, reach - 2 : reach - 1] & strokes[:, reach + 2 : reach + 3]
+    covered = closed(strokes, 0.9 * height, 1) | leaf.pictures[band]
+    return np.asarray(covered[:, reach // 3 : -(reach // 3)].all(axis=1))

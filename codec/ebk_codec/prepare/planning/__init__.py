@@ -1,0 +1,1 @@
+"""The decisions that need the whole book."""

@@ -1,0 +1,116 @@
+"""Survey the scans, and make the decisions that need the whole book."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ebk_codec.corrections.model import Corrections, ScanCorrection
+from ebk_codec.options import Options
+from ebk_codec.prepare.planning.batches import common_type, like_sizes, steadied
+from ebk_codec.prepare.planning.pages import Draft, drafts_of, finish_drafts
+from ebk_codec.prepare.planning.plan import BookPlan, Cut, PagePlan
+from ebk_codec.prepare.planning.resolution import trusted_dpi
+from ebk_codec.prepare.planning.splits import decide_splits
+from ebk_codec.prepare.survey import ScanSurvey, survey_scan
+from ebk_codec.scans.model import ScanSource
+
+__all__ = ["BookPlan", "PagePlan", "Run", "plan_book"]
+
+# An ordered map, which may work in parallel.
+Run = Callable[[Callable[[ScanSource], Any], Sequence[ScanSource]], Iterator[Any]]
+
+# Without clean-up, this many of each batch of like scans are surveyed; the rest are measured as they are coded.
+SAMPLE = 5
+
+
+def plan_book(sources: Sequence[ScanSource], options: Options, corrections: Corrections, run: Run) -> BookPlan:
+    batches = _batches(sources)
+    surveys = _survey(sources, batches, options, corrections, run)
+    plans: dict[int, PagePlan] = {}
+    drafts: dict[int, list[Draft]] = {}
+    for number, batch in enumerate(batches):
+        own_corrections = [corrections.get((sources[at].name, sources[at].index), ScanCorrection()) for at in batch]
+        plans |= _as_scanned(batch, sources, surveys, own_corrections, options)
+        if options.cleans_up:
+            splits = decide_splits([surveys[index].gutter for index in batch])
+            mostly_split = 2 * sum(splits) > len(splits)
+            for index, correction, split in zip(batch, own_corrections, splits, strict=True):
+                drafts[index] = drafts_of(plans[index], surveys[index], correction, number, split, mostly_split)
+    in_order = [plans[index] for index in range(len(sources))]
+    notes = () if options.dpi else _resolution_notes(in_order)
+    if not options.cleans_up:
+        return BookPlan(tuple(in_order), notes)
+    pages = [draft for index in range(len(sources)) for draft in drafts[index][:: -1 if options.rtl else 1]]
+    return BookPlan(tuple(finish_drafts(pages, options)), notes)
+
+
+def _batches(sources: Sequence[ScanSource]) -> list[list[int]]:
+    """Scans of about one size. Tags play no part, so that a wrong one changes nothing."""
+    return like_sizes([source.size for source in sources])
+
+
+def _survey(
+    sources: Sequence[ScanSource], batches: list[list[int]], options: Options, corrections: Corrections, run: Run
+) -> dict[int, ScanSurvey]:
+    wanted = sorted(index for batch in batches for index in (batch if options.cleans_up else _sample(batch)))
+    # Only what the survey depends on, so that its results can be cached through a change of zones or quality.
+    geometry = {key: replace(each, zones=()) for key, each in corrections.items() if options.cleans_up}
+    survey = partial(
+        survey_scan,
+        options=Options(as_scanned=not options.cleans_up, split=options.split, skip_bad=options.skip_bad),
+        corrections={key: each for key, each in geometry.items() if each != ScanCorrection()},
+    )
+    return dict(zip(wanted, run(survey, [sources[index] for index in wanted]), strict=True))
+
+
+def _sample(batch: list[int]) -> list[int]:
+    count = min(SAMPLE, len(batch))
+    return [batch[(2 * step + 1) * len(batch) // (2 * count)] for step in range(count)]
+
+
+def _as_scanned(
+    batch: list[int],
+    sources: Sequence[ScanSource],
+    surveys: dict[int, ScanSurvey],
+    corrections: Sequence[ScanCorrection],
+    options: Options,
+) -> dict[int, PagePlan]:
+    common = common_type(surveys[index].typesetting for index in batch if index in surveys)
+    usual_size = sources[batch[len(batch) // 2]].size
+    plans = {}
+    for index, correction in zip(batch, corrections, strict=True):
+        source, survey = sources[index], surveys.get(index)
+        plans[index] = PagePlan(
+            scan=replace(source, problem=survey.problem) if survey else source,
+            cut=Cut.whole(source.size),
+            dpi=options.dpi or trusted_dpi(source.dpi, usual_size, common.height if common else None),
+            metrics=steadied(survey.typesetting, common) if survey else common,
+            skew=survey.typesetting.skew.angle if survey else None,
+            zones=correction.zones,
+            skip_bad=options.skip_bad,
+        )
+    return plans
+
+
+def _resolution_notes(plans: Sequence[PagePlan]) -> tuple[str, ...]:
+    """One note for the scans without a tag, and one for those with a wrong one."""
+    assumed: dict[bool, list[PagePlan]] = defaultdict(list)
+    for plan in plans:
+        if plan.scan.problem is None and round(plan.scan.dpi or 0) != plan.dpi:
+            assumed[bool(plan.scan.dpi)].append(plan)
+    notes = []
+    for tagged, group in assumed.items():
+        scans = group[0].scan.name if len(group) == 1 else f"{len(group)} scans"
+        tags = _listed([round(plan.scan.dpi or 0) for plan in group])
+        fault = f"the resolution tag of {scans} ({tags} dpi) is unlikely" if tagged else f"no resolution tag in {scans}"
+        basis = "type" if any(plan.metrics for plan in group) else "page"
+        used = _listed([plan.dpi for plan in group])
+        notes.append(f"{fault}: assumed {used} dpi from the size of the {basis}; --dpi overrides this")
+    return tuple(notes)
+
+
+def _listed(values: Sequence[int]) -> str:
+    counts = Counter(values)
+    return f"{min(counts)} to {max(counts)}" if len(counts) > 2 else " or ".join(map(str, sorted(counts)))

@@ -1,0 +1,217 @@
+"""Turn the surveys of a book's pages into plans: the turn, the cut, the contrast, and what to warn of."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from statistics import median
+
+from ebk_codec.analysis.skew import MAX_ANGLE, NO_LINES
+from ebk_codec.corrections.model import PageCorrection, ScanCorrection
+from ebk_codec.geometry import Box, Size, intersection, inverted
+from ebk_codec.imaging.polygons import Extent, Quad, around, levelled_extent, moved, overlap, turned_back, widened
+from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
+from ebk_codec.options import Options
+from ebk_codec.prepare.page_kind import Look
+from ebk_codec.prepare.planning.page_size import Sitting, place_pages
+from ebk_codec.prepare.planning.plan import Cut, Enhancement, Half, PagePlan
+from ebk_codec.prepare.planning.resolution import USUAL_TYPE_INCHES
+from ebk_codec.prepare.survey import CLEAR_LINES, PageSurvey, ScanSurvey
+
+# Degrees. Resampling blurs, and makes greys of a bilevel scan, so smaller angles are left as they are.
+NEGLIGIBLE_ANGLE = 0.1
+NEGLIGIBLE_BILEVEL_ANGLE = 0.2
+# Lines n letters long give the angle to about this many degrees over n.
+ANGLE_DOUBT = 4.0
+# In type heights, around what was found on a page.
+PRINTED_MARGIN = 1.0
+# The widest shadow between a leaf and the fold, as a share of the leaf's width.
+GUTTER_WIDTH = 0.15
+# Ink paler than this share of its paper is not stretched all the way to black.
+PALEST_BLACK = 0.55
+# A page whose ink is this much darker than the book's sets its own black.
+OTHER_INK = 0.1
+# What passes for a plate's paper, but has less than this share of the book's brightness, is part of the picture.
+OTHER_PAPER = 0.85
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A page before the book has had its say."""
+
+    plan: PagePlan
+    # None where the scan cannot be read.
+    survey: PageSurvey | None
+    correction: PageCorrection
+    batch: int
+    bilevel: bool = False
+
+    @property
+    def type_height(self) -> float:
+        if self.plan.metrics:
+            return self.plan.metrics.height
+        return USUAL_TYPE_INCHES * math.sqrt(self.plan.scan.size[0] * self.plan.scan.size[1]) / 7
+
+
+def drafts_of(
+    plan: PagePlan, survey: ScanSurvey, correction: ScanCorrection, batch: int, split: bool, mostly_split: bool
+) -> list[Draft]:
+    """The scan's pages, from left to right."""
+    plan = replace(plan, cleans_up=True)
+    gutter = survey.gutter
+    if not split or survey.halves is None or gutter is None:
+        if gutter is not None and (gutter.verdict == "likely" or mostly_split):
+            plan = replace(plan, flags=("may be a double page, but was kept whole",))
+        return [Draft(plan, survey.whole, correction.whole, 2 * batch, survey.bilevel)]
+    if gutter.verdict == "possible":
+        plan = replace(plan, flags=("was split like the other scans, though no gutter shows",))
+    sides: tuple[tuple[Half, PageCorrection], ...] = (("left", correction.left), ("right", correction.right))
+    return [
+        Draft(replace(plan, half=half), page, own, 2 * batch + 1, survey.bilevel)
+        for (half, own), page in zip(sides, survey.halves, strict=True)
+    ]
+
+
+def finish_drafts(drafts: Sequence[Draft], options: Options) -> list[PagePlan]:
+    readable = {index: (draft, draft.survey) for index, draft in enumerate(drafts) if draft.survey is not None}
+    usual_papers = _usual(readable.values(), lambda look: sum(look.paper))
+    for index, (draft, survey) in readable.items():
+        if survey.look.kind == "plate" and sum(survey.look.paper) < OTHER_PAPER * usual_papers.get(draft.batch, 0):
+            readable[index] = draft, _as_cover(survey, draft.correction)
+    angles = {index: _angle(draft, survey, options) for index, (draft, survey) in readable.items()}
+    sittings = {
+        index: _sitting(draft, survey, angles[index], index, options) for index, (draft, survey) in readable.items()
+    }
+    usual_inks = _usual(readable.values(), lambda look: look.ink)
+
+    plans = [draft.plan for draft in drafts]
+    for (index, (draft, survey)), page in zip(readable.items(), place_pages(list(sittings.values())), strict=True):
+        cut = _cut(draft, survey, sittings[index], page, angles[index], options)
+        enhances = options.enhance and survey.look.kind != "cover"
+        plans[index] = replace(
+            draft.plan,
+            cut=cut,
+            skew=survey.skew.angle,
+            paper=survey.look.paper,
+            enhancement=_enhancement(survey, cut, usual_inks.get(draft.batch)) if enhances else None,
+            flags=draft.plan.flags + _flags(draft, survey, options),
+        )
+    return plans
+
+
+def _usual(pages: Iterable[tuple[Draft, PageSurvey]], measure: Callable[[Look], float | None]) -> dict[int, float]:
+    """For each batch, the median over its pages of running text."""
+    values = defaultdict(list)
+    for draft, survey in pages:
+        if survey.look.running_text and (value := measure(survey.look)) is not None:
+            values[draft.batch].append(value)
+    return {batch: median(each) for batch, each in values.items()}
+
+
+def _as_cover(survey: PageSurvey, correction: PageCorrection) -> PageSurvey:
+    whole, skew = survey.region, NO_LINES if correction == PageCorrection() else survey.skew
+    return PageSurvey(whole, skew, whole, whole, replace(survey.look, kind="cover"), content=whole)
+
+
+def _angle(draft: Draft, survey: PageSurvey, options: Options) -> float:
+    """The turn to undo."""
+    skew = survey.skew
+    if draft.correction.skew is not None or draft.correction.crop is not None:
+        return skew.angle
+    if survey.look.kind == "plate" and skew.prominence < CLEAR_LINES:
+        return 0.0
+    negligible = NEGLIGIBLE_BILEVEL_ANGLE if draft.bilevel else NEGLIGIBLE_ANGLE
+    if not options.deskew or not skew.found or abs(skew.angle) < max(negligible, ANGLE_DOUBT / max(skew.reach, 0.1)):
+        return 0.0
+    return skew.angle
+
+
+def _sitting(draft: Draft, survey: PageSurvey, angle: float, index: int, options: Options) -> Sitting:
+    region, half = levelled_extent(survey.region, angle), draft.plan.half
+    zones = [
+        overlap(levelled_extent(zone.points, angle), region) for zone in draft.plan.zones if zone.kind != "background"
+    ]
+    wanted = [zone for zone in zones if zone[0] < zone[2] and zone[1] < zone[3]]
+    if survey.content:
+        wanted.append(overlap(levelled_extent(survey.content, angle), region))
+    content = around(*wanted) if wanted else None
+    if draft.correction.crop is not None:
+        leaf = overlap(levelled_extent(draft.correction.crop, angle), widened(region, max(draft.plan.size)))
+    else:
+        leaf = overlap(levelled_extent(survey.leaf, angle), region) if options.crop else region
+        leaf = around(
+            leaf if survey.look.kind == "cover" else _out_to_the_fold(leaf, survey.region, angle, half), *wanted
+        )
+    return Sitting(
+        leaf=leaf,
+        content=content,
+        body=survey.body and levelled_extent(survey.body, angle),
+        type_height=draft.type_height,
+        batch=draft.batch,
+        bound_left=half == "right" if half else index % 2 == 0,
+        trimmed=any(abs(own - whole) > draft.type_height for own, whole in zip(leaf, region, strict=True)),
+        own_size=draft.correction.crop is not None or not options.crop or survey.look.kind == "cover",
+    )
+
+
+def _out_to_the_fold(leaf: Extent, region: Quad, angle: float, half: Half | None) -> Extent:
+    """The gutter's shadow is erased, but the margin that it lies on counts towards the page's width."""
+    left, top, right, bottom = leaf
+    reach = GUTTER_WIDTH * (right - left)
+    ends = levelled_extent(region[1:3] if half == "left" else region[::3], angle)
+    fold = (ends[0] + ends[2]) / 2
+    if half == "left" and 0 < fold - right < reach:
+        right = fold
+    elif half == "right" and 0 < left - fold < reach:
+        left = fold
+    return left, top, right, bottom
+
+
+def _cut(draft: Draft, survey: PageSurvey, sitting: Sitting, page: Extent, angle: float, options: Options) -> Cut:
+    size = int(page[2] - page[0]), int(page[3] - page[1])
+    if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
+        return Cut.whole(draft.plan.size)
+    to_scan = turned_back(angle, page[:2])
+    to_page = inverted(to_scan)
+    kept = _on_page(sitting.leaf, page, size)
+    if draft.correction.crop is not None:
+        return Cut(size, to_scan, kept)
+    if sitting.own_size:
+        return Cut(size, to_scan, kept, moved(survey.region, to_page))
+    margin = PRINTED_MARGIN * draft.type_height
+    printed = _on_page(widened(sitting.content, margin), page, size) if sitting.content else (0, 0, 0, 0)
+    if any(zone.kind != "background" for zone in draft.plan.zones):
+        # Zones may claim what was taken for the surround.
+        return Cut(size, to_scan, kept, moved(survey.region, to_page), printed)
+    dirt = tuple(moved(stroke, to_page) for stroke in survey.dirt)
+    return Cut(size, to_scan, kept, moved(survey.outline, to_page), printed, dirt)
+
+
+def _on_page(extent: Extent, page: Extent, size: Size) -> Box:
+    left, top, right, bottom = (round(side - page[at % 2]) for at, side in enumerate(extent))
+    return intersection((left, top, right, bottom), (0, 0, *size))
+
+
+def _enhancement(survey: PageSurvey, cut: Cut, usual_ink: float | None) -> Enhancement:
+    """Like pages share one black, so that a page of pencil notes or show-through is not made bold."""
+    own = survey.look.ink
+    if usual_ink is None:
+        black = own if own is not None and survey.look.running_text else min(own or 0.0, PALEST_BLACK / 2)
+    else:
+        black = own if own is not None and own < usual_ink - OTHER_INK else usual_ink
+    pictures = tuple(moved(picture, inverted(cut.to_scan)) for picture in survey.pictures)
+    return Enhancement(
+        round(min(black, PALEST_BLACK), 3),
+        moved(survey.outline, inverted(cut.to_scan)),
+        pictures,
+        survey.look.kind == "plate",
+    )
+
+
+def _flags(draft: Draft, survey: PageSurvey, options: Options) -> tuple[str, ...]:
+    flags = []
+    if survey.doubtful_strip and options.crop and draft.correction.crop is None:
+        flags.append("a strip of text at the scan's edge was taken for the facing page and removed")
+    if options.deskew and draft.correction == PageCorrection() and abs(survey.skew.angle) > MAX_ANGLE - 4:
+        flags.append(f"was turned by {abs(survey.skew.angle):.0f} degrees, which is unusually far")
+    return tuple(flags)

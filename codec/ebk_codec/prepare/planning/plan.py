@@ -1,0 +1,72 @@
+"""What is to be done to each page."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ebk_codec.analysis.type_size import TypeMetrics
+from ebk_codec.corrections.model import Zone
+from ebk_codec.geometry import IDENTITY, Affine, Box, Colour, Size
+from ebk_codec.imaging.polygons import Polygon
+from ebk_codec.scans.model import ScanSource
+
+Half = Literal["left", "right"]
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Where a page lies on its scan. Boxes and points are in page pixels."""
+
+    size: Size
+    to_scan: Affine
+    # The part of the page that comes from the scan, as a box and more exactly. The rest is blank paper.
+    kept: Box
+    outline: Polygon = ()
+    # Whatever is outside this box is bare paper, dust and stains, which enhancement may whiten.
+    printed: Box | None = None
+    # Strokes of the gutter and of the edges of leaves, to be erased.
+    dirt: tuple[Polygon, ...] = ()
+
+    @classmethod
+    def whole(cls, size: Size) -> "Cut":
+        return cls(size, IDENTITY, (0, 0, *size))
+
+
+@dataclass(frozen=True)
+class Enhancement:
+    # The brightness, as a share of the paper's, that becomes black.
+    black: float
+    # In page pixels: the paper, and the pictures on it. Pictures and whatever is not paper get no contrast curve.
+    paper: Polygon
+
+    pictures: tuple[Polygon, ...] = ()
+    # The pictures are plates, and keep even their colour cast.
+    plate: bool = False
+
+
+@dataclass(frozen=True)
+class PagePlan:
+    scan: ScanSource
+    cut: Cut
+    dpi: int
+    # The page's type; or, while `skew` is None, that of like pages, which the page is still to be measured against.
+    metrics: TypeMetrics | None
+    skew: float | None
+    half: Half | None = None
+    paper: Colour = (255, 255, 255)
+    enhancement: Enhancement | None = None
+    # On the scan.
+    zones: tuple[Zone, ...] = ()
+    flags: tuple[str, ...] = ()
+    cleans_up: bool = False
+    skip_bad: bool = False
+
+    @property
+    def size(self) -> Size:
+        return self.cut.size
+
+
+@dataclass(frozen=True)
+class BookPlan:
+    pages: tuple[PagePlan, ...]
+    # For the user, such as which resolution was assumed.
+    notes: tuple[str, ...] = ()

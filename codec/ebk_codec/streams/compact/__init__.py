@@ -1,0 +1,1 @@
+"""The coder of the compact profile, and its glyph dictionary."""

@@ -1,0 +1,27 @@
+"""The smallest stream for a page's ink in the compact profile."""
+
+from functools import lru_cache
+
+from ebk_codec.container.records import HeldStream
+from ebk_codec.streams.compact.decoder import Dictionary, load_dictionary
+from ebk_codec.streams.compact.encoder import encode_compact
+from ebk_codec.streams.jbig import encode_levels
+from ebk_codec.streams.leeway import choose_shades
+from ebk_codec.streams.plane import InkPlane
+
+# Choosing doubtful pixels hardly ever shrinks a JBIG stream to less than this share.
+BEST_CHOICE = 0.55
+
+
+def smallest_stream(plane: InkPlane, dictionary: bytes | None) -> HeldStream:
+    """JBIG still wins where there is little ink, or nothing to predict it from."""
+    compact = HeldStream("compact", encode_compact(plane, _loaded(dictionary))[0])
+    jbig = HeldStream("jbig", encode_levels(plane.shades, plane.levels))
+    if plane.leeway is not None and compact.length > BEST_CHOICE * jbig.length:
+        jbig = HeldStream("jbig", encode_levels(choose_shades(plane), plane.levels))
+    return min(jbig, compact, key=lambda stream: stream.length)
+
+
+@lru_cache(maxsize=1)
+def _loaded(dictionary: bytes | None) -> Dictionary:
+    return load_dictionary(dictionary)

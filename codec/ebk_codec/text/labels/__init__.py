@@ -1,0 +1,1 @@
+"""The numbers printed on the pages."""

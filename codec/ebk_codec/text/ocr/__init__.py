@@ -1,0 +1,1 @@
+"""Recognises the words of a page."""

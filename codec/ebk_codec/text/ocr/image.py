@@ -1,0 +1,114 @@
+"""The picture that tesseract is shown, and the marks on it that it passed over."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ebk_codec.analysis.binarisation import Separation
+from ebk_codec.geometry import Box, Pixels, grown, size_of, slices
+from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.morphology import square
+from ebk_codec.layout.model import Layout
+
+# All in type heights. A dot further than the reach from any letter is dust or part of a leader.
+DOT_SIZE = 0.38
+DOT_REACH = 0.5
+RIM = 0.06
+# The picture is wiped this far around lifted text, or its edges are read as letters.
+CLEARANCE = 0.6
+# Below this size any shape is a dot; above it, one that fills this share of its box, as no letter does.
+SPECK_SIZE = 0.2
+SOLID = 0.6
+COLON_GAP = 0.3
+# Hairlines have this share of the darkness of a stroke's edge, and lie this close to darker ink.
+FAINT, FAINT_REACH = 0.45, 0.15
+# In pixels of the scaled picture, and as an exponent of its tones.
+THICKENING_BLUR, THICKENING_GAMMA = 0.9, 2.5
+# Unread marks closer than this are one piece of text, which is worth a second look if it is as tall as type.
+WORD_GAP = 0.9
+PIECE_HEIGHTS = (0.3, 3.0)
+LEAST_INK = 0.02
+MAX_PIECES = 100
+
+
+@dataclass(frozen=True)
+class OcrImage:
+    # Dark type on white, of the page's size.
+    grey: Pixels = field(repr=False)
+    # 1 on ink that may be text.
+    mask: Pixels = field(repr=False)
+
+
+def make_image(separation: Separation, layout: Layout, type_height: float) -> OcrImage:
+    """Flat paper, lifted text in black on white, and no leaders, which tesseract reads as nonsense words."""
+    grey, mask = separation.flat.copy(), separation.mask.copy()
+    for graphic in layout.graphics:
+        mask[slices(graphic.box)] = 0
+    for lifted in layout.lifted:
+        grey[slices(grown(lifted.box, round(CLEARANCE * type_height), size_of(grey)))] = 255
+    for frame in layout.texts:
+        grey[slices(frame.box)] = separation.flat[slices(frame.box)]
+        mask[slices(frame.box)] = separation.mask[slices(frame.box)]
+    for lifted in layout.lifted:
+        grey[slices(lifted.box)] = ~lifted.coverage
+        mask[slices(lifted.box)] = lifted.coverage >> 7
+    # Faint type falls into dots at the usual threshold; its hairlines hold it together.
+    faint = (grey < 255 - FAINT * (255 - separation.threshold)).view(np.uint8)
+    dots = _lone_dots(mask | (faint & _dilated(mask, FAINT_REACH * type_height)), type_height)
+    for frame in layout.texts:
+        if frame.role == "page_number":
+            dots[slices(frame.box)] = False
+    grey[dots], mask[dots] = 255, 0
+    return OcrImage(grey, mask)
+
+
+def thickened(grey: Pixels) -> Pixels:
+    """Softer and darker, which mends broken letters: a second opinion for tesseract."""
+    soft = cv2.GaussianBlur(grey, (0, 0), THICKENING_BLUR)
+    stretched = cv2.normalize(soft, soft, 0, 255, cv2.NORM_MINMAX)
+    return as_pixels(cv2.LUT(stretched, np.rint(255 * np.linspace(0, 1, 256) ** THICKENING_GAMMA).astype(np.uint8)))
+
+
+def unread_pieces(image: OcrImage, read: Iterable[Box], type_height: float) -> list[Box]:
+    """Boxes around type-sized ink that lies in none of the boxes that were read."""
+    ink = image.mask.copy()
+    for box in read:
+        ink[slices(grown(box, round(SPECK_SIZE * type_height), size_of(ink)))] = 0
+    gap = np.ones((1, round(WORD_GAP * type_height) | 1), np.uint8)
+    stats = _components(as_pixels(cv2.morphologyEx(ink, cv2.MORPH_CLOSE, gap)))[1][1:]
+    heights = stats[:, cv2.CC_STAT_HEIGHT] / type_height
+    is_type = (heights >= PIECE_HEIGHTS[0]) & (heights <= PIECE_HEIGHTS[1])
+    is_type &= stats[:, cv2.CC_STAT_AREA] >= LEAST_INK * type_height**2
+    largest_first = stats[is_type][np.argsort(-stats[is_type, cv2.CC_STAT_AREA], kind="stable")]
+    boxes = [(x, y, x + width, y + height) for x, y, width, height, _ in largest_first[:MAX_PIECES].tolist()]
+    return [box for box in boxes if not _is_blot(ink[slices(box)])]
+
+
+def _is_blot(ink: Pixels) -> bool:
+    return 2 * ink.shape[1] > ink.shape[0] and bool(ink.mean() >= SOLID)
+
+
+def _components(mask: Pixels) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask, connectivity=8)
+    return np.asarray(labels, np.int32), np.asarray(stats, np.int32)
+
+
+def _lone_dots(mask: Pixels, type_height: float) -> NDArray[np.bool_]:
+    """The dots, with the pale rims around them."""
+    colon_gap = np.ones((round(COLON_GAP * type_height) | 1, 1), np.uint8)
+    labels, stats = _components(as_pixels(cv2.morphologyEx(mask, cv2.MORPH_CLOSE, colon_gap)))
+    sides = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]]
+    is_solid = np.bincount(labels[mask.view(bool)], minlength=len(stats)) >= SOLID * sides.prod(axis=1)
+    is_letter = sides.max(axis=1) > np.where(is_solid, DOT_SIZE, SPECK_SIZE) * type_height
+    is_letter[0] = False
+    near_letters = _dilated(is_letter.view(np.uint8)[labels], DOT_REACH * type_height)
+    is_lone = np.ones(len(stats), np.uint8)
+    is_lone[labels[(near_letters & mask).view(bool)]] = is_lone[0] = 0
+    return _dilated(is_lone[labels], RIM * type_height).view(bool)
+
+
+def _dilated(mask: Pixels, reach: float) -> Pixels:
+    return as_pixels(cv2.dilate(mask, square(2 * max(1, round(reach)) + 1)))

@@ -1,0 +1,216 @@
+"""Reads the words of a page: one look at the whole of it, then a second at what that missed."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+from ebk_codec.analysis.binarisation import Separation, separate_ink
+from ebk_codec.container.entries import Word
+from ebk_codec.errors import OptionError
+from ebk_codec.geometry import Box, area, box_size, grown, intersection, size_of, union
+from ebk_codec.layout.model import Layout
+from ebk_codec.prepare.model import PreparedPage
+from ebk_codec.text.ocr.crops import View
+from ebk_codec.text.ocr.image import OcrImage, make_image, unread_pieces
+from ebk_codec.text.ocr.order import in_reading_order
+from ebk_codec.text.ocr.readings import (
+    LIKELY,
+    LIKELY_DIGITS,
+    NUMBER_LENGTH,
+    SURE,
+    is_sideways,
+    is_text,
+    letters_in,
+    lies_in,
+    lines_in,
+    mean_confidence,
+    sideways_lines,
+    surer,
+    with_better,
+    within,
+)
+from ebk_codec.text.ocr.tesseract import MAX_SIDE, Found, Mode, OcrFailure, installed_languages, recognise
+
+# Type is scaled into this range of heights, in pixels: smaller is misread, and larger only takes longer.
+TYPE_HEIGHTS = (32, 56)
+MAX_SCALE = 3.0
+MAX_SCALED_PIXELS = 60_000_000
+# Tesseract wants a resolution; it is told the one at which the type would be of a usual size.
+DPI_PER_TYPE_PIXEL = 8
+# In type heights.
+TILE_OVERLAP = 30
+CROP_MARGIN = 0.15
+WHITE_BORDER = 0.5
+LONE_WORD_GAP = 1.5
+MAX_WEAK_WORDS = 30
+
+
+@dataclass(frozen=True)
+class Reading:
+    words: tuple[Word, ...] = ()
+    # Tesseract's mean confidence, 0 to 100, weighted by the words' lengths; 0 where there are none.
+    confidence: float = 0.0
+    # Why the page has no words, where tesseract failed on it.
+    failure: str | None = None
+
+
+def check_ocr(lang: str) -> bool:
+    """False where there is no tesseract. A language that it lacks is an OptionError."""
+    names = lang.split("+")
+    if not all(re.fullmatch(r"\w[\w./-]*", name) for name in names):
+        raise OptionError(f"lang cannot be {lang!r}; give tesseract's names joined by +, as in eng+fra")
+    installed = installed_languages()
+    if installed is None:
+        return False
+    if missing := [name for name in names if name not in installed]:
+        have = ", ".join(sorted(installed - {"osd"})) or "none"
+        remedies = "; ".join(dict.fromkeys(map(_remedy, missing)))
+        raise OptionError(f"tesseract has no language {', '.join(missing)} (it has {have}); {remedies}")
+    return True
+
+
+def read_words(page: PreparedPage, separation: Separation | None, layout: Layout, lang: str) -> Reading:
+    """The page's words in reading order. A tesseract that crashes or hangs is reported, not raised."""
+    separation = separation or separate_ink(page.pixels, page.metrics)
+    image = make_image(separation, layout, page.metrics.height)
+    if not layout.texts and not layout.graphics and not image.mask.any():
+        return Reading()
+    reader = _PageReader(image, layout, lang, page.metrics.height)
+    try:
+        found = reader.first_look(page.metrics.vertical)
+    except OcrFailure as failure:
+        return Reading(failure=str(failure))
+    # What was read is kept, whatever becomes of the later looks.
+    with suppress(OcrFailure):
+        found = reader.look_at_vertical_text(found)
+        if not page.metrics.vertical:
+            found = reader.second_look(found)
+    found = [word for line in lines_in(found) for word in reader.without_noise(line)]
+    return Reading(in_reading_order(found, layout.texts), mean_confidence(found))
+
+
+class _PageReader:
+    def __init__(self, image: OcrImage, layout: Layout, lang: str, type_height: float) -> None:
+        self.image, self.layout, self.lang, self.type_height = image, layout, lang, type_height
+        self.size = size_of(image.grey)
+        wanted = min(max(type_height, TYPE_HEIGHTS[0]), TYPE_HEIGHTS[1]) / type_height
+        self.scale = min(wanted, MAX_SCALE, max(1.0, math.sqrt(MAX_SCALED_PIXELS / image.grey.size)))
+        self.views_read = 0
+
+    def first_look(self, vertical: bool) -> list[Found]:
+        lang = (self._vertical_lang if vertical else None) or self.lang
+        overlap = min(round(TILE_OVERLAP * self.type_height), int(MAX_SIDE / self.scale) // 4)
+        cores = list(_tiles(self.size, int(MAX_SIDE / self.scale) - 2 * overlap))
+        views = [View(grown(core, overlap, self.size), self.scale) for core in cores]
+        readings = zip(cores, self._read(views, lang, Mode.PAGE), strict=True)
+        return [word for core, words in readings for word in words if lies_in(word.box, core)]
+
+    def look_at_vertical_text(self, found: list[Found]) -> list[Found]:
+        """Square scripts run down the frame; any other is lying on its side, one way or the other."""
+        boxes = [frame.box for frame in self.layout.texts if frame.direction == "vertical"]
+        lang = self._vertical_lang
+        if not lang:
+            boxes += [box for box in sideways_lines(found) if not any(lies_in(box, other) for other in boxes)]
+        boxes = [box for box in boxes if mean_confidence(within(found, box)) < SURE or not lang]
+        if lang:
+            return self._improved(found, [self._crop(box) for box in boxes], lang, Mode.VERTICAL_BLOCK)
+        views = [self._crop(box, turns) for box in boxes for turns in (-1, 1)]
+        return self._improved(found, views, self.lang, Mode.BLOCK)
+
+    def second_look(self, found: list[Found]) -> list[Found]:
+        """Tesseract's own layout analysis drops page numbers and other short lines, and text on pictures."""
+        boxes = [lifted.box for lifted in self.layout.lifted]
+        boxes += [frame.box for frame in self.layout.texts if frame.role == "page_number"]
+        boxes = [box for box in boxes if mean_confidence(within(found, box)) < SURE]
+        doubtful = [word.box for word in self._lone_short_words(found) if word.confidence < SURE]
+        boxes += [box for box in doubtful if not any(lies_in(box, other) for other in boxes)]
+        boxes += unread_pieces(self.image, [*boxes, *(word.box for word in found)], self.type_height)
+        views = [replace(self._crop(box), thicken=thicken) for box in boxes for thicken in (False, True)]
+        weak = self._weak_lines(found)
+        again = [replace(self._crop(union(word.box for word in line)), thicken=True) for line in weak]
+        readings = self._read(views + again, self.lang, Mode.BLOCK)
+        better = dict(pair for lines in zip(weak, readings[len(views) :], strict=True) for pair in surer(*lines))
+        return with_better([better.get(word, word) for word in found], views, readings[: len(views)])
+
+    def _weak_lines(self, found: list[Found]) -> list[list[Found]]:
+        """The stretches of line around the least certain words: tesseract needs neighbours to judge a word's size."""
+        stretches = [
+            (word.confidence, line[max(0, n - 1) : n + 2])
+            for line in lines_in(found)
+            for n, word in enumerate(line)
+            if word.confidence < SURE and letters_in(word) > 1 and not is_sideways(union(other.box for other in line))
+        ]
+        return [stretch for _, stretch in sorted(stretches, key=lambda item: item[0])[:MAX_WEAK_WORDS]]
+
+    def _lone_short_words(self, found: list[Found]) -> Iterator[Found]:
+        """Where page numbers stand: alone, or well apart at either end of a line."""
+        for line in lines_in(found):
+            if is_sideways(union(word.box for word in line)) and len(line) > 1:
+                continue
+            for word, rest in ((line[0], line[1:]), (line[-1], line[:-1]))[: len(line)]:
+                gaps = (max(word.box[0] - other.box[2], other.box[0] - word.box[2]) for other in rest)
+                if len(word.text) <= NUMBER_LENGTH and all(gap > LONE_WORD_GAP * self.type_height for gap in gaps):
+                    yield word
+
+    def _improved(self, found: list[Found], views: list[View], lang: str, mode: Mode) -> list[Found]:
+        return with_better(found, views, self._read(views, lang, mode))
+
+    def _crop(self, box: Box, quarter_turns: int = 0) -> View:
+        box = grown(box, math.ceil(CROP_MARGIN * self.type_height), self.size)
+        border = round(WHITE_BORDER * self.type_height * self.scale)
+        return View(box, min(self.scale, (MAX_SIDE - 2 * border) / max(box_size(box))), border, quarter_turns)
+
+    def _read(self, views: Sequence[View], lang: str, mode: Mode) -> list[list[Found]]:
+        """Words in page pixels. Each view's blocks, paragraphs and lines are told apart by its number."""
+        if not views:
+            return []
+        dpi = max(70, min(2400, round(DPI_PER_TYPE_PIXEL * self.type_height * self.scale)))
+        readings = recognise([view.cut_from(self.image.grey) for view in views], lang, mode, dpi)
+        placed = []
+        for n, (view, words) in enumerate(zip(views, readings, strict=True), self.views_read):
+            moved = [
+                replace(w, box=view.on_page(w.box), block=(n, *w.block), paragraph=(n, *w.paragraph), line=(n, *w.line))
+                for w in words
+            ]
+            placed.append([word for word in moved if area(word.box)])
+        self.views_read += len(views)
+        return placed
+
+    def without_noise(self, line: list[Found]) -> list[Found]:
+        """Tesseract finds letters in foliage and page edges. Outside our frames a line must be believable."""
+        box = union(word.box for word in line)
+        if any(area(intersection(box, frame.box)) for frame in self.layout.texts):
+            return line
+        if any(lies_in(box, graphic.box) for graphic in self.layout.graphics):
+            return line if any(word.confidence >= LIKELY and letters_in(word) > 2 for word in line) else []
+        has_word = any(letters_in(word) > 2 and word.confidence >= LIKELY_DIGITS for word in line)
+        return line if has_word or is_text(line) else []
+
+    @cached_property
+    def _vertical_lang(self) -> str | None:
+        """The languages with the vertical model of each that has one, if any has."""
+        names = self.lang.split("+")
+        if any(name.endswith("_vert") for name in names):
+            return self.lang
+        if not any(name.startswith(("jpn", "chi_", "kor")) for name in names):
+            return None
+        installed = installed_languages() or ()
+        vertical = [f"{name}_vert" for name in names if f"{name}_vert" in installed]
+        return "+".join(vertical + names)
+
+
+def _remedy(name: str) -> str:
+    if len(name) < 3 or (name.isupper() and len(name) == 3):
+        return "its names have three small letters, as in eng, fra, deu"
+    if name[0].isupper() or "/" in name:
+        return "on Debian, script models are in the packages tesseract-ocr-script-*"
+    return f"on Debian, install the package tesseract-ocr-{name.replace('_', '-')}"
+
+
+def _tiles(size: tuple[int, int], side: int) -> Iterator[Box]:
+    for top, left in product(range(0, size[1], side), range(0, size[0], side)):
+        yield left, top, min(size[0], left + side), min(size[1], top + side)
