@@ -14,9 +14,9 @@ CELLS_PER_TYPE_HEIGHT = 6
 # Dark things narrower than this many cells are strokes, not paper.
 STROKE_CELLS = 9
 FINE_CELLS = 5
-# Stains and shadows fade in; print and the page's edge change by more than this share across three cells.
+# Stains and shadows fade in; print and the page's edge change by more than this fraction across three cells.
 STEEP = 0.12
-# Shares of the page's usual paper: where paper surely is, and where it surely is not.
+# Fractions of the page's usual paper: where paper surely is, and where it surely is not.
 BRIGHT = 0.8
 BLACK = 0.2
 # Cells this close to the brightest around them have no ink in them.

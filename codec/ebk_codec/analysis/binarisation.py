@@ -14,11 +14,11 @@ from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, spread
 from ebk_codec.imaging.components import Parts
 from ebk_codec.imaging.morphology import dilated, resized, square
 
-# Darkness is relative to the paper, but to no less than this share of the usual paper: else a surround speckles.
+# Darkness is relative to the paper, but to no less than this fraction of the usual paper: else a surround speckles.
 DIMMEST_PAPER = 0.45
 # No page's print is assumed paler than this, or the show-through on a blank page would pass for print.
 PALEST_PRINT = 90
-# A mark with this share of the darkness of the page's print is ink, however blurred it is.
+# A mark with this fraction of the darkness of the page's print is ink, however blurred it is.
 SURE_INK = 0.5
 # A paler mark must stand out from the grain, and be crisp, as show-through and foxing are not.
 GRAIN_MULTIPLE = 3.5
@@ -27,20 +27,21 @@ CRISPNESS = 0.27
 CRISP_WIDTH = 1 / 7
 # Strokes are compared with the darkest within this many cells.
 NEIGHBOURHOOD = 5
-# Print far darker or paler than the page's is full ink at this share of its darkest pixel, which the grain has helped.
+# Print far darker or paler than the page's is full ink at this fraction of its darkest pixel, which the grain has
+# helped.
 OTHER_PRINT = 0.8
 
 
 @dataclass(frozen=True)
-class Separation:
+class Foreground:
     """Ink told from paper over the whole page, before pictures are known: inside a photograph it means little."""
 
     # The page's luma.
     grey: Pixels = field(repr=False)
     # The luma divided by that of the paper around it: 255 is bare paper, whatever its stains and shadows.
     flat: Pixels = field(repr=False)
-    # Darkness as a share of the strokes nearby: 0 is paper and 255 full ink.
-    share: Pixels = field(repr=False)
+    # Darkness as a fraction of the strokes nearby: 0 is paper and 255 full ink.
+    darkness: Pixels = field(repr=False)
     # The same, sharpened so that hairlines count: 128 is the edge of a stroke.
     coverage: Pixels = field(repr=False)
     # 1 on ink and its fringe, else 0. Nothing on the scanner's dark surround is ink.
@@ -49,24 +50,24 @@ class Separation:
     threshold: int
 
 
-def separate_ink(pixels: Pixels, metrics: TypeMetrics, *, bilevel: bool = False) -> Separation:
+def binarise(pixels: Pixels, metrics: TypeMetrics, *, bilevel: bool = False) -> Foreground:
     """`bilevel` says that the scan was, even if resampling has since given it greys."""
     grey = luma(pixels)
     if bilevel or _is_black_and_white(grey):
         coverage = ~grey
-        return Separation(grey, grey, coverage, coverage, ink_mask(coverage), EDGE)
+        return Foreground(grey, grey, coverage, coverage, ink_mask(coverage), EDGE)
     paper = find_paper(grey, metrics.height)
-    darkness = _darkness(grey, paper)
-    peaks = _cell_maxima(darkness, paper.cell)
+    depth = _depth(grey, paper)
+    peaks = _cell_maxima(depth, paper.cell)
     usual = _darkness_of_print(peaks[paper.on_paper])
-    around = cv2.blur(darkness, (_odd(CRISP_WIDTH * metrics.height),) * 2)
-    ridges = _cell_maxima(as_pixels(cv2.subtract(darkness, around)), paper.cell)
+    around = cv2.blur(depth, (_odd(CRISP_WIDTH * metrics.height),) * 2)
+    ridges = _cell_maxima(as_pixels(cv2.subtract(depth, around)), paper.cell)
     nearby = as_pixels(cv2.dilate(peaks, square(NEIGHBOURHOOD)))
-    thin, broad = _thin_pale_marks(nearby, ridges, paper), _broad_pale_marks(darkness, usual, paper, metrics.height)
+    thin, broad = _thin_pale_marks(nearby, ridges, paper), _broad_pale_marks(depth, usual, paper, metrics.height)
     full_ink = spread(_darkness_of_strokes(nearby, thin, broad, usual, paper), paper.cell, size_of(grey))
-    share = as_pixels(cv2.divide(darkness, full_ink, scale=255))
-    coverage, mask = follow_strokes(share, metrics.height)
-    return Separation(grey, ~darkness, share, coverage, mask, 255 - usual // 2)
+    darkness = as_pixels(cv2.divide(depth, full_ink, scale=255))
+    coverage, mask = follow_strokes(darkness, metrics.height)
+    return Foreground(grey, ~depth, darkness, coverage, mask, 255 - usual // 2)
 
 
 def _odd(width: float) -> int:
@@ -77,7 +78,7 @@ def _is_black_and_white(grey: Pixels) -> bool:
     return not any(cv2.countNonZero(cv2.inRange(rows, np.array(1), np.array(254))) for rows in (grey[::16], grey))
 
 
-def _darkness(grey: Pixels, paper: Paper) -> Pixels:
+def _depth(grey: Pixels, paper: Paper) -> Pixels:
     """0 for bare paper and 255 for black, in any light."""
     level = spread(paper.level, paper.cell, size_of(grey))
     reference = np.maximum(level, max(1, round(DIMMEST_PAPER * paper.usual)))
@@ -111,9 +112,9 @@ def _darkness_of_strokes(nearby: Pixels, thin: Mask, broad: Mask, usual: int, pa
     return as_pixels(cv2.blur(strokes, (3, 3)))
 
 
-def _broad_pale_marks(darkness: Pixels, usual: int, paper: Paper, type_height: float) -> Mask:
+def _broad_pale_marks(depth: Pixels, usual: int, paper: Paper, type_height: float) -> Mask:
     """Cells at pale or tinted type, whose strokes may be too wide to be ridges."""
-    marks = pale_print(shrunk(darkness, sample_step(type_height)), PALE_PRINT * usual, type_height)
+    marks = pale_print(shrunk(depth, sample_step(type_height)), PALE_PRINT * usual, type_height)
     # The leaf's own edge is crisp too.
     inland = ~dilated(~paper.on_paper, 2 * CELLS_PER_TYPE_HEIGHT)
     return resized(dilated(marks, 3), size_of(paper.level)) & inland

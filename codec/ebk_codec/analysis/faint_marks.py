@@ -12,13 +12,14 @@ SAMPLES_PER_TYPE_HEIGHT = 18
 # Depths run from 0 for paper to 255 for black. Print is at least this deep, and this many times the paper's grain.
 PALEST = 22
 ABOVE_GRAIN = 5
-# Pale print has less than this share of the ink's depth. Sure ink starts below it, so no letter falls between the two.
+# Pale print has less than this fraction of the ink's depth. Sure ink starts below it, so no letter falls between the
+# two.
 PALE_PRINT = 0.6
-# An edge is crisp if it rises, across three samples, by this share of the mark's depth.
+# An edge is crisp if it rises, across three samples, by this fraction of the mark's depth.
 CRISP_RISE = 0.75
 # Edges are judged together, over a square of this many type heights, since a scrap of show-through may look crisp.
 WINDOW = 2.0
-CRISP_SHARE = 0.65
+CRISP_FRACTION = 0.65
 # In type heights: a speck has less edge than this, and a crumb is shorter than this.
 SHORTEST_EDGE = 2.0
 SHORTEST_MARK = 0.35
@@ -54,7 +55,7 @@ def pale_print(depths: Pixels, deep: float, type_height: float) -> Mask:
     crisp[crisp] = (marks.longer >= SHORTEST_MARK * height)[marks.labels[crisp] - 1]
     side = int(WINDOW * height / CELL) | 1
     edge_length, crisp_length = (_counts_around(mask, side) for mask in (edge, crisp))
-    is_print = (crisp_length >= CRISP_SHARE * edge_length) & (crisp_length >= SHORTEST_EDGE * height)
+    is_print = (crisp_length >= CRISP_FRACTION * edge_length) & (crisp_length >= SHORTEST_EDGE * height)
     return np.asarray(inside & enlarged(dilated(is_print, side), CELL, size_of(depths)))
 
 

@@ -14,9 +14,9 @@ from ebk_codec.imaging.morphology import morphed
 
 # A page of up to this many pixels has body type 10 to 30 pixels high.
 WORKING_PIXELS = 1_400_000
-# Anything dark and thicker than this share of the image's mean side is ground, not a stroke.
+# Anything dark and thicker than this fraction of the image's mean side is ground, not a stroke.
 THICKEST_STROKE = 1 / 50
-# The least that ink is darker than its paper: in grey levels, and as a share of the paper's brightness.
+# The least that ink is darker than its paper: in grey levels, and as a fraction of the paper's brightness.
 MIN_CONTRAST = 16
 MIN_DEPTH = 0.12
 # The sides of a letter or a word, as multiples of the usual letter.
@@ -26,7 +26,7 @@ MIN_LETTER_SIZE = 3.0
 SMALL_LETTER = 4.5
 MANY_LETTERS = 1000
 FEW_LETTERS = 30
-# A halftone's dot fills this share of its box, and a square as wide as the thickest stroke holds this many.
+# A halftone's dot fills this fraction of its box, and a square as wide as the thickest stroke holds this many.
 DOT_FILL = 0.6
 SCREEN_DOTS = 2
 

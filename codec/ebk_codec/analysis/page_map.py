@@ -20,9 +20,9 @@ ABOVE_GRAIN = 3
 # A letter, for certain: its lesser side, in usual letters, and its darkest pixel against that of most letters.
 SOLID_SIDE = 0.25
 SOLID_DEPTH = 0.6
-# Rough type heights, in usual letters and as shares of the scan's mean side.
+# Rough type heights, in usual letters and as fractions of the scan's mean side.
 LETTERS_PER_HEIGHT = 1.7
-HEIGHT_SHARES = (1 / 90, 1 / 28)
+HEIGHT_FRACTIONS = (1 / 90, 1 / 28)
 CELLS_PER_HEIGHT = 6
 
 
@@ -104,7 +104,7 @@ def transposed(mask: Mask) -> Mask:
 def map_scan(pixels: Pixels, marks: Marks, scale: float) -> PageMap:
     """`pixels` are those that `marks` were found in, each `scale` pixels of the scan wide."""
     side = math.sqrt(marks.ink.size)
-    height = min(max(LETTERS_PER_HEIGHT * marks.letter_size, HEIGHT_SHARES[0] * side), HEIGHT_SHARES[1] * side)
+    height = min(max(LETTERS_PER_HEIGHT * marks.letter_size, HEIGHT_FRACTIONS[0] * side), HEIGHT_FRACTIONS[1] * side)
     cell = max(1 if side < 400 else 2, round(height / CELLS_PER_HEIGHT))
     height = max(4.0, height / cell)
     cells = shrunk(pixels, cell)

@@ -13,18 +13,18 @@ from ebk_codec.imaging.components import Parts
 from ebk_codec.imaging.morphology import box_mask, dilated, morphed, opened
 from ebk_codec.imaging.polygons import convex_hull
 
-# Stains and shadows fade in. At the paper's edge some channel changes by this share within three cells.
+# Stains and shadows fade in. At the paper's edge some channel changes by this fraction within three cells.
 STEEP = 0.11
 NOISE = 2
 
-# Tan paper has this share less blue than red.
+# Tan paper has this fraction less blue than red.
 TAN = 0.15
-# A bar that does not reach the scan's edge is longer than this share of its shorter side.
+# A bar that does not reach the scan's edge is longer than this fraction of its shorter side.
 BAR_LENGTH = 0.4
-# It is this many type heights thick in this share of its area.
+# It is this many type heights thick in this fraction of its area.
 BAR_THICKNESS = 0.3
-BAR_SHARE = 0.2
-# How far two pieces of the same paper may differ: in brightness, and in each channel's share of it.
+BAR_FRACTION = 0.2
+# How far two pieces of the same paper may differ: in brightness, and in each channel's fraction of it.
 LIKE_BRIGHTNESS = 0.25
 LIKE_COLOUR = 0.09
 # The prominence of lines of type, which the grain of a photograph does not reach.
@@ -98,9 +98,9 @@ def find_bars(marks: Marks, cells: Pixels, type_height: float, cell: int) -> Mas
     """Dark strips, thicker than any rule, that come near the scan's edge: the edge of the cover, or a clamp."""
     large = marks.stats[:, 2:4].max(axis=1) > 3 * type_height * cell
     thick = morphed(marks.ink, cv2.MORPH_OPEN, max(3, BAR_THICKNESS * type_height * cell)).view(bool)
-    thick_share = np.bincount(marks.labels[thick], minlength=len(large) + 1)[1:] / marks.stats[:, 4]
+    thick_fraction = np.bincount(marks.labels[thick], minlength=len(large) + 1)[1:] / marks.stats[:, 4]
     dark = opened(luma(cells) < 0.3 * int(cells.max()), 0.8 * type_height)
-    if not (chosen := large & (thick_share > BAR_SHARE)).any():
+    if not (chosen := large & (thick_fraction > BAR_FRACTION)).any():
         return np.zeros_like(dark)
     strips = shrunk(marks.mask(chosen) * np.uint8(255), cell) > 0
     parts = Parts(dilated(strips | dark, 3))

@@ -15,15 +15,15 @@ from ebk_codec.imaging.polygons import convex_hull, rectangle_around
 TINT = 0.03
 TINT_UNDER_TYPE = 0.045
 DEEP = 0.3
-# A tint's edge changes by this share within three cells, along this share of its length. A stain fades in.
+# A tint's edge changes by this fraction within three cells, along this fraction of its length. A stain fades in.
 CRISP_STEP = 0.025
-CRISP_SHARE = 0.6
+CRISP_FRACTION = 0.6
 ABOVE_MOTTLE = 2
-# The share of a block of text that letters cover, at the least.
+# The fraction of a block of text that letters cover, at the least.
 WRITTEN = 0.15
-# A part that fills this share of its box is a rectangle.
+# A part that fills this fraction of its box is a rectangle.
 BOXED = 0.85
-# A picture fills this share of its outline.
+# A picture fills this fraction of its outline.
 MOSTLY_TONED = 0.8
 # In type heights. Anything thinner is bold type, and gets the contrast of text.
 MIN_THICKNESS = 1.5
@@ -98,7 +98,7 @@ def _is_printed(part: Mask, dips: Pixels, steps: Pixels, mottle: float, type_hei
     if max(red, green) > 1.5 * blue + TINT:
         return True
     rim = part & dilated(~np.pad(part, 1), 3)[1:-1, 1:-1]
-    crisp = (steps[rim] > 255 * max(CRISP_STEP, 0.5 * max(red, green, blue))).mean() > CRISP_SHARE
+    crisp = (steps[rim] > 255 * max(CRISP_STEP, 0.5 * max(red, green, blue))).mean() > CRISP_FRACTION
     browned = blue > 1.3 * red
     large = part.sum() > (2 * MIN_SIDE * type_height) ** 2
     stands_out = np.median(steps[rim]) > ABOVE_MOTTLE * mottle

@@ -9,15 +9,15 @@ from ebk_codec.imaging.components import Parts
 from ebk_codec.imaging.morphology import dilated, opened
 from ebk_codec.imaging.polygons import convex_hull, rectangle_around
 
-# The margins are among this brightest share of the scan. The plate is darker by one of these shares.
+# The margins are among this brightest fraction of the scan. The plate is darker by one of these fractions.
 BRIGHTEST = 0.05
 DEPTHS = (0.04, 0.08, 0.16)
-# The least share of the scan that a plate covers, and of its outline that is toned.
+# The least fraction of the scan that a plate covers, and of its outline that is toned.
 MIN_AREA = 0.25
 MIN_TONED = 0.75
-# The least share of its edge that has a margin beside it.
+# The least fraction of its edge that has a margin beside it.
 MIN_MOUNTED = 0.5
-# Most of its tones span this share of the margins' brightness, as those of a leaf on a white lid do not.
+# Most of its tones span this fraction of the margins' brightness, as those of a leaf on a white lid do not.
 MIN_RANGE = 0.18
 # A smaller rectangle may leave out a pale sky, so it must have this many times as much crisp edge.
 CRISPER = 1.15

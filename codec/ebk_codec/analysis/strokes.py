@@ -26,26 +26,26 @@ LEAN_HEIGHTS = (30, 46)
 PALEST_CORE = 150
 
 
-def follow_strokes(share: Pixels, type_height: float) -> tuple[Pixels, Pixels]:
+def follow_strokes(darkness: Pixels, type_height: float) -> tuple[Pixels, Pixels]:
     """The coverage, in which ink is what reaches EDGE; and a bolder mask of the same marks, for the layout analysis.
 
-    `share` runs from 0 for paper to 255 for full ink.
+    `darkness` runs from 0 for paper to 255 for full ink.
     """
     sigma = GRAIN * type_height
-    calm = cv2.GaussianBlur(share, (2 * round(1.5 * sigma) + 1,) * 2, sigma) if sigma > 0.4 else share
+    calm = cv2.GaussianBlur(darkness, (2 * round(1.5 * sigma) + 1,) * 2, sigma) if sigma > 0.4 else darkness
     hairlines = cv2.morphologyEx(calm, cv2.MORPH_TOPHAT, square(max(3, int(THIN * type_height) | 1)))
     darkest = cv2.dilate(calm, square(3))
     gaps = cv2.subtract(cv2.erode(darkest, square(3)), calm)
     opened = cv2.addWeighted(calm, 1, gaps, -GAP_GAIN, 0)
     gain = HAIRLINE_GAIN * float(np.interp(type_height, GAINING_HEIGHTS, (0, 1)))
     bold = as_pixels(cv2.addWeighted(opened, 1, hairlines, gain, 0))
-    _keep_clear_pixels(bold, share)
-    _drop_grain(bold, share)
+    _keep_clear_pixels(bold, darkness)
+    _drop_grain(bold, darkness)
     # The gain also pushes the edges of strokes out, to the noisy end of the band. Only their crests keep it.
     leanness = float(np.interp(type_height, LEAN_HEIGHTS, (0, 1)))
     crests = cv2.addWeighted(hairlines, 1, cv2.subtract(darkest, calm), -leanness, 0)
     lean = as_pixels(cv2.min(cv2.addWeighted(opened, 1, crests, gain, 0), bold))
-    cv2.max(lean, _clear_ink(share), lean)
+    cv2.max(lean, _clear_ink(darkness), lean)
     keep_bridges(bold, lean)
     return lean, ink_mask(bold)
 
@@ -55,26 +55,28 @@ def ink_mask(coverage: Pixels) -> Pixels:
     return as_pixels(coverage >> 7)
 
 
-def _clear_ink(share: Pixels) -> Pixels:
-    return as_pixels(cv2.threshold(share, EDGE + BAND - 1, EDGE, cv2.THRESH_BINARY)[1])
+def _clear_ink(darkness: Pixels) -> Pixels:
+    return as_pixels(cv2.threshold(darkness, EDGE + BAND - 1, EDGE, cv2.THRESH_BINARY)[1])
 
 
-def _keep_clear_pixels(coverage: Pixels, share: Pixels) -> None:
+def _keep_clear_pixels(coverage: Pixels, darkness: Pixels) -> None:
     """Rule 1 of the ink guarantee."""
-    cv2.max(coverage, _clear_ink(share), coverage)
-    ceiling = cv2.threshold(share, EDGE - BAND - 1, 255, cv2.THRESH_BINARY)[1]
-    cv2.min(coverage, cv2.max(ceiling, share, ceiling), coverage)
+    cv2.max(coverage, _clear_ink(darkness), coverage)
+    ceiling = cv2.threshold(darkness, EDGE - BAND - 1, 255, cv2.THRESH_BINARY)[1]
+    cv2.min(coverage, cv2.max(ceiling, darkness, ceiling), coverage)
 
 
-def _drop_grain(coverage: Pixels, share: Pixels) -> None:
+def _drop_grain(coverage: Pixels, darkness: Pixels) -> None:
     runs, marks = grow_regions(ink_mask(coverage))
     if not len(runs):
         return
-    width, height = size_of(share)
+    width, height = size_of(darkness)
     bounds = runs[:, :1].astype(np.intp) * width + runs[:, 1:3]
-    darkest = np.maximum.reduceat(share.ravel(), bounds.ravel()[: -1 if bounds[-1, 1] == share.size else None])[::2]
+    darkest = np.maximum.reduceat(darkness.ravel(), bounds.ravel()[: -1 if bounds[-1, 1] == darkness.size else None])[
+        ::2
+    ]
     is_grain = np.ones(len(marks), bool)
     is_grain[runs[darkest >= PALEST_CORE, 3]] = False
     if is_grain.any():
         grain = np.flatnonzero(paint_regions(runs, is_grain, (0, 0, width, height)).view(bool))
-        coverage.ravel()[grain] = np.minimum(share.ravel()[grain], EDGE - 1)
+        coverage.ravel()[grain] = np.minimum(darkness.ravel()[grain], EDGE - 1)

@@ -12,12 +12,12 @@ from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels, shrunk
 from ebk_codec.imaging.morphology import runs
 
-# A square is textual where its share of ink lies between these.
+# A square is textual where its fraction of ink lies between these.
 BLANK_RATIO = 0.045
 GRAPHICS_RATIO = 0.444
 # The side of a square, in letters.
 SQUARE_SIDE = 10
-# A row belongs to a line's black stripe, and to its x-height band, from these shares of the band's ink.
+# A row belongs to a line's black stripe, and to its x-height band, from these fractions of the band's ink.
 STRIPE_LEVEL = 0.04
 BAND_LEVEL = 0.5
 MIN_STRIPES = 2
@@ -97,10 +97,10 @@ def _textual_profiles(coverage: Pixels, letter_size: float) -> NDArray[np.float3
     strips = coverage[:, start : start + count * side].reshape(-1, count, side)
     ink = np.ascontiguousarray(strips.sum(axis=2, dtype=np.uint32).T, np.float32) / (255 * side)
     # Squares slide down the column, so that no line is cut by a square's edge.
-    share = cv2.blur(ink, (side | 1, 1))
-    level = cv2.blur(ink * ink, (side | 1, 1)) / np.maximum(share, 1e-6)
-    textual = (level > 3 * BLANK_RATIO) & (share < GRAPHICS_RATIO)
-    if (dense := textual & (share > BLANK_RATIO)).mean() > 0.1:
+    fraction = cv2.blur(ink, (side | 1, 1))
+    level = cv2.blur(ink * ink, (side | 1, 1)) / np.maximum(fraction, 1e-6)
+    textual = (level > 3 * BLANK_RATIO) & (fraction < GRAPHICS_RATIO)
+    if (dense := textual & (fraction > BLANK_RATIO)).mean() > 0.1:
         textual = dense
     profiles = np.where(textual, ink / np.maximum(level, 1e-6), 0)
     return np.pad(profiles, ((0, 0), (side, side))).astype(np.float32)

@@ -72,11 +72,9 @@ def encode(
         raise OptionError(f"jobs cannot be {jobs!r}; give a whole number from 1 to {MAX_JOBS}")
     names = {key: _name(key, value) for key, value in (("title", title), ("author", author)) if value}
 
-    from ebk_codec.encoder.run import carry_out, take_order
+    from ebk_codec.encoder.run import run, validate
 
-    return carry_out(
-        take_order(_listed(inputs), output, options, names, zones, force), jobs, scheduler, progress, cancel
-    )
+    return run(validate(_listed(inputs), output, options, names, zones, force), jobs, scheduler, progress, cancel)
 
 
 def open_scan(inputs: StrPath | Iterable[StrPath], source: Source) -> "Image.Image":

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import imagecodecs
 import numpy as np
 
-from ebk_codec.analysis.binarisation import separate_ink
+from ebk_codec.analysis.binarisation import binarise
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.errors import InputError
@@ -22,7 +22,7 @@ from ebk_codec.text.ocr.page import Reading, read_words
 
 
 @dataclass(frozen=True)
-class Draft:
+class CodedPage:
     """A whole page in the standard profile, with what the book-wide stages need to know of it."""
 
     record: PageRecord
@@ -49,27 +49,27 @@ class Draft:
         return InkPlane(shades, len(ink.shades), leeway)
 
 
-def draft_page(options: Options, plan: PagePlan) -> Draft:
+def code_page(options: Options, plan: PagePlan) -> CodedPage:
     try:
-        return _draft_page(options, plan)
+        return _code_page(options, plan)
     except MemoryError as error:
         raise InputError(f"{plan.scan.name}: there is too little memory for this page; try fewer --jobs") from error
 
 
-def _draft_page(options: Options, plan: PagePlan) -> Draft:
+def _code_page(options: Options, plan: PagePlan) -> CodedPage:
     page = prepare_page(plan)
-    separation = separate_ink(page.pixels, page.metrics, bilevel=page.bilevel)
-    layout = analyse_layout(page, separation, rtl=options.rtl)
-    layers = code_layers(page, separation, layout, options)
-    reading: Reading | None = read_words(page, separation, layout, options.lang) if options.ocr else None
+    foreground = binarise(page.pixels, page.metrics, bilevel=page.bilevel)
+    layout = analyse_layout(page, foreground, rtl=options.rtl)
+    layers = code_layers(page, foreground, layout, options)
+    reading: Reading | None = read_words(page, foreground, layout, options.lang) if options.ocr else None
     leeway = layers.plane.leeway if layers.plane and options.profile == "compact" else None
     record = layers.record
     if reading and reading.failure:
         record = replace(record, flags=(*record.flags, f"it has no searchable text: {reading.failure}"))
-    return Draft(
+    return CodedPage(
         # Words and patterns go by the whole frames.
         replace(record, texts=fitted(record.texts, page.metrics.height)),
-        page_blocks(record, separation.coverage, page.metrics.height),
+        page_blocks(record, foreground.coverage, page.metrics.height),
         float(page.metrics.height),
         raw_size=page.pixels.size // 8 if page.bilevel else page.pixels.size,
         exact=not options.cleans_up and (page.bilevel or options.profile == "lossless"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ebk_codec.container.records import HeldStream, PageRecord
-from ebk_codec.encoder.drafting import Draft
+from ebk_codec.encoder.drafting import CodedPage
 from ebk_codec.geometry import Box, slices
 from ebk_codec.patterns.blocks import Block
 from ebk_codec.patterns.database import Occurrence
@@ -14,7 +14,7 @@ from ebk_codec.streams.plane import InkPlane
 
 @dataclass(frozen=True)
 class Finish:
-    draft: Draft
+    draft: CodedPage
     occurrences: Sequence[Occurrence]
     compact: bool
     dictionary: bytes | None
@@ -36,7 +36,7 @@ def finish_page(job: Finish) -> PageRecord:
     return replace(record, ink=replace(record.ink, stream=stream))
 
 
-def own_ink(draft: Draft, occurrences: Sequence[Occurrence]) -> InkPlane:
+def own_ink(draft: CodedPage, occurrences: Sequence[Occurrence]) -> InkPlane:
     """The page's ink, less what its patterns draw."""
     plane = draft.plane()
     for box in _ink_boxes(_shared_blocks(draft, occurrences)):
@@ -46,7 +46,7 @@ def own_ink(draft: Draft, occurrences: Sequence[Occurrence]) -> InkPlane:
     return plane
 
 
-def _shared_blocks(draft: Draft, occurrences: Sequence[Occurrence]) -> list[Block]:
+def _shared_blocks(draft: CodedPage, occurrences: Sequence[Occurrence]) -> list[Block]:
     return [draft.blocks[occurrence.replaces] for occurrence in occurrences if occurrence.replaces is not None]
 
 

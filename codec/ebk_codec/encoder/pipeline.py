@@ -10,7 +10,7 @@ from ebk_codec.container.entries import Word
 from ebk_codec.container.records import BookRecord, HeldStream, PageRecord
 from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
-from ebk_codec.encoder.drafting import Draft, draft_page
+from ebk_codec.encoder.drafting import CodedPage, code_page
 from ebk_codec.encoder.finishing import Finish, finish_page, own_ink
 from ebk_codec.encoder.journal import Lazy, key_of
 from ebk_codec.encoder.result import EncodeResult
@@ -24,7 +24,7 @@ from ebk_codec.text.structure import PageText, find_structure
 
 
 @dataclass(frozen=True)
-class Order:
+class EncodeJob:
     """A book that is to be made."""
 
     sources: Sequence[ScanSource]
@@ -37,11 +37,11 @@ class Order:
     notes: tuple[str, ...]
 
 
-def make_book(order: Order, stages: Stages) -> EncodeResult:
-    options = order.options
-    plan = plan_book(order.sources, options, order.corrections, partial(_survey, order, stages))
+def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
+    options = job.options
+    plan = plan_book(job.sources, options, job.corrections, partial(_survey, job, stages))
     keys = [key_of("draft", options, page, stamp_of(page.scan)) for page in plan.pages]
-    drafts = stages.watched(stages.run("draft", partial(draft_page, options), plan.pages, keys, stands=_was_read))
+    drafts = stages.watched(stages.run("draft", partial(code_page, options), plan.pages, keys, stands=_was_read))
     book_key = key_of(keys)
     database = stages.once(key_of("patterns", book_key), lambda: find_patterns(drafts))
     compact = options.profile == "compact"
@@ -50,28 +50,26 @@ def make_book(order: Order, stages: Stages) -> EncodeResult:
     finish_keys = [key_of("finish", book_key, index) for index in range(len(keys))]
     records = stages.run("finish", finish_page, jobs, finish_keys)
 
-    book = BookRecord(order.metadata, asdict(options), patterns=database.patterns)
+    book = BookRecord(job.metadata, asdict(options), patterns=database.patterns)
     if dictionary and any(record.ink and record.ink.stream.codec == "compact" for record in records):
         book = replace(book, dictionary=HeldStream("compact", dictionary))
     if options.ocr:
         structure = find_structure(Lazy(len(keys), lambda index: _text_of(drafts[index])))
         book = replace(book, labels=tuple(structure.labels), toc=tuple(structure.toc))
     raw_size, flagged, notes = _review(drafts, options)
-    size = write_book(order.output, book, map(_with_own_text, records, drafts), force=order.force)
-    return EncodeResult(order.output, len(drafts), size, raw_size, (*order.notes, *plan.notes, *notes), flagged)
+    size = write_book(job.output, book, map(_with_own_text, records, drafts), force=job.force)
+    return EncodeResult(job.output, len(drafts), size, raw_size, (*job.notes, *plan.notes, *notes), flagged)
 
 
 def _survey(
-    order: Order, stages: Stages, function: Callable[[ScanSource], Any], scans: Sequence[ScanSource]
+    job: EncodeJob, stages: Stages, function: Callable[[ScanSource], Any], scans: Sequence[ScanSource]
 ) -> Iterator[Any]:
-    corrections = (order.corrections.get((scan.name, scan.index)) for scan in scans)
-    keys = [
-        key_of("survey", order.options, c, scan, stamp_of(scan)) for c, scan in zip(corrections, scans, strict=True)
-    ]
+    corrections = (job.corrections.get((scan.name, scan.index)) for scan in scans)
+    keys = [key_of("survey", job.options, c, scan, stamp_of(scan)) for c, scan in zip(corrections, scans, strict=True)]
     return iter(stages.run("survey", function, scans, keys))
 
 
-def _glyphs(drafts: Sequence[Draft], database: Database, stages: Stages) -> bytes | None:
+def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> bytes | None:
     from ebk_codec.streams.compact.dictionary import build_dictionary
 
     inked = [index for index, draft in enumerate(drafts) if draft.record.ink]
@@ -79,17 +77,17 @@ def _glyphs(drafts: Sequence[Draft], database: Database, stages: Stages) -> byte
     return build_dictionary(planes, stages.workers.map)
 
 
-def _text_of(draft: Draft) -> PageText:
+def _text_of(draft: CodedPage) -> PageText:
     record = draft.record
     return PageText(record.size, draft.words, record.texts, tuple(entry.graphic for entry in record.graphics))
 
 
-def _with_own_text(record: PageRecord, draft: Draft) -> tuple[PageRecord, Sequence[Word]]:
+def _with_own_text(record: PageRecord, draft: CodedPage) -> tuple[PageRecord, Sequence[Word]]:
     """OCR may have been tried again since the record was finished, so its flags and words come from the draft."""
     return replace(record, flags=draft.record.flags), draft.words
 
 
-def _review(drafts: Sequence[Draft], options: Options) -> tuple[int, dict[int, tuple[str, ...]], list[str]]:
+def _review(drafts: Sequence[CodedPage], options: Options) -> tuple[int, dict[int, tuple[str, ...]], list[str]]:
     """The book's raw size, its flagged pages, and notes on its text."""
     raw_size, flagged, readings = 0, {}, []
     for index, draft in enumerate(drafts):
@@ -101,6 +99,6 @@ def _review(drafts: Sequence[Draft], options: Options) -> tuple[int, dict[int, t
     return raw_size, flagged, [advice] if advice else []
 
 
-def _was_read(draft: Draft) -> bool:
+def _was_read(draft: CodedPage) -> bool:
     """A tesseract that died with the last run deserves another try."""
     return draft.ocr_failure is None

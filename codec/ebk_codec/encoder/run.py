@@ -11,7 +11,7 @@ from ebk_codec.corrections.matching import matched
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.cluster import cluster_workers
 from ebk_codec.encoder.journal import Journal
-from ebk_codec.encoder.pipeline import Order, make_book
+from ebk_codec.encoder.pipeline import EncodeJob, make_book
 from ebk_codec.encoder.progress import Progress, ProgressCallback
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.encoder.stages import Stages
@@ -28,14 +28,14 @@ NO_TESSERACT = "tesseract is not installed, so the book has no searchable text; 
 WORTH_KEEPING_SECONDS = 10
 
 
-def take_order(
+def validate(
     inputs: Sequence[StrPath],
     output: StrPath,
     options: Options,
     names: dict[str, str],
     zones: StrPath | None,
     force: bool,
-) -> Order:
+) -> EncodeJob:
     """Refuses all that can be refused before any page is worked on."""
     path = check_output(output, force=force)
     corrections = {} if zones is None else read_corrections(Path(zones))
@@ -50,24 +50,24 @@ def take_order(
     metadata = {**names, "profile": options.profile, "direction": "rtl" if options.rtl else "ltr"}
     if options.ocr:
         metadata["language"] = options.lang
-    return Order(sources, path, options, corrections, metadata, force, tuple(notes))
+    return EncodeJob(sources, path, options, corrections, metadata, force, tuple(notes))
 
 
-def carry_out(
-    order: Order,
+def run(
+    job: EncodeJob,
     jobs: int | None,
     scheduler: str | None,
     callback: ProgressCallback | None,
     cancel: threading.Event | None,
 ) -> EncodeResult:
-    journal = Journal(order.output)
+    journal = Journal(job.output)
     resumed, started = journal.folder.exists(), time.monotonic()
-    sizes = sorted(width * height for width, height in (source.size for source in order.sources))
+    sizes = sorted(width * height for width, height in (source.size for source in job.sources))
     jobs = jobs or default_jobs(sizes[len(sizes) // 2])
     try:
         with cluster_workers(scheduler, cancel) if scheduler else local_workers(jobs, len(sizes), cancel) as workers:
-            progress = Progress(callback, len(order.sources), order.options)
-            result = make_book(order, Stages(workers, journal, progress))
+            progress = Progress(callback, len(job.sources), job.options)
+            result = make_book(job, Stages(workers, journal, progress))
     except (InputError, Cancelled, KeyboardInterrupt):
         if not resumed and time.monotonic() - started < WORTH_KEEPING_SECONDS:
             journal.discard()

@@ -19,7 +19,7 @@ from ebk_codec.exports.pdf_drawing import Drawing, draw_page
 from ebk_codec.exports.pdf_font import HiddenFont
 from ebk_codec.exports.pdf_metadata import add_metadata
 from ebk_codec.exports.pdf_navigation import add_bookmarks, add_labels, add_links
-from ebk_codec.exports.pdf_page import Sheet
+from ebk_codec.exports.pdf_page import PdfPage
 from ebk_codec.exports.pdf_streams import StreamSpool, deflated, number, numbers
 from ebk_codec.exports.pdf_text import hidden_text
 from ebk_codec.exports.text_lines import TextLine, lines_of
@@ -28,8 +28,8 @@ from ebk_codec.threads import ordered_map
 
 
 @dataclass(frozen=True)
-class _CodedPage:
-    sheet: Sheet
+class _DrawnPage:
+    pdf_page: PdfPage
     drawing: Drawing
     lines: list[TextLine]
 
@@ -38,7 +38,7 @@ class _CodedPage:
 class _SpooledPage:
     """All that is kept in memory of a page. Streams are object numbers."""
 
-    sheet: Sheet
+    pdf_page: PdfPage
     content: int
     images: list[int]
     opacities: set[int]
@@ -57,48 +57,48 @@ def write_pdf(job: Job, output: BinaryIO) -> None:
         with spool.opened() as pdf:
             pages = _add_pages(pdf, spooled, font)
             add_bookmarks(pdf, pages, toc)
-            add_links(pdf, pages, [page.sheet for page in spooled], toc)
+            add_links(pdf, pages, [page.pdf_page for page in spooled], toc)
             add_labels(pdf, labels)
             leftwards = sum(2 * page.leftward_lines - page.lines for page in spooled) >= 0
             add_metadata(pdf, book.summary.metadata, script_runs_leftwards=leftwards)
             _save(pdf, output, job)
 
 
-def _coded_pages(book: BookFile) -> Generator[_CodedPage, None, None]:
+def _coded_pages(book: BookFile) -> Generator[_DrawnPage, None, None]:
     """Closing it stops the threads, which must not outlive the open book."""
     yield from ordered_map(partial(_coded_page, book, LayerCache()), range(len(book)))
 
 
-def _coded_page(book: BookFile, cache: LayerCache, index: int) -> _CodedPage:
+def _coded_page(book: BookFile, cache: LayerCache, index: int) -> _DrawnPage:
     record = book.page(index)
     with book.drawing(index, record):
         drawing = draw_page(record, book, cache)
-    return _CodedPage(Sheet(record.size, record.dpi), drawing, lines_of(book.words(index), record.texts))
+    return _DrawnPage(PdfPage(record.size, record.dpi), drawing, lines_of(book.words(index), record.texts))
 
 
-def _spooled(page: _CodedPage, spool: StreamSpool, font: HiddenFont) -> _SpooledPage:
-    sheet, drawing = page.sheet, page.drawing
-    to_units = numbers(sheet.scale, 0, 0, sheet.scale, 0, 0, places=10)
-    operators = [f"q {to_units} cm", *drawing.operators, *hidden_text(page.lines, sheet.size[1], font), "Q\n"]
+def _spooled(page: _DrawnPage, spool: StreamSpool, font: HiddenFont) -> _SpooledPage:
+    pdf_page, drawing = page.pdf_page, page.drawing
+    to_units = numbers(pdf_page.scale, 0, 0, pdf_page.scale, 0, 0, places=10)
+    operators = [f"q {to_units} cm", *drawing.operators, *hidden_text(page.lines, pdf_page.size[1], font), "Q\n"]
     content = spool.add(deflated("\n".join(operators).encode()))
     images, leftward_lines = list(map(spool.add, drawing.images)), sum(line.leftwards for line in page.lines)
-    return _SpooledPage(sheet, content, images, drawing.opacities, len(page.lines), leftward_lines)
+    return _SpooledPage(pdf_page, content, images, drawing.opacities, len(page.lines), leftward_lines)
 
 
 def _add_pages(pdf: pikepdf.Pdf, spooled: list[_SpooledPage], font: HiddenFont) -> list[pikepdf.Object]:
     fonts = pdf.make_indirect(Dictionary(F=font.added_to(pdf)))
     pages: list[pikepdf.Object] = []
     for page in spooled:
-        sheet = page.sheet
+        pdf_page = page.pdf_page
         entries = Dictionary(
             Type=Name.Page,
             Parent=pdf.Root.Pages,
-            MediaBox=[Decimal(number(edge, 6)) for edge in sheet.rectangle((0, 0, *sheet.size))],
+            MediaBox=[Decimal(number(edge, 6)) for edge in pdf_page.rectangle((0, 0, *pdf_page.size))],
             Contents=pdf.get_object(page.content, 0),
             Resources=_resources(pdf, page, fonts),
         )
-        if sheet.unit > 1:
-            entries.UserUnit = sheet.unit
+        if pdf_page.unit > 1:
+            entries.UserUnit = pdf_page.unit
         pages.append(pdf.make_indirect(entries))
     # Each `pdf.pages.append` would take longer than the one before.
     pdf.Root.Pages.Kids, pdf.Root.Pages.Count = Array(pages), len(pages)

@@ -10,7 +10,7 @@ from pikepdf import Array, Dictionary, Name, String
 
 from ebk_codec.container.entries import TocEntry
 from ebk_codec.exports.characters import inert
-from ebk_codec.exports.pdf_page import Sheet
+from ebk_codec.exports.pdf_page import PdfPage
 from ebk_codec.geometry import area
 from ebk_codec.text.labels.numerals import parse_number
 
@@ -50,7 +50,7 @@ def add_bookmarks(pdf: pikepdf.Pdf, pages: Sequence[pikepdf.Object], toc: Sequen
 
 
 def add_links(
-    pdf: pikepdf.Pdf, pages: Sequence[pikepdf.Object], sheets: Sequence[Sheet], toc: Sequence[TocEntry]
+    pdf: pikepdf.Pdf, pages: Sequence[pikepdf.Object], pdf_pages: Sequence[PdfPage], toc: Sequence[TocEntry]
 ) -> None:
     for entry in toc:
         if entry.page is None or entry.printed_on is None or entry.box is None or not area(entry.box):
@@ -58,7 +58,7 @@ def add_links(
         link = Dictionary(
             Type=Name.Annot,
             Subtype=Name.Link,
-            Rect=[round(edge, 2) for edge in sheets[entry.printed_on].rectangle(entry.box)],
+            Rect=[round(edge, 2) for edge in pdf_pages[entry.printed_on].rectangle(entry.box)],
             Border=[0, 0, 0],
             F=PRINTED_WITH_THE_PAGE,
             Dest=_top_of(pages[entry.page]),

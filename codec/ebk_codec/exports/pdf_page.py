@@ -13,7 +13,7 @@ SHORTFALL = 5e-7
 
 
 @dataclass(frozen=True)
-class Sheet:
+class PdfPage:
     size: Size
     dpi: int
 

@@ -46,12 +46,12 @@ def filled(values: NDArray[np.float32], weights: NDArray[np.float32]) -> NDArray
     height, width = weights.shape
     if weights.min() >= 1 or height * width == 1:
         return values
-    share = weights if values.ndim == 2 else np.asarray(cv2.merge([weights] * values.shape[2]), np.float32)
+    fraction = weights if values.ndim == 2 else np.asarray(cv2.merge([weights] * values.shape[2]), np.float32)
     coarse_weights = np.asarray(cv2.pyrDown(weights), np.float32)
-    coarse = np.asarray(cv2.pyrDown(values * share), np.float32)
+    coarse = np.asarray(cv2.pyrDown(values * fraction), np.float32)
     coarse /= np.maximum(coarse_weights if values.ndim == 2 else coarse_weights[..., None], 1e-6)
     around = cv2.pyrUp(filled(coarse, np.minimum(4 * coarse_weights, 1)), dstsize=(width, height))
-    return np.asarray(around + (values - around) * share, np.float32)
+    return np.asarray(around + (values - around) * fraction, np.float32)
 
 
 def strongest_channel(image: Pixels) -> Pixels:

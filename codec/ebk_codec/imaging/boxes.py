@@ -13,7 +13,6 @@ from ebk_codec.geometry import Box
 Values: TypeAlias = NDArray[np.float64]
 Boxes: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int64]
-Choice: TypeAlias = NDArray[np.bool_]
 
 
 def as_boxes(boxes: Iterable[Box | Values]) -> Boxes:
@@ -58,8 +57,8 @@ def shared_areas(a: Boxes, b: Boxes) -> Values:
     return np.maximum(overlaps_x(a, b), 0) * np.maximum(overlaps_y(a, b), 0)
 
 
-def shares_within(boxes: Boxes, others: Boxes) -> Values:
-    """For each box, the largest share of it that lies in one of a few others."""
+def fractions_within(boxes: Boxes, others: Boxes) -> Values:
+    """For each box, the largest fraction of it that lies in one of a few others."""
     if not len(others):
         return np.zeros(len(boxes))
     return np.asarray(shared_areas(boxes[:, None], others).max(axis=1, initial=0) / np.maximum(areas(boxes), 1e-6))
@@ -110,7 +109,7 @@ def merged(boxes: Boxes, gap: float) -> Boxes:
         boxes = group_boxes(boxes, join_pairs(len(boxes), a, b))
 
 
-def quantile(values: NDArray[np.generic], share: float = 0.5) -> float:
+def quantile(values: NDArray[np.generic], fraction: float = 0.5) -> float:
     """The value of that rank. On the small arrays of a page this is ten times as fast as numpy's own."""
-    rank = round(share * (values.size - 1))
+    rank = round(fraction * (values.size - 1))
     return float(np.partition(values, rank, axis=None)[rank])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ebk_cext.blocks import grow_regions, paint_regions
 from ebk_codec.geometry import Box, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Integers, Mask
-from ebk_codec.imaging.boxes import Boxes, Choice, Indices, Values, areas, heights
+from ebk_codec.imaging.boxes import Boxes, Indices, Values, areas, heights
 
 
 @dataclass(frozen=True)
@@ -38,14 +38,14 @@ class Marks:
         """The mean length of each mark's runs, which follows the width of its strokes."""
         return self.pixels / self.run_counts
 
-    def painted(self, chosen: Choice, box: Box | None = None, step: int = 1) -> Pixels:
+    def painted(self, chosen: Mask, box: Box | None = None, step: int = 1) -> Pixels:
         """A mask of the chosen marks within `box`, in cells of `step` pixels."""
         return paint_regions(self.runs, chosen, box or (0, 0, *self.size), step)
 
-    def runs_of(self, chosen: Choice) -> NDArray[np.int32]:
+    def runs_of(self, chosen: Mask) -> NDArray[np.int32]:
         return self.runs.compress(chosen.take(self.runs[:, 3]), axis=0)
 
-    def only(self, indices: Indices | int) -> Choice:
+    def only(self, indices: Indices | int) -> Mask:
         chosen = np.zeros(len(self), bool)
         chosen[indices] = True
         return chosen

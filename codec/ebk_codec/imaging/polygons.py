@@ -18,7 +18,7 @@ Quad: TypeAlias = tuple[Point, Point, Point, Point]
 Extent: TypeAlias = tuple[float, float, float, float]
 
 SUBPIXEL_BITS = 4
-# A plate fills this share of the least rectangle around it; a vignette does not.
+# A plate fills this fraction of the least rectangle around it; a vignette does not.
 NEARLY_RECTANGULAR = 0.93
 
 

@@ -41,14 +41,14 @@ def _teeth(black: Pixels) -> Pixels:
     return as_pixels(cv2.dilate(valleys, np.ones((1, TOOTH_GAP), np.uint8)))
 
 
-def two_shades(share: Pixels, coverage: Pixels, price: float) -> InkPlane:
+def two_shades(darkness: Pixels, coverage: Pixels, price: float) -> InkPlane:
     distance = np.arange(256) - (EDGE - 0.5)
     leeway = _looked_up(coverage, -np.sign(distance) * _prices(distance / BAND, price))
-    return InkPlane(ink_mask(coverage), 2, leeway & _in_band(share))
+    return InkPlane(ink_mask(coverage), 2, leeway & _in_band(darkness))
 
 
 def four_shades(
-    share: Pixels, coverage: Pixels, price: float, pencil: Mask | None = None
+    darkness: Pixels, coverage: Pixels, price: float, pencil: Mask | None = None
 ) -> tuple[InkPlane, tuple[int, ...]]:
     """Also returns each shade's coverage. The shades come from moment-preserving colour reduction."""
     near = as_pixels(cv2.dilate(as_pixels(coverage >= FAINTEST_MARK), square(3)))
@@ -65,7 +65,7 @@ def four_shades(
     table = -np.sign(nearest) * _prices(nearest / reach, price) * (np.abs(nearest) < reach)
     table[0] = 0
     crosses_edge = np.abs(distances).argmin(axis=1) == 1
-    leeway = _looked_up(values, table * ~crosses_edge) | _looked_up(values, table * crosses_edge) & _in_band(share)
+    leeway = _looked_up(values, table * ~crosses_edge) | _looked_up(values, table * crosses_edge) & _in_band(darkness)
     indices = as_pixels(cv2.LUT(values, (distances > 0).sum(axis=1).astype(np.uint8)))
     return InkPlane(indices, 4, leeway), shades
 
@@ -87,6 +87,6 @@ def _looked_up(values: Pixels, table: NDArray[np.float64]) -> NDArray[np.int8]:
     return as_pixels(cv2.LUT(values, table.astype(np.int8).view(np.uint8))).view(np.int8)
 
 
-def _in_band(share: Pixels) -> NDArray[np.int8]:
+def _in_band(darkness: Pixels) -> NDArray[np.int8]:
     """All bits set where the page's own grey, unsharpened, is doubtful."""
-    return as_pixels(cv2.inRange(share, np.array(EDGE - BAND), np.array(EDGE + BAND - 1))).view(np.int8)
+    return as_pixels(cv2.inRange(darkness, np.array(EDGE - BAND), np.array(EDGE + BAND - 1))).view(np.int8)

@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.binarisation import Separation
+from ebk_codec.analysis.binarisation import Foreground
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, Ink, PageRecord, Raster
 from ebk_codec.geometry import Pixels, Size, area, box_size, size_of, slices
-from ebk_codec.layers.colour_layers import CodedGround, Floats, code_ground, ink_ground, paper_ground
+from ebk_codec.imaging.arrays import Floats
+from ebk_codec.layers.colour_layers import CodedColourLayer, code_colour_layer, ink_colour_layer, paper_layer
 from ebk_codec.layers.ink import four_shades, ragged_plane, two_shades
 from ebk_codec.layers.pencil import pencil_among_print
 from ebk_codec.layers.pictures import code_picture
 from ebk_codec.layers.quality import Budget, budget_for, ink_levels
 from ebk_codec.layers.smoothing_fit import bilevel_smoothing, fit_smoothing
-from ebk_codec.layers.splitting import Shares, halo, share_out
+from ebk_codec.layers.splitting import SplitPage, halo, split_layers
 from ebk_codec.layout.graphics.halftone import descreened
 from ebk_codec.layout.model import Layout
 from ebk_codec.options import Options
@@ -38,7 +39,7 @@ class Layers:
     plane: InkPlane | None = None
 
 
-def code_layers(page: PreparedPage, separation: Separation, layout: Layout, options: Options) -> Layers:
+def code_layers(page: PreparedPage, foreground: Foreground, layout: Layout, options: Options) -> Layers:
     if not options.cleans_up and (page.bilevel or options.profile == "lossless"):
         layout = replace(layout, lines=tuple(replace(line, drawn=False) for line in layout.lines))
     record = PageRecord(
@@ -52,10 +53,10 @@ def code_layers(page: PreparedPage, separation: Separation, layout: Layout, opti
         flags=page.flags + layout.flags,
     )
     if page.bilevel:
-        return _bilevel_layers(record, page, separation, layout, options)
+        return _bilevel_layers(record, page, foreground, layout, options)
     if options.profile == "lossless":
         return Layers(replace(record, paper=_exact_paper(page)))
-    return _toned_layers(record, page, separation, layout, options)
+    return _toned_layers(record, page, foreground, layout, options)
 
 
 def _exact_paper(page: PreparedPage) -> Fill:
@@ -64,12 +65,12 @@ def _exact_paper(page: PreparedPage) -> Fill:
 
 
 def _bilevel_layers(
-    record: PageRecord, page: PreparedPage, separation: Separation, layout: Layout, options: Options
+    record: PageRecord, page: PreparedPage, foreground: Foreground, layout: Layout, options: Options
 ) -> Layers:
     if options.cleans_up:
-        plane = ragged_plane(share_out(page, separation, layout).coverage, budget_for(options, page.dpi).doubt_price)
+        plane = ragged_plane(split_layers(page, foreground, layout).coverage, budget_for(options, page.dpi).doubt_price)
     else:
-        plane = InkPlane(separation.mask, 2)
+        plane = InkPlane(foreground.mask, 2)
     if not cv2.countNonZero(plane.shades):
         return Layers(record)
     sigma, tone = bilevel_smoothing(page.metrics.height)
@@ -83,33 +84,35 @@ def _shades_for_now(plane: InkPlane, options: Options) -> Pixels:
 
 
 def _toned_layers(
-    record: PageRecord, page: PreparedPage, separation: Separation, layout: Layout, options: Options
+    record: PageRecord, page: PreparedPage, foreground: Foreground, layout: Layout, options: Options
 ) -> Layers:
-    shares = share_out(page, separation, layout)
+    split = split_layers(page, foreground, layout)
     budget, height = budget_for(options, page.dpi), page.metrics.height
-    bare = ~(halo(shares.coverage, max(1, round(HALO * height))) | shares.covered)
-    paper = code_ground(paper_ground(page.pixels, bare, _grid(record.size, budget.ground_cell * height)), budget, WHITE)
-    graphics = tuple(_coded_graphic(entry, shares, budget, page.dpi) for entry in record.graphics)
+    bare = ~(halo(split.coverage, max(1, round(HALO * height))) | split.covered)
+    paper = code_colour_layer(
+        paper_layer(page.pixels, bare, _grid(record.size, budget.colour_cell * height)), budget, WHITE
+    )
+    graphics = tuple(_coded_graphic(entry, split, budget, page.dpi) for entry in record.graphics)
     record = replace(record, paper=paper.fill, graphics=graphics)
 
-    pencil = None if options.text_shades == 2 else pencil_among_print(separation, layout, height)
+    pencil = None if options.text_shades == 2 else pencil_among_print(foreground, layout, height)
     if ink_levels(options, page.metrics, has_pencil=pencil is not None) == 4:
-        plane, table = four_shades(shares.share, shares.coverage, budget.shade_price, pencil)
+        plane, table = four_shades(split.darkness, split.coverage, budget.shade_price, pencil)
     else:
-        plane, table = two_shades(shares.share, shares.coverage, budget.doubt_price), (0, 255)
+        plane, table = two_shades(split.darkness, split.coverage, budget.doubt_price), (0, 255)
     if not cv2.countNonZero(plane.shades):
         return Layers(record)
     shades = _shades_for_now(plane, options)
     hard = hard_coverage(shades, table)
-    sigma, tone = fit_smoothing(hard, shares.share, height)
-    wanted = ink_ground(page.pixels, _under_ink(paper, shares), toned(blurred(hard, sigma), tone))
-    colour = code_ground(wanted, budget, BLACK, full_chroma=True).fill
+    sigma, tone = fit_smoothing(hard, split.darkness, height)
+    wanted = ink_colour_layer(page.pixels, _under_ink(paper, split), toned(blurred(hard, sigma), tone))
+    colour = code_colour_layer(wanted, budget, BLACK, full_chroma=True).fill
     ink = Ink(HeldStream("jbig", encode_levels(shades, plane.levels)), table, colour, sigma, tone)
     return Layers(replace(record, ink=ink), plane)
 
 
-def _coded_graphic(entry: GraphicRecord, shares: Shares, budget: Budget, dpi: int) -> GraphicRecord:
-    pixels = shares.pictures.get(entry.graphic)
+def _coded_graphic(entry: GraphicRecord, split: SplitPage, budget: Budget, dpi: int) -> GraphicRecord:
+    pixels = split.pictures.get(entry.graphic)
     if pixels is None:
         return entry
     if entry.graphic.kind in ("cgp", "ccp"):
@@ -117,15 +120,15 @@ def _coded_graphic(entry: GraphicRecord, shares: Shares, budget: Budget, dpi: in
     return replace(entry, raster=code_picture(np.ascontiguousarray(pixels), entry.graphic.kind, budget))
 
 
-def _under_ink(paper: CodedGround, shares: Shares) -> Floats:
+def _under_ink(paper: CodedColourLayer, split: SplitPage) -> Floats:
     """The paper with the pictures on it, on the paper's grid."""
     under = np.array(paper.seen)
-    width, height = size_of(shares.covered)
+    width, height = size_of(split.covered)
     across, down = under.shape[1] / width, under.shape[0] / height
-    for graphic, pixels in shares.pictures.items():
+    for graphic, pixels in split.pictures.items():
         left, top, right, bottom = graphic.box
         cells = round(left * across), round(top * down), round(right * across), round(bottom * down)
-        if area(cells) and cv2.countNonZero(shares.coverage[slices(graphic.box)]):
+        if area(cells) and cv2.countNonZero(split.coverage[slices(graphic.box)]):
             under[slices(cells)] = cv2.resize(pixels, box_size(cells), interpolation=cv2.INTER_AREA)
     return under
 

@@ -19,9 +19,9 @@ class Budget:
     # A picture may have this many times fewer pixels a side than its scan. Beyond that a map's names blur.
     most_reduction: float
     # The same step for the paper and the ink's colour, where nobody looks for detail.
-    ground_step: float
+    colour_step: float
     # In type heights, the finest cells that those two may have.
-    ground_cell: float
+    colour_cell: float
     # The bits that must be saved to change a doubtful pixel at the very edge of the band.
     doubt_price: float
     # The same where ink has four shades.
@@ -30,7 +30,7 @@ class Budget:
 
 
 def budget_for(options: Options, dpi: float) -> Budget:
-    # Every price moves geometrically, so that equal steps of quality change the size by about equal shares.
+    # Every price moves geometrically, so that equal steps of quality change the size by about equal fractions.
     above = (options.quality - 50) / 50
     # The fewer pixels a page has, the more each of them is seen.
     fineness = min(1.2, max(0.55, dpi / 300) ** 0.75)
@@ -39,8 +39,8 @@ def budget_for(options: Options, dpi: float) -> Budget:
     return Budget(
         picture_step=72 * fineness * 2 ** (-2.2 * above),
         most_reduction=dpi / 100 * 2 ** (-0.7 * above),
-        ground_step=190 * fineness * 2 ** (-2.0 * above),
-        ground_cell=1 / 4 if options.quality < 80 else 1 / 8,
+        colour_step=190 * fineness * 2 ** (-2.0 * above),
+        colour_cell=1 / 4 if options.quality < 80 else 1 / 8,
         # Choices that suit JBIG square off curves, while those that suit the compact coder lean towards the glyph.
         doubt_price=price / 2 if compact else price,
         shade_price=price,

@@ -11,7 +11,7 @@ from ebk_codec.streams.smoothing import KNOT_POSITIONS, blurred
 TILE = 64
 TILES = 40
 SIGMAS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2, 1.45, 1.75, 2.1, 2.5, 3.0, MAX_SIGMA)
-# Letters are never drawn softer than this share of their height, however blurred the scan was.
+# Letters are never drawn softer than this fraction of their height, however blurred the scan was.
 SOFTEST = 1 / 40
 # Slightly steeper than straight: edges lose their steps and hairlines keep their weight.
 BILEVEL_TONE = bytes([0, 8, 22, 40, 60, 81, 102, 123, 144, 164, 183, 201, 217, 231, 242, 250, 255])
@@ -25,14 +25,14 @@ def bilevel_smoothing(type_height: float) -> tuple[float, bytes]:
     return round(20 * min(1.0, max(0.45, type_height / 65))) / 20, BILEVEL_TONE
 
 
-def fit_smoothing(hard: Pixels, share: Pixels, type_height: float) -> tuple[float, bytes]:
-    """`hard` is the coverage of the chosen shades, and `share` that of the page."""
-    hard, share = _busiest_tiles(hard, share)
+def fit_smoothing(hard: Pixels, darkness: Pixels, type_height: float) -> tuple[float, bytes]:
+    """`hard` is the coverage of the chosen shades, and `darkness` that of the page."""
+    hard, darkness = _busiest_tiles(hard, darkness)
     if not hard.any():
         return 0.0, STRAIGHT_TONE
     # Tiles are stacked, so the pixels near their edges would be blurred with strangers.
     inner = (slice(None), slice(6, -6), slice(6, -6)) if hard.ndim == 3 else (slice(None),)
-    wanted = share[inner].ravel().astype(np.float64)
+    wanted = darkness[inner].ravel().astype(np.float64)
     best, least = (0.0, STRAIGHT_TONE), np.inf
     for sigma in SIGMAS:
         if sigma > max(0.6, SOFTEST * type_height):
@@ -46,19 +46,19 @@ def fit_smoothing(hard: Pixels, share: Pixels, type_height: float) -> tuple[floa
     return best
 
 
-def _busiest_tiles(hard: Pixels, share: Pixels) -> tuple[Pixels, Pixels]:
+def _busiest_tiles(hard: Pixels, darkness: Pixels) -> tuple[Pixels, Pixels]:
     rows, columns = hard.shape[0] // TILE, hard.shape[1] // TILE
     if rows * columns <= TILES:
-        return hard, share
-    hard_tiles, share_tiles = (
+        return hard, darkness
+    hard_tiles, fraction_tiles = (
         plane[: rows * TILE, : columns * TILE].reshape(rows, TILE, columns, TILE).swapaxes(1, 2)
-        for plane in (hard, share)
+        for plane in (hard, darkness)
     )
     probes = hard_tiles[:, :, 8::16] > 127
     edges = (probes[..., 1:] != probes[..., :-1]).sum(axis=(2, 3)).ravel()
     order = np.argsort(-edges, kind="stable")[: max(TILES, np.count_nonzero(edges) // 2)]
     chosen = np.unravel_index(order[:: len(order) // TILES][:TILES], (rows, columns))
-    return hard_tiles[chosen], share_tiles[chosen]
+    return hard_tiles[chosen], fraction_tiles[chosen]
 
 
 def _fit_tone(soft: Pixels, wanted: NDArray[np.float64]) -> tuple[bytes, float]:

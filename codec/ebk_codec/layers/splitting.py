@@ -1,4 +1,4 @@
-"""Shares a page's pixels out between ink, pictures, rules and paper, as its layout says."""
+"""Splits a page's pixels between ink, pictures, rules and paper, as its layout says."""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ebk_codec.analysis.binarisation import Separation
+from ebk_codec.analysis.binarisation import Foreground
 from ebk_codec.analysis.strokes import EDGE
 from ebk_codec.container.entries import Graphic, Line
 from ebk_codec.geometry import Box, Pixels, area, grown, intersection, shifted, size_of, slices
@@ -20,9 +20,9 @@ FRACTION_BITS = 4
 
 
 @dataclass(frozen=True)
-class Shares:
-    # As in the separation, but only for what the ink layer is to draw.
-    share: Pixels = field(repr=False)
+class SplitPage:
+    # As in the foreground, but only for what the ink layer is to draw.
+    darkness: Pixels = field(repr=False)
     coverage: Pixels = field(repr=False)
     # 255 where the paper layer is hidden by a picture, or would be soiled by a rule or an erased mark.
     covered: Pixels = field(repr=False)
@@ -30,8 +30,8 @@ class Shares:
     pictures: dict[Graphic, Pixels] = field(repr=False)
 
 
-def share_out(page: PreparedPage, separation: Separation, layout: Layout) -> Shares:
-    covered = np.zeros_like(separation.coverage)
+def split_layers(page: PreparedPage, foreground: Foreground, layout: Layout) -> SplitPage:
+    covered = np.zeros_like(foreground.coverage)
     pictures = [] if page.bilevel else [graphic for graphic in layout.graphics if graphic.kind != "bwp"]
     for graphic in pictures:
         covered[slices(graphic.box)] = 255
@@ -40,7 +40,7 @@ def share_out(page: PreparedPage, separation: Separation, layout: Layout) -> Sha
             _fill(covered, _outline(line, margin=1.5 + page.metrics.height / 25), 255)
     _mark_background(covered, page)
     if not cv2.countNonZero(covered):
-        return Shares(separation.share, separation.coverage, covered, {})
+        return SplitPage(foreground.darkness, foreground.coverage, covered, {})
 
     keep = ~covered
     lifted = () if page.bilevel else layout.lifted
@@ -50,16 +50,16 @@ def share_out(page: PreparedPage, separation: Separation, layout: Layout) -> Sha
     for graphic in pictures:
         for box in wrapped:
             keep[slices(intersection(box, graphic.box))] = 255
-    share, coverage = separation.share & keep, separation.coverage & keep
+    darkness, coverage = foreground.darkness & keep, foreground.coverage & keep
     pixels = page.pixels.copy() if pictures else page.pixels
     for graphic in pictures:
         for box in wrapped:
             _paint_out(pixels, coverage, intersection(box, graphic.box), page.metrics.height)
     for text in lifted if pictures else ():
         pixels[slices(text.box)] = text.restored
-        for plane in (share, coverage):
+        for plane in (darkness, coverage):
             np.maximum(plane[slices(text.box)], text.coverage, out=plane[slices(text.box)])
-    return Shares(share, coverage, covered, {graphic: pixels[slices(graphic.box)] for graphic in pictures})
+    return SplitPage(darkness, coverage, covered, {graphic: pixels[slices(graphic.box)] for graphic in pictures})
 
 
 def halo(coverage: Pixels, reach: int) -> Pixels:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ebk_codec.imaging.boxes import Boxes, Choice, Values, heights, quantile, widths
+from ebk_codec.imaging.arrays import Mask
+from ebk_codec.imaging.boxes import Boxes, Values, heights, quantile, widths
 from ebk_codec.imaging.components import Marks
 
 # Lengths are in type heights.
@@ -34,9 +35,9 @@ class Thresholds:
 class Classes:
     """For each mark, which class it is in. What is in none is noise."""
 
-    text: Choice
-    graphic: Choice
-    line: Choice
+    text: Mask
+    graphic: Mask
+    line: Mask
 
 
 def settled_mean(samples: Values, tolerance: float, default: float) -> Values:
@@ -68,7 +69,7 @@ def calculate_thresholds(boxes: Boxes, densities: Values, type_height: float) ->
     return Thresholds(width, height, density - DENSITY_TOLERANCE, density + DENSITY_TOLERANCE)
 
 
-def classify_blocks(marks: Marks, level_boxes: Boxes, among: Choice, type_height: float) -> Classes:
+def classify_blocks(marks: Marks, level_boxes: Boxes, among: Mask, type_height: float) -> Classes:
     """`level_boxes` are the marks' boxes with the page's skew taken out, and lines of text running across."""
     width, height = widths(level_boxes), heights(level_boxes)
     densities = marks.pixels / (width * height)
@@ -87,6 +88,6 @@ def classify_blocks(marks: Marks, level_boxes: Boxes, among: Choice, type_height
     return Classes(rest & ~graphic & ~sliver, graphic & ~sliver, line)
 
 
-def _is_one_stroke(marks: Marks, breadth: Values, length: Values, type_height: float) -> Choice:
+def _is_one_stroke(marks: Marks, breadth: Values, length: Values, type_height: float) -> Mask:
     """Tells a rule from a word whose letters touch, which is as slender but has many more runs."""
     return (breadth <= 0.35 * type_height) | (marks.run_counts <= 1.2 * length) | (length >= 25 * breadth)

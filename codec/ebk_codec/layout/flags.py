@@ -4,7 +4,7 @@ import numpy as np
 
 from ebk_cext.blocks import overlapping_pairs
 from ebk_codec.geometry import slices
-from ebk_codec.imaging.boxes import areas, as_boxes, shared_areas, shares_within
+from ebk_codec.imaging.boxes import areas, as_boxes, fractions_within, shared_areas
 from ebk_codec.layout.model import Layout
 from ebk_codec.layout.sheet import Sheet, distance_from
 from ebk_codec.prepare.model import PreparedPage
@@ -15,12 +15,12 @@ SCATTERED = "text and drawing are hard to tell apart"
 
 # In type heights: how far inside the sheet its own shadows end.
 INNER_DEPTH = 3.0
-# This share of the sheet is far from the paper's colour, by this share of its luma, and is in no block.
-UNEXPLAINED_SHARE = 0.04
+# This fraction of the sheet is far from the paper's colour, by this fraction of its luma, and is in no block.
+UNEXPLAINED_FRACTION = 0.04
 FAR_FROM_PAPER = 0.25
-# Of so many frames or more, this share overlap another.
+# Of so many frames or more, this fraction overlap another.
 MANY_FRAMES = 8
-OVERLAPPING_SHARE = 0.3
+OVERLAPPING_FRACTION = 0.3
 
 
 def find_doubts(layout: Layout, sheet: Sheet, page: PreparedPage) -> tuple[str, ...]:
@@ -39,7 +39,7 @@ def _text_runs_into_picture(layout: Layout) -> bool:
     lifted = {text.box for text in layout.lifted}
     lines = as_boxes(line for frame in layout.texts if frame.box not in lifted for line in frame.lines)
     pictures = as_boxes(graphic.box for graphic in layout.graphics if graphic.kind != "bwp")
-    return bool(np.count_nonzero(shares_within(lines, pictures) > 0.5) >= 2)
+    return bool(np.count_nonzero(fractions_within(lines, pictures) > 0.5) >= 2)
 
 
 def _has_unexplained_tone(layout: Layout, sheet: Sheet, type_height: float) -> bool:
@@ -48,7 +48,7 @@ def _has_unexplained_tone(layout: Layout, sheet: Sheet, type_height: float) -> b
     toned &= distance_from(sheet.ground, sheet.paper_colour) > FAR_FROM_PAPER * sheet.paper_colour.max()
     for box in (*(frame.box for frame in layout.texts), *(graphic.box for graphic in layout.graphics)):
         toned[slices(sheet.to_cells(box))] = False
-    return bool(np.count_nonzero(toned) > UNEXPLAINED_SHARE * np.count_nonzero(sheet.depth))
+    return bool(np.count_nonzero(toned) > UNEXPLAINED_FRACTION * np.count_nonzero(sheet.depth))
 
 
 def _is_scattered(layout: Layout) -> bool:
@@ -57,4 +57,4 @@ def _is_scattered(layout: Layout) -> bool:
         return False
     a, b = overlapping_pairs(frames)
     deep = shared_areas(frames[a], frames[b]) > 0.5 * np.minimum(areas(frames[a]), areas(frames[b]))
-    return bool(len(np.union1d(a[deep], b[deep])) >= OVERLAPPING_SHARE * len(frames))
+    return bool(len(np.union1d(a[deep], b[deep])) >= OVERLAPPING_FRACTION * len(frames))

@@ -18,7 +18,7 @@ LEAST_PEAK = 1.12
 
 
 @dataclass(frozen=True)
-class View:
+class Orientation:
     """Turns boxes, not pixels, so a skewed or vertical page costs no more than a plain one."""
 
     vertical: bool = False
@@ -26,7 +26,7 @@ class View:
     slope: float = 0.0
 
     def level(self, boxes: Boxes) -> Boxes:
-        """Boxes of the page, in this view. Each is taken to hold something that shares the page's skew."""
+        """Boxes of the page, in this orientation. Each is taken to hold something that shares the page's skew."""
         if self.vertical:
             boxes = np.stack([boxes[:, 1], -boxes[:, 2], boxes[:, 3], -boxes[:, 0]], axis=1)
         if not self.slope:
@@ -39,18 +39,18 @@ class View:
         half_height = np.maximum(heights(boxes) - abs(sin) * widths(boxes), 1) / 2
         return np.stack([x - half_width, y - half_height, x + half_width, y + half_height], axis=1)
 
-    def crosswise(self) -> "View":
-        """The view for text that runs the other way on the same page."""
-        return View(not self.vertical, self.slope)
+    def crosswise(self) -> "Orientation":
+        """The orientation for text that runs the other way on the same page."""
+        return Orientation(not self.vertical, self.slope)
 
 
-def find_view(boxes: Boxes, type_height: float, vertical: bool) -> View:
-    """The view in which the middles of the page's letters fall into the sharpest rows."""
-    boxes = View(vertical).level(boxes)
+def find_orientation(boxes: Boxes, type_height: float, vertical: bool) -> Orientation:
+    """The orientation in which the middles of the page's letters fall into the sharpest rows."""
+    boxes = Orientation(vertical).level(boxes)
     sizes = np.maximum(widths(boxes), heights(boxes))
     letters = boxes[(heights(boxes) >= 0.3 * type_height) & (sizes <= 2 * type_height)]
     if len(letters) < FEWEST_LETTERS:
-        return View(vertical)
+        return Orientation(vertical)
     letters = letters[:: -(-len(letters) // MOST_LETTERS)]
     x, y = middles_x(letters), middles_y(letters)
     row = type_height / 3
@@ -61,7 +61,7 @@ def find_view(boxes: Boxes, type_height: float, vertical: bool) -> View:
     slopes = step * np.array(sorted(range(-int(MOST_SLOPE / step), int(MOST_SLOPE / step) + 1), key=abs))
     rough = row_sharpness(x, y, slopes)
     if rough.max() < LEAST_PEAK * quantile(rough):
-        return View(vertical)
+        return Orientation(vertical)
     slopes = slopes[rough.argmax()] + step / 4 * np.array((0, -1, 1, -2, 2, -3, 3))
     fine = row_sharpness(x, y, slopes)
-    return View(vertical, float(slopes[fine.argmax()]) if fine.max() > LEAST_GAIN * rough[0] else 0.0)
+    return Orientation(vertical, float(slopes[fine.argmax()]) if fine.max() > LEAST_GAIN * rough[0] else 0.0)

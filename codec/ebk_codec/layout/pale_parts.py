@@ -4,7 +4,7 @@ import numpy as np
 
 from ebk_codec.geometry import Box, Pixels, slices
 from ebk_codec.imaging.arrays import luma
-from ebk_codec.imaging.boxes import Boxes, as_box, as_boxes, quantile, shares_within
+from ebk_codec.imaging.boxes import Boxes, as_box, as_boxes, fractions_within, quantile
 from ebk_codec.layout.sheet import Sheet
 
 # Grey levels: the least step that is an edge, the least that surely is print, and the least that starts something new.
@@ -13,10 +13,10 @@ STRONG = 24
 SOFT = 12
 # How much a row of a clouded sky rises and falls.
 CLOUD = 11
-# A straight edge shows in this share of the columns that cross it.
+# A straight edge shows in this fraction of the columns that cross it.
 STRAIGHT = 0.75
 MOST_COLUMNS = 32
-# A row with this share of text or surround in it ends the search.
+# A row with this fraction of text or surround in it ends the search.
 BARRED = 0.03
 # In cells.
 RIM = 2
@@ -29,7 +29,7 @@ def with_pale_parts(picture: Box, sheet: Sheet, text: Boxes) -> Box:
     """Moves each side of a toned area out to the picture's own edge, but not over any of the `text` beside it."""
     left, top, right, bottom = sheet.to_cells(picture)
     barred = sheet.depth <= 0
-    for line in text[shares_within(text, as_boxes([picture])) < 0.5]:
+    for line in text[fractions_within(text, as_boxes([picture])) < 0.5]:
         barred[slices(sheet.to_cells(as_box(line)))] = True
     cells = np.dstack([sheet.ground, barred.view(np.uint8)])
     # The second round finds a side whose edge only shows along the box that the first has widened.

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ebk_codec.analysis.binarisation import Separation
+from ebk_codec.analysis.binarisation import Foreground
 from ebk_codec.analysis.type_size import scaled
 from ebk_codec.container.entries import Graphic, Line, TextFrame
 from ebk_codec.geometry import slices, union
-from ebk_codec.imaging.boxes import Boxes, Choice, as_box, as_boxes, heights, shares_within, widths
+from ebk_codec.imaging.arrays import Mask
+from ebk_codec.imaging.boxes import Boxes, as_box, as_boxes, fractions_within, heights, widths
 from ebk_codec.imaging.components import find_marks
 from ebk_codec.layout.blocks import classify_blocks
 from ebk_codec.layout.flags import find_doubts
@@ -19,7 +20,7 @@ from ebk_codec.layout.graphics.rules import boxes_of_rules, broken_rules, grid_r
 from ebk_codec.layout.graphics.staves import find_staves
 from ebk_codec.layout.graphics.text_on_pictures import lift_text
 from ebk_codec.layout.model import Layout, LiftedText
-from ebk_codec.layout.orientation import find_view
+from ebk_codec.layout.orientation import find_orientation
 from ebk_codec.layout.sheet import survey_sheet
 from ebk_codec.layout.surround import (
     FAINT,
@@ -55,23 +56,23 @@ DENSEST_GRID = 0.45
 MISJUDGED_TYPE = 1.6
 
 
-def analyse_layout(page: PreparedPage, separation: Separation, *, rtl: bool = False) -> Layout:
+def analyse_layout(page: PreparedPage, foreground: Foreground, *, rtl: bool = False) -> Layout:
     """`rtl` makes columns read from the right; without it they do so only where the paragraphs show it."""
-    analysis = _Analysis(page, separation)
+    analysis = _Analysis(page, foreground)
     # The type size is only assumed where it could not be measured, as over a large halftone.
     if (scale := body_scale(analysis.marks, analysis.draft, analysis.height)) > MISJUDGED_TYPE:
-        analysis = _Analysis(replace(page, metrics=scaled(page.metrics, scale)), separation)
+        analysis = _Analysis(replace(page, metrics=scaled(page.metrics, scale)), foreground)
     return analysis.layout(rtl=rtl)
 
 
 class _Analysis:
     """Each step claims marks, from those still `free`, for one kind of block. What is left at the end is text."""
 
-    def __init__(self, page: PreparedPage, separation: Separation) -> None:
-        self.page, self.mask = page, separation.mask
+    def __init__(self, page: PreparedPage, foreground: Foreground) -> None:
+        self.page, self.mask = page, foreground.mask
         self.height = height = page.metrics.height
         self.sheet = survey_sheet(page.pixels, height, bilevel=page.bilevel)
-        self.marks = marks = find_marks(separation.mask)
+        self.marks = marks = find_marks(foreground.mask)
         self.zones = ZoneMap(page.zones, marks.size)
         # No step may claim these.
         self.zoned_text = self.zones.holds(marks.boxes, "text")
@@ -82,8 +83,8 @@ class _Analysis:
         self.free &= (self.darkness >= FAINT) | (
             np.maximum(widths(marks.boxes), heights(marks.boxes)) >= FAINT_SPECK * height
         )
-        self.view = find_view(marks.boxes[self.free | self.zoned_text], height, page.metrics.vertical)
-        self.level = self.view.level(marks.boxes)
+        self.orientation = find_orientation(marks.boxes[self.free | self.zoned_text], height, page.metrics.vertical)
+        self.level = self.orientation.level(marks.boxes)
         self.classes = classify_blocks(marks, self.level, self.free | self.zoned_text, height)
         # Lines are drafted first, because what they hold must not be taken for a picture.
         self.offered = self.classes.graphic & possible_letters(marks, self.level, height)
@@ -97,44 +98,46 @@ class _Analysis:
         pictures = self._pictures(draft)
         staves, rules = self._staves(), self._rules()
         graphics = self._graphics(pictures, rules, draft, large_letters)
-        outside = shares_within(boxes_of_rules(rules), _boxes_of(graphics)) <= 0.5
+        outside = fractions_within(boxes_of_rules(rules), _boxes_of(graphics)) <= 0.5
         rules = [rules[index] for index in np.flatnonzero(outside)] + staves
         lifts = self._lifts(graphics)
 
         text = ((classes.text | large_letters) & self.free) | ((classes.text | classes.graphic) & self.zoned_text)
-        text &= shares_within(marks.boxes, as_boxes(frame.box for frame in lifts)) < 0.5
+        text &= fractions_within(marks.boxes, as_boxes(frame.box for frame in lifts)) < 0.5
         sideways = self._sideways(text, draft, graphics)
         text &= self.free | self.zoned_text
         lines = self._sound_lines(text, rules, draft if not (text & ~drafted).any() else None)
         unframed = text & ~marks.only(lines.marks)
-        small = [] if self.view.vertical else find_small_print(marks, self.level, unframed, self.page.metrics)
+        small = [] if self.orientation.vertical else find_small_print(marks, self.level, unframed, self.page.metrics)
         lettered = np.concatenate([self._page_boxes(lines), as_boxes(frame.box for frame in small)])
         graphics, rules = self._without_edges(graphics, rules, lettered)
-        setting = Setting(self.page.metrics, self.view, self.sheet.box, boxes_of_rules(rules), _boxes_of(graphics), rtl)
+        setting = Setting(
+            self.page.metrics, self.orientation, self.sheet.box, boxes_of_rules(rules), _boxes_of(graphics), rtl
+        )
         framed = frame_text(marks, self.level, lines, [*lifts, *sideways, *small], setting)
         layout = _assembled(framed, graphics, rules, lifts, np.clip(setting.rules, 0, marks.size * 2))
         return replace(layout, flags=find_doubts(layout, self.sheet, self.page))
 
-    def _lines(self, text: Choice, rules: list[Line]) -> TextLines:
+    def _lines(self, text: Mask, rules: list[Line]) -> TextLines:
         return find_lines(self.level, text, self._upright(rules), self.page.metrics)
 
     def _upright(self, rules: list[Line]) -> Boxes:
-        boxes = self.view.level(boxes_of_rules(rules))
+        boxes = self.orientation.level(boxes_of_rules(rules))
         return boxes[heights(boxes) > widths(boxes)]
 
     def _page_boxes(self, lines: TextLines) -> Boxes:
         return lines.boxes_of(self.marks.boxes)
 
-    def _sound_lines(self, text: Choice, rules: list[Line], draft: TextLines | None) -> TextLines:
+    def _sound_lines(self, text: Mask, rules: list[Line], draft: TextLines | None) -> TextLines:
         """The final lines. The draft serves where no line of it has lost only some of its marks, or meets a rule."""
         lines = None
         if draft is not None and not len(self._upright(rules)):
-            kept = draft.share_of(text)
+            kept = draft.fraction_of(text)
             if ((kept == 0) | (kept == 1)).all():
                 lines = chosen_lines(draft, kept > 0)
         if lines is None:
             lines = self._lines(text, rules)
-        zoned = lines.share_of(self.zoned_text) > 0
+        zoned = lines.fraction_of(self.zoned_text) > 0
         stray = stray_lines(self.marks, lines, self.darkness, self.edges, self.sheet, self.height)
         return chosen_lines(lines, zoned | ~stray)
 
@@ -152,16 +155,16 @@ class _Analysis:
         if not pictures:
             return []
         marks, line_boxes = self.marks, self._page_boxes(draft)
-        on_paper = (draft.share_of(self.sheet.paper_at(marks.boxes)) > 0.9) & ~dotted(marks, draft)
+        on_paper = (draft.fraction_of(self.sheet.paper_at(marks.boxes)) > 0.9) & ~dotted(marks, draft)
         printed, in_paragraph = (
             on_paper & printed_lines(draft, self.height),
             on_paper & paragraph_lines(draft, self.height),
         )
 
-        def wrapping(graphics: list[Graphic]) -> Choice:
-            return in_paragraph | (printed & (shares_within(line_boxes, _boxes_of(graphics)) < 0.6))
+        def wrapping(graphics: list[Graphic]) -> Mask:
+            return in_paragraph | (printed & (fractions_within(line_boxes, _boxes_of(graphics)) < 0.6))
 
-        lettering = (draft.share_of(self.free) > 0) & (draft.sizes > self.height) & ~wrapping(pictures)
+        lettering = (draft.fraction_of(self.free) > 0) & (draft.sizes > self.height) & ~wrapping(pictures)
         large = self.free & self.classes.graphic & ~marks.only(draft.marks_in(wrapping(pictures)))
         scraps = np.concatenate([marks.boxes[large], line_boxes[lettering]])
         whole = completed(
@@ -171,12 +174,16 @@ class _Analysis:
             whole, self.page.pixels, self.sheet, line_boxes[in_paragraph | (printed & typeset(draft))], self.height
         )
         whole = [replace(each, box=box) for each in whole if (box := self.zones.unclaimed(each.box))]
-        self.free &= (shares_within(marks.boxes, _boxes_of(whole)) <= 0.5) | marks.only(draft.marks_in(wrapping(whole)))
+        self.free &= (fractions_within(marks.boxes, _boxes_of(whole)) <= 0.5) | marks.only(
+            draft.marks_in(wrapping(whole))
+        )
         return whole
 
     def _staves(self) -> list[Line]:
-        staves = [] if self.view.vertical else find_staves(self.marks, self.free, self.view.slope, self.height)
-        self.free &= shares_within(self.marks.boxes, as_boxes(stave.box for stave in staves)) < 0.6
+        staves = (
+            [] if self.orientation.vertical else find_staves(self.marks, self.free, self.orientation.slope, self.height)
+        )
+        self.free &= fractions_within(self.marks.boxes, as_boxes(stave.box for stave in staves)) < 0.6
         return [line for stave in staves for line in stave.lines]
 
     def _rules(self) -> list[Line]:
@@ -193,7 +200,7 @@ class _Analysis:
         return rules
 
     def _graphics(
-        self, pictures: list[Graphic], rules: list[Line], draft: TextLines, large_letters: Choice
+        self, pictures: list[Graphic], rules: list[Line], draft: TextLines, large_letters: Mask
     ) -> list[Graphic]:
         """The pictures, the drawings and the user's graphics."""
         marks, pixels = self.marks, self.page.pixels
@@ -223,15 +230,15 @@ class _Analysis:
             for picture in pictures
             for frame, lifted in lift_text(page.pixels, picture, page.metrics)
             if not self.zones.holds(box := as_boxes([frame.box]), "photograph", "background", "text").any()
-            and np.count_nonzero(shares_within(framed_anyway, box) > 0.5) < 3
+            and np.count_nonzero(fractions_within(framed_anyway, box) > 0.5) < 3
         }
 
-    def _sideways(self, text: Choice, draft: TextLines, graphics: list[Graphic]) -> list[TextFrame]:
-        if self.view.vertical:
+    def _sideways(self, text: Mask, draft: TextLines, graphics: list[Graphic]) -> list[TextFrame]:
+        if self.orientation.vertical:
             return []
         worded = self.marks.only(draft.marks_in(widths(draft.boxes) > 2.5 * self.height))
         among = text & ~worded & self.free
-        frames, taken = find_sideways(self.marks, among, self.view, _boxes_of(graphics), self.page.metrics)
+        frames, taken = find_sideways(self.marks, among, self.orientation, _boxes_of(graphics), self.page.metrics)
         # Columns of square characters are upright, and are framed with the rest of the text.
         if not frames or is_square_script(self.level, draft):
             return []

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebk_codec.geometry import Box, Pixels, Size, intersection, size_of
-from ebk_codec.imaging.arrays import as_pixels, luma, shrunk
-from ebk_codec.imaging.boxes import Boxes, Choice, Indices, Values
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, strongest_channel
+from ebk_codec.imaging.boxes import Boxes, Indices, Values
 from ebk_codec.imaging.morphology import square
 
 CELLS_PER_TYPE_HEIGHT = 6
@@ -17,13 +17,14 @@ CELLS_PER_TYPE_HEIGHT = 6
 MOST_CELLS = 300_000
 # Dark things narrower than this many cells are strokes.
 STROKE_CELLS = 7
-# Stains and shadows fade in. Across three cells, print changes the ground by more than this share of the paper's luma.
+# Stains and shadows fade in. Across three cells, print changes the ground by more than this fraction of the paper's
+# luma.
 STEEP = 0.07
 # Ground this close to the paper's colour is surely paper; one darker or more coloured than this surely is not.
 SURE_PAPER = 0.08
 DARKEST_SHADOW = 0.35
 MOST_STAIN_TINT = 0.22
-# A stretch of paper belongs to the sheet if it has this share of the largest one's area.
+# A stretch of paper belongs to the sheet if it has this fraction of the largest one's area.
 LEAST_PART = 0.12
 CAPTION_CELLS = 40
 
@@ -38,7 +39,7 @@ class Sheet:
     # The means with every stroke filled in from its surroundings.
     ground: Pixels = field(repr=False)
     paper_colour: Values
-    is_paper: Choice = field(repr=False)
+    is_paper: Mask = field(repr=False)
     # How far inside the sheet's outline a cell lies, in pixels; 0 on the scanner's surround.
     depth: NDArray[np.float32] = field(repr=False)
 
@@ -57,7 +58,7 @@ class Sheet:
     def depth_at(self, boxes: Boxes) -> Values:
         return self.depth[self._middle_cells(boxes)].astype(np.float64)
 
-    def paper_at(self, boxes: Boxes) -> Choice:
+    def paper_at(self, boxes: Boxes) -> Mask:
         return self.is_paper[self._middle_cells(boxes)]
 
     def _middle_cells(self, boxes: Boxes) -> tuple[Indices, Indices]:
@@ -78,15 +79,9 @@ def survey_sheet(pixels: Pixels, type_height: float, *, bilevel: bool) -> Sheet:
     return Sheet(cell, size_of(pixels), means, ground, colour, is_paper, _depth_in_outline(is_paper) * np.float32(cell))
 
 
-def strongest(channels: object) -> Pixels:
-    """The largest of each pixel's channels."""
-    values = as_pixels(channels)
-    return values if values.ndim == 2 else np.maximum(np.maximum(values[..., 0], values[..., 1]), values[..., 2])
-
-
 def distance_from(pixels: Pixels, colour: Values) -> Pixels:
     table = np.abs(np.arange(256)[:, None, None] - colour).round().astype(np.uint8)
-    return strongest(cv2.LUT(pixels, table))
+    return strongest_channel(as_pixels(cv2.LUT(pixels, table)))
 
 
 def tint_against(pixels: Pixels, colour: Values) -> Pixels:
@@ -94,7 +89,7 @@ def tint_against(pixels: Pixels, colour: Values) -> Pixels:
     if pixels.ndim == 2:
         return np.zeros_like(pixels)
     balanced = as_pixels(cv2.transform(pixels, np.diag(colour.min() / np.maximum(colour, 1))))
-    return strongest(balanced) - ~strongest(~balanced)
+    return strongest_channel(balanced) - ~strongest_channel(~balanced)
 
 
 def _paper_colour(means: Pixels, ground: Pixels) -> Values:
@@ -109,11 +104,11 @@ def _paper_colour(means: Pixels, ground: Pixels) -> Values:
     return np.atleast_1d(np.median(ground[near][::3], axis=0)).astype(np.float64)
 
 
-def _paper_cells(means: Pixels, ground: Pixels, colour: Values) -> Choice:
+def _paper_cells(means: Pixels, ground: Pixels, colour: Values) -> Mask:
     """What can be reached from plain paper without crossing an edge."""
     bright = max(float(colour.max()), 1.0)
     level = luma(ground)
-    steps = strongest(cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, square(3)))
+    steps = strongest_channel(as_pixels(cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, square(3))))
     gentle = (steps <= STEEP * bright) & (level >= DARKEST_SHADOW * colour.mean())
     gentle &= tint_against(ground, colour) <= MOST_STAIN_TINT * bright
     count, labels, stats, _ = cv2.connectedComponentsWithStats(gentle.view(np.uint8), connectivity=4)
@@ -129,7 +124,7 @@ def _paper_cells(means: Pixels, ground: Pixels, colour: Values) -> Choice:
     return np.asarray(is_paper[labels])
 
 
-def _depth_in_outline(is_paper: Choice) -> NDArray[np.float32]:
+def _depth_in_outline(is_paper: Mask) -> NDArray[np.float32]:
     """The distance in cells from the convex outline of the larger stretches of paper."""
     contours, _ = cv2.findContours(is_paper.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     sizes = [cv2.contourArea(contour) for contour in contours]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ebk_codec.geometry import Pixels, grown
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Values,
     around,
     as_box,
@@ -24,12 +24,12 @@ from ebk_codec.layout.text.smearing import TextLines
 # In type heights: how far in from the sheet's outline its edge leaves marks, and a mark that is larger than a letter.
 RIM = 1.2
 LARGE = 2.5
-# A large mark with this share of its ink on the rim is the edge.
+# A large mark with this fraction of its ink on the rim is the edge.
 ON_RIM = 0.55
-# A black band is this many type heights wide, and lies within this share of the page's side from the outline.
+# A black band is this many type heights wide, and lies within this fraction of the page's side from the outline.
 BAND_WIDTH = 0.4
 BAND_REACH = 0.12
-# A mark that spans this share of the scan both ways is no printed border.
+# A mark that spans this fraction of the scan both ways is no printed border.
 ALL_ROUND = 0.97
 # In type heights: how far from the text a stray mark must be, and how near the edge, to be taken for dirt.
 STRAY = 1.0
@@ -37,14 +37,14 @@ OUTER_MARGIN = 2.5
 # The height of the lowest figure that may stand alone, and its ink in square type heights.
 LEAST_FIGURE = 0.33
 LEAST_INK = 0.025
-# A roundish mark whose runs cross this share of its width is a blot.
+# A roundish mark whose runs cross this fraction of its width is a blot.
 BLOT = 0.58
-# A mark with less than this share of the print's darkness is not print.
+# A mark with less than this fraction of the print's darkness is not print.
 FAINT = 0.55
 FAINT_ALONE = 0.72
 
 
-def off_the_page(marks: Marks, sheet: Sheet, type_height: float) -> Choice:
+def off_the_page(marks: Marks, sheet: Sheet, type_height: float) -> Mask:
     width, height = widths(marks.boxes), heights(marks.boxes)
     large = np.maximum(width, height) > LARGE * type_height
     off = (sheet.depth_at(marks.boxes) <= 0) & ~large
@@ -72,7 +72,7 @@ def off_the_page(marks: Marks, sheet: Sheet, type_height: float) -> Choice:
 
 
 def darkness_of_marks(marks: Marks, pixels: Pixels, sheet: Sheet, type_height: float) -> Values:
-    """How dark each mark is at its darkest, as a share of the page's print. Foxing and show-through are pale."""
+    """How dark each mark is at its darkest, as a fraction of the page's print. Foxing and show-through are pale."""
     rows, starts, stops, owners = marks.runs.compress(marks.runs[:, 0] & 1 == 0, axis=0).T
     if not len(owners):
         return np.zeros(0)
@@ -86,8 +86,8 @@ def darkness_of_marks(marks: Marks, pixels: Pixels, sheet: Sheet, type_height: f
 
 
 def stray_lines(
-    marks: Marks, lines: TextLines, darkness: Values, edges: Choice, sheet: Sheet, type_height: float
-) -> Choice:
+    marks: Marks, lines: TextLines, darkness: Values, edges: Mask, sheet: Sheet, type_height: float
+) -> Mask:
     """Lines that are only dirt: specks anywhere, and scraps between the text and the sheet's edge.
 
     `edges` are the marks that are off the page.
@@ -127,7 +127,7 @@ def stray_lines(
     return np.asarray(speck | scrap | on_rim)
 
 
-def beside_the_matter(boxes: Boxes, matter: Boxes, sheet: Sheet, type_height: float) -> Choice:
+def beside_the_matter(boxes: Boxes, matter: Boxes, sheet: Sheet, type_height: float) -> Mask:
     """Which rules or slender graphics lie out by the sheet's edge, away from everything that is printed."""
     near_edge = sheet.depth_at(boxes) < 2 * OUTER_MARGIN * type_height
     slender = np.maximum(widths(boxes), heights(boxes)) > 2.5 * np.minimum(widths(boxes), heights(boxes))

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ebk_codec.corrections.model import Zone, ZoneKind
 from ebk_codec.geometry import Box, Size, area, shifted, slices
-from ebk_codec.imaging.boxes import Boxes, Choice, middles_x, middles_y
+from ebk_codec.imaging.arrays import Mask
+from ebk_codec.imaging.boxes import Boxes, middles_x, middles_y
 
 NO_ZONE = 0
 
@@ -26,7 +27,7 @@ class ZoneMap:
             corners = np.clip(np.round(zone.points), -limit, limit).astype(np.int32)
             cv2.fillPoly(self._numbers, [corners], number)
 
-    def holds(self, boxes: Boxes, *kinds: ZoneKind) -> Choice:
+    def holds(self, boxes: Boxes, *kinds: ZoneKind) -> Mask:
         """Whether the middle of each box is in a zone of one of these kinds."""
         wanted = np.array([kind in kinds for kind in self._kinds])
         if not wanted.any():
@@ -46,6 +47,6 @@ class ZoneMap:
         return shifted(_box_of(free), box[0], box[1]) if free.mean() > 0.5 else None
 
 
-def _box_of(mask: Choice) -> Box:
+def _box_of(mask: Mask) -> Box:
     x, y, width, height = cv2.boundingRect(mask.view(np.uint8))
     return x, y, x + width, y + height

@@ -12,10 +12,10 @@ from ebk_codec.imaging.morphology import bounds, dilated, enlarged, morphed, res
 # Division puts the paper here and not at 255, so that its grain is not clipped before it has been measured.
 PAPER = 232
 CELLS_PER_TYPE_HEIGHT = 6
-# A bare cell is this close to the brightest near it, and no darker than this share of the paper further off.
+# A bare cell is this close to the brightest near it, and no darker than this fraction of the paper further off.
 BARE = 0.94
 UNDER_PRINT = 0.72
-# The white point lies below nearly all of the grain: at least this far, and at most this share of the ink's depth.
+# The white point lies below nearly all of the grain: at least this far, and at most this fraction of the ink's depth.
 WHITE_DEPTHS = (0.04, 0.17)
 GRAIN_QUANTILE = 0.01
 # In pictures, only what is this close to the paper becomes white.
@@ -23,7 +23,7 @@ PICTURE_WHITE_DEPTH = 0.015
 # Ink whose channels differ by less than this is meant to be black.
 COLOURED_INK = 0.2
 MIN_INK_SAMPLES = 50
-# A mark counts where it has this share of the ink's depth, or is this much darker than what is right beside it, or
+# A mark counts where it has this fraction of the ink's depth, or is this much darker than what is right beside it, or
 # this colourful. Show-through is pale and blurred.
 DEEP_MARK = 0.45
 SHARP_MARK = 0.09
@@ -79,12 +79,12 @@ def _paper_level(cells: Pixels, paper: Mask, colour: Colour) -> Pixels:
         & ~dilated(shortfall(near, far) > 255 * (1 - UNDER_PRINT), 3)
     )
     weights = bare.astype(np.float32)
-    shares = as_floats(cv2.pyrDown(weights))
+    fractions = as_floats(cv2.pyrDown(weights))
     if not bare.any():
-        return np.full((*shares.shape, *cells.shape[2:]), colour if cells.ndim == 3 else colour[1], np.uint8)
+        return np.full((*fractions.shape, *cells.shape[2:]), colour if cells.ndim == 3 else colour[1], np.uint8)
     sums = as_floats(cv2.pyrDown(as_floats(cv2.bitwise_and(cells, cells, mask=bare.view(np.uint8)))))
-    means = sums / np.maximum(shares if cells.ndim == 2 else shares[..., None], 1e-6)
-    return np.maximum(as_pixels(cv2.convertScaleAbs(filled(as_floats(means), np.minimum(3 * shares, 1)))), 16)
+    means = sums / np.maximum(fractions if cells.ndim == 2 else fractions[..., None], 1e-6)
+    return np.maximum(as_pixels(cv2.convertScaleAbs(filled(as_floats(means), np.minimum(3 * fractions, 1)))), 16)
 
 
 def _white_point(grey: Pixels, paper: Mask, cell: int, black: float) -> float:

@@ -17,12 +17,13 @@ from ebk_codec.prepare.frame.borders import Leaf
 # A plate is a large picture in paper margins. A cover, like a map or a full-bleed picture, has no paper to whiten.
 Kind = Literal["text", "plate", "cover"]
 
-# Shares of the leaf: the least that running text covers, the least that a plate does, and the least margin around it.
+# Fractions of the leaf: the least that running text covers, the least that a plate does, and the least margin around
+# it.
 RUNNING_TEXT = 0.12
 PLATE = 0.25
 MARGIN = 0.08
-# A cover's pictures run over this share of its edge; or it has these shares in coloured lettering and in pictures,
-# on stock darker than TINTED.
+# A cover's pictures run over this fraction of its edge; or it has these fractions in coloured lettering and in
+# pictures, on stock darker than TINTED.
 BLEEDING = 0.3
 COLOURED = 0.01
 PICTURED = 0.05
@@ -31,9 +32,9 @@ SMALLEST_LEAF = 0.2
 # The prominence of the lines of running text; the names on a map have less.
 LINED = 4.5
 DARKEST_PAPER = 70
-# Paper goes from white through yellow to brown: its blue is at least this share of its red.
+# Paper goes from white through yellow to brown: its blue is at least this fraction of its red.
 BROWNEST_PAPER = 0.55
-# The share of a letter's pixels that have the ink's full depth.
+# The fraction of a letter's pixels that have the ink's full depth.
 INK_CORE = 0.08
 MIN_LETTERS = 20
 
@@ -42,7 +43,7 @@ MIN_LETTERS = 20
 class Look:
     kind: Kind = "text"
     paper: Colour = (255, 255, 255)
-    # The brightness of full ink as a share of the paper's; None where there is too little type to tell.
+    # The brightness of full ink as a fraction of the paper's; None where there is too little type to tell.
     ink: float | None = None
     # The page is full of type.
     running_text: bool = False
@@ -59,13 +60,13 @@ def look_of(page: PageMap, leaf: Leaf, marks: Marks, letters: Mask, skew: Skew) 
     words = closed(page.letters[window] & bare, page.type_height)
     running_text = bool(words.sum() > RUNNING_TEXT * cells) and skew.prominence >= LINED
     kind: Kind = "plate" if pictures.sum() > PLATE * cells and not running_text else "text"
-    no_margins = _rim_share(pictures) > BLEEDING
+    no_margins = _rim_fraction(pictures) > BLEEDING
     # A label on a cover, or the moon in a night sky.
     lost_in_surround = cells < SMALLEST_LEAF * np.count_nonzero(page.seen)
     decorated = (
         min(paper) < TINTED
         and pictures.sum() > PICTURED * cells
-        and _coloured_share(page.pixels[window][bare], paper) > COLOURED
+        and _coloured_fraction(page.pixels[window][bare], paper) > COLOURED
     )
     # Light type on a dark page closes up into something like paper, but none of that is ever bare.
     unprinted = bare & (page.grey[window] > 0.85 * luma(ground))
@@ -78,14 +79,14 @@ def look_of(page: PageMap, leaf: Leaf, marks: Marks, letters: Mask, skew: Skew) 
     return Look(kind, paper, _ink_level(marks, letters), running_text)
 
 
-def _rim_share(pictures: Mask) -> float:
+def _rim_fraction(pictures: Mask) -> float:
     """How much of the leaf's edge its pictures run over."""
     inset = min(2, (min(pictures.shape) - 1) // 2)
     sides = pictures[inset], pictures[-1 - inset], pictures[:, inset], pictures[:, -1 - inset]
     return float(np.concatenate(sides).mean())
 
 
-def _coloured_share(pixels: Pixels, paper: Colour) -> float:
+def _coloured_fraction(pixels: Pixels, paper: Colour) -> float:
     """How many of these cells have a colour that is no shade of the paper's."""
     if pixels.ndim == 1 or not len(pixels):
         return 0.0

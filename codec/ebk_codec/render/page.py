@@ -25,7 +25,7 @@ Edges = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
-class View:
+class RenderWindow:
     """The `window` of a page that is `size` pixels large at `scale`."""
 
     scale: float
@@ -84,11 +84,11 @@ def placed_lines(record: PageRecord, shared: Shared) -> list[Line]:
     return lines
 
 
-def _view(page: Size, scale: float, box: Edges | None) -> View:
+def _view(page: Size, scale: float, box: Edges | None) -> RenderWindow:
     if not 0 < scale <= MAX_SCALE:
         raise OptionError(f"scale cannot be {scale}; give a number above 0 and up to {MAX_SCALE}")
     width, height = (max(1, round(side * scale)) for side in page)
-    view = View(scale, (width, height), (0, 0, width, height))
+    view = RenderWindow(scale, (width, height), (0, 0, width, height))
     if box is not None:
         if len(box) != 4 or not all(map(math.isfinite, box)) or not _overlaps(box, page):
             raise OptionError(f"box {box} holds no part of the {page[0]}x{page[1]} page; give left, top, right, bottom")
@@ -104,7 +104,7 @@ def _overlaps(box: Edges, page: Size) -> bool:
     return all(max(box[axis], 0) < min(box[axis + 2], page[axis]) for axis in (0, 1))
 
 
-def _drawn(record: PageRecord, shared: Shared, view: View, smooth: bool, cache: LayerCache) -> Pixels:
+def _drawn(record: PageRecord, shared: Shared, view: RenderWindow, smooth: bool, cache: LayerCache) -> Pixels:
     rasters = placed_rasters(record, shared)
     lines = placed_lines(record, shared)
     fills = [record.paper, *(raster for _, raster in rasters), *(line.colour for line in lines)]
@@ -128,20 +128,20 @@ def _drawn(record: PageRecord, shared: Shared, view: View, smooth: bool, cache: 
     return canvas
 
 
-def _blank(paper: Pixels, view: View, channels: int) -> Pixels:
+def _blank(paper: Pixels, view: RenderWindow, channels: int) -> Pixels:
     """A canvas of our own, covered with the paper."""
     width, height = box_size(view.window)
     if paper.shape[:2] == (1, 1):
         # Whole rows are copied far faster than pixels of three bytes.
         row = np.broadcast_to(paper, (1, width, channels)).reshape(1, -1)
         return np.repeat(row, height, axis=0).reshape(height, width, channels)
-    sheet = stretched(paper, view.size, view.window)
-    if sheet.shape[2] < channels:
-        return np.dstack([sheet] * channels)
-    return sheet if sheet.flags.writeable else sheet.copy()
+    scaled = stretched(paper, view.size, view.window)
+    if scaled.shape[2] < channels:
+        return np.dstack([scaled] * channels)
+    return scaled if scaled.flags.writeable else scaled.copy()
 
 
-def _coverage(record: PageRecord, shared: Shared, view: View, smooth: bool, cache: LayerCache) -> Pixels:
+def _coverage(record: PageRecord, shared: Shared, view: RenderWindow, smooth: bool, cache: LayerCache) -> Pixels:
     ink = record.ink
     assert ink is not None
     if view.scale >= 1:

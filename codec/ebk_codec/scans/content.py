@@ -30,7 +30,7 @@ _large_member_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Content:
+class ScanFile:
     stamp: Stamp
     member: str | None
     store: Path | bytes = field(compare=False, repr=False)
@@ -57,7 +57,7 @@ class Content:
 class HandleFreeFile(io.RawIOBase):
     """A file that is opened for each read, so a cached parser neither locks it nor shares its offset after a fork."""
 
-    def __init__(self, content: Content) -> None:
+    def __init__(self, content: ScanFile) -> None:
         self._content = content
         self._length = content.length
         self._position = 0
@@ -85,9 +85,9 @@ class HandleFreeFile(io.RawIOBase):
         return len(data)
 
 
-def content_of(path: Path, member: str | None = None) -> Content:
+def content_of(path: Path, member: str | None = None) -> ScanFile:
     status = path.stat()
-    whole = Content((path, status.st_ino, status.st_size, status.st_mtime_ns), None, path)
+    whole = ScanFile((path, status.st_ino, status.st_size, status.st_mtime_ns), None, path)
     if member is None:
         return whole
     if archive_of(whole).getinfo(member).file_size <= MAX_BYTES_IN_MEMORY:
@@ -97,11 +97,11 @@ def content_of(path: Path, member: str | None = None) -> Content:
 
 
 @functools.lru_cache(maxsize=4)
-def archive_of(content: Content) -> zipfile.ZipFile:
+def archive_of(content: ScanFile) -> zipfile.ZipFile:
     return zipfile.ZipFile(HandleFreeFile(content))
 
 
-def open_member(archive: Content, member: str) -> zipfile.ZipExtFile:
+def open_member(archive: ScanFile, member: str) -> zipfile.ZipExtFile:
     # With a file object of ours, members of one ZipFile can be read on several threads.
     directory = archive_of(archive)
     entry = directory.getinfo(member)
@@ -119,17 +119,17 @@ def open_member(archive: Content, member: str) -> zipfile.ZipExtFile:
 
 # Both caches spare a file of many pages from being unpacked for each.
 @functools.lru_cache(maxsize=2)
-def _in_memory(archive: Content, member: str) -> Content:
+def _in_memory(archive: ScanFile, member: str) -> ScanFile:
     with open_member(archive, member) as file:
         # A read of a stated length unpacks no more than that, whatever the stream holds.
-        return Content(archive.stamp, member, file.read(archive_of(archive).getinfo(member).file_size + 1))
+        return ScanFile(archive.stamp, member, file.read(archive_of(archive).getinfo(member).file_size + 1))
 
 
 @functools.lru_cache(maxsize=2)
-def _on_disk(archive: Content, member: str) -> Content:
+def _on_disk(archive: ScanFile, member: str) -> ScanFile:
     folder = tempfile.mkdtemp(prefix="ebk-")
     unpacked = Path(folder, "member")
-    content = Content(archive.stamp, member, unpacked)
+    content = ScanFile(archive.stamp, member, unpacked)
     weakref.finalize(content, shutil.rmtree, folder, ignore_errors=True)
     with open_member(archive, member) as file, unpacked.open("wb") as copy:
         shutil.copyfileobj(file, copy, 2**20)

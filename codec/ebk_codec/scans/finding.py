@@ -11,10 +11,10 @@ from typing import TypeAlias
 from ebk_codec.errors import InputError
 from ebk_codec.geometry import Size
 from ebk_codec.limits import MAX_PAGES
-from ebk_codec.scans.content import Content, archive_of, content_of, open_member
+from ebk_codec.scans.content import ScanFile, archive_of, content_of, open_member
 from ebk_codec.scans.formats.recognition import ARCHIVE, START_BYTES, format_named, has_scan_suffix, recognise
 from ebk_codec.scans.listing import Parts, archive_files, folder_files, is_document
-from ebk_codec.scans.model import Header, ScanSource
+from ebk_codec.scans.model import ScanHeader, ScanSource
 from ebk_codec.scans.problems import BadScan, cause_of, damaged, printable, problem_line, scan_title
 from ebk_codec.scans.shape import check_size, tagged_dpi, upright_size
 
@@ -43,11 +43,11 @@ class _File:
 
 
 @dataclass(frozen=True)
-class _Found:
+class _FoundScan:
     file: _File
     index: int
     # Or why there is none.
-    header: Header | str
+    header: ScanHeader | str
 
 
 def find_scans(inputs: Iterable[PathLike], *, skip_bad: bool = False) -> list[ScanSource]:
@@ -56,7 +56,7 @@ def find_scans(inputs: Iterable[PathLike], *, skip_bad: bool = False) -> list[Sc
     A bad file is an InputError; with `skip_bad` it is a source that has `problem` set and its neighbour's size.
     An input that does not exist or holds no scans is always an error.
     """
-    found: list[_Found] = []
+    found: list[_FoundScan] = []
     for given in [inputs] if isinstance(inputs, str | os.PathLike) else inputs:
         before = len(found)
         title = printable(os.fspath(given))
@@ -73,7 +73,7 @@ def find_scans(inputs: Iterable[PathLike], *, skip_bad: bool = False) -> list[Sc
     return _sources(found)
 
 
-def _in_input(given: PathLike) -> Iterator[_Found]:
+def _in_input(given: PathLike) -> Iterator[_FoundScan]:
     start = Path(given)
     try:
         # Unlike a Path, the string tells "" from ".".
@@ -94,7 +94,7 @@ def _in_input(given: PathLike) -> Iterator[_Found]:
         yield from _in_file(_File(start.joinpath(*parts), absolute.joinpath(*parts), len(parts)), required=False)
 
 
-def _in_file(file: _File, *, required: bool) -> Iterator[_Found]:
+def _in_file(file: _File, *, required: bool) -> Iterator[_FoundScan]:
     index = 0
     try:
         kind = _format_of(file, required=required)
@@ -102,12 +102,12 @@ def _in_file(file: _File, *, required: bool) -> Iterator[_Found]:
             yield from _in_archive(file, required=required)
         elif kind:
             for header in format_named(kind).headers(content_of(file.path, file.member)):
-                yield _Found(file, index, _checked(header))
+                yield _FoundScan(file, index, _checked(header))
                 index += 1
             if not index:
                 raise damaged("it has no pages")
     except Exception as error:
-        yield _Found(file, index, cause_of(error))
+        yield _FoundScan(file, index, cause_of(error))
 
 
 def _format_of(file: _File, *, required: bool) -> str | None:
@@ -124,7 +124,7 @@ def _format_of(file: _File, *, required: bool) -> str | None:
     return recognise(start, name, required=required)
 
 
-def _checked(header: Header | BadScan) -> Header | str:
+def _checked(header: ScanHeader | BadScan) -> ScanHeader | str:
     if isinstance(header, BadScan):
         return str(header)
     try:
@@ -134,7 +134,7 @@ def _checked(header: Header | BadScan) -> Header | str:
     return header
 
 
-def _in_archive(file: _File, *, required: bool) -> Iterator[_Found]:
+def _in_archive(file: _File, *, required: bool) -> Iterator[_FoundScan]:
     archive = _directory(content_of(file.path, file.member))
     if is_document(archive) and not has_scan_suffix(file.member or file.path.name):
         if required:
@@ -146,7 +146,7 @@ def _in_archive(file: _File, *, required: bool) -> Iterator[_Found]:
         yield from _in_file(replace(file, member=member, member_parts=parts), required=False)
 
 
-def _directory(content: Content) -> zipfile.ZipFile:
+def _directory(content: ScanFile) -> zipfile.ZipFile:
     try:
         return archive_of(content)
     except zipfile.BadZipFile as error:
@@ -169,9 +169,9 @@ def _names(files: list[_File]) -> dict[_File, str]:
     return {file: names[file.path, file.member] for file in files}
 
 
-def _sources(found: list[_Found]) -> list[ScanSource]:
+def _sources(found: list[_FoundScan]) -> list[ScanSource]:
     names = _names(list(dict.fromkeys(scan.file for scan in found)))
-    size = next((upright_size(scan.header) for scan in found if isinstance(scan.header, Header)), FALLBACK_SIZE)
+    size = next((upright_size(scan.header) for scan in found if isinstance(scan.header, ScanHeader)), FALLBACK_SIZE)
     sources = []
     for scan in found:
         source = ScanSource(str(scan.file.path), names[scan.file], size, scan.index, scan.file.member)

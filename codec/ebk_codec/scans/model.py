@@ -6,7 +6,7 @@ from ebk_codec.geometry import Affine, Pixels, Size
 
 
 @dataclass(frozen=True)
-class Header:
+class ScanHeader:
     """How a scan is stored: what finding learns, and reading need not learn again."""
 
     # Before turning and stretching.
@@ -40,7 +40,7 @@ class ScanSource:
     dpi: float | None = None
     # One line that names the scan and says why it cannot be read. Set only where bad files are to be skipped.
     problem: str | None = None
-    header: Header | None = field(default=None, repr=False, compare=False)
+    header: ScanHeader | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from ebk_codec.errors import InputError
 from ebk_codec.geometry import size_of
 from ebk_codec.scans import shape
 from ebk_codec.scans.colour import is_bilevel, without_idle_colour
-from ebk_codec.scans.content import Content, content_of
+from ebk_codec.scans.content import ScanFile, content_of
 from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.formats.recognition import ARCHIVE, START_BYTES, Format, format_named, recognise
-from ebk_codec.scans.model import Header, Scan, ScanSource
+from ebk_codec.scans.model import Scan, ScanHeader, ScanSource
 from ebk_codec.scans.problems import BadScan, cause_of, problem_line
 from ebk_codec.scans.profiles import barely_changes, in_srgb
 
@@ -51,7 +51,7 @@ def _read(source: ScanSource, reduce: int, *, keep_values: bool) -> Scan:
     return _finished(decoded, header, 1 if decoded.is_reduced else reduce)
 
 
-def _header_at(reader: Format, content: Content, index: int) -> Header:
+def _header_at(reader: Format, content: ScanFile, index: int) -> ScanHeader:
     header = next(itertools.islice(reader.headers(content), index, None), BadScan(_CHANGED))
     if isinstance(header, BadScan):
         raise header
@@ -59,13 +59,13 @@ def _header_at(reader: Format, content: Content, index: int) -> Header:
     return header
 
 
-def _may_reduce_first(header: Header, reduce: int) -> bool:
+def _may_reduce_first(header: ScanHeader, reduce: int) -> bool:
     """Turning would bring the part-filled squares from the right and bottom to another edge."""
     fills_squares = header.size[0] % reduce == header.size[1] % reduce == 0
     return shape.square_size(header) == header.size and (header.orientation == 1 or fills_squares)
 
 
-def _finished(decoded: Decoded, header: Header, reduce: int) -> Scan:
+def _finished(decoded: Decoded, header: ScanHeader, reduce: int) -> Scan:
     pixels = without_idle_colour(in_srgb(decoded.pixels, decoded.profile))
     if (size := shape.square_size(header)) != header.size:
         pixels = shape.squared(pixels, size, bilevel=is_bilevel(pixels))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ebk_codec.geometry import Pixels, Size, size_of
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import BadScan, damaged
 
 # Pixels whose sides differ by less count as square: a fine fax is 204 x 196 dpi.
@@ -38,7 +38,7 @@ def valid_orientation(tag: object) -> int:
     return int(tag) if isinstance(tag, int) and tag in TURNS else 1
 
 
-def _stretch(header: Header) -> tuple[float, float]:
+def _stretch(header: ScanHeader) -> tuple[float, float]:
     """The coarser axis is stretched, so no detail is lost."""
     across, down = header.resolution or (1.0, 1.0)
     finer = max(across, down)
@@ -47,17 +47,17 @@ def _stretch(header: Header) -> tuple[float, float]:
     return 1.0, 1.0
 
 
-def square_size(header: Header) -> Size:
+def square_size(header: ScanHeader) -> Size:
     across, down = _stretch(header)
     return round(header.size[0] * across), round(header.size[1] * down)
 
 
-def upright_size(header: Header) -> Size:
+def upright_size(header: ScanHeader) -> Size:
     width, height = square_size(header)
     return (height, width) if TURNS[header.orientation][0] else (width, height)
 
 
-def tagged_dpi(header: Header) -> float | None:
+def tagged_dpi(header: ScanHeader) -> float | None:
     if header.resolution is None or not header.has_unit:
         return None
     dpi = header.resolution[0] * _stretch(header)[0]

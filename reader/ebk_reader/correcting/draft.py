@@ -5,8 +5,8 @@ from typing import Literal
 
 from ebk_codec import PageCorrection, ScanCorrection, Zone, ZoneKind
 from ebk_reader.correcting import shapes
+from ebk_reader.correcting.scan_geometry import ScanGeometry, Side
 from ebk_reader.correcting.shapes import Outline
-from ebk_reader.correcting.sheet import Sheet, Side
 from ebk_reader.model.geometry import Point, clamp, corners
 
 MAX_SKEW = 45.0
@@ -16,14 +16,14 @@ _LEAST_HALF = 0.05
 
 @dataclass(frozen=True)
 class Draft:
-    sheet: Sheet
+    geometry: ScanGeometry
     correction: ScanCorrection
 
     @property
     def zones(self) -> tuple[Zone, ...]:
         """From the bottom up: the encoder's zones that no correction has taken over, then the corrections."""
         own = self.correction.zones
-        return *(zone for zone in self.sheet.zones if not any(_covers(mine, zone) for mine in own)), *own
+        return *(zone for zone in self.geometry.zones if not any(_covers(mine, zone) for mine in own)), *own
 
     def is_own(self, zone: Zone) -> bool:
         return zone in self.correction.zones
@@ -56,7 +56,7 @@ class Draft:
     @property
     def split(self) -> float | None:
         split = self.correction.split
-        return self.sheet.split if split is None else None if isinstance(split, str) else split
+        return self.geometry.split if split is None else None if isinstance(split, str) else split
 
     @property
     def sides(self) -> tuple[Side, ...]:
@@ -67,7 +67,7 @@ class Draft:
 
     def with_split(self, split: float | Literal["no"] | None) -> "Draft":
         if split is not None and not isinstance(split, str):
-            width = self.sheet.scan.width
+            width = self.geometry.scan.width
             split = float(round(clamp(split, max(1, width * _LEAST_HALF), width * (1 - _LEAST_HALF))))
         return replace(self, correction=replace(self.correction, split=split))
 
@@ -75,15 +75,15 @@ class Draft:
         return {"whole": self.correction.whole, "left": self.correction.left, "right": self.correction.right}[side]
 
     def skew(self, side: Side) -> float:
-        skew, source = self.page(side).skew, self.sheet.source(side)
+        skew, source = self.page(side).skew, self.geometry.source(side)
         return skew if skew is not None else source.skew if source else 0.0
 
     def frame(self, side: Side) -> Outline:
         """What is kept of the scan."""
-        page, source = self.page(side), self.sheet.source(side)
+        page, source = self.page(side), self.geometry.source(side)
         if page.crop:
             return page.crop
-        width, height = self.sheet.scan.size
+        width, height = self.geometry.scan.size
         left, right = self.split if side == "right" else 0, self.split if side == "left" else width
         frame = source.frame if source else corners((left or 0, 0, right or width, height))
         return frame if page.skew is None else _turned_to(frame, page.skew)

@@ -10,7 +10,7 @@ from ebk_codec import Book, DamagedBookError, ScanCorrection, Zone, ZoneKind
 from ebk_reader.correcting import shapes
 from ebk_reader.correcting.draft import Draft
 from ebk_reader.correcting.ledger import Ledger
-from ebk_reader.correcting.sheet import Sheet, Side, read_sheet, side_of
+from ebk_reader.correcting.scan_geometry import ScanGeometry, Side, read_geometry, side_of
 from ebk_reader.model.fetching import Cache, PageWorkers, Urgency
 from ebk_reader.model.geometry import Point, clamp
 from ebk_reader.model.reading import Reading
@@ -19,10 +19,10 @@ from ebk_reader.model.viewport import Viewport
 Tool = Literal["select", "rectangle", "polygon", "crop", "split", "skew"]
 
 SKEW_STEP = 0.1
-_SHEETS_KEPT = 2
+_SCANS_KEPT = 2
 
 
-class SheetOf(NamedTuple):
+class GeometryOf(NamedTuple):
     page: int
 
 
@@ -44,20 +44,20 @@ class Editor:
         self.flags: dict[int, tuple[str, ...]] | None = None
         self.viewport = Viewport([reading.book.page_sizes[self.page]], reading.dpi, ui_scale)
         self._side: Side = "whole"
-        self._sheet: Sheet | None = None
+        self._geometry: ScanGeometry | None = None
         self._workers = PageWorkers(reading.background)
-        self._sheets = Cache(self._workers, self._read_sheet, lambda _: 1, _SHEETS_KEPT)
+        self._geometries = Cache(self._workers, self._read_geometry, lambda _: 1, _SCANS_KEPT)
         reading.background.run(partial(_flags_of, reading.book), partial(setattr, self, "flags"), lambda _: None)
 
     @property
     def draft(self) -> Draft | None:
         """None until the scan has been read."""
-        return self.preview or (Draft(self._sheet, self.ledger.of(self._sheet.key)) if self._sheet else None)
+        return self.preview or (Draft(self._geometry, self.ledger.of(self._geometry.key)) if self._geometry else None)
 
     @property
     def problem(self) -> str | None:
         """Why the scan cannot be shown."""
-        return self._sheets.failures.get(self.page)
+        return self._geometries.failures.get(self.page)
 
     @property
     def side(self) -> Side:
@@ -70,18 +70,18 @@ class Editor:
         self._side = side
 
     def fetch(self) -> None:
-        self._sheets.want(Urgency.VISIBLE, map(SheetOf, range(self.page, min(self.page + 2, self.count))))
-        if self._sheet is None and (sheet := self._sheets.held.get(SheetOf(self.page))):
-            self._sheet, self._side = sheet, side_of(sheet.pages[self.page])
-            self.viewport.sizes = [sheet.scan.size]
+        self._geometries.want(Urgency.VISIBLE, map(GeometryOf, range(self.page, min(self.page + 2, self.count))))
+        if self._geometry is None and (geometry := self._geometries.held.get(GeometryOf(self.page))):
+            self._geometry, self._side = geometry, side_of(geometry.pages[self.page])
+            self.viewport.sizes = [geometry.scan.size]
             self.viewport.resize(self.viewport.window)
 
     def use_scans(self, path: Path) -> None:
         self.reading.inputs = [str(path)]
         self._workers.stop()
         self._workers = PageWorkers(self.reading.background)
-        self._sheets = Cache(self._workers, self._read_sheet, lambda _: 1, _SHEETS_KEPT)
-        self._sheet = self.chosen = None
+        self._geometries = Cache(self._workers, self._read_geometry, lambda _: 1, _SCANS_KEPT)
+        self._geometry = self.chosen = None
 
     def on_scan(self, point: Point) -> Point:
         """The nearest point of the scan."""
@@ -92,10 +92,10 @@ class Editor:
         page = max(0, min(page, self.count - 1))
         if page != self.page:
             self.page, self.chosen, self.preview = page, None, None
-            if self._sheet and page in self._sheet.pages:
-                self._side = side_of(self._sheet.pages[page])
+            if self._geometry and page in self._geometry.pages:
+                self._side = side_of(self._geometry.pages[page])
             else:
-                self._sheet = None
+                self._geometry = None
 
     def can_turn(self, rows: int) -> bool:
         return 0 <= self.page + rows < self.count
@@ -110,7 +110,7 @@ class Editor:
 
     def commit(self, draft: Draft, series: Hashable = None) -> None:
         self.preview = None
-        self.ledger.change({draft.sheet.key: draft.correction}, self.page, series)
+        self.ledger.change({draft.geometry.key: draft.correction}, self.page, series)
 
     def undo(self) -> None:
         self.chosen = None
@@ -168,7 +168,7 @@ class Editor:
         elif draft and self.tool == "crop":
             self.commit(draft.with_crop(self.side, change(draft.frame(self.side), dx, dy)), series)
         elif draft and self.tool == "split":
-            self.commit(draft.with_split((draft.split or draft.sheet.scan.width / 2) + dx), series)
+            self.commit(draft.with_split((draft.split or draft.geometry.scan.width / 2) + dx), series)
         else:
             return False
         return True
@@ -188,13 +188,13 @@ class Editor:
     def reset_scan(self) -> None:
         if self.draft:
             self.chosen = None
-            self.commit(Draft(self.draft.sheet, ScanCorrection()))
+            self.commit(Draft(self.draft.geometry, ScanCorrection()))
 
     def close(self) -> None:
         self._workers.stop()
 
-    def _read_sheet(self, key: SheetOf) -> Sheet:
-        return read_sheet(self.reading.book, self.reading.path, self.reading.inputs, key.page)
+    def _read_geometry(self, key: GeometryOf) -> ScanGeometry:
+        return read_geometry(self.reading.book, self.reading.path, self.reading.inputs, key.page)
 
 
 def _flags_of(book: Book) -> dict[int, tuple[str, ...]]:

@@ -32,10 +32,10 @@ class Painting:
     ui_scale: float
 
     def shows_same_as(self, other: "Painting") -> bool:
-        return self.draft.sheet is other.draft.sheet and (self.scale, self.box) == (other.scale, other.box)
+        return self.draft.geometry is other.draft.geometry and (self.scale, self.box) == (other.scale, other.box)
 
     def scan(self) -> Image.Image:
-        scan = self.draft.sheet.scan
+        scan = self.draft.geometry.scan
         width, height = scaled_size(scan.size, self.scale)
         left, top, right, bottom = self.box
         part = (
@@ -60,7 +60,7 @@ class Painting:
         for frame in frames:
             self._stroke(pen, (*frame, frame[0]), FRAME_COLOUR, 1.5)
         if draft.split is not None:
-            self._stroke(pen, ((draft.split, 0), (draft.split, draft.sheet.scan.height)), SPLIT_COLOUR, 2)
+            self._stroke(pen, ((draft.split, 0), (draft.split, draft.geometry.scan.height)), SPLIT_COLOUR, 2)
         smooth = layer.reduce(_OVERSAMPLING)
         painted = scan.copy()
         painted.paste(smooth, mask=smooth)

@@ -12,7 +12,7 @@ from typing import Any
 import ebk_codec
 from ebk_codec import Book, Cancelled, DamagedBookError, EncodeResult, InputError, Source, TocEntry
 from ebk_reader.correcting.originals import find_originals, narrowed
-from ebk_reader.correcting.sheet import scan_key, to_page, to_scan
+from ebk_reader.correcting.scan_geometry import scan_key, to_page, to_scan
 from ebk_reader.model.geometry import around, corners, overlap, rounded
 from ebk_reader.model.jobs import Progress
 from ebk_reader.model.reading import Reading

@@ -42,28 +42,28 @@ prices = st.floats(0.01, 20)
 coders = st.sampled_from([choose_shades, by_compact])
 
 
-@given(share=scribbles(), height=st.floats(10, 100), price=prices, levels=st.sampled_from([2, 4]), coder=coders)
-def test_clear_pixels_stay_and_no_choice_changes_a_stroke_or_hole(share, height, price, levels, coder):
-    coverage, _ = follow_strokes(share, height)
-    plane = two_shades(share, coverage, price) if levels == 2 else four_shades(share, coverage, price)[0]
+@given(darkness=scribbles(), height=st.floats(10, 100), price=prices, levels=st.sampled_from([2, 4]), coder=coders)
+def test_clear_pixels_stay_and_no_choice_changes_a_stroke_or_hole(darkness, height, price, levels, coder):
+    coverage, _ = follow_strokes(darkness, height)
+    plane = two_shades(darkness, coverage, price) if levels == 2 else four_shades(darkness, coverage, price)[0]
     strokes = coder(plane) >= levels // 2
-    assert strokes[share >= 192].all()
-    assert not strokes[share < 64].any()
+    assert strokes[darkness >= 192].all()
+    assert not strokes[darkness < 64].any()
     assert topology(strokes) == topology(coverage >= 128)
 
 
-@given(share=scribbles(), price=prices, coder=coders)
-def test_a_bilevel_scan_changes_only_along_its_edges(share, price, coder):
-    black = (share > 100).astype(np.uint8)
+@given(darkness=scribbles(), price=prices, coder=coders)
+def test_a_bilevel_scan_changes_only_along_its_edges(darkness, price, coder):
+    black = (darkness > 100).astype(np.uint8)
     chosen = coder(ragged_plane(black * 255, price))
     on_edge = cv2.morphologyEx(black, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) > 0
     assert on_edge[chosen != black].all()
     assert topology(chosen) == topology(black)
 
 
-@given(share=scribbles(), height=st.floats(30, 100))
-def test_lean_strokes_are_joined_as_the_bold_ones_are(share, height):
-    lean, bold = follow_strokes(np.pad(share, 4), height)
+@given(darkness=scribbles(), height=st.floats(30, 100))
+def test_lean_strokes_are_joined_as_the_bold_ones_are(darkness, height):
+    lean, bold = follow_strokes(np.pad(darkness, 4), height)
     assert bold[lean >= 128].all()
     assert topology(lean >= 128) == topology(bold)
 

@@ -10,7 +10,7 @@ from ebk_reader.correcting import shapes
 from ebk_reader.correcting.draft import Draft
 from ebk_reader.correcting.ledger import Ledger
 from ebk_reader.correcting.originals import find_originals, narrowed
-from ebk_reader.correcting.sheet import Sheet
+from ebk_reader.correcting.scan_geometry import ScanGeometry
 from ebk_reader.model.geometry import corners
 
 KEY = ("a.png", 0)
@@ -23,7 +23,7 @@ def draft():
         0: Source("a.png", 1.0, corners((20, 0, 480, 600)), half="left"),
         1: Source("a.png", -1.0, corners((500, 0, 980, 600)), half="right"),
     }
-    return Draft(Sheet(KEY, Image.new("L", (1000, 600)), halves, (PHOTO,)), ScanCorrection())
+    return Draft(ScanGeometry(KEY, Image.new("L", (1000, 600)), halves, (PHOTO,)), ScanCorrection())
 
 
 @given(st.floats(-45, 45), st.lists(st.tuples(st.integers(0, 7), points), max_size=4))

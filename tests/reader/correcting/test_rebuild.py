@@ -6,7 +6,7 @@ import pytest
 from ebk_codec import Book, Cancelled, ScanCorrection, TocEntry, edit, encode, write_corrections
 from ebk_codec.options import Options
 from ebk_reader.correcting.rebuild import rebuild
-from ebk_reader.correcting.sheet import to_scan
+from ebk_reader.correcting.scan_geometry import to_scan
 from ebk_reader.model.background import Background
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.settings import BookMemory, Preferences

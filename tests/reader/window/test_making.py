@@ -64,7 +64,7 @@ def test_a_new_book_is_made_and_opens_and_knows_its_scans(open_window, made, tmp
     assert (window.root.title(), window.reading.path, window.viewport.rtl) == ("Sea – ebk", tmp_path / "new.ebk", True)
     assert len(window.screenshot().getcolors(1 << 20)) > 1000
     window.press("Ctrl+E")
-    assert window.view.editor.draft.sheet.key == ("1.png", 0)
+    assert window.view.editor.draft.geometry.key == ("1.png", 0)
 
 
 def test_the_form_says_what_is_wrong_and_keeps_what_was_typed(open_window, tmp_path, choose_file):

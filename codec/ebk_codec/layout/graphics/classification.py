@@ -9,37 +9,38 @@ from ebk_cext.colours import reduce_colours
 from ebk_cext.moments import grey_histogram, threshold_histogram
 from ebk_codec.container.entries import GraphicKind
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import as_pixels, luma, shrunk
-from ebk_codec.imaging.boxes import Choice, Values, quantile
-from ebk_codec.imaging.morphology import square
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, strongest_channel
+from ebk_codec.imaging.boxes import Values, quantile
+from ebk_codec.imaging.morphology import morphed
 from ebk_codec.layout.graphics.halftone import screen_period, smoothed
-from ebk_codec.layout.sheet import distance_from, strongest, tint_against
+from ebk_codec.layout.sheet import distance_from, tint_against
 
 # A picture is judged at this many pixels to the type height: strokes stay apart, and the grain is gone.
 PIXELS_PER_TYPE_HEIGHT = 20
 MOST_SAMPLES = 40_000
-# A pixel is on an edge if its neighbourhood spans more than this share of the picture's contrast.
+# A pixel is on an edge if its neighbourhood spans more than this fraction of the picture's contrast.
 EDGE = 0.22
-# Colour: this share of the picture has channels that differ by more than this.
-COLOURED_SHARE = 0.02
+# Colour: this fraction of the picture has channels that differ by more than this.
+COLOURED_FRACTION = 0.02
 COLOURED = 18
 # Simple: most of it is off the edges, and there so few colours leave no more than this mean error.
 MAJOR_COLOURS = 8
 SIMPLE_ERROR = 2.6
-SIMPLE_FLAT_SHARE = 0.55
-# Black and white: the share of it that is neither paper, ink nor edge is below this, and some of it is bare paper.
+SIMPLE_FLAT_FRACTION = 0.55
+# Black and white: the fraction of it that is neither paper, ink nor edge is below this, and some of it is bare paper.
 MOST_MIDDLE_TONE = 0.06
 LEAST_PAPER = 0.15
-# Shares of the contrast within which a pixel is paper, and ink.
+# Fractions of the contrast within which a pixel is paper, and ink.
 PAPER_SPREAD = 0.14
 INK_SPREAD = 0.25
-# Where this share of a picture is solid ink whose shade varies by this share of the contrast, it is a dark photograph.
+# Where this fraction of a picture is solid ink whose shade varies by this fraction of the contrast, it is a dark
+# photograph.
 MUCH_SOLID = 0.25
 SOLID_SPREAD = 0.14
-# Ink absorbs this share of some channel. A second ink absorbs a channel so differently, in this share of the ink.
+# Ink absorbs this fraction of some channel. A second ink absorbs a channel so differently, in this fraction of the ink.
 INKED = 0.4
 OTHER_HUE = 0.35
-SECOND_INK_SHARE = 0.15
+SECOND_INK_FRACTION = 0.15
 
 
 def classify_picture(pixels: Pixels, paper: Values, type_height: float) -> GraphicKind:
@@ -50,7 +51,7 @@ def classify_picture(pixels: Pixels, paper: Values, type_height: float) -> Graph
     if period is not None:
         picture = smoothed(picture, period / step)
     picture = as_pixels(cv2.medianBlur(picture, 3)) if step == 1 else picture
-    spans = strongest(cv2.morphologyEx(picture, cv2.MORPH_GRADIENT, square(3)))
+    spans = strongest_channel(morphed(picture, cv2.MORPH_GRADIENT, 3))
     stride = math.ceil(math.sqrt(spans.size / MOST_SAMPLES))
     samples, spans = np.ascontiguousarray(picture[::stride, ::stride]), spans[::stride, ::stride]
 
@@ -68,9 +69,9 @@ def is_coloured(samples: Pixels, paper: Values) -> bool:
     """Whether the channels differ by more than the paper's tint explains. Ink may hide that tint, or share it."""
     if samples.ndim == 2:
         return False
-    shades = (paper.mean() + share * (paper - paper.mean()) for share in (0, 0.5, 1, 1.5))
+    shades = (paper.mean() + fraction * (paper - paper.mean()) for fraction in (0, 0.5, 1, 1.5))
     tint = np.minimum.reduce([tint_against(samples, shade) for shade in shades])
-    return bool(np.count_nonzero(tint > COLOURED) > COLOURED_SHARE * tint.size)
+    return bool(np.count_nonzero(tint > COLOURED) > COLOURED_FRACTION * tint.size)
 
 
 def _has_several_inks(pixels: Pixels, paper: Values) -> bool:
@@ -83,7 +84,7 @@ def _has_several_inks(pixels: Pixels, paper: Values) -> bool:
     if not len(absorbed):
         return False
     hues = absorbed / np.maximum(absorbed.max(axis=1, keepdims=True), INKED / 9)
-    return bool((np.abs(hues - np.median(hues, axis=0)).max(axis=1) > OTHER_HUE).mean() >= SECOND_INK_SHARE)
+    return bool((np.abs(hues - np.median(hues, axis=0)).max(axis=1) > OTHER_HUE).mean() >= SECOND_INK_FRACTION)
 
 
 def _ink_colour(samples: Pixels) -> Values:
@@ -94,7 +95,7 @@ def _ink_colour(samples: Pixels) -> Values:
     return np.atleast_1d(np.median(samples[grey <= quantile(grey[dark], 0.4)], axis=0)).astype(np.float64)
 
 
-def _is_two_toned(samples: Pixels, flat: Choice, paper: Values, ink: Values, contrast: float) -> bool:
+def _is_two_toned(samples: Pixels, flat: Mask, paper: Values, ink: Values, contrast: float) -> bool:
     """Whether one ink on the paper explains the picture. A scanner blurs every edge, so edges are not counted."""
     bare = distance_from(samples, paper) <= PAPER_SPREAD * contrast
     inked = distance_from(samples, ink) <= INK_SPREAD * contrast
@@ -106,7 +107,7 @@ def _is_two_toned(samples: Pixels, flat: Choice, paper: Values, ink: Values, con
 
 def _is_simple(samples: Pixels, spans: Pixels) -> bool:
     flat = spans <= 24
-    if flat.mean() < SIMPLE_FLAT_SHARE:
+    if flat.mean() < SIMPLE_FLAT_FRACTION:
         return False
     plain = np.ascontiguousarray(samples[flat][None])
     palette, indices = reduce_colours(plain, MAJOR_COLOURS)

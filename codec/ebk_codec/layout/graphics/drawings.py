@@ -4,21 +4,20 @@ import cv2
 import numpy as np
 
 from ebk_cext.blocks import group_boxes, renumbered
-from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.arrays import Mask, as_pixels
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Indices,
     areas,
     around,
     as_boxes,
+    fractions_within,
     heights,
     meeting,
     merged,
     middles_x,
     middles_y,
     shared_areas,
-    shares_within,
     widened,
     widths,
 )
@@ -38,15 +37,15 @@ LEAST_CRUMB = 0.1
 # So many specks in a square of one type height are dither or stipple.
 DITHER = 24
 RULE_GAP = 1.0
-# What has running text in this share of its box is a border.
+# What has running text in this fraction of its box is a border.
 HOLLOW = 0.28
-# Labels take up no more than this share of a diagram.
+# Labels take up no more than this fraction of a diagram.
 MOST_LABELLED = 0.05
 LEAST_SIDE = 0.9
 LEAST_AREA = 5.0
 
 
-def dithered(marks: Marks, among: Choice, type_height: float) -> Choice:
+def dithered(marks: Marks, among: Mask, type_height: float) -> Mask:
     """Specks that lie too thickly to be dust."""
     specks = np.flatnonzero(among & (np.maximum(widths(marks.boxes), heights(marks.boxes)) <= 0.25 * type_height))
     boxes = marks.boxes[specks]
@@ -58,8 +57,8 @@ def dithered(marks: Marks, among: Choice, type_height: float) -> Choice:
 
 
 def gather_drawings(
-    marks: Marks, seeds: Choice, loose: Choice, lines: TextLines, rules: Boxes, type_height: float
-) -> tuple[Boxes, Choice]:
+    marks: Marks, seeds: Mask, loose: Mask, lines: TextLines, rules: Boxes, type_height: float
+) -> tuple[Boxes, Mask]:
     """The box of each drawing that grows from `seeds` or from `rules`, and which marks the drawings take.
 
     A `loose` mark joins a drawing that it is near, unless it is in a line of text.
@@ -75,7 +74,7 @@ def gather_drawings(
     if not len(boxes):
         return boxes, seeds
     boxes = as_boxes(part for box in boxes for part in _around_text(box, line_boxes[running], type_height))
-    within = shares_within(line_boxes, boxes)
+    within = fractions_within(line_boxes, boxes)
     # Hatching falls into rows too, so a line that is wholly in a drawing must look like print.
     running &= paragraph_lines(lines, type_height) | (within < 0.9) | (typeset(lines) & (lines.aligned >= 0.7))
     kept = running | (sure & (within < 0.7)) | _follows(lines, running, type_height)
@@ -83,7 +82,7 @@ def gather_drawings(
     return boxes, (inside & ~marks.only(lines.marks_in(kept))) | seeds
 
 
-def _plain_borders(marks: Marks, seeds: Choice, text: Boxes) -> Choice:
+def _plain_borders(marks: Marks, seeds: Mask, text: Boxes) -> Mask:
     """Marks that only enclose text, such as a crooked frame or the dark band along a binding."""
     plain = np.flatnonzero(seeds & (marks.crossings <= 6) & (marks.densities < 0.25))
     held = shared_areas(marks.boxes[plain, None], text).sum(axis=1)
@@ -91,13 +90,13 @@ def _plain_borders(marks: Marks, seeds: Choice, text: Boxes) -> Choice:
 
 
 def _grown(
-    marks: Marks, seeds: Choice, loose: Choice, lines: TextLines, sure: Choice, type_height: float
-) -> tuple[Boxes, Choice]:
+    marks: Marks, seeds: Mask, loose: Mask, lines: TextLines, sure: Mask, type_height: float
+) -> tuple[Boxes, Mask]:
     """The boxes of the seeds with their crumbs, and which lines are still sure to be text."""
     step = max(1, round(type_height / CELLS_PER_TYPE_HEIGHT))
     body = as_pixels(cv2.morphologyEx(marks.painted(seeds, step=step), cv2.MORPH_CLOSE, square(BODY_GAP)))
     rows, columns = _a_cell_of_each(marks, step)
-    on_body = lines.share_of(body[rows, columns] > 0) > 0.5
+    on_body = lines.fraction_of(body[rows, columns] > 0) > 0.5
     sure = sure & (typeset(lines) | ~on_body)
     within_reach = as_pixels(cv2.dilate(body, square(2 * CRUMB_REACH + 1)))[rows, columns] > 0
     visible = marks.pixels >= (LEAST_CRUMB * type_height) ** 2
@@ -140,7 +139,7 @@ def _centres(boxes: Boxes) -> Boxes:
     return widened(boxes, 0.5 - widths(boxes) / 2, 0.5 - heights(boxes) / 2)
 
 
-def _follows(lines: TextLines, running: Choice, type_height: float) -> Choice:
+def _follows(lines: TextLines, running: Mask, type_height: float) -> Mask:
     """Lines that start under the start of a running line, as the last of a paragraph does."""
     line, above = meeting(lines.boxes, widened(lines.boxes[running], 0, 0.6 * type_height))
     flush = np.abs(lines.boxes[line, 0] - lines.boxes[running][above, 0]) < 0.5 * type_height

@@ -6,18 +6,18 @@ import cv2
 import numpy as np
 
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import as_pixels, filled, luma
-from ebk_codec.imaging.boxes import Choice, heights, quantile, widths
+from ebk_codec.imaging.arrays import Mask, as_pixels, filled, luma
+from ebk_codec.imaging.boxes import heights, quantile, widths
 from ebk_codec.imaging.components import Marks, find_marks
 from ebk_codec.imaging.morphology import square
 
-# Shares of the line's height.
+# Fractions of the line's height.
 WIDEST_STROKE = 0.36
 LEAST_LETTER = 0.4
 BASELINE_SPREAD = 0.1
 LEAST_CONTRAST = 45
 FEWEST_LETTERS = 3
-# Shares of the contrast: how much may stand out beside the letters, and how much their own colour may vary.
+# Fractions of the contrast: how much may stand out beside the letters, and how much their own colour may vary.
 MOST_CLUTTER = 0.3
 MOST_UNEVENNESS = 0.16
 # Posts, windows and leaves are solid shapes; a row through a letter crosses more strokes than one.
@@ -61,12 +61,12 @@ def read_strip(strip: Pixels, line_height: float) -> Lettering | None:
         return None
     restored = _restored(strip, shades, halo, reach)
     behind = (~luma(restored) if light else luma(restored)).astype(np.float32)
-    share = (behind - shades) / np.maximum(behind - quantile(cores), LEAST_CONTRAST)
-    coverage = np.where(halo, np.clip(share * 255 + 0.5, 0, 255), 0).astype(np.uint8)
+    fraction = (behind - shades) / np.maximum(behind - quantile(cores), LEAST_CONTRAST)
+    coverage = np.where(halo, np.clip(fraction * 255 + 0.5, 0, 255), 0).astype(np.uint8)
     return Lettering(coverage, restored, len(cores), contrast)
 
 
-def _shaped_like_letters(marks: Marks, letters: Choice, line_height: float) -> bool:
+def _shaped_like_letters(marks: Marks, letters: Mask, line_height: float) -> bool:
     boxes = marks.boxes[letters]
     # Letters that touch are counted by their width.
     count = np.maximum(1, widths(boxes) // (0.6 * line_height)).sum()
@@ -85,7 +85,7 @@ def _shaped_like_letters(marks: Marks, letters: Choice, line_height: float) -> b
     )
 
 
-def _core_shades(marks: Marks, letters: Choice, shades: Pixels) -> Pixels:
+def _core_shades(marks: Marks, letters: Mask, shades: Pixels) -> Pixels:
     """The darkest shade along the middle of each letter's runs."""
     runs = marks.runs_of(letters)
     cores = np.full(len(marks), 255, np.uint8)
@@ -102,7 +102,7 @@ def _stands_clear(depth_beside: Pixels, ground: Pixels, cores: Pixels, contrast:
     )
 
 
-def _restored(strip: Pixels, shades: Pixels, halo: Choice, reach: int) -> Pixels:
+def _restored(strip: Pixels, shades: Pixels, halo: Mask, reach: int) -> Pixels:
     """Each pixel of a letter takes the colour of the lightest near it, less the bias that this has beside it."""
     # The position rides in the low digits, so that one dilation finds where the lightest pixel is.
     ranked = shades.astype(np.float64) * shades.size + np.arange(shades.size).reshape(shades.shape)

@@ -4,26 +4,26 @@ import numpy as np
 
 from ebk_codec.container.entries import Graphic, GraphicKind
 from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, size_of, slices, union
-from ebk_codec.imaging.boxes import Boxes, areas, as_box, as_boxes, merged, shared_areas, shares_within
+from ebk_codec.imaging.boxes import Boxes, areas, as_box, as_boxes, fractions_within, merged, shared_areas
 from ebk_codec.layout.graphics.classification import classify_picture, is_coloured
 from ebk_codec.layout.pale_parts import with_pale_parts
 from ebk_codec.layout.sheet import Sheet, distance_from
 from ebk_codec.layout.tones import find_tones
 
-# A toned area that running text fills to this share is a stain, a slip or a tint: the paper layer carries it.
+# A toned area that running text fills to this fraction is a stain, a slip or a tint: the paper layer carries it.
 TEXT_FILLED = 0.3
 # In square type heights: anything smaller is a blot, a bold letter or a patch of shading.
 SMALLEST = 14
 # A smaller drawing without a toned part is an ornament, an initial or a stamp, and is ink whatever its tones.
 SMALLEST_JUDGED = 60
-# A rectangle is inked along this share of its outline, and a panel is of one colour along this share.
+# A rectangle is inked along this fraction of its outline, and a panel is of one colour along this fraction.
 INKED_OUTLINE = 0.93
 PANEL_EVENNESS = 0.8
-# A picture takes in a drawing that it touches, if it has this share of their joint box.
-LEADING_SHARE = 0.2
-# A scrap with this share of it in a picture is part of it.
+# A picture takes in a drawing that it touches, if it has this fraction of their joint box.
+LEADING_FRACTION = 0.2
+# A scrap with this fraction of it in a picture is part of it.
 CUT = 0.2
-# Up to this share of a plate without margins may have been missed. Round any other picture, this share is paper.
+# Up to this fraction of a plate without margins may have been missed. Round any other picture, this fraction is paper.
 MOST_AROUND_BLED = 0.7
 LEAST_MARGIN = 0.3
 
@@ -48,7 +48,7 @@ def completed(
     grown_from = {}
     for picture in pictures:
         box = with_pale_parts(picture.box, sheet, text)
-        cut = scraps[shares_within(scraps, as_boxes([box])) > CUT]
+        cut = scraps[fractions_within(scraps, as_boxes([box])) > CUT]
         grown_from[union([box, *map(as_box, cut)])] = picture
     whole = []
     for box in map(as_box, merged(as_boxes(grown_from), 0)):
@@ -65,9 +65,9 @@ def bled(pictures: list[Graphic], pixels: Pixels, sheet: Sheet, text: Boxes, typ
     outside = np.ones_like(sheet.is_paper)
     for picture in pictures:
         outside[slices(sheet.to_cells(picture.box))] = False
-    share = float(outside.mean())
-    captioned = (shares_within(text, as_boxes(picture.box for picture in pictures)) < 0.5).any()
-    if captioned or not 0 < share < MOST_AROUND_BLED or sheet.is_paper[outside].mean() > LEAST_MARGIN:
+    fraction = float(outside.mean())
+    captioned = (fractions_within(text, as_boxes(picture.box for picture in pictures)) < 0.5).any()
+    if captioned or not 0 < fraction < MOST_AROUND_BLED or sheet.is_paper[outside].mean() > LEAST_MARGIN:
         return pictures
     return [Graphic((0, 0, *sheet.size), _toned_kind(pixels, sheet, type_height))]
 
@@ -120,7 +120,7 @@ def with_drawings(
         kind = largest.kind
         if len(touched) > 1 or area(largest.box) < 0.7 * area(box):
             kind = classify_picture(pixels[slices(box)], sheet.paper_colour, type_height)
-        if kind == "bwp" and areas(as_boxes(picture.box for picture in touched)).sum() >= LEADING_SHARE * area(box):
+        if kind == "bwp" and areas(as_boxes(picture.box for picture in touched)).sum() >= LEADING_FRACTION * area(box):
             kind = largest.kind
         # A toned part of a drawing is its darkest shading, unless it is a rectangle: a picture set into it.
         insets = [each for each in touched if kind == "bwp" and _is_rectangle(each.box, sheet)]

@@ -8,10 +8,9 @@ import numpy as np
 from ebk_cext.blocks import grow_regions, join_pairs, overlapping_pairs, renumbered
 from ebk_codec.container.entries import Line
 from ebk_codec.geometry import Box, Colour, Pixels, box_size, grown, shifted, slices
-from ebk_codec.imaging.arrays import as_pixels, luma
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Indices,
     Values,
     around,
@@ -44,11 +43,11 @@ CELLS_PER_TYPE_HEIGHT = 10
 # In cells: the shortest rule of a grid, and what is too thick for one once it has been widened by two.
 SHORTEST_RULE = 25
 TOO_THICK = 9
-# The share of a mark that must be straight for it to be a grid.
-GRID_SHARE = 0.75
+# The fraction of a mark that must be straight for it to be a grid.
+GRID_FRACTION = 0.75
 
 
-def broken_rules(level: Boxes, rules: Choice, scraps: Choice, type_height: float) -> list[Indices]:
+def broken_rules(level: Boxes, rules: Mask, scraps: Mask, type_height: float) -> list[Indices]:
     """The marks of each rule: worn type and a thin scan break one into pieces, some too short to pass for a rule."""
     if not rules.any():
         return []
@@ -81,8 +80,8 @@ def grid_rules(marks: Marks, index: int, pixels: Pixels, type_height: float) -> 
     step = max(1, round(type_height / CELLS_PER_TYPE_HEIGHT))
     cells = marks.painted(chosen, box, step)
     across, down = _straight_across(cells), _straight_across(np.ascontiguousarray(cells.T)).T
-    share = np.count_nonzero(cells & (across | down)) / np.count_nonzero(cells)
-    if share < GRID_SHARE:
+    fraction = np.count_nonzero(cells & (across | down)) / np.count_nonzero(cells)
+    if fraction < GRID_FRACTION:
         return []
     rows, columns = (grow_regions(part)[1][:, :4].astype(np.float64) for part in (across, down))
     parts = (grown(shifted(as_box(part * step), box[0], box[1]), 0, marks.size) for part in (*rows, *columns))

@@ -6,9 +6,9 @@ import numpy as np
 
 from ebk_cext.blocks import join_pairs, overlapping_pairs
 from ebk_codec.container.entries import Line
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Values,
     around,
     as_boxes,
@@ -50,7 +50,7 @@ class _Piece:
     thickness: float
 
 
-def find_staves(marks: Marks, among: Choice, slope: float, type_height: float) -> list[Stave]:
+def find_staves(marks: Marks, among: Mask, slope: float, type_height: float) -> list[Stave]:
     # A stave's marks are flat, or have notes on them, which makes them high: no letter or word is either.
     across, down = widths(marks.boxes) / type_height, heights(marks.boxes) / type_height
     among = among & (across >= 0.6) & ((down < 0.3) | (down > 1.2) | ((across > 1.5) & (marks.densities < 0.3)))

@@ -11,8 +11,8 @@ from ebk_cext.moments import grey_histogram, threshold_histogram
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Role, TextFrame
 from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, shifted, size_of, slices, union
-from ebk_codec.imaging.arrays import as_pixels, luma, shrunk
-from ebk_codec.imaging.boxes import Choice, Values, as_box, as_boxes, heights, merged, shared_areas, widened, widths
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk
+from ebk_codec.imaging.boxes import Values, as_box, as_boxes, heights, merged, shared_areas, widened, widths
 from ebk_codec.imaging.components import find_marks
 from ebk_codec.layout.blocks import classify_blocks
 from ebk_codec.layout.graphics.lettering import Lettering, read_strip
@@ -27,14 +27,14 @@ TALLEST_LETTER = 8.0
 HEADING = 1.3
 # In pixels: lower letters cannot be told from texture.
 LOWEST_LINE = 7
-# The track of background round a line, as a share of its height.
+# The track of background round a line, as a fraction of its height.
 TRACK = 0.14
 # As multiples of the letters' height.
 WIDEST_SPACE = 1.3
 SIZE_CHANGE = 2.4
 SHORTEST_LINE = 1.6
 MOST_CANDIDATES = 400
-# Round a line of fewer letters, no more than this share of the picture may be edges.
+# Round a line of fewer letters, no more than this fraction of the picture may be edges.
 MANY_LETTERS = 14
 MOST_BUSY = 0.05
 
@@ -92,7 +92,7 @@ def _candidate_lines(crop: Pixels, type_height: float) -> list[Box]:
     return sorted(lines, key=lambda line: (-box_size(line)[0], line))[:MOST_CANDIDATES]
 
 
-def _rows(edges: Choice, type_height: float) -> Iterator[Values]:
+def _rows(edges: Mask, type_height: float) -> Iterator[Values]:
     """Rows of body-sized blocks, and rows of blocks of like size, however large."""
     marks = find_marks(edges.view(np.uint8))
     classes = classify_blocks(marks, marks.boxes, np.ones(len(marks), bool), type_height)

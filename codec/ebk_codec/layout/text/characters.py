@@ -6,11 +6,11 @@ from ebk_cext.blocks import find_bands, group_boxes
 from ebk_codec.imaging.boxes import Boxes, Indices, heights, widths
 from ebk_codec.layout.text.smearing import TextLines
 
-# Shares of the line's height: a character that fills its square, and how far one may reach from where it starts.
+# Fractions of the line's height: a character that fills its square, and how far one may reach from where it starts.
 LEAST_EXTENT = 0.8
 MOST_EXTENT = 1.15
-# Of a square script's characters, this share fills its square, and they average this many marks each.
-FILLED_SHARE = 0.4
+# Of a square script's characters, this fraction fills its square, and they average this many marks each.
+FILLED_FRACTION = 0.4
 MARKS_EACH = 1.5
 SAMPLED_LINES = 4
 
@@ -54,7 +54,7 @@ def is_square_script(level: Boxes, lines: TextLines) -> bool:
         squares_length += widths(stretches)[is_square].sum()
         squares += int(np.count_nonzero(is_square))
         marks += int(np.count_nonzero(is_square[band]))
-    return bool(squares >= 5 and squares_length >= FILLED_SHARE * length and marks >= MARKS_EACH * squares)
+    return bool(squares >= 5 and squares_length >= FILLED_FRACTION * length and marks >= MARKS_EACH * squares)
 
 
 def _side(stretches: Boxes) -> float:

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebk_codec.geometry import Pixels
-from ebk_codec.imaging.arrays import as_pixels
-from ebk_codec.imaging.boxes import Boxes, Choice, Indices, Values, around, middles_x, middles_y, widened
+from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.imaging.boxes import Boxes, Indices, Values, around, middles_x, middles_y, widened
 
 CELLS_PER_TYPE_HEIGHT = 5
-# A gutter is white for one of these widths and heights, in cells: the narrower, the more it is like a chance river.
+# A column gap is white for one of these widths and heights, in cells: the narrower, the more it is like a chance river.
 CHANNELS = ((3, 51), (5, 39), (7, 29))
 # Within these reaches it has words: on one side along most of its height, and on the other along some of it.
 FLANK_REACH = 6
@@ -21,7 +21,7 @@ SOME_FLANK = 0.14
 
 
 class Barriers:
-    """A coarse map of the text's part of the page, in the level view."""
+    """A coarse map of the text's part of the page, levelled."""
 
     def __init__(self, text: Boxes, rules: Boxes, type_height: float) -> None:
         self._cell = type_height / CELLS_PER_TYPE_HEIGHT
@@ -31,7 +31,7 @@ class Barriers:
         self._rules = self._painted(widened(rules, self._cell / 2, 0))
         self._rules_passed = self._all_passed = _counted(self._rules)
 
-    def add_gutters(self, words: Boxes) -> None:
+    def add_column_gaps(self, words: Boxes) -> None:
         inked = self._painted(words)
         # Words are grown towards their line's pitch, so that the flank of a widely leaded column is full too.
         lines = as_pixels(cv2.dilate(inked, np.ones((3, 1), np.uint8))) * np.uint8(255)
@@ -45,14 +45,14 @@ class Barriers:
             blocked |= as_pixels(cv2.dilate(middles.view(np.uint8), channel))
         self._all_passed = _counted(blocked)
 
-    def between(self, a: Boxes, b: Boxes) -> Choice:
+    def between(self, a: Boxes, b: Boxes) -> Mask:
         """Whether something lies between each box of `a` and its neighbour, in the same row, of `b`."""
         return self._differ(self._all_passed, a, b)
 
-    def rule_between(self, a: Boxes, b: Boxes) -> Choice:
+    def rule_between(self, a: Boxes, b: Boxes) -> Mask:
         return self._differ(self._rules_passed, a, b)
 
-    def _differ(self, passed: NDArray[np.int32], a: Boxes, b: Boxes) -> Choice:
+    def _differ(self, passed: NDArray[np.int32], a: Boxes, b: Boxes) -> Mask:
         rows = self._cells((middles_y(a) + middles_y(b)) / 2, 1)
         return np.asarray(passed[rows, self._cells(middles_x(a), 0)] != passed[rows, self._cells(middles_x(b), 0)])
 
@@ -79,7 +79,7 @@ def _within(lines: Pixels, reach: int) -> Pixels:
     return as_pixels(cv2.dilate(wider, np.ones((1, reach), np.uint8), anchor=(reach - 1, 0)))
 
 
-def _flanks(within: Pixels, reach: int, height: int, share: float) -> tuple[Choice, Choice]:
-    """Whether that share of the rows around each cell have a word within `reach`: on the left, and on the right."""
-    flanked = as_pixels(cv2.blur(within, (1, height), borderType=cv2.BORDER_CONSTANT)) >= math.ceil(255 * share)
+def _flanks(within: Pixels, reach: int, height: int, fraction: float) -> tuple[Mask, Mask]:
+    """Whether that fraction of the rows around each cell have a word within `reach`: on the left, and on the right."""
+    flanked = as_pixels(cv2.blur(within, (1, height), borderType=cv2.BORDER_CONSTANT)) >= math.ceil(255 * fraction)
     return flanked[:, : 1 - reach], flanked[:, reach - 1 :]

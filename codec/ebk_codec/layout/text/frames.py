@@ -8,9 +8,9 @@ from ebk_cext.blocks import find_bands, group_boxes
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Direction, Role, TextFrame
 from ebk_codec.geometry import Box, union
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Indices,
     Values,
     around,
@@ -26,7 +26,7 @@ from ebk_codec.imaging.boxes import (
     widths,
 )
 from ebk_codec.imaging.components import Marks
-from ebk_codec.layout.orientation import View
+from ebk_codec.layout.orientation import Orientation
 from ebk_codec.layout.text.characters import cut_characters, is_square_script, runs_down
 from ebk_codec.layout.text.heads_and_feet import HEAD_BAND, Body, find_margins
 from ebk_codec.layout.text.reading_order import reading_order
@@ -44,7 +44,7 @@ class Setting:
     """What surrounds the text. Boxes are in page pixels."""
 
     metrics: TypeMetrics
-    view: View
+    orientation: Orientation
     sheet: Box
     rules: Boxes = field(repr=False)
     graphics: Boxes = field(repr=False)
@@ -69,25 +69,27 @@ def frame_text(marks: Marks, level: Boxes, lines: TextLines, others: list[TextFr
                 overlaps_x(setting.graphics, np.array(frame.box)), overlaps_y(setting.graphics, np.array(frame.box))
             )
             framed.append(Framed(frame, int(gaps.argmin()) if frame.role == "caption" else None))
-    rtl = not setting.view.vertical and (setting.rtl or leftwards)
-    return _in_reading_order(framed, setting.view, setting.metrics.height, rtl=rtl) if framed else []
+    rtl = not setting.orientation.vertical and (setting.rtl or leftwards)
+    return _in_reading_order(framed, setting.orientation, setting.metrics.height, rtl=rtl) if framed else []
 
 
 def _framed_lines(marks: Marks, level: Boxes, lines: TextLines, setting: Setting) -> tuple[list[Framed], bool]:
     """The frames, and whether their script runs leftwards."""
-    view = setting.view
-    graphics = view.level(setting.graphics)
+    orientation = setting.orientation
+    graphics = orientation.level(setting.graphics)
     body = measure_body(lines, setting.metrics)
     in_margin: dict[int, Role] = {}
-    if not view.vertical:
-        lines, in_margin = find_margins(lines, level, body, view.level(as_boxes([setting.sheet]))[0], graphics)
+    if not orientation.vertical:
+        lines, in_margin = find_margins(lines, level, body, orientation.level(as_boxes([setting.sheet]))[0], graphics)
     matter = ~np.isin(np.arange(len(lines)), list(in_margin))
     marks_of = [lines.marks[own] for own in members(lines.line_of)]
     square = is_square_script(level, lines)
     stacks = _crosswise_blocks(level, lines, matter, body) if square else []
     for stack in stacks:
         matter[stack.lines] = False
-    stacks += stack_lines(lines, matter, body, view.level(setting.rules), graphics, vertical=view.vertical)
+    stacks += stack_lines(
+        lines, matter, body, orientation.level(setting.rules), graphics, vertical=orientation.vertical
+    )
     captions = find_captions(stacks, lines, body, graphics)
     long_frames = as_boxes(stack.box for stack in stacks if len(stack.lines) > 3)
     weights = _weights(marks, lines)
@@ -104,7 +106,7 @@ def _framed_lines(marks: Marks, level: Boxes, lines: TextLines, setting: Setting
         own = [marks_of[line] for line in stack.lines]
         frame = _crosswise_frame(marks, level, np.concatenate(own), stack, role, square, setting) or TextFrame(
             as_box(around(line_boxes[stack.lines])),
-            _direction(view),
+            _direction(orientation),
             role,
             tuple(map(as_box, line_boxes[stack.lines])),
             _characters(marks, level, own) if square else (),
@@ -113,7 +115,7 @@ def _framed_lines(marks: Marks, level: Boxes, lines: TextLines, setting: Setting
     return framed, _reads_leftwards(stacks, lines, body)
 
 
-def _crosswise_blocks(level: Boxes, lines: TextLines, among: Choice, body: Body) -> list[Stack]:
+def _crosswise_blocks(level: Boxes, lines: TextLines, among: Mask, body: Body) -> list[Stack]:
     """Blocks of square characters whose lines cross the page's. Smearing leaves only scraps of lines in them."""
     scraps = among & (widths(lines.boxes) < LONGEST_SCRAP * body.type_height)
     stacks = []
@@ -126,10 +128,10 @@ def _crosswise_blocks(level: Boxes, lines: TextLines, among: Choice, body: Body)
     return stacks
 
 
-def _in_reading_order(framed: list[Framed], view: View, type_height: float, *, rtl: bool) -> list[Framed]:
+def _in_reading_order(framed: list[Framed], orientation: Orientation, type_height: float, *, rtl: bool) -> list[Framed]:
     """The head of the page, its matter with each caption after the frame above it, then its foot."""
     page_boxes = as_boxes(each.frame.box for each in framed)
-    boxes = view.level(page_boxes)
+    boxes = orientation.level(page_boxes)
     roles = np.array([each.frame.role for each in framed])
 
     def ordered(indices: Indices) -> list[int]:
@@ -145,8 +147,8 @@ def _in_reading_order(framed: list[Framed], view: View, type_height: float, *, r
     return [framed[index] for index in order]
 
 
-def _direction(view: View) -> Direction:
-    return "vertical" if view.vertical else "horizontal"
+def _direction(orientation: Orientation) -> Direction:
+    return "vertical" if orientation.vertical else "horizontal"
 
 
 def _weights(marks: Marks, lines: TextLines) -> Values:
@@ -167,16 +169,16 @@ def _crosswise_frame(
         return None
     one_file = widths(stack.box) <= 1.6 * setting.metrics.height and heights(stack.box) > 1.5 * widths(stack.box)
     in_columns = square and find_bands(level[own], 0).max() > 0 and runs_down(level[own])
-    if not (in_columns or (one_file and (square or setting.view.vertical))):
+    if not (in_columns or (one_file and (square or setting.orientation.vertical))):
         return None
-    view = setting.view.crosswise()
-    turned = view.level(marks.boxes)
+    orientation = setting.orientation.crosswise()
+    turned = orientation.level(marks.boxes)
     lines = [own] if one_file else [own[line] for line in members(find_bands(turned[own], 1))]
     boxes = tuple(as_box(around(marks.boxes[line])) for line in lines)
     box, sheet = union(boxes), setting.sheet
-    if setting.view.vertical and one_file and box[3] <= sheet[1] + HEAD_BAND * (sheet[3] - sheet[1]):
+    if setting.orientation.vertical and one_file and box[3] <= sheet[1] + HEAD_BAND * (sheet[3] - sheet[1]):
         role = "page_number" if box[2] - box[0] <= 3.5 * setting.metrics.height else "header"
-    return TextFrame(box, _direction(view), role, boxes, _characters(marks, turned, lines) if square else ())
+    return TextFrame(box, _direction(orientation), role, boxes, _characters(marks, turned, lines) if square else ())
 
 
 def _reads_leftwards(stacks: list[Stack], lines: TextLines, body: Body) -> bool:

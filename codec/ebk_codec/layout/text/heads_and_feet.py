@@ -6,9 +6,9 @@ import numpy as np
 
 from ebk_cext.blocks import group_boxes, renumbered
 from ebk_codec.container.entries import Role
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Indices,
     Values,
     around,
@@ -31,7 +31,7 @@ NUMBER_GAP_RATIO = 1.6
 CROWDED_NUMBER_GAP = 0.45
 # A number that is further from the words of its last line is an entry of the contents.
 WIDEST_FOOT_GAP = 4.5
-# Shares of the sheet's height in which a header and a footer lie.
+# Fractions of the sheet's height in which a header and a footer lie.
 HEAD_BAND = 0.2
 # Lower down, a line without a number opens a chapter.
 UNNUMBERED_HEAD_BAND = 0.135
@@ -39,18 +39,18 @@ FOOT_BAND = 0.25
 # A row stands apart if its distance from the next is this many line pitches.
 APART = 1.25
 FAR_APART = 1.5
-# A line with this share of its neighbours' length is one of them.
+# A line with this fraction of its neighbours' length is one of them.
 FULL_LINE = 0.8
 # Multiples of the body's letters: a running head is no larger, unless a number shares its row.
 LARGEST_HEAD = 1.2
 LARGEST_NUMBERED_HEAD = 1.7
-# A page with this share of its lines in larger type is a title page.
-TITLE_SHARE = 0.25
+# A page with this fraction of its lines in larger type is a title page.
+TITLE_FRACTION = 0.25
 
 
 @dataclass(frozen=True)
 class Body:
-    """The page's running text, in the level view."""
+    """The page's running text, levelled."""
 
     type_height: float
     # The height of its taller letters, and the distance between its baselines.
@@ -82,7 +82,7 @@ def find_margins(
     return lines, _margin_roles(lines, level, body, sheet, graphics)
 
 
-def _end_word(lines: TextLines, line: int, level: Boxes, body: Body, widest_gap: float) -> Choice:
+def _end_word(lines: TextLines, line: int, level: Boxes, body: Body, widest_gap: float) -> Mask:
     """Which of the lines' marks are a short word that stands apart at one end of this line."""
     height = body.type_height
     own = np.flatnonzero((lines.line_of == line) & (lines.word_of >= 0))
@@ -213,13 +213,13 @@ def _likeliest_number(lines: TextLines, numbers: list[int], body: Body) -> int |
 
 
 def _head_roles(lines: TextLines, row: Indices, numbers: list[int], body: Body, sunk: float) -> dict[int, Role]:
-    """`sunk` is how far down the sheet the row lies, as a share of it."""
+    """`sunk` is how far down the sheet the row lies, as a fraction of it."""
     number = _likeliest_number(lines, numbers, body)
     words = row[row != number]
     if number is not None and words.size and _numbers_a_title(lines.boxes[number], lines.boxes[words], body):
         number, words = None, row
     large = (lines.sizes > LARGEST_HEAD * body.capital).mean()
-    if not words.size and large > (TITLE_SHARE if body.is_running else 0):
+    if not words.size and large > (TITLE_FRACTION if body.is_running else 0):
         # The first short word of a title page.
         return {}
     capitals = bool(words.size) and lines.even[words].all() and lines.even.mean() < 0.5

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ebk_cext.blocks import group_boxes, group_quantiles, join_pairs, overlapping_pairs, renumbered
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Indices,
     Values,
     cheapest,
@@ -32,7 +32,7 @@ FEWEST_NUMBERS = 3
 FAT = 1.9
 FEWEST_PARTED = 10
 BINS_PER_LETTER = 10
-# A row's peak is made by two letters or more, and the valley beside it falls to this share of it.
+# A row's peak is made by two letters or more, and the valley beside it falls to this fraction of it.
 LOWEST_PEAK = 4
 VALLEY = 0.35
 
@@ -74,11 +74,11 @@ def mend_lines(lines: Boxes, barriers: Barriers, type_height: float) -> Indices:
     a, b = lines[left], lines[right]
     gaps = np.stack([a[:, 2], np.maximum(a[:, 1], b[:, 1]), b[:, 0], np.minimum(a[:, 3], b[:, 3])], axis=1)
     bridged, lone = _surroundings(lines, left, right, gaps, type_height)
-    # A wide space in justified text; a head or a caption that has a space just where the gutter is.
+    # A wide space in justified text; a head or a caption that has a space just where the column gap is.
     joined = bridged & (widths(gaps) <= WIDEST_BRIDGED * type_height) & ~barriers.between(a, b)
     joined |= lone & (widths(gaps) <= WIDEST_LONE * type_height)
     joined |= _in_number_column(a, b, type_height)
-    # The numbers of a list hang in a column of their own. A blot in a gutter must not join both its neighbours.
+    # The numbers of a list hang in a column of their own. A blot in a column gap must not join both its neighbours.
     numbers = (np.maximum(widths(a), widths(gaps)) <= WIDEST_LONE * type_height) & (widths(b) > 2 * widths(a))
     joined |= (
         numbers
@@ -103,9 +103,7 @@ def _next_in_row(lines: Boxes, type_height: float) -> tuple[Indices, Indices]:
     return left[nearest], right[nearest]
 
 
-def _surroundings(
-    lines: Boxes, left: Indices, right: Indices, gaps: Boxes, type_height: float
-) -> tuple[Choice, Choice]:
+def _surroundings(lines: Boxes, left: Indices, right: Indices, gaps: Boxes, type_height: float) -> tuple[Mask, Mask]:
     """For each gap: whether the line above or below spans it, and whether no line is above or below it at all."""
     gap, other = meeting(widened(gaps, 2 * type_height, NEXT_LINE * type_height), lines)
     third = (other != left[gap]) & (other != right[gap])
@@ -114,7 +112,7 @@ def _surroundings(
     return np.bincount(gap[spans], minlength=len(gaps)) > 0, np.bincount(gap, minlength=len(gaps)) == 0
 
 
-def _in_number_column(entries: Boxes, pieces: Boxes, type_height: float) -> Choice:
+def _in_number_column(entries: Boxes, pieces: Boxes, type_height: float) -> Mask:
     """Figures that end under each other after entries that do not, as in a table of contents."""
     width, height = widths(pieces) / type_height, heights(pieces) / type_height
     figures = (width <= WIDEST_NUMBER) & (width >= 0.15) & (height >= 0.4) & (height <= 1.1)

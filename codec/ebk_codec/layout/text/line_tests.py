@@ -3,15 +3,8 @@
 import numpy as np
 
 from ebk_cext.blocks import overlapping_pairs
-from ebk_codec.imaging.boxes import (
-    Boxes,
-    Choice,
-    heights,
-    meeting,
-    quantile,
-    widened,
-    widths,
-)
+from ebk_codec.imaging.arrays import Mask
+from ebk_codec.imaging.boxes import Boxes, heights, meeting, quantile, widened, widths
 from ebk_codec.imaging.components import Marks
 from ebk_codec.layout.text.smearing import CAPITAL, TextLines
 
@@ -20,7 +13,7 @@ TALLEST_LETTER = 14.0
 TALLEST_INITIAL = 6.0
 TALLEST_CAPITAL = 4.0
 MOST_CROSSINGS = 4.5
-# A letter's strokes are at least this share of its height.
+# A letter's strokes are at least this fraction of its height.
 THINNEST_STROKE = 0.045
 # A line of this width and letter count, and no higher than this many of its letters, is surely text.
 SURE_WIDTH = 2.0
@@ -31,7 +24,7 @@ LONG_LINE = 6.0
 FEW_LETTERS = 16
 
 
-def letter_like(marks: Marks, level: Boxes, type_height: float) -> Choice:
+def letter_like(marks: Marks, level: Boxes, type_height: float) -> Mask:
     """Marks with the build of a letter, whatever their size."""
     height = heights(level)
     shaped = widths(level) <= np.maximum(1.6 * height, 7 * type_height * (height < 3.5 * type_height))
@@ -40,14 +33,14 @@ def letter_like(marks: Marks, level: Boxes, type_height: float) -> Choice:
     return np.asarray(shaped & plain & (height <= TALLEST_LETTER * type_height) & (height >= 0.3 * type_height))
 
 
-def possible_letters(marks: Marks, level: Boxes, type_height: float) -> Choice:
+def possible_letters(marks: Marks, level: Boxes, type_height: float) -> Mask:
     """Plain letters of any size, and whatever is no larger than an ornate capital."""
     height = heights(level)
     capital = (height <= TALLEST_CAPITAL * type_height) & (widths(level) <= 1.6 * height)
     return capital | letter_like(marks, level, type_height)
 
 
-def display_letters(marks: Marks, level: Boxes, large: Choice, lines: TextLines, type_height: float) -> Choice:
+def display_letters(marks: Marks, level: Boxes, large: Mask, lines: TextLines, type_height: float) -> Mask:
     """Of the large marks that were offered to the lines as letters, those in a heading, and plain initials."""
     height = heights(level)
     plain = letter_like(marks, level, type_height)
@@ -64,23 +57,23 @@ def display_letters(marks: Marks, level: Boxes, large: Choice, lines: TextLines,
     return letters & large
 
 
-def sure_lines(lines: TextLines, type_height: float) -> Choice:
+def sure_lines(lines: TextLines, type_height: float) -> Mask:
     width = widths(lines.boxes)
     worded = (lines.letters >= SURE_LETTERS) & (width >= SURE_WIDTH * np.maximum(0.7 * type_height, lines.sizes))
     neat = heights(lines.boxes) <= NEAT_HEIGHT * np.maximum(lines.sizes, 0.7 * type_height)
     return worded & (neat | typeset(lines))
 
 
-def typeset(lines: TextLines) -> Choice:
+def typeset(lines: TextLines) -> Mask:
     """Lines with so many letters on one baseline that they are text, whatever touches them."""
     return (lines.aligned >= 0.55) & (lines.aligned * lines.letters >= 8)
 
 
-def dotted(marks: Marks, lines: TextLines) -> Choice:
+def dotted(marks: Marks, lines: TextLines) -> Mask:
     """Leaders and the rows of a halftone stand on a baseline too, but a row through a dot crosses one stroke."""
     # Where some of the dots have run together, more of them lie round the few that look like letters.
     speckled = (lines.letters < FEW_LETTERS) & (np.bincount(lines.line_of) > 2 * lines.letters)
-    return np.asarray(speckled | (lines.share_of(marks.crossings > 1.2) < 0.2))
+    return np.asarray(speckled | (lines.fraction_of(marks.crossings > 1.2) < 0.2))
 
 
 def body_scale(marks: Marks, lines: TextLines, type_height: float) -> float:
@@ -89,7 +82,7 @@ def body_scale(marks: Marks, lines: TextLines, type_height: float) -> float:
     return quantile(lines.sizes[long]) / (CAPITAL * type_height) if np.count_nonzero(long) >= 3 else 1.0
 
 
-def printed_lines(lines: TextLines, type_height: float) -> Choice:
+def printed_lines(lines: TextLines, type_height: float) -> Mask:
     """Lines, even short ones, that look like print rather than like foliage or hatching."""
     regular = (lines.letters >= 2) & (lines.aligned >= np.where(lines.letters < 8, 0.75, 0.55))
     return (
@@ -97,11 +90,11 @@ def printed_lines(lines: TextLines, type_height: float) -> Choice:
     )
 
 
-def running_lines(lines: TextLines, type_height: float) -> Choice:
+def running_lines(lines: TextLines, type_height: float) -> Mask:
     return sure_lines(lines, type_height) & (widths(lines.boxes) >= LONG_LINE * type_height)
 
 
-def paragraph_lines(lines: TextLines, type_height: float) -> Choice:
+def paragraph_lines(lines: TextLines, type_height: float) -> Mask:
     """Running lines of body type that follow another such, or are followed by one, and start or end where it does."""
     chosen = running_lines(lines, type_height) & (lines.aligned >= 0.35) & (lines.letters >= 10)
     chosen &= heights(lines.boxes) <= 1.6 * type_height

@@ -7,7 +7,7 @@ from ebk_codec.imaging.boxes import Boxes, Indices, members, widened
 
 
 def reading_order(boxes: Boxes, type_height: float, *, rtl: bool) -> list[int]:
-    """Cuts the level view along its white, again and again. Boxes may overlap a little and still be cut apart."""
+    """Cuts the levelled page along its white, again and again. Boxes that overlap a little are still cut apart."""
     if len(boxes) < 2:
         return list(range(len(boxes)))
     slack = np.minimum(0.3 * type_height, (boxes[:, 2:] - boxes[:, :2]) / 3)
@@ -38,7 +38,7 @@ def _cut(boxes: Boxes, group: Indices, axis: int) -> list[Indices]:
 
 
 def _sections(boxes: Boxes, bands: list[Indices]) -> list[Indices]:
-    """Joins the bands that share a gutter: white that happens to cross both columns does not end them."""
+    """Joins the bands that share a column gap: white that happens to cross both columns does not end them."""
     sections = bands[:1]
     for band in bands[1:]:
         both = np.concatenate([sections[-1], band])

@@ -5,25 +5,15 @@ import numpy as np
 from ebk_cext.blocks import group_quantiles
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Role, TextFrame
-from ebk_codec.imaging.boxes import (
-    Boxes,
-    Choice,
-    around,
-    as_box,
-    as_boxes,
-    heights,
-    merged,
-    shared_areas,
-    widened,
-    widths,
-)
+from ebk_codec.imaging.arrays import Mask
+from ebk_codec.imaging.boxes import Boxes, around, as_box, as_boxes, heights, merged, shared_areas, widened, widths
 from ebk_codec.imaging.components import Marks
-from ebk_codec.layout.orientation import View
+from ebk_codec.layout.orientation import Orientation
 from ebk_codec.layout.text.line_tests import NEAT_HEIGHT
 from ebk_codec.layout.text.smearing import find_lines
 
 FEWEST_LETTERS = 8
-# Letters fill this share of their line's length. The figures of a column leave more white between them.
+# Letters fill this fraction of their line's length. The figures of a column leave more white between them.
 FILLED = 0.55
 # In type heights.
 LEAST_SIZE = 0.3
@@ -31,11 +21,11 @@ CAPTION_REACH = 3.0
 
 
 def find_sideways(
-    marks: Marks, among: Choice, view: View, graphics: Boxes, metrics: TypeMetrics
-) -> tuple[list[TextFrame], Choice]:
+    marks: Marks, among: Mask, orientation: Orientation, graphics: Boxes, metrics: TypeMetrics
+) -> tuple[list[TextFrame], Mask]:
     """The frames of the turned lines that the marks `among` form, and the marks that are in them."""
     height = metrics.height
-    turned = view.crosswise().level(marks.boxes)
+    turned = orientation.crosswise().level(marks.boxes)
     if np.count_nonzero(among & (heights(turned) >= LEAST_SIZE * height)) < FEWEST_LETTERS:
         return [], np.zeros(len(marks), bool)
     lines = find_lines(turned, among, as_boxes([]), metrics)

@@ -6,9 +6,9 @@ import numpy as np
 
 from ebk_cext.blocks import group_boxes, group_minima, group_quantiles, join_pairs, overlapping_pairs, renumbered
 from ebk_codec.analysis.type_size import TypeMetrics
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Indices,
     Values,
     areas,
@@ -38,13 +38,13 @@ LEAST_DOT = 0.07
 DOT_REACH = (0.6, 0.25)
 # Neighbours in a line share this much of the lower one's height.
 SAME_ROW = 0.55
-# As a share of the height of the line's letters.
+# As a fraction of the height of the line's letters.
 ON_BASELINE = 0.15
 
 
 @dataclass(frozen=True)
 class TextLines:
-    """Lines in the level view, and the marks that make them."""
+    """Levelled lines, and the marks that make them."""
 
     # Indices of marks, and the line and the word of each. A dot belongs to a line but to no word (-1).
     marks: Indices = field(repr=False)
@@ -55,23 +55,23 @@ class TextLines:
     sizes: Values = field(repr=False)
     baselines: Values = field(repr=False)
     letters: Indices = field(repr=False)
-    # The share of the letters that stand on the baseline.
+    # The fraction of the letters that stand on the baseline.
     aligned: Values = field(repr=False)
     # Whether nearly all the letters are of one height, as capitals and figures are.
-    even: Choice = field(repr=False)
+    even: Mask = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.boxes)
 
-    def marks_in(self, chosen: Choice) -> Indices:
+    def marks_in(self, chosen: Mask) -> Indices:
         return self.marks[chosen[self.line_of]]
 
-    def share_of(self, chosen_marks: Choice) -> Values:
-        """For each line, the share of its marks that are chosen."""
+    def fraction_of(self, chosen_marks: Mask) -> Values:
+        """For each line, the fraction of its marks that are chosen."""
         return np.asarray(np.bincount(self.line_of, chosen_marks[self.marks]) / np.bincount(self.line_of))
 
     def boxes_of(self, mark_boxes: Boxes) -> Boxes:
-        """The box round each line's marks, in whatever view `mark_boxes` are."""
+        """The box round each line's marks, in whatever orientation `mark_boxes` are."""
         return group_boxes(mark_boxes[self.marks], self.line_of)
 
 
@@ -95,7 +95,7 @@ def gather_lines(boxes: Boxes, marks: Indices, line_of: Indices, word_of: Indice
     return TextLines(marks, line_of, word_of, line_boxes, sizes, baselines, counts, aligned, even)
 
 
-def chosen_lines(lines: TextLines, chosen: Choice) -> TextLines:
+def chosen_lines(lines: TextLines, chosen: Mask) -> TextLines:
     kept = chosen[lines.line_of]
     return TextLines(
         lines.marks[kept],
@@ -110,7 +110,7 @@ def chosen_lines(lines: TextLines, chosen: Choice) -> TextLines:
     )
 
 
-def find_lines(boxes: Boxes, text: Choice, rules: Boxes, metrics: TypeMetrics) -> TextLines:
+def find_lines(boxes: Boxes, text: Mask, rules: Boxes, metrics: TypeMetrics) -> TextLines:
     """The lines that the `text` marks form. No line crosses one of `rules`."""
     height = metrics.height
     is_letter = text & (heights(boxes) >= LEAST_LETTER * height)
@@ -140,7 +140,7 @@ def _smear(letters: Boxes, barriers: Barriers, metrics: TypeMetrics) -> tuple[In
     spacing = float(np.clip(metrics.word_spacing / height, *WORD_SPACING_RANGE))
     word_of, straddling = _smear_letters(letters, spacing, barriers, height)
     words = group_boxes(letters, word_of)
-    barriers.add_gutters(words)
+    barriers.add_column_gaps(words)
     sizes = group_quantiles(heights(letters), word_of, 0.8)
     line_of = _smear_words(words, sizes, np.bincount(word_of, straddling) > 0, barriers, height)[word_of]
     line_of = part_rows(letters, line_of, height)
@@ -157,7 +157,7 @@ def row_neighbours(boxes: Boxes, reach: Values) -> tuple[Indices, Indices]:
     return a[near], b[near]
 
 
-def _straddling(boxes: Boxes, a: Indices, b: Indices, type_height: float) -> Choice:
+def _straddling(boxes: Boxes, a: Indices, b: Indices, type_height: float) -> Mask:
     """The tall boxes that have neighbours in two rows, and would join those rows."""
     one, other = np.concatenate([a, b]), np.concatenate([b, a])
     height = heights(boxes)
@@ -175,7 +175,7 @@ def _straddling(boxes: Boxes, a: Indices, b: Indices, type_height: float) -> Cho
     )
 
 
-def _smear_letters(letters: Boxes, spacing: float, barriers: Barriers, type_height: float) -> tuple[Indices, Choice]:
+def _smear_letters(letters: Boxes, spacing: float, barriers: Barriers, type_height: float) -> tuple[Indices, Mask]:
     """The word of each letter, and whether it straddles two lines."""
     a, b = row_neighbours(letters, spacing * np.maximum(type_height, heights(letters) / CAPITAL))
     straddling = _straddling(letters, a, b, type_height)
@@ -183,12 +183,12 @@ def _smear_letters(letters: Boxes, spacing: float, barriers: Barriers, type_heig
     return join_pairs(len(letters), a[joined], b[joined]), straddling
 
 
-def _smear_words(words: Boxes, sizes: Values, apart: Choice, barriers: Barriers, type_height: float) -> Indices:
+def _smear_words(words: Boxes, sizes: Values, apart: Mask, barriers: Barriers, type_height: float) -> Indices:
     """The line of each word."""
     own_heights = np.maximum(type_height, sizes / CAPITAL)
     speck = np.maximum(widths(words), heights(words)) < SPECK * type_height
     a, b = row_neighbours(words, np.where(speck, DOT_REACH[0], WIDEST_SPACE) * own_heights)
-    # The letters of a spaced title leave channels as white as any gutter.
+    # The letters of a spaced title leave channels as white as any column gap.
     smaller = np.minimum(own_heights[a], own_heights[b])
     spaced = (smaller > TALL * type_height) & (-overlaps_x(words[a], words[b]) < smaller)
     open_way = ~np.where(spaced, barriers.rule_between(words[a], words[b]), barriers.between(words[a], words[b]))

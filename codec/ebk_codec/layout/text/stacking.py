@@ -7,9 +7,9 @@ import numpy as np
 from ebk_cext.blocks import group_boxes, group_minima, join_pairs, overlapping_pairs
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Role
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Choice,
     Indices,
     Values,
     areas,
@@ -34,7 +34,7 @@ from ebk_codec.layout.text.smearing import CAPITAL, TextLines
 WIDEST_STEP = 1.35
 SIZE_CHANGE = 1.4
 PITCH_CHANGE = 1.25
-# A frame with this share of it in the box of another is covered by it.
+# A frame with this fraction of it in the box of another is covered by it.
 COVERED = 0.4
 # Multiples of the body's letters and strokes that make a heading.
 HEADING_SIZE = 1.25
@@ -51,7 +51,7 @@ INSET = 1.2
 
 @dataclass(frozen=True)
 class Stack:
-    """The lines of one frame, in reading order, with their box in the level view."""
+    """The lines of one frame, in reading order, with their levelled box."""
 
     lines: Indices
     box: Values
@@ -74,7 +74,7 @@ def measure_body(lines: TextLines, metrics: TypeMetrics) -> Body:
 
 
 def stack_lines(
-    lines: TextLines, among: Choice, body: Body, rules: Boxes, graphics: Boxes, *, vertical: bool
+    lines: TextLines, among: Mask, body: Body, rules: Boxes, graphics: Boxes, *, vertical: bool
 ) -> list[Stack]:
     """The vertical half of smearing. It stops at rules, at changes of size, and where one column becomes two."""
     chosen = np.flatnonzero(among)
@@ -119,7 +119,7 @@ def _single_file(boxes: Boxes, type_height: float) -> tuple[Indices, Indices]:
     return lone[upper], lone[lower]
 
 
-def _forks(boxes: Boxes, line: Indices, neighbour: Indices) -> Choice:
+def _forks(boxes: Boxes, line: Indices, neighbour: Indices) -> Mask:
     """For each pair, whether its `line` has, on that side, two neighbours of some width that lie side by side."""
     wide = widths(boxes)[neighbour] > 0.15 * widths(boxes)[line]
     first_end = group_minima(boxes[neighbour[wide], 2], line[wide], len(boxes))
@@ -127,7 +127,7 @@ def _forks(boxes: Boxes, line: Indices, neighbour: Indices) -> Choice:
     return (first_end < last_start)[line]
 
 
-def _ruled_off(upper: Boxes, lower: Boxes, rules: Boxes) -> Choice:
+def _ruled_off(upper: Boxes, lower: Boxes, rules: Boxes) -> Mask:
     """Whether a rule runs between each two lines, or an upright one ends under the one and passes the other."""
     if not len(rules):
         return np.zeros(len(upper), bool)
@@ -141,7 +141,7 @@ def _ruled_off(upper: Boxes, lower: Boxes, rules: Boxes) -> Choice:
     return np.asarray(np.where(across, level, upright).any(axis=1))
 
 
-def _ruled_apart(a: Boxes, b: Boxes, rules: Boxes) -> Choice:
+def _ruled_apart(a: Boxes, b: Boxes, rules: Boxes) -> Mask:
     """Whether an upright rule runs between each two boxes."""
     rules = rules[heights(rules) > widths(rules)]
     a, b = a[:, None], b[:, None]
@@ -205,7 +205,7 @@ def _at_breaks(lines: TextLines, frame: Indices, body: Body) -> list[Indices]:
     return np.split(frame, np.flatnonzero(cuts) + 1)
 
 
-def _centred(boxes: Boxes, type_height: float) -> Choice:
+def _centred(boxes: Boxes, type_height: float) -> Mask:
     """The lines that are centred among others that are flush left."""
     left = (boxes[:, 0] - quantile(boxes[:, 0], 0.25)) / type_height
     right = (quantile(boxes[:, 2], 0.8) - boxes[:, 2]) / type_height

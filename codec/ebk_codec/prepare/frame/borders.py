@@ -14,25 +14,27 @@ from ebk_codec.imaging.components import Parts
 from ebk_codec.imaging.morphology import box_mask, closed, dilated, opened, runs
 from ebk_codec.prepare.frame.folds import Creases, find_creases
 
-# A row or column is on the sheet where this share of the fullest one is.
+# A row or column is on the sheet where this fraction of the fullest one is.
 ON_SHEET = 0.25
 # A line of the surround varies by less than this many grey levels, and matches another within this many.
 QUIET = 30
 SAME_SURROUND = 22
-# What reaches the scan's edge is a picture, not a border, from this share of the scan's side.
+# What reaches the scan's edge is a picture, not a border, from this fraction of the scan's side.
 BLEED_DEPTH = 0.11
 # Lettering on a bar crosses a row with this many steps of this many grey levels.
 LETTERING_STEPS = 14
 LETTERING_CONTRAST = 60
-# A leaf's edge shows along this share of its length.
+# A leaf's edge shows along this fraction of its length.
 EDGE_COVERAGE = 0.6
-# A line may be print if it is as dark as type along this share: within NEAR_EDGE type heights of the edge, and beyond.
-PRINTED_SHARES = (0.65, 0.35)
+# A line may be print if it is as dark as type along this fraction: within NEAR_EDGE type heights of the edge, and
+# beyond.
+PRINTED_FRACTIONS = (0.65, 0.35)
 NEAR_EDGE = 1.5
-# The edges of the other leaves take up at most this share of the width, and vary this many times more across than down.
+# The edges of the other leaves take up at most this fraction of the width, and vary this many times more across than
+# down.
 FORE_EDGE_WIDTH = 0.3
 STREAKED = 2.5
-# The facing page's strip is at most this share of the sheet's width.
+# The facing page's strip is at most this fraction of the sheet's width.
 FACING_WIDTH = 0.3
 
 
@@ -191,12 +193,12 @@ def _edge_lines(
     line = (creases.coverage[inwards] >= EDGE_COVERAGE) & (creases.sharpness[inwards] > 0.035)
     outermost = np.arange(len(inwards)) < 0.8 * height
     from_edge = np.arange(len(inwards)) / height
-    pale = creases.inked[inwards] < np.where(from_edge < NEAR_EDGE, *PRINTED_SHARES) * creases.coverage[inwards]
+    pale = creases.inked[inwards] < np.where(from_edge < NEAR_EDGE, *PRINTED_FRACTIONS) * creases.coverage[inwards]
     # A printed rule is as dark as type, and stops short of the leaf's ends or at least is level.
     line &= pale | creases.through[inwards] & upright | outermost
     if not upright:
         # Head rules, and their show-through, are no wider than the text and lie close to it or to each other.
-        printed = (typed[inwards] > 0.1) | (creases.inked[inwards] > PRINTED_SHARES[1])
+        printed = (typed[inwards] > 0.1) | (creases.inked[inwards] > PRINTED_FRACTIONS[1])
         apart = ~dilated(printed[None], 4 * height, 1)[0]
         line &= creases.through[inwards] | (from_edge < NEAR_EDGE) | apart
     # The edge of a block of text is a line of sorts.
@@ -216,7 +218,7 @@ def _facing_strip(
     """
     height = page.type_height
     inwards = inwards[: round(FACING_WIDTH * len(inwards)) + round(3 * height)]
-    cut_lines, cut_share = _cut_lines(page, box, int(inwards[0]), int(inwards[min(len(inwards) - 1, round(height))]))
+    cut_lines, cut_fraction = _cut_lines(page, box, int(inwards[0]), int(inwards[min(len(inwards) - 1, round(height))]))
     if cut_lines < 3:
         return 0, False
     busy = (typed[inwards] > 0.12 * np.quantile(typed, 0.75)) | pictured[inwards]
@@ -225,7 +227,7 @@ def _facing_strip(
         first, after = (int(ends[0]) for ends in runs(closed(fold[None], height, 1)[0]))
         return first + int(creases.depth[inwards[first:after]].argmax()), False
     starts, ends = runs(closed(busy[None], 2 * height, 1)[0])
-    if len(starts) and cut_lines >= 5 and cut_share > 0.5 and ends[0] < 0.45 * len(inwards):
+    if len(starts) and cut_lines >= 5 and cut_fraction > 0.5 and ends[0] < 0.45 * len(inwards):
         return int(ends[0] + 0.7 * height), True
     return 0, False
 
@@ -238,7 +240,7 @@ def _has_margins(page: PageMap, box: Box) -> bool:
 
 
 def _cut_lines(page: PageMap, box: Box, edge: int, inner: int) -> tuple[int, float]:
-    """How many lines of type run into the sheet's edge on this side, and their share of those that come near it."""
+    """How many lines of type run into the sheet's edge on this side, and their fraction of those that come near it."""
     reach = 3 * abs(inner - edge)
     strip = slices((max(0, edge - reach), box[1], edge + reach + 1, box[3]))
     brink = dilated(np.pad(~page.sheet, 1, constant_values=True), 7, 1)[1:-1, 1:-1]

@@ -24,7 +24,7 @@ DIRT_WIDTH = 1.5
 
 
 @dataclass(frozen=True)
-class Content:
+class PageContent:
     """In the cells of a page map."""
 
     # Everything but dust and the dirt along the leaf's edge.
@@ -37,7 +37,7 @@ class Content:
     dirt: Mask
 
 
-def find_content(page: PageMap, leaf: Leaf) -> Content:
+def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     height = page.type_height
     on_leaf = box_mask(page.sheet.shape, leaf.box) & page.sheet
     paper = convex_hull(on_leaf | leaf.pictures)
@@ -64,7 +64,7 @@ def find_content(page: PageMap, leaf: Leaf) -> Content:
     if (box := bounds(mask)) is not None:
         mask |= _continuations(paper_marks & ~brink, mask, height)
     brimming = _brimming(page, inked, mask, paper, brink) & ~dirt
-    return Content(mask | brimming, box and _body(text | pictures, height), paper | brimming, dirt)
+    return PageContent(mask | brimming, box and _body(text | pictures, height), paper | brimming, dirt)
 
 
 def _brimming(page: PageMap, marks: Parts, content: Mask, paper: Mask, brink: Mask) -> Mask:

@@ -11,7 +11,7 @@ from ebk_codec.imaging.morphology import bounds
 BLACK = 60
 PLAIN = 10
 STEP = 12
-# The share of a line that must be border, and the share of the first lines past it that must not.
+# The fraction of a line that must be border, and the fraction of the first lines past it that must not.
 ALL_ALONG = 0.95
 MOST = 0.7
 MAX_DEPTH = 0.3

@@ -24,13 +24,13 @@ SHADOW_WIDTH = 10
 class Creases:
     """For each column of the map, the best line that crosses the box's middle row there."""
 
-    # The share of the strips in which it shows.
+    # The fraction of the strips in which it shows.
     coverage: Floats
     # How much darker than the paper it is, on average; a shadow's is greatest at its bottom.
     depth: Floats
     # How much darker than the cells right beside it.
     sharpness: Floats
-    # The share of its length that is as dark as type and no thicker than a rule.
+    # The fraction of its length that is as dark as type and no thicker than a rule.
     inked: Floats
     slope: Floats
     # It runs out at both ends of the box, as print does not.

@@ -18,17 +18,17 @@ from ebk_codec.prepare.planning.plan import Half
 # "likely" is split unless the book says otherwise, and "possible" only if the book says so.
 Verdict = Literal["told", "sure", "likely", "possible", "no"]
 
-# Projections leave out this share of the height at the top and at the bottom.
+# Projections leave out this fraction of the height at the top and at the bottom.
 IGNORED_ENDS = 1 / 8
-# A zone of text is at least this share of the width.
+# A zone of text is at least this fraction of the width.
 MIN_ZONE = 1 / 6
-# How far from the middle the gutter may lie, as a share of the width.
+# How far from the middle the gutter may lie, as a fraction of the width.
 REACH = 0.21
 # Width over height: the least for a spread that shows its fold, and the range for one that does not.
 MIN_ASPECT = 0.9
 USUAL_ASPECTS = (1.05, 1.75)
 FOLD_COVERAGE = 0.75
-# A shadow this much darker than the paper may pass for a picture, up to this share of the width from the fold.
+# A shadow this much darker than the paper may pass for a picture, up to this fraction of the width from the fold.
 SHADOW_DEPTH = 0.1
 SHADOW_REACH = 0.06
 # The two inner margins together, in type heights. Columns lie closer.

@@ -9,7 +9,7 @@ from typing import Any
 from ebk_codec.corrections.model import Corrections, ScanCorrection
 from ebk_codec.options import Options
 from ebk_codec.prepare.planning.batches import common_type, like_sizes, steadied
-from ebk_codec.prepare.planning.pages import Draft, drafts_of, finish_drafts
+from ebk_codec.prepare.planning.pages import PageProposal, proposals_of, settle_proposals
 from ebk_codec.prepare.planning.plan import BookPlan, Cut, PagePlan
 from ebk_codec.prepare.planning.resolution import trusted_dpi
 from ebk_codec.prepare.planning.splits import decide_splits
@@ -29,7 +29,7 @@ def plan_book(sources: Sequence[ScanSource], options: Options, corrections: Corr
     batches = _batches(sources)
     surveys = _survey(sources, batches, options, corrections, run)
     plans: dict[int, PagePlan] = {}
-    drafts: dict[int, list[Draft]] = {}
+    proposals: dict[int, list[PageProposal]] = {}
     for number, batch in enumerate(batches):
         own_corrections = [corrections.get((sources[at].name, sources[at].index), ScanCorrection()) for at in batch]
         plans |= _as_scanned(batch, sources, surveys, own_corrections, options)
@@ -37,13 +37,13 @@ def plan_book(sources: Sequence[ScanSource], options: Options, corrections: Corr
             splits = decide_splits([surveys[index].gutter for index in batch])
             mostly_split = 2 * sum(splits) > len(splits)
             for index, correction, split in zip(batch, own_corrections, splits, strict=True):
-                drafts[index] = drafts_of(plans[index], surveys[index], correction, number, split, mostly_split)
+                proposals[index] = proposals_of(plans[index], surveys[index], correction, number, split, mostly_split)
     in_order = [plans[index] for index in range(len(sources))]
     notes = () if options.dpi else _resolution_notes(in_order)
     if not options.cleans_up:
         return BookPlan(tuple(in_order), notes)
-    pages = [draft for index in range(len(sources)) for draft in drafts[index][:: -1 if options.rtl else 1]]
-    return BookPlan(tuple(finish_drafts(pages, options)), notes)
+    pages = [proposal for index in range(len(sources)) for proposal in proposals[index][:: -1 if options.rtl else 1]]
+    return BookPlan(tuple(settle_proposals(pages, options)), notes)
 
 
 def _batches(sources: Sequence[ScanSource]) -> list[list[int]]:

@@ -25,18 +25,18 @@ NEGLIGIBLE_BILEVEL_ANGLE = 0.2
 ANGLE_DOUBT = 4.0
 # In type heights, around what was found on a page.
 PRINTED_MARGIN = 1.0
-# The widest shadow between a leaf and the fold, as a share of the leaf's width.
+# The widest shadow between a leaf and the fold, as a fraction of the leaf's width.
 GUTTER_WIDTH = 0.15
-# Ink paler than this share of its paper is not stretched all the way to black.
+# Ink paler than this fraction of its paper is not stretched all the way to black.
 PALEST_BLACK = 0.55
 # A page whose ink is this much darker than the book's sets its own black.
 OTHER_INK = 0.1
-# What passes for a plate's paper, but has less than this share of the book's brightness, is part of the picture.
+# What passes for a plate's paper, but has less than this fraction of the book's brightness, is part of the picture.
 OTHER_PAPER = 0.85
 
 
 @dataclass(frozen=True)
-class Draft:
+class PageProposal:
     """A page before the book has had its say."""
 
     plan: PagePlan
@@ -53,58 +53,63 @@ class Draft:
         return USUAL_TYPE_INCHES * math.sqrt(self.plan.scan.size[0] * self.plan.scan.size[1]) / 7
 
 
-def drafts_of(
+def proposals_of(
     plan: PagePlan, survey: ScanSurvey, correction: ScanCorrection, batch: int, split: bool, mostly_split: bool
-) -> list[Draft]:
+) -> list[PageProposal]:
     """The scan's pages, from left to right."""
     plan = replace(plan, cleans_up=True)
     gutter = survey.gutter
     if not split or survey.halves is None or gutter is None:
         if gutter is not None and (gutter.verdict == "likely" or mostly_split):
             plan = replace(plan, flags=("may be a double page, but was kept whole",))
-        return [Draft(plan, survey.whole, correction.whole, 2 * batch, survey.bilevel)]
+        return [PageProposal(plan, survey.whole, correction.whole, 2 * batch, survey.bilevel)]
     if gutter.verdict == "possible":
         plan = replace(plan, flags=("was split like the other scans, though no gutter shows",))
     sides: tuple[tuple[Half, PageCorrection], ...] = (("left", correction.left), ("right", correction.right))
     return [
-        Draft(replace(plan, half=half), page, own, 2 * batch + 1, survey.bilevel)
+        PageProposal(replace(plan, half=half), page, own, 2 * batch + 1, survey.bilevel)
         for (half, own), page in zip(sides, survey.halves, strict=True)
     ]
 
 
-def finish_drafts(drafts: Sequence[Draft], options: Options) -> list[PagePlan]:
-    readable = {index: (draft, draft.survey) for index, draft in enumerate(drafts) if draft.survey is not None}
+def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> list[PagePlan]:
+    readable = {
+        index: (proposal, proposal.survey) for index, proposal in enumerate(proposals) if proposal.survey is not None
+    }
     usual_papers = _usual(readable.values(), lambda look: sum(look.paper))
-    for index, (draft, survey) in readable.items():
-        if survey.look.kind == "plate" and sum(survey.look.paper) < OTHER_PAPER * usual_papers.get(draft.batch, 0):
-            readable[index] = draft, _as_cover(survey, draft.correction)
-    angles = {index: _angle(draft, survey, options) for index, (draft, survey) in readable.items()}
+    for index, (proposal, survey) in readable.items():
+        if survey.look.kind == "plate" and sum(survey.look.paper) < OTHER_PAPER * usual_papers.get(proposal.batch, 0):
+            readable[index] = proposal, _as_cover(survey, proposal.correction)
+    angles = {index: _angle(proposal, survey, options) for index, (proposal, survey) in readable.items()}
     sittings = {
-        index: _sitting(draft, survey, angles[index], index, options) for index, (draft, survey) in readable.items()
+        index: _sitting(proposal, survey, angles[index], index, options)
+        for index, (proposal, survey) in readable.items()
     }
     usual_inks = _usual(readable.values(), lambda look: look.ink)
 
-    plans = [draft.plan for draft in drafts]
-    for (index, (draft, survey)), page in zip(readable.items(), place_pages(list(sittings.values())), strict=True):
-        cut = _cut(draft, survey, sittings[index], page, angles[index], options)
+    plans = [proposal.plan for proposal in proposals]
+    for (index, (proposal, survey)), page in zip(readable.items(), place_pages(list(sittings.values())), strict=True):
+        cut = _cut(proposal, survey, sittings[index], page, angles[index], options)
         enhances = options.enhance and survey.look.kind != "cover"
         plans[index] = replace(
-            draft.plan,
+            proposal.plan,
             cut=cut,
             skew=survey.skew.angle,
             paper=survey.look.paper,
-            enhancement=_enhancement(survey, cut, usual_inks.get(draft.batch)) if enhances else None,
-            flags=draft.plan.flags + _flags(draft, survey, options),
+            enhancement=_enhancement(survey, cut, usual_inks.get(proposal.batch)) if enhances else None,
+            flags=proposal.plan.flags + _flags(proposal, survey, options),
         )
     return plans
 
 
-def _usual(pages: Iterable[tuple[Draft, PageSurvey]], measure: Callable[[Look], float | None]) -> dict[int, float]:
+def _usual(
+    pages: Iterable[tuple[PageProposal, PageSurvey]], measure: Callable[[Look], float | None]
+) -> dict[int, float]:
     """For each batch, the median over its pages of running text."""
     values = defaultdict(list)
-    for draft, survey in pages:
+    for proposal, survey in pages:
         if survey.look.running_text and (value := measure(survey.look)) is not None:
-            values[draft.batch].append(value)
+            values[proposal.batch].append(value)
     return {batch: median(each) for batch, each in values.items()}
 
 
@@ -113,30 +118,32 @@ def _as_cover(survey: PageSurvey, correction: PageCorrection) -> PageSurvey:
     return PageSurvey(whole, skew, whole, whole, replace(survey.look, kind="cover"), content=whole)
 
 
-def _angle(draft: Draft, survey: PageSurvey, options: Options) -> float:
+def _angle(proposal: PageProposal, survey: PageSurvey, options: Options) -> float:
     """The turn to undo."""
     skew = survey.skew
-    if draft.correction.skew is not None or draft.correction.crop is not None:
+    if proposal.correction.skew is not None or proposal.correction.crop is not None:
         return skew.angle
     if survey.look.kind == "plate" and skew.prominence < CLEAR_LINES:
         return 0.0
-    negligible = NEGLIGIBLE_BILEVEL_ANGLE if draft.bilevel else NEGLIGIBLE_ANGLE
+    negligible = NEGLIGIBLE_BILEVEL_ANGLE if proposal.bilevel else NEGLIGIBLE_ANGLE
     if not options.deskew or not skew.found or abs(skew.angle) < max(negligible, ANGLE_DOUBT / max(skew.reach, 0.1)):
         return 0.0
     return skew.angle
 
 
-def _sitting(draft: Draft, survey: PageSurvey, angle: float, index: int, options: Options) -> Sitting:
-    region, half = levelled_extent(survey.region, angle), draft.plan.half
+def _sitting(proposal: PageProposal, survey: PageSurvey, angle: float, index: int, options: Options) -> Sitting:
+    region, half = levelled_extent(survey.region, angle), proposal.plan.half
     zones = [
-        overlap(levelled_extent(zone.points, angle), region) for zone in draft.plan.zones if zone.kind != "background"
+        overlap(levelled_extent(zone.points, angle), region)
+        for zone in proposal.plan.zones
+        if zone.kind != "background"
     ]
     wanted = [zone for zone in zones if zone[0] < zone[2] and zone[1] < zone[3]]
     if survey.content:
         wanted.append(overlap(levelled_extent(survey.content, angle), region))
     content = around(*wanted) if wanted else None
-    if draft.correction.crop is not None:
-        leaf = overlap(levelled_extent(draft.correction.crop, angle), widened(region, max(draft.plan.size)))
+    if proposal.correction.crop is not None:
+        leaf = overlap(levelled_extent(proposal.correction.crop, angle), widened(region, max(proposal.plan.size)))
     else:
         leaf = overlap(levelled_extent(survey.leaf, angle), region) if options.crop else region
         leaf = around(
@@ -146,11 +153,11 @@ def _sitting(draft: Draft, survey: PageSurvey, angle: float, index: int, options
         leaf=leaf,
         content=content,
         body=survey.body and levelled_extent(survey.body, angle),
-        type_height=draft.type_height,
-        batch=draft.batch,
+        type_height=proposal.type_height,
+        batch=proposal.batch,
         bound_left=half == "right" if half else index % 2 == 0,
-        trimmed=any(abs(own - whole) > draft.type_height for own, whole in zip(leaf, region, strict=True)),
-        own_size=draft.correction.crop is not None or not options.crop or survey.look.kind == "cover",
+        trimmed=any(abs(own - whole) > proposal.type_height for own, whole in zip(leaf, region, strict=True)),
+        own_size=proposal.correction.crop is not None or not options.crop or survey.look.kind == "cover",
     )
 
 
@@ -167,20 +174,22 @@ def _out_to_the_fold(leaf: Extent, region: Quad, angle: float, half: Half | None
     return left, top, right, bottom
 
 
-def _cut(draft: Draft, survey: PageSurvey, sitting: Sitting, page: Extent, angle: float, options: Options) -> Cut:
+def _cut(
+    proposal: PageProposal, survey: PageSurvey, sitting: Sitting, page: Extent, angle: float, options: Options
+) -> Cut:
     size = int(page[2] - page[0]), int(page[3] - page[1])
     if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
-        return Cut.whole(draft.plan.size)
+        return Cut.whole(proposal.plan.size)
     to_scan = turned_back(angle, page[:2])
     to_page = inverted(to_scan)
     kept = _on_page(sitting.leaf, page, size)
-    if draft.correction.crop is not None:
+    if proposal.correction.crop is not None:
         return Cut(size, to_scan, kept)
     if sitting.own_size:
         return Cut(size, to_scan, kept, moved(survey.region, to_page))
-    margin = PRINTED_MARGIN * draft.type_height
+    margin = PRINTED_MARGIN * proposal.type_height
     printed = _on_page(widened(sitting.content, margin), page, size) if sitting.content else (0, 0, 0, 0)
-    if any(zone.kind != "background" for zone in draft.plan.zones):
+    if any(zone.kind != "background" for zone in proposal.plan.zones):
         # Zones may claim what was taken for the surround.
         return Cut(size, to_scan, kept, moved(survey.region, to_page), printed)
     dirt = tuple(moved(stroke, to_page) for stroke in survey.dirt)
@@ -208,10 +217,10 @@ def _enhancement(survey: PageSurvey, cut: Cut, usual_ink: float | None) -> Enhan
     )
 
 
-def _flags(draft: Draft, survey: PageSurvey, options: Options) -> tuple[str, ...]:
+def _flags(proposal: PageProposal, survey: PageSurvey, options: Options) -> tuple[str, ...]:
     flags = []
-    if survey.doubtful_strip and options.crop and draft.correction.crop is None:
+    if survey.doubtful_strip and options.crop and proposal.correction.crop is None:
         flags.append("a strip of text at the scan's edge was taken for the facing page and removed")
-    if options.deskew and draft.correction == PageCorrection() and abs(survey.skew.angle) > MAX_ANGLE - 4:
+    if options.deskew and proposal.correction == PageCorrection() and abs(survey.skew.angle) > MAX_ANGLE - 4:
         flags.append(f"was turned by {abs(survey.skew.angle):.0f} degrees, which is unusually far")
     return tuple(flags)

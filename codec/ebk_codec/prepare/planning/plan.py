@@ -33,7 +33,7 @@ class Cut:
 
 @dataclass(frozen=True)
 class Enhancement:
-    # The brightness, as a share of the paper's, that becomes black.
+    # The brightness, as a fraction of the paper's, that becomes black.
     black: float
     # In page pixels: the paper, and the pictures on it. Pictures and whatever is not paper get no contrast curve.
     paper: Polygon

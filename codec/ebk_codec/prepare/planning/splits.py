@@ -11,7 +11,7 @@ ENOUGH_SCANS = 4
 def decide_splits(gutters: Sequence[Gutter | None]) -> list[bool]:
     """For like scans; None stands for one that is not shaped like a spread."""
     found = [gutter for gutter in gutters if gutter is not None and gutter.verdict in ("told", "sure", "likely")]
-    share = len(found) / len(gutters)
+    fraction = len(found) / len(gutters)
     is_book = len(gutters) >= ENOUGH_SCANS
     # Single pages on a wide scanner bed have a "fold" and a blank side, every one of them.
     one_sided = is_book and len({gutter.blank_side for gutter in found}) == 1 and found[0].blank_side is not None
@@ -24,7 +24,7 @@ def decide_splits(gutters: Sequence[Gutter | None]) -> list[bool]:
         if one_sided and len(found) >= ENOUGH_SCANS:
             return False
         if gutter.verdict == "likely":
-            return not is_book or share > 0.25
-        return gutter.verdict == "sure" or share >= 0.5
+            return not is_book or fraction > 0.25
+        return gutter.verdict == "sure" or fraction >= 0.5
 
     return [is_split(gutter) for gutter in gutters]

@@ -4,7 +4,7 @@ import contextlib
 import struct
 from dataclasses import replace
 
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.shape import valid_orientation, valid_resolution
 
 PREFIX = b"Exif\0\0"
@@ -14,14 +14,14 @@ _SHORT, _LONG, _RATIONAL = 3, 4, 5
 _ENTRY_BYTES = 12
 
 
-def with_resolution(header: Header, across: float, down: float, unit: float) -> Header:
+def with_resolution(header: ScanHeader, across: float, down: float, unit: float) -> ScanHeader:
     """`unit` is numbered as in TIFF."""
     scale = 2.54 if unit == CENTIMETRE else 1.0
     resolution = valid_resolution(across * scale, down * scale)
     return replace(header, resolution=resolution, has_unit=unit in (INCH, CENTIMETRE))
 
 
-def with_exif(header: Header, block: bytes) -> Header:
+def with_exif(header: ScanHeader, block: bytes) -> ScanHeader:
     """A resolution that the header already has is kept."""
     tags = _numbers(block.removeprefix(PREFIX))
     if X_RESOLUTION in tags and not (header.resolution and header.has_unit):

@@ -15,10 +15,10 @@ from PIL.JpegImagePlugin import JpegImageFile
 
 from ebk_codec.geometry import Size
 from ebk_codec.scans.colour import Samples, to_pixels
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats import exif
 from ebk_codec.scans.formats.decoded import Decoded
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import BadScan, cut_short, damaged
 from ebk_codec.scans.profiles import in_srgb
 from ebk_codec.scans.shape import check_size
@@ -64,10 +64,10 @@ class _Markers:
         return self.frame in COMMON_FRAMES and self.bits == 8 and len(self.component_names) in (1, 3)
 
 
-def headers(content: Content) -> Iterator[Header]:
+def headers(content: ScanFile) -> Iterator[ScanHeader]:
     with content.open() as file:
         markers = _read_markers(file)
-    header = Header(markers.size if markers.size[1] else _late_size(content.read(), markers))
+    header = ScanHeader(markers.size if markers.size[1] else _late_size(content.read(), markers))
     check_size(header.size)
     if _END not in content.part(max(markers.scan_at, content.length - _TAIL_BYTES), _TAIL_BYTES):
         _check_end(content.read(), markers)
@@ -79,7 +79,7 @@ def headers(content: Content) -> Iterator[Header]:
     yield exif.with_exif(header, markers.exif)
 
 
-def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded:
+def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     data = content.read()
     markers = _read_markers(io.BytesIO(data))
     _check_end(data, markers)
@@ -107,7 +107,7 @@ def check_whole(data: bytes) -> None:
 def plain_samples(data: bytes) -> Samples | None:
     """The pixels of a common JPEG that has neither an orientation nor a profile that changes them."""
     markers = _read_markers(io.BytesIO(data))
-    if not markers.is_common or exif.with_exif(Header(markers.size), markers.exif).orientation != 1:
+    if not markers.is_common or exif.with_exif(ScanHeader(markers.size), markers.exif).orientation != 1:
         return None
     try:
         samples: Samples = imagecodecs.jpeg8_decode(data)

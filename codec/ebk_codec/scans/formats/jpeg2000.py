@@ -9,10 +9,10 @@ import numpy as np
 from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
 
 from ebk_codec.scans.colour import Samples, Space, to_pixels
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.formats.png import INCH_IN_METRES
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import cut_short
 from ebk_codec.scans.shape import check_size, valid_resolution
 
@@ -27,17 +27,17 @@ _DEPTH_AT = 42
 _TAIL_BYTES = 256
 
 
-def headers(content: Content) -> Iterator[Header]:
+def headers(content: ScanFile) -> Iterator[ScanHeader]:
     boxes, start, end = _structure(content)
     right, bottom, left, top = struct.unpack_from(">4I", content.part(start, _SIZ_BYTES), 8)
     size = right - left, bottom - top
     check_size(size)
     if end > content.length or _END not in content.part(max(start, end - _TAIL_BYTES), _TAIL_BYTES):
         raise cut_short()
-    yield Header(size, _resolution(boxes.get(b"resc") or boxes.get(b"resd", b"")))
+    yield ScanHeader(size, _resolution(boxes.get(b"resc") or boxes.get(b"resd", b"")))
 
 
-def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded:
+def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     boxes, start, end = _structure(content)
     colour = boxes.get(b"colr", bytes([_ENUMERATED]))
     profile = None if colour[0] == _ENUMERATED or b"pclr" in boxes else colour[3:]
@@ -58,7 +58,7 @@ def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded
     return Decoded(to_pixels(samples, space, white=None if bits == 16 else 2**bits - 1, cmyk_profile=profile), profile)
 
 
-def _structure(content: Content) -> tuple[dict[bytes, bytes], int, int]:
+def _structure(content: ScanFile) -> tuple[dict[bytes, bytes], int, int]:
     """The boxes that describe the image, and the start and end of its code stream."""
     boxes: dict[bytes, bytes] = {}
     if content.part(0, len(STREAM_SIGNATURE)) == STREAM_SIGNATURE:

@@ -16,13 +16,13 @@ import pypdfium2.raw as raw
 
 from ebk_codec.limits import MAX_PAGES
 from ebk_codec.scans.colour import without_idle_colour
-from ebk_codec.scans.content import Content, HandleFreeFile
+from ebk_codec.scans.content import HandleFreeFile, ScanFile
 from ebk_codec.scans.formats import jpeg, jpeg2000
 from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.formats.pdf_drawing import draw_page
 from ebk_codec.scans.formats.pdf_objects import Drawn, drawn_items
 from ebk_codec.scans.formats.pdf_view import Masks, Unscanned, choose_view, mask_sizes
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import BadScan, cause_of, cut_short, damaged
 from ebk_codec.scans.shape import check_size
 
@@ -38,7 +38,7 @@ _lock = threading.Lock()
 
 @dataclass
 class _OpenDocument:
-    content: Content
+    content: ScanFile
     file: HandleFreeFile
     document: pdfium.PdfDocument
 
@@ -46,7 +46,7 @@ class _OpenDocument:
 _last_opened: list[_OpenDocument] = []
 
 
-def headers(content: Content) -> Iterator[Header | BadScan]:
+def headers(content: ScanFile) -> Iterator[ScanHeader | BadScan]:
     _, end_mark, rest = content.tail(_TAIL_BYTES).rpartition(b"%%EOF")
     if not end_mark or b" obj" in rest:
         raise cut_short()
@@ -56,13 +56,13 @@ def headers(content: Content) -> Iterator[Header | BadScan]:
         raise BadScan(f"it has {count} pages, and the limit is {MAX_PAGES}; split it into volumes")
     masks = mask_sizes(content)
     views = [_view(content, index, masks) for index in range(count)]
-    scanned = [max(view.resolution) for view in views if isinstance(view, Header) and view.resolution]
+    scanned = [max(view.resolution) for view in views if isinstance(view, ScanHeader) and view.resolution]
     usual_dpi = statistics.median_low(scanned) if scanned else None
     for view in views:
         yield view.header(usual_dpi) if isinstance(view, Unscanned) else view
 
 
-def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded:
+def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     assert header.view is not None
     with _page(content, index) as page:
         items = list(drawn_items(page))
@@ -78,7 +78,7 @@ def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded
     return Decoded(pixels)
 
 
-def _view(content: Content, index: int, masks: Masks) -> Header | Unscanned | BadScan:
+def _view(content: ScanFile, index: int, masks: Masks) -> ScanHeader | Unscanned | BadScan:
     try:
         with _page(content, index) as page:
             items = list(drawn_items(page))
@@ -94,13 +94,13 @@ def _view(content: Content, index: int, masks: Masks) -> Header | Unscanned | Ba
 
 
 @contextlib.contextmanager
-def _page(content: Content, index: int) -> Iterator[pdfium.PdfPage]:
+def _page(content: ScanFile, index: int) -> Iterator[pdfium.PdfPage]:
     # Whatever pdfium made is closed under the lock, not by the garbage collector on some other thread.
     with _lock, contextlib.closing(_document(content)[index]) as page:
         yield page
 
 
-def _document(content: Content) -> pdfium.PdfDocument:
+def _document(content: ScanFile) -> pdfium.PdfDocument:
     if _last_opened:
         if _last_opened[0].content == content and _last_opened[0].file.bytes_read <= MAX_KEPT_BYTES:
             return _last_opened[0].document
@@ -128,7 +128,7 @@ def _close_at_exit() -> None:
         _close_last()
 
 
-def _opens_without_password(content: Content) -> bool:
+def _opens_without_password(content: ScanFile) -> bool:
     """For a file without pages, pdfium repeats the error of whichever file failed last."""
     with contextlib.suppress(pikepdf.PdfError, pikepdf.PasswordError), content.open() as file, pikepdf.open(file):
         return True

@@ -9,7 +9,7 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from ebk_codec.geometry import Affine, Size, intersection, inverted
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats.pdf_objects import (
     UNIT_SQUARE,
     Bounds,
@@ -20,7 +20,7 @@ from ebk_codec.scans.formats.pdf_objects import (
     moved,
     share_of,
 )
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.shape import LONGEST_RATIO, TURNS
 
 POINTS_AN_INCH = 72
@@ -48,13 +48,13 @@ class Unscanned:
     # None for a blank page.
     least_dpi: float | None
 
-    def header(self, usual_dpi: float | None) -> Header:
+    def header(self, usual_dpi: float | None) -> ScanHeader:
         """`usual_dpi` is that of the file's scanned pages, which this page should match."""
         width, height = self.points
         finest = POINTS_AN_INCH * math.sqrt(MAX_DRAWING_PIXELS / (width * height))
         dpi = max(usual_dpi or 0, min(finest, self.least_dpi or usual_dpi or DRAWING_DPI))
         size = max(1, round(width * dpi / POINTS_AN_INCH)), max(1, round(height * dpi / POINTS_AN_INCH))
-        return Header(size, (dpi, dpi), view=chained(self.display, (size[0] / width, 0, 0, 0, size[1] / height, 0)))
+        return ScanHeader(size, (dpi, dpi), view=chained(self.display, (size[0] / width, 0, 0, 0, size[1] / height, 0)))
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class _Layer:
         return POINTS_AN_INCH / math.hypot(a, d), POINTS_AN_INCH / math.hypot(b, e)
 
 
-def mask_sizes(content: Content) -> Masks:
+def mask_sizes(content: ScanFile) -> Masks:
     """A layered scan may keep its type in a mask finer than any image, and pdfium does not tell of masks."""
     masks: Masks = {}
     try:
@@ -93,7 +93,7 @@ def _image_size(item: object) -> Size | None:
     return (size[0], size[1]) if isinstance(size[0], int) and isinstance(size[1], int) else None
 
 
-def choose_view(page: pdfium.PdfPage, items: list[Drawn], masks: Masks) -> Header | Unscanned:
+def choose_view(page: pdfium.PdfPage, items: list[Drawn], masks: Masks) -> ScanHeader | Unscanned:
     box, display = page.get_bbox(), display_matrix(page)
     layers: list[_Layer] = []
     drawn_over = 0.0
@@ -156,11 +156,13 @@ def _orientation(to_display: Affine) -> int | None:
     return next(orientation for orientation, turn in TURNS.items() if turn == (swap, a < 0, e < 0))
 
 
-def _on_grid(scan: _Layer, box: Bounds, orientation: int, *, alone: bool) -> Header:
+def _on_grid(scan: _Layer, box: Bounds, orientation: int, *, alone: bool) -> ScanHeader:
     """The page in the scan's pixels. A scan that is alone on its page comes without the margins around it."""
     to_pixels = inverted(scan.grid)
     left, top, right, bottom = (round(edge) for edge in moved(box, to_pixels))
     if alone:
         left, top, right, bottom = intersection((left, top, right, bottom), (0, 0, *scan.size))
     size = max(1, right - left), max(1, bottom - top)
-    return Header(size, scan.resolution, orientation=orientation, view=chained(to_pixels, (1, 0, -left, 0, 1, -top)))
+    return ScanHeader(
+        size, scan.resolution, orientation=orientation, view=chained(to_pixels, (1, 0, -left, 0, 1, -top))
+    )

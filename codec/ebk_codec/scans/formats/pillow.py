@@ -8,17 +8,17 @@ import numpy as np
 from PIL import AvifImagePlugin, BmpImagePlugin, GifImagePlugin, ImageFile, WebPImagePlugin, features
 
 from ebk_codec.scans.colour import to_pixels
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats import exif
 from ebk_codec.scans.formats.decoded import Decoded
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import CONVERT_IT, BadScan, cut_short
 from ebk_codec.scans.shape import check_size, valid_resolution
 
 _UNCOMPRESSED_BMP = (0, 3)
 
 
-def headers(content: Content) -> Iterator[Header]:
+def headers(content: ScanFile) -> Iterator[ScanHeader]:
     start = content.part(0, 32)
     if start.startswith(b"RIFF") and int.from_bytes(start[4:8], "little") + 8 > content.length:
         raise cut_short()
@@ -30,11 +30,11 @@ def headers(content: Content) -> Iterator[Header]:
             _check_bmp_length(start, image, content.length)
         if getattr(image, "is_animated", False):
             raise BadScan("it is an animation; save each frame as a file of its own")
-        header = Header(image.size, valid_resolution(*image.info.get("dpi", (0, 0))))
+        header = ScanHeader(image.size, valid_resolution(*image.info.get("dpi", (0, 0))))
         yield exif.with_exif(header, image.info.get("exif", b""))
 
 
-def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded:
+def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     with content.open() as file, _opened(file) as image:
         mode = "RGBA" if image.has_transparency_data else "L" if image.mode in ("1", "L") else "RGB"
         samples = np.asarray(image if image.mode == mode else image.convert(mode))

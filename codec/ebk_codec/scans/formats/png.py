@@ -9,10 +9,10 @@ from dataclasses import replace
 import imagecodecs
 
 from ebk_codec.scans.colour import to_pixels
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats import exif
 from ebk_codec.scans.formats.decoded import Decoded
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import BadScan, cut_short, damaged
 from ebk_codec.scans.shape import check_size, valid_resolution
 
@@ -24,11 +24,11 @@ _TAIL_BYTES = 2**16
 _MAX_PROFILE_BYTES = 2**24
 
 
-def headers(content: Content) -> Iterator[Header]:
+def headers(content: ScanFile) -> Iterator[ScanHeader]:
     chunks = _leading_chunks(content)
     if b"IHDR" not in chunks:
         raise damaged("it has no PNG header")
-    header = Header(struct.unpack_from(">II", chunks[b"IHDR"]))
+    header = ScanHeader(struct.unpack_from(">II", chunks[b"IHDR"]))
     check_size(header.size)
     tail = content.tail(_TAIL_BYTES)
     if _END not in tail and _END not in content.read():
@@ -42,13 +42,13 @@ def headers(content: Content) -> Iterator[Header]:
     yield exif.with_exif(header, chunks.get(b"eXIf") or _trailing_exif(tail))
 
 
-def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded:
+def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     # libpng expands palettes, low depths and transparent colours, and checks every CRC.
     samples = imagecodecs.png_decode(content.read())
     return Decoded(to_pixels(samples), _profile(_leading_chunks(content).get(b"iCCP", b"")))
 
 
-def _leading_chunks(content: Content) -> dict[bytes, bytes]:
+def _leading_chunks(content: ScanFile) -> dict[bytes, bytes]:
     chunks: dict[bytes, bytes] = {}
     file_length = content.length
     with content.open() as file:

@@ -8,9 +8,9 @@ import numpy as np
 
 from ebk_codec.geometry import Size
 from ebk_codec.scans.colour import Samples, to_pixels
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats.decoded import Decoded
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import cut_short, damaged
 from ebk_codec.scans.shape import check_size
 
@@ -46,13 +46,13 @@ class _Image:
         return height * (-(-width // 8) if self.kind == 4 else width * channels * (2 if self.white > 255 else 1))
 
 
-def headers(content: Content) -> Iterator[Header]:
+def headers(content: ScanFile) -> Iterator[ScanHeader]:
     offset = 0
     while image := _image_at(content, offset):
         check_size(image.size)
         if image.start + image.least_bytes - image.is_text > content.length:
             raise cut_short()
-        yield Header(image.size, offset=offset)
+        yield ScanHeader(image.size, offset=offset)
         if image.is_text:
             return
         offset = image.start + image.least_bytes
@@ -60,7 +60,7 @@ def headers(content: Content) -> Iterator[Header]:
         raise cut_short()
 
 
-def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded:
+def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     image = _image_at(content, header.offset)
     if image is None:
         raise cut_short()
@@ -70,7 +70,7 @@ def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded
     return Decoded(to_pixels(samples.reshape(image.shape), "ink" if image.is_bitmap else None, white=white))
 
 
-def _image_at(content: Content, offset: int) -> _Image | None:
+def _image_at(content: ScanFile, offset: int) -> _Image | None:
     found = HEADER.match(content.part(offset, _HEADER_BYTES))
     if not found:
         return None

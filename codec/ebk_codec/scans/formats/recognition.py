@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import Protocol, cast
 
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats.decoded import Decoded
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import CONVERT_IT, REPLACE_IT, BadScan
 
 START_BYTES = 1024
@@ -56,10 +56,10 @@ _SCAN_SUFFIXES = _RAW_SUFFIXES | {
 class Format(Protocol):
     """What a format's module offers."""
 
-    def headers(self, content: Content) -> Iterator[Header | BadScan]:
+    def headers(self, content: ScanFile) -> Iterator[ScanHeader | BadScan]:
         """One for each page. A page that is bad alone is yielded; what ends the file is raised."""
 
-    def decode(self, content: Content, header: Header, index: int, reduce: int) -> Decoded:
+    def decode(self, content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
         """A decoder may ignore `reduce`."""
 
 

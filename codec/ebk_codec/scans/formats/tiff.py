@@ -9,11 +9,11 @@ import numpy as np
 from tifffile import FILETYPE, PHOTOMETRIC, TiffFile, TiffFileError, TiffPage
 
 from ebk_codec.geometry import Size
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats import exif
 from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.formats.tiff_pixels import check_readable, page_pixels, page_profile
-from ebk_codec.scans.model import Header
+from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import CONVERT_IT, BadScan, cause_of, cut_short, damaged
 from ebk_codec.scans.shape import check_size, resized, valid_orientation
 
@@ -25,7 +25,7 @@ COMPARED_SIDE = 256
 _DNG_VERSION = 50706
 
 
-def headers(content: Content) -> Iterator[Header | BadScan]:
+def headers(content: ScanFile) -> Iterator[ScanHeader | BadScan]:
     with content.open() as file, _opened(file) as tiff:
         last: TiffPage | None = None
         for page in _directories(tiff):
@@ -42,7 +42,7 @@ def headers(content: Content) -> Iterator[Header | BadScan]:
                 yield BadScan(cause_of(error))
 
 
-def decode(content: Content, header: Header, index: int, reduce: int) -> Decoded:
+def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     with content.open() as file, _opened(file) as tiff:
         page = _directory_at(tiff, header.offset)
         _check_whole(page, content.length)
@@ -95,11 +95,13 @@ def _size(page: TiffPage) -> Size:
     return int(page.imagewidth), int(page.imagelength)
 
 
-def _header(page: TiffPage, file_length: int) -> Header:
+def _header(page: TiffPage, file_length: int) -> ScanHeader:
     check_size(_size(page))
     _check_whole(page, file_length)
     check_readable(page)
-    header = Header(_size(page), orientation=valid_orientation(page.tags.valueof(exif.ORIENTATION)), offset=page.offset)
+    header = ScanHeader(
+        _size(page), orientation=valid_orientation(page.tags.valueof(exif.ORIENTATION)), offset=page.offset
+    )
     across = _number(page.tags.valueof(exif.X_RESOLUTION))
     down = _number(page.tags.valueof(exif.Y_RESOLUTION)) or across
     return exif.with_resolution(header, across, down, page.tags.valueof(exif.RESOLUTION_UNIT, exif.INCH))
@@ -135,7 +137,7 @@ def _precedes_its_page(tiff: TiffFile, page: TiffPage) -> bool:
     return bool(following) and _directory_at(tiff, following).imagewidth > page.imagewidth
 
 
-def _is_thumbnail(content: Content, small: TiffPage, page: TiffPage) -> bool:
+def _is_thumbnail(content: ScanFile, small: TiffPage, page: TiffPage) -> bool:
     if small.subfiletype & FILETYPE.REDUCEDIMAGE:
         # Some programs mark every page so.
         return not page.subfiletype & FILETYPE.REDUCEDIMAGE or max(_size(small)) <= THUMBNAIL_SCALE * max(_size(page))
@@ -146,7 +148,7 @@ def _is_thumbnail(content: Content, small: TiffPage, page: TiffPage) -> bool:
         return False
 
 
-def _shows_the_same(content: Content, small: TiffPage, page: TiffPage) -> bool:
+def _shows_the_same(content: ScanFile, small: TiffPage, page: TiffPage) -> bool:
     (width, height), (full_width, full_height) = _size(small), _size(page)
     scale = max(width, height) / max(full_width, full_height)
     if scale > THUMBNAIL_SCALE or max(abs(full_width * scale - width), abs(full_height * scale - height)) > 2:

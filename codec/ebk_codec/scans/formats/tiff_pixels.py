@@ -13,7 +13,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, TIFF, 
 from ebk_codec.geometry import Pixels
 from ebk_codec.limits import MAX_PAGE_PIXELS
 from ebk_codec.scans.colour import Alpha, Samples, Space, to_pixels
-from ebk_codec.scans.content import Content
+from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats import exif
 from ebk_codec.scans.problems import CONVERT_IT, BadScan, damaged
 
@@ -48,7 +48,7 @@ def page_profile(page: TiffPage) -> bytes | None:
     return profile if isinstance(profile, bytes) else None
 
 
-def page_pixels(content: Content, page: TiffPage) -> Pixels:
+def page_pixels(content: ScanFile, page: TiffPage) -> Pixels:
     if _needs_conversion_by_libtiff(page):
         return to_pixels(_by_libtiff(content, page, as_rgb=True), alpha="none")
     if page.compression in _FAX or _is_plain_lzw(page):
@@ -120,7 +120,7 @@ def _through_palette(samples: Samples, page: TiffPage) -> Pixels:
     return colours if samples.shape[2] == 1 else np.dstack([colours, to_pixels(samples[..., 1])])
 
 
-def _by_libtiff(content: Content, page: TiffPage, *, as_rgb: bool) -> Samples:
+def _by_libtiff(content: ScanFile, page: TiffPage, *, as_rgb: bool) -> Samples:
     """libtiff walks from the first directory, and flips RGB by the orientation: so it gets a view without either."""
     layout = page.parent.tiff
     with _private_view(content) as view:
@@ -132,7 +132,7 @@ def _by_libtiff(content: Content, page: TiffPage, *, as_rgb: bool) -> Samples:
 
 
 @contextlib.contextmanager
-def _private_view(content: Content) -> Iterator[bytearray | mmap.mmap]:
+def _private_view(content: ScanFile) -> Iterator[bytearray | mmap.mmap]:
     if isinstance(content.store, bytes):
         yield bytearray(content.store)
     else:

@@ -20,7 +20,7 @@ from ebk_codec.streams.compact.decoder import (
     sheet_layout,
     starting_weights,
 )
-from ebk_codec.streams.compact.encoder import Sheet, write_plane, write_sheets, write_weights
+from ebk_codec.streams.compact.encoder import GlyphSheet, write_plane, write_sheets, write_weights
 from ebk_codec.streams.compact.matching import (
     ERROR,
     GLYPH,
@@ -28,10 +28,10 @@ from ebk_codec.streams.compact.matching import (
     RIVAL,
     RIVAL_ERROR,
     UNIT,
-    Marks,
+    GlyphCandidates,
     break_even,
+    candidates_of,
     in_lines,
-    marks_of,
     matcher_for,
 )
 from ebk_codec.streams.plane import InkPlane
@@ -64,7 +64,7 @@ TRAINING_PAGES = 6
 def build_dictionary(planes: Sequence[InkPlane], run: Run) -> bytes | None:
     """None if too little in the book repeats."""
     sample = _spread(len(planes), SAMPLE_PAGES)
-    pages: list[Marks] = list(run(_sampled_marks, (planes[index] for index in sample)))
+    pages: list[GlyphCandidates] = list(run(_sampled_marks, (planes[index] for index in sample)))
     pictures, fits = _first_glyphs(pages)
     if not pictures:
         return None
@@ -86,18 +86,18 @@ def _spread(count: int, most: int) -> list[int]:
     return [(2 * number + 1) * count // (2 * taken) for number in range(taken)]
 
 
-def _sampled_marks(plane: InkPlane) -> Marks:
-    marks = marks_of(plane)
+def _sampled_marks(plane: InkPlane) -> GlyphCandidates:
+    marks = candidates_of(plane)
     ends = marks.boxes[:, 0] + marks.boxes[:, 3] * marks.boxes[:, 4]
     boxes = marks.boxes[ends <= MOST_MARK_PIXELS][:MOST_MARKS]
-    return Marks(boxes, marks.greys[:MOST_MARK_PIXELS].copy(), marks.levels)
+    return GlyphCandidates(boxes, marks.greys[:MOST_MARK_PIXELS].copy(), marks.levels)
 
 
-def _fits(pictures: Sequence[Pixels], marks: Marks) -> Table:
+def _fits(pictures: Sequence[Pixels], marks: GlyphCandidates) -> Table:
     return matcher_for(pictures).match(marks.boxes, marks.greys)
 
 
-def _first_glyphs(pages: Sequence[Marks]) -> tuple[list[Pixels], list[Table]]:
+def _first_glyphs(pages: Sequence[GlyphCandidates]) -> tuple[list[Pixels], list[Table]]:
     matcher = Matcher(MOST_GLYPHS, MOST_GLYPH_PIXELS)
     pictures: list[Pixels] = []
     fits = []
@@ -130,7 +130,7 @@ def _worth_keeping(count: int, fits: Table, scale: float) -> NDArray[np.bool_]:
 
 
 def _averaged(
-    pictures: Sequence[Pixels], pages: Sequence[Marks], fits: Sequence[Table], kept: NDArray[np.bool_]
+    pictures: Sequence[Pixels], pages: Sequence[GlyphCandidates], fits: Sequence[Table], kept: NDArray[np.bool_]
 ) -> list[Pixels]:
     sizes = np.array([picture.shape[::-1] for picture in pictures]).reshape(-1, 2) + 2 * ROOM
     areas = sizes.prod(axis=1)
@@ -151,7 +151,9 @@ def _averaged(
     return means
 
 
-def _sheets(pictures: Sequence[Pixels], pages: Sequence[Marks], fits: Sequence[Table], scale: float) -> list[Sheet]:
+def _sheets(
+    pictures: Sequence[Pixels], pages: Sequence[GlyphCandidates], fits: Sequence[Table], scale: float
+) -> list[GlyphSheet]:
     sizes = np.array([picture.shape[::-1] for picture in pictures], np.int32)
     placements = np.vstack([in_lines(m.boxes, f, sizes, 0) for m, f in zip(pages, fits, strict=True)])
     bearings = fit_bearings(placements, sizes)
@@ -166,11 +168,11 @@ def _sheets(pictures: Sequence[Pixels], pages: Sequence[Marks], fits: Sequence[T
             numbers = numbers[: len(numbers) * 9 // 10]
         rows_left -= rows
         if len(numbers):
-            sheets.append(Sheet(level, [pictures[number] for number in numbers], bearings[numbers]))
+            sheets.append(GlyphSheet(level, [pictures[number] for number in numbers], bearings[numbers]))
     return sheets
 
 
-def _fullest(pages: Sequence[Marks]) -> list[int]:
+def _fullest(pages: Sequence[GlyphCandidates]) -> list[int]:
     """For each number of shades, the pages with most marks."""
     ranked = sorted(range(len(pages)), key=lambda number: -len(pages[number].boxes))
     return [n for levels in PAGE_LEVELS for n in [n for n in ranked if pages[n].levels == levels][:TRAINING_PAGES]]

@@ -21,7 +21,7 @@ GLYPH_PRICE = 48
 
 
 @dataclass(frozen=True)
-class Sheet:
+class GlyphSheet:
     """Glyphs that are stored with the same number of shades."""
 
     levels: int
@@ -57,7 +57,7 @@ def write_plane(coder: Coder, plane: InkPlane, dictionary: Dictionary, weights: 
     return canvas.shades
 
 
-def write_sheets(coder: Coder, sheets: Sequence[Sheet]) -> Dictionary:
+def write_sheets(coder: Coder, sheets: Sequence[GlyphSheet]) -> Dictionary:
     """The first part of a dictionary's stream. Returns the glyphs as a decoder will have them."""
     dictionary = Dictionary()
     coder.number(len(sheets), decoder.MAX_SHEETS)
@@ -83,7 +83,7 @@ def write_weights(coder: Coder, trained: Mapping[int, Weights]) -> None:
             coder.numbers(np.clip(steps, -64, 64).astype(np.int32).ravel(), -64, 64)
 
 
-def _sheet_plane(sheet: Sheet, sizes: Table) -> InkPlane:
+def _sheet_plane(sheet: GlyphSheet, sizes: Table) -> InkPlane:
     corners, height = sheet_layout(sizes.tolist())
     greys = np.zeros((height, decoder.SHEET_WIDTH), np.uint8)
     for (left, top), picture in zip(corners, sheet.pictures, strict=True):

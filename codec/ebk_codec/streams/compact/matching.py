@@ -25,15 +25,15 @@ GLYPH, X, Y, ERROR, RIVAL, RIVAL_ERROR, OUTLINE = range(7)
 
 
 @dataclass(frozen=True)
-class Marks:
+class GlyphCandidates:
     # A row for each: its start in `greys`, left, top, width and height.
     boxes: Table
     greys: Pixels
     levels: int
 
 
-def marks_of(plane: InkPlane) -> Marks:
-    return Marks(*find_marks(np.ascontiguousarray(plane.shades), plane.levels), plane.levels)
+def candidates_of(plane: InkPlane) -> GlyphCandidates:
+    return GlyphCandidates(*find_marks(np.ascontiguousarray(plane.shades), plane.levels), plane.levels)
 
 
 def matcher_for(pictures: Sequence[Pixels]) -> Matcher:
@@ -55,7 +55,7 @@ def break_even(fits: Table) -> NDArray[np.float64]:
 
 def place_glyphs(plane: InkPlane, dictionary: Dictionary, coarseness: int = 0) -> Table:
     """A row for each placement: glyph, x, y and source."""
-    marks, sizes = marks_of(plane), np.ascontiguousarray(dictionary.glyphs[:, 1:3])
+    marks, sizes = candidates_of(plane), np.ascontiguousarray(dictionary.glyphs[:, 1:3])
     fits = matcher_of(dictionary).match(marks.boxes, marks.greys)
     placements = in_lines(marks.boxes, fits, sizes, coarseness)
     limits = (placements[:, 3] * COPY_SHARE / UNIT * (plane.levels - 1)).astype(np.int32)

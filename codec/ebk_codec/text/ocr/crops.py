@@ -12,7 +12,7 @@ from ebk_codec.text.ocr.image import thickened
 
 
 @dataclass(frozen=True)
-class View:
+class OcrCrop:
     box: Box
     scale: float
     border: int = 0

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
-from ebk_codec.analysis.binarisation import Separation, separate_ink
+from ebk_codec.analysis.binarisation import Foreground, binarise
 from ebk_codec.container.entries import Word
 from ebk_codec.errors import OptionError
 from ebk_codec.geometry import Box, area, box_size, grown, intersection, size_of, union
 from ebk_codec.layout.model import Layout
 from ebk_codec.prepare.model import PreparedPage
-from ebk_codec.text.ocr.crops import View
+from ebk_codec.text.ocr.crops import OcrCrop
 from ebk_codec.text.ocr.image import OcrImage, make_image, unread_pieces
 from ebk_codec.text.ocr.order import in_reading_order
 from ebk_codec.text.ocr.readings import (
@@ -73,10 +73,10 @@ def check_ocr(lang: str) -> bool:
     return True
 
 
-def read_words(page: PreparedPage, separation: Separation | None, layout: Layout, lang: str) -> Reading:
+def read_words(page: PreparedPage, foreground: Foreground | None, layout: Layout, lang: str) -> Reading:
     """The page's words in reading order. A tesseract that crashes or hangs is reported, not raised."""
-    separation = separation or separate_ink(page.pixels, page.metrics)
-    image = make_image(separation, layout, page.metrics.height)
+    foreground = foreground or binarise(page.pixels, page.metrics)
+    image = make_image(foreground, layout, page.metrics.height)
     if not layout.texts and not layout.graphics and not image.mask.any():
         return Reading()
     reader = _PageReader(image, layout, lang, page.metrics.height)
@@ -99,14 +99,14 @@ class _PageReader:
         self.size = size_of(image.grey)
         wanted = min(max(type_height, TYPE_HEIGHTS[0]), TYPE_HEIGHTS[1]) / type_height
         self.scale = min(wanted, MAX_SCALE, max(1.0, math.sqrt(MAX_SCALED_PIXELS / image.grey.size)))
-        self.views_read = 0
+        self.crops_read = 0
 
     def first_look(self, vertical: bool) -> list[Found]:
         lang = (self._vertical_lang if vertical else None) or self.lang
         overlap = min(round(TILE_OVERLAP * self.type_height), int(MAX_SIDE / self.scale) // 4)
         cores = list(_tiles(self.size, int(MAX_SIDE / self.scale) - 2 * overlap))
-        views = [View(grown(core, overlap, self.size), self.scale) for core in cores]
-        readings = zip(cores, self._read(views, lang, Mode.PAGE), strict=True)
+        crops = [OcrCrop(grown(core, overlap, self.size), self.scale) for core in cores]
+        readings = zip(cores, self._read(crops, lang, Mode.PAGE), strict=True)
         return [word for core, words in readings for word in words if lies_in(word.box, core)]
 
     def look_at_vertical_text(self, found: list[Found]) -> list[Found]:
@@ -118,8 +118,8 @@ class _PageReader:
         boxes = [box for box in boxes if mean_confidence(within(found, box)) < SURE or not lang]
         if lang:
             return self._improved(found, [self._crop(box) for box in boxes], lang, Mode.VERTICAL_BLOCK)
-        views = [self._crop(box, turns) for box in boxes for turns in (-1, 1)]
-        return self._improved(found, views, self.lang, Mode.BLOCK)
+        crops = [self._crop(box, turns) for box in boxes for turns in (-1, 1)]
+        return self._improved(found, crops, self.lang, Mode.BLOCK)
 
     def second_look(self, found: list[Found]) -> list[Found]:
         """Tesseract's own layout analysis drops page numbers and other short lines, and text on pictures."""
@@ -129,12 +129,12 @@ class _PageReader:
         doubtful = [word.box for word in self._lone_short_words(found) if word.confidence < SURE]
         boxes += [box for box in doubtful if not any(lies_in(box, other) for other in boxes)]
         boxes += unread_pieces(self.image, [*boxes, *(word.box for word in found)], self.type_height)
-        views = [replace(self._crop(box), thicken=thicken) for box in boxes for thicken in (False, True)]
+        crops = [replace(self._crop(box), thicken=thicken) for box in boxes for thicken in (False, True)]
         weak = self._weak_lines(found)
         again = [replace(self._crop(union(word.box for word in line)), thicken=True) for line in weak]
-        readings = self._read(views + again, self.lang, Mode.BLOCK)
-        better = dict(pair for lines in zip(weak, readings[len(views) :], strict=True) for pair in surer(*lines))
-        return with_better([better.get(word, word) for word in found], views, readings[: len(views)])
+        readings = self._read(crops + again, self.lang, Mode.BLOCK)
+        better = dict(pair for lines in zip(weak, readings[len(crops) :], strict=True) for pair in surer(*lines))
+        return with_better([better.get(word, word) for word in found], crops, readings[: len(crops)])
 
     def _weak_lines(self, found: list[Found]) -> list[list[Found]]:
         """The stretches of line around the least certain words: tesseract needs neighbours to judge a word's size."""
@@ -156,28 +156,28 @@ class _PageReader:
                 if len(word.text) <= NUMBER_LENGTH and all(gap > LONE_WORD_GAP * self.type_height for gap in gaps):
                     yield word
 
-    def _improved(self, found: list[Found], views: list[View], lang: str, mode: Mode) -> list[Found]:
-        return with_better(found, views, self._read(views, lang, mode))
+    def _improved(self, found: list[Found], crops: list[OcrCrop], lang: str, mode: Mode) -> list[Found]:
+        return with_better(found, crops, self._read(crops, lang, mode))
 
-    def _crop(self, box: Box, quarter_turns: int = 0) -> View:
+    def _crop(self, box: Box, quarter_turns: int = 0) -> OcrCrop:
         box = grown(box, math.ceil(CROP_MARGIN * self.type_height), self.size)
         border = round(WHITE_BORDER * self.type_height * self.scale)
-        return View(box, min(self.scale, (MAX_SIDE - 2 * border) / max(box_size(box))), border, quarter_turns)
+        return OcrCrop(box, min(self.scale, (MAX_SIDE - 2 * border) / max(box_size(box))), border, quarter_turns)
 
-    def _read(self, views: Sequence[View], lang: str, mode: Mode) -> list[list[Found]]:
-        """Words in page pixels. Each view's blocks, paragraphs and lines are told apart by its number."""
-        if not views:
+    def _read(self, crops: Sequence[OcrCrop], lang: str, mode: Mode) -> list[list[Found]]:
+        """Words in page pixels. Each crop's blocks, paragraphs and lines are told apart by its number."""
+        if not crops:
             return []
         dpi = max(70, min(2400, round(DPI_PER_TYPE_PIXEL * self.type_height * self.scale)))
-        readings = recognise([view.cut_from(self.image.grey) for view in views], lang, mode, dpi)
+        readings = recognise([crop.cut_from(self.image.grey) for crop in crops], lang, mode, dpi)
         placed = []
-        for n, (view, words) in enumerate(zip(views, readings, strict=True), self.views_read):
+        for n, (crop, words) in enumerate(zip(crops, readings, strict=True), self.crops_read):
             moved = [
-                replace(w, box=view.on_page(w.box), block=(n, *w.block), paragraph=(n, *w.paragraph), line=(n, *w.line))
+                replace(w, box=crop.on_page(w.box), block=(n, *w.block), paragraph=(n, *w.paragraph), line=(n, *w.line))
                 for w in words
             ]
             placed.append([word for word in moved if area(word.box)])
-        self.views_read += len(views)
+        self.crops_read += len(crops)
         return placed
 
     def without_noise(self, line: list[Found]) -> list[Found]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import groupby, product
 
 from ebk_codec.geometry import Box, area, intersection, union
-from ebk_codec.text.ocr.crops import View
+from ebk_codec.text.ocr.crops import OcrCrop
 from ebk_codec.text.ocr.tesseract import Found
 
 # Confidences: of a word that needs no second look, and of one that is believed on a picture or on a second look.
@@ -18,10 +18,10 @@ NUMBER_LENGTH = 4
 SIDEWAYS = 3
 
 
-def with_better(found: list[Found], views: list[View], readings: list[list[Found]]) -> list[Found]:
-    """Puts the reading of each view in the place of the words there, where it is worth more."""
-    for view, words in zip(views, readings, strict=True):
-        before = within(found, view.box)
+def with_better(found: list[Found], crops: list[OcrCrop], readings: list[list[Found]]) -> list[Found]:
+    """Puts the reading of each crop in the place of the words there, where it is worth more."""
+    for crop, words in zip(crops, readings, strict=True):
+        before = within(found, crop.box)
         if is_text(words) and mean_confidence(words) >= LIKELY_DIGITS and _worth(words) >= _worth(before):
             replaced = set(before)
             found = [word for word in found if word not in replaced] + words

@@ -48,7 +48,7 @@ class ScanView(DeskView):
         if not self.sized:
             return
         draft, view = self._editor.draft, self.viewport
-        items = self._sheet(draft) if draft else self._message()
+        items = self._scan_items(draft) if draft else self._message()
         ground = self.app.theme.palette.surface if self._editor.problem else self.app.theme.palette.desk
         self.canvas.show(items, ground, (view.x, view.y))
         show_floating(self.locate_button, bool(self._editor.problem), in_=self.canvas, relx=0.5, rely=0.5, anchor="n")
@@ -62,13 +62,13 @@ class ScanView(DeskView):
         width = min(view.window[0] - theme.px(32), theme.px(420))
         yield scene.text(at, text, theme.body, theme.palette.muted, "s", width=width, justify="center")
 
-    def _sheet(self, draft: Draft) -> Iterator[Item]:
+    def _scan_items(self, draft: Draft) -> Iterator[Item]:
         theme, place = self.app.theme, self.viewport.desk.place(0)
         yield from scene.shadow(place.box, theme.palette.desk, theme.px(SHADOW_REACH))
         yield scene.rectangle(scene.GROUND, place.box, fill=theme.palette.surface)
         if part := overlap(place.desk_to_image(self.viewport.box), (0, 0, *place.image_size)):
             self._paint(Painting(draft, place.scale, part, theme.scale))
-        if self.painted and self.painted[0].draft.sheet is draft.sheet:
+        if self.painted and self.painted[0].draft.geometry is draft.geometry:
             painting, photo = self.painted
             yield scene.picture(scene.PAGE, place.image_to_desk(painting.box)[:2], photo)
         yield from self._tags(draft)

@@ -10,7 +10,7 @@ from PIL import Image, ImageTk
 
 from ebk_reader.model.arrangement import Placement
 from ebk_reader.model.geometry import Box, grown, overlap, rounded
-from ebk_reader.model.marks import Mark, marked, marks_in, marks_on
+from ebk_reader.model.highlights import Highlight, highlighted, highlights_in, highlights_on
 from ebk_reader.model.selection import Region
 from ebk_reader.model.tiles import Paper, Tile, stand_ins, stretch_into, tiles_of
 from ebk_reader.ui.desk_view import DeskView
@@ -28,7 +28,7 @@ _FRAME_SECONDS = 0.03
 
 
 class _Shown(NamedTuple):
-    marks: tuple[Mark, ...]
+    highlights: tuple[Highlight, ...]
     is_final: bool
     photo: ImageTk.PhotoImage
 
@@ -71,26 +71,28 @@ class PageView(DeskView):
         if problem := reading.tiles.failures.get(page.page):
             yield from self._damage(page, problem)
             return
-        marks = list(marks_on(reading, page.page))
+        highlights = list(highlights_on(reading, page.page))
         for tile in tiles_of(page, self.viewport.box, reading.look):
-            if shown := self._photo(tile, page.turns, marks_in(tile, marks), before.get((tile, page.turns))):
+            if shown := self._photo(tile, page.turns, highlights_in(tile, highlights), before.get((tile, page.turns))):
                 self._photos[tile, page.turns] = shown
                 yield scene.picture(scene.PAGE, page.image_to_desk(tile.box)[:2], shown.photo)
         yield from self._overlays(page)
 
-    def _photo(self, tile: Tile, turns: int, marks: tuple[Mark, ...], old: _Shown | None) -> _Shown | None:
+    def _photo(self, tile: Tile, turns: int, highlights: tuple[Highlight, ...], old: _Shown | None) -> _Shown | None:
         image = self._reading.tiles.held.get(tile)
         is_final = image is not None
         self.complete &= is_final
-        if old and (old.marks, old.is_final) == (marks, is_final):
+        if old and (old.highlights, old.is_final) == (highlights, is_final):
             return old
         if time.perf_counter() > self._deadline:
             self.complete = False
             self.app.refresh()
             return old
         if image := image or self._stand_in(tile):
-            image = marked(image, marks, dark=tile.look.paper == "night")
-            return _Shown(marks, is_final, self.app.theme.photo(image.transpose(_TURNS[turns]) if turns else image))
+            image = highlighted(image, highlights, dark=tile.look.paper == "night")
+            return _Shown(
+                highlights, is_final, self.app.theme.photo(image.transpose(_TURNS[turns]) if turns else image)
+            )
         return None
 
     def _stand_in(self, tile: Tile) -> Image.Image | None:

@@ -19,33 +19,33 @@ ON_DARK = {"hit": (92, 80, 0), "current_hit": (150, 72, 0), "selection": (20, 60
 _PADDING = 0.15
 
 
-class Mark(NamedTuple):
+class Highlight(NamedTuple):
     kind: MarkKind
     box: Box
 
 
-def marks_on(reading: Reading, page: int) -> Iterator[Mark]:
+def highlights_on(reading: Reading, page: int) -> Iterator[Highlight]:
     """In page pixels."""
     if search := reading.search:
         for position in search.on_page(page):
             kind: MarkKind = "current_hit" if position == search.current else "hit"
-            yield from (Mark(kind, _padded(box)) for box in search.hits[position].boxes)
+            yield from (Highlight(kind, _padded(box)) for box in search.hits[position].boxes)
     if isinstance(reading.selection, TextSelection):
         words = reading.selection.among(page, reading.details(page).words)
-        yield from (Mark("selection", _padded(box)) for box in line_boxes(words))
+        yield from (Highlight("selection", _padded(box)) for box in line_boxes(words))
 
 
-def marks_in(tile: Tile, marks: Iterable[Mark]) -> tuple[Mark, ...]:
+def highlights_in(tile: Tile, highlights: Iterable[Highlight]) -> tuple[Highlight, ...]:
     """In the tile's pixels."""
-    parts = ((kind, overlap(rounded(box, tile.scale), tile.box)) for kind, box in marks)
-    return tuple(Mark(kind, moved(part, -tile.box[0], -tile.box[1])) for kind, part in parts if part)
+    parts = ((kind, overlap(rounded(box, tile.scale), tile.box)) for kind, box in highlights)
+    return tuple(Highlight(kind, moved(part, -tile.box[0], -tile.box[1])) for kind, part in parts if part)
 
 
-def marked(image: Image.Image, marks: tuple[Mark, ...], dark: bool) -> Image.Image:
-    if not marks:
+def highlighted(image: Image.Image, highlights: tuple[Highlight, ...], dark: bool) -> Image.Image:
+    if not highlights:
         return image
     tint = Image.new("RGB", image.size, "black" if dark else "white")
-    for kind, box in marks:
+    for kind, box in highlights:
         tint.paste((ON_DARK if dark else ON_LIGHT)[kind], box)
     return (ImageChops.screen if dark else ImageChops.multiply)(image.convert("RGB"), tint)
 

@@ -27,7 +27,7 @@ _ZONE_OF_GRAPHIC: Mapping[str, ZoneKind] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class ScanGeometry:
     key: tuple[str, int]
     scan: Image.Image
     # The book's pages that were cut from the scan.
@@ -45,12 +45,12 @@ class Sheet:
         return centre(inner_corners)[0] if inner_corners else None
 
 
-def read_sheet(book: Book, path: Path, remembered: Sequence[str], page: int) -> Sheet:
+def read_geometry(book: Book, path: Path, remembered: Sequence[str], page: int) -> ScanGeometry:
     source = book[page].source
     pages = sorted([book[page], *_fellows(book, page, -1), *_fellows(book, page, 1)], key=lambda page: page.index)
     scan = ebk_codec.open_scan(narrowed(find_originals(path, remembered, source.file), [source.file]), source)
     zones = tuple(zone for page in pages for zone in _zones_of(page))
-    return Sheet(scan_key(source), scan, {page.index: page.source for page in pages}, zones)
+    return ScanGeometry(scan_key(source), scan, {page.index: page.source for page in pages}, zones)
 
 
 def scan_key(source: Source) -> tuple[str, int]:
