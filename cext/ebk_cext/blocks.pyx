@@ -79,12 +79,16 @@ cdef _find_runs(const uint8_t[:, ::1] mask):
     return runs[:count]
 
 
-def grow_regions(mask):
-    """The 8-connected regions of a mask's non-zero pixels, as (runs, regions).
+def grow_regions(mask, int connectivity=8):
+    """The 8- or 4-connected regions of a mask's non-zero pixels, as (runs, regions).
 
     A run is (row, start, stop, region), in raster order.
     A region is (left, top, right, bottom, pixels, runs).
     """
+    if connectivity not in (4, 8):
+        raise ValueError("the connectivity must be 4 or 8")
+    # By how much the runs of two rows must overlap: diagonal neighbours do not.
+    cdef int overlap = connectivity == 4
     found = _find_runs(np.ascontiguousarray(mask, np.uint8))
     cdef int32_t[:, ::1] runs = found
     cdef Py_ssize_t count = runs.shape[0], i, j, above = 0
@@ -93,11 +97,11 @@ def grow_regions(mask):
     with nogil:
         for i in range(count):
             while runs[above, ROW] < runs[i, ROW] - 1 or (
-                runs[above, ROW] < runs[i, ROW] and runs[above, STOP] < runs[i, START]
+                runs[above, ROW] < runs[i, ROW] and runs[above, STOP] < runs[i, START] + overlap
             ):
                 above += 1
             j = above
-            while runs[j, ROW] < runs[i, ROW] and runs[j, START] <= runs[i, STOP]:
+            while runs[j, ROW] < runs[i, ROW] and runs[j, START] + overlap <= runs[i, STOP]:
                 _unite(&parent[0], <int32_t>i, <int32_t>j)
                 j += 1
         groups = _number(&parent[0], count)
@@ -142,6 +146,53 @@ def paint_regions(const int32_t[:, ::1] runs, chosen, box, int step=1):
             if start < stop:
                 memset(&out[(runs[i, ROW] - top) // step, start // step], 1, (stop - 1) // step - start // step + 1)
     return canvas
+
+
+cdef int _check_runs(const int32_t[:, ::1] runs, Py_ssize_t width, Py_ssize_t height, Py_ssize_t count) except -1:
+    cdef Py_ssize_t i
+    if runs.shape[1] != 4:
+        raise ValueError("a run is a row, a start, a stop and a region")
+    for i in range(runs.shape[0]):
+        if not (0 <= runs[i, ROW] < height and 0 <= runs[i, START] and runs[i, STOP] <= width):
+            raise ValueError("a run lies outside the image")
+        if not 0 <= runs[i, LABEL] < count:
+            raise ValueError("a run names a region that does not exist")
+    return 0
+
+
+def label_regions(const int32_t[:, ::1] runs, size):
+    """For each pixel of an image of that width and height, its region or -1."""
+    _check_runs(runs, size[0], size[1], runs.shape[0])
+    labels = np.full(size[::-1], -1, np.int32)
+    cdef int32_t[:, ::1] out = labels
+    cdef Py_ssize_t i, x
+    with nogil:
+        for i in range(runs.shape[0]):
+            for x in range(runs[i, START], runs[i, STOP]):
+                out[runs[i, ROW], x] = runs[i, LABEL]
+    return labels
+
+
+def sum_regions(const int32_t[:, ::1] runs, values, Py_ssize_t count):
+    """For each of `count` regions, the sum and the greatest of the 8-bit values under it."""
+    cdef const uint8_t[:, ::1] image = np.ascontiguousarray(values, np.uint8)
+    _check_runs(runs, image.shape[1], image.shape[0], count)
+    sums, peaks = np.zeros(count, np.int64), np.zeros(count, np.uint8)
+    cdef int64_t[::1] sum_of = sums
+    cdef uint8_t[::1] peak_of = peaks
+    cdef Py_ssize_t i, x
+    cdef const uint8_t* row
+    cdef int64_t total
+    cdef uint8_t peak
+    with nogil:
+        for i in range(runs.shape[0]):
+            row, total, peak = &image[runs[i, ROW], 0], 0, peak_of[runs[i, LABEL]]
+            for x in range(runs[i, START], runs[i, STOP]):
+                total += row[x]
+                peak = max(peak, row[x])
+            sum_of[runs[i, LABEL]] += total
+            peak_of[runs[i, LABEL]] = peak
+    return sums, peaks
 
 
 cdef Py_ssize_t _sweep(const double[:, ::1] boxes, int64_t[:, ::1] out) noexcept nogil:

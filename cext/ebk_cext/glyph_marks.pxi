@@ -12,9 +12,7 @@ cdef struct Box:
     int32_t left, top, width, height
 
 cdef struct Run:
-    int32_t y, left, right
-    # An earlier run of the same piece, or itself.
-    int32_t parent
+    int32_t y, left, right, piece
 
 cdef struct Piece:
     int32_t left, top, right, bottom, pixels
@@ -24,19 +22,14 @@ cdef struct Piece:
 
 def find_marks(const uint8_t[:, ::1] shades, int levels):
     """Boxes and greys, from the top of the page down."""
-    cdef Py_ssize_t count
-    with nogil:
-        count = find_runs(shades, levels // 2, NULL)
-    cdef int32_t[:, ::1] run_table = np.empty((count + 1, 4), np.int32)
-    cdef Run* runs = <Run*>&run_table[0, 0]
-    with nogil:
-        find_runs(shades, levels // 2, runs)
-        link_runs(runs, count)
-    table = np.empty((np.count_nonzero(np.asarray(run_table)[:count, 3] == np.arange(count)), 6), np.int32)
+    found, table = grow_regions(np.asarray(shades) >= levels // 2 if levels > 2 else shades)
+    cdef Py_ssize_t count = len(found)
+    cdef const int32_t[:, ::1] run_table = found
+    cdef const Run* runs = <const Run*>&run_table[0, 0]
+    table = table.astype(np.int32)
+    table[:, 5] = np.arange(len(table))
     cdef int32_t[:, ::1] piece_table = table
     cdef Piece* pieces = <Piece*>&piece_table[0, 0]
-    with nogil:
-        measure_pieces(runs, count, pieces)
     heights = (table[:, 3] - table[:, 1])[table[:, 4] >= 3 * LEAST_PIXELS]
     cdef int usual_height = min(np.median(heights), LONGEST_SIDE) if heights.size else 0
     with nogil:
@@ -61,68 +54,9 @@ def find_marks(const uint8_t[:, ::1] shades, int levels):
     cdef Py_ssize_t i
     with nogil:
         for i in range(count):
-            if mark_of[runs[i].parent] >= 0:
-                copy_run(shades, levels, runs + i, <Box*>&box_table[mark_of[runs[i].parent], 0], &grey_view[0])
+            if mark_of[runs[i].piece] >= 0:
+                copy_run(shades, levels, runs + i, <Box*>&box_table[mark_of[runs[i].piece], 0], &grey_view[0])
     return boxes, greys
-
-
-cdef Py_ssize_t find_runs(const uint8_t[:, ::1] shades, int ink, Run* runs) noexcept nogil:
-    cdef Py_ssize_t width = shades.shape[1], count = 0, x, y, left
-    cdef const uint8_t* row
-    cdef uint64_t eight
-    for y in range(shades.shape[0]):
-        row, x = &shades[y, 0], 0
-        while x < width:
-            while x + 8 <= width:
-                memcpy(&eight, row + x, 8)
-                if eight:
-                    break
-                x += 8
-            while x < width and row[x] < ink:
-                x += 1
-                if x & 7 == 0:
-                    break
-            left = x
-            while x < width and row[x] >= ink:
-                x += 1
-            if x > left:
-                if runs != NULL:
-                    runs[count] = Run(y, left, x, count)
-                count += 1
-    return count
-
-
-cdef inline int root_of(Run* runs, int i) noexcept nogil:
-    while runs[i].parent != i:
-        runs[i].parent = runs[runs[i].parent].parent
-        i = runs[i].parent
-    return i
-
-
-cdef void link_runs(Run* runs, Py_ssize_t count) noexcept nogil:
-    cdef int first = 0, i, j, a, b
-    for i in range(count):
-        while runs[first].y < runs[i].y - 1 or (runs[first].y < runs[i].y and runs[first].right < runs[i].left):
-            first += 1
-        j = first
-        while runs[j].y < runs[i].y and runs[j].left <= runs[i].right:
-            a, b = root_of(runs, i), root_of(runs, j)
-            runs[max(a, b)].parent = min(a, b)
-            j += 1
-
-
-cdef void measure_pieces(Run* runs, Py_ssize_t count, Piece* pieces) noexcept nogil:
-    """Each run's parent becomes the number of its piece."""
-    cdef int found = 0, i
-    cdef Piece part
-    for i in range(count):
-        part = Piece(runs[i].left, runs[i].y, runs[i].right, runs[i].y + 1, runs[i].right - runs[i].left, found)
-        if runs[i].parent == i:
-            runs[i].parent, pieces[found] = found, part
-            found += 1
-        else:
-            runs[i].parent = runs[runs[i].parent].parent
-            absorb(pieces + runs[i].parent, &part)
 
 
 cdef inline void absorb(Piece* whole, const Piece* part) noexcept nogil:

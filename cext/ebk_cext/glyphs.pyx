@@ -5,6 +5,8 @@ A picture is a rectangle of greys. A set of pictures is a table of boxes, and on
 
 import numpy as np
 
+from ebk_cext.blocks import grow_regions
+
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset

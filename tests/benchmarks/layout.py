@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.binarisation import binarise
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.geometry import slices
 from ebk_codec.layout.fitting import fitted
 from ebk_codec.layout.segmentation import analyse_layout
@@ -81,7 +81,7 @@ def print_accuracy(corpus):
     total = 0
     for scan, xml in pages_with_truth(corpus):
         (page,) = as_scanned(scan)
-        counts = count_pixels(page, analyse_layout(page, binarise(page.pixels, page.metrics)), xml)
+        counts = count_pixels(page, analyse_layout(page, PageAnalysis(page.pixels, page.metrics)), xml)
         print(f"{scan.stem:<24}{f_measure(*counts[0]):>8.3f}{f_measure(*counts[1]):>10.3f}")
         total += counts
     for name, (right, found, true) in zip(MEASURES, total, strict=True):
@@ -97,9 +97,10 @@ def print_speed(corpus):
         rows = []
         for page in as_scanned(corpus / book, TIMED_PAGES):
             start = time.process_time()
-            foreground = binarise(page.pixels, page.metrics)
+            analysis = PageAnalysis(page.pixels, page.metrics)
+            foreground = analysis.foreground
             separated = time.process_time()
-            analyse_layout(page, foreground)
+            analyse_layout(page, analysis)
             rows.append((foreground.mask.size / 1e6, time.process_time() - separated, separated - start))
         megapixels, layout_time, separation_time = np.median(rows, axis=0)
         print(

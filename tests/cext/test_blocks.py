@@ -11,10 +11,12 @@ from ebk_cext.blocks import (
     group_quantiles,
     grow_regions,
     join_pairs,
+    label_regions,
     overlapping_pairs,
     paint_regions,
     renumbered,
     row_sharpness,
+    sum_regions,
 )
 
 
@@ -99,3 +101,25 @@ def test_rows_are_sharpest_at_their_own_slope():
     assert row_sharpness(x, y, [0, 0.03, -0.03, -0.06]).argmax() == 2
     with pytest.raises(ValueError, match="far apart"):
         row_sharpness([0, np.nan], [0, 1], [0.1])
+
+
+@pytest.mark.parametrize("connectivity", [4, 8])
+def test_labels_sums_and_peaks_agree_with_opencv(connectivity):
+    rng = np.random.default_rng(0)
+    mask, values = (rng.random((40, 70)) < 0.5).astype(np.uint8), rng.integers(0, 256, (40, 70), np.uint8)
+    runs, regions = grow_regions(mask, connectivity)
+    labels = label_regions(runs, (70, 40))
+    count, theirs = cv2.connectedComponents(mask, connectivity=connectivity)
+    assert len(regions) + 1 == count == len(set(zip(labels.ravel(), theirs.ravel(), strict=True)))
+    sums, peaks = sum_regions(runs, values, len(regions))
+    assert sums.tolist() == [values[labels == label].sum() for label in range(len(regions))]
+    assert peaks.tolist() == [values[labels == label].max() for label in range(len(regions))]
+
+
+@pytest.mark.parametrize("run", [(2, 0, 1, 0), (0, -1, 1, 0), (0, 0, 4, 0), (0, 0, 1, 1)])
+def test_runs_outside_the_image_are_refused(run):
+    runs = np.array([run], np.int32)
+    with pytest.raises(ValueError, match="a run"):
+        sum_regions(runs, np.zeros((2, 3), np.uint8), 1)
+    with pytest.raises(ValueError, match="a run"):
+        label_regions(runs, (3, 2))

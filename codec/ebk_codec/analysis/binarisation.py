@@ -11,7 +11,7 @@ from ebk_codec.analysis.strokes import EDGE, follow_strokes, ink_mask
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, spread
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, resized, square
 
 # Darkness is relative to the paper, but to no less than this fraction of the usual paper: else a surround speckles.
@@ -127,5 +127,5 @@ def _thin_pale_marks(nearby: Pixels, ridges: Pixels, paper: Paper) -> Mask:
     grain = max(1.0, float(np.percentile(ridges[paper.on_paper][::7], 25)))
     crisp = (ridges >= GRAIN_MULTIPLE * grain) & (ridges >= nearby * np.float32(CRISPNESS)) & (nearby >= PALEST)
     # A fibre or a speck fills a cell or two; a written stroke runs through many.
-    parts = Parts(crisp)
+    parts = Components(crisp)
     return parts.mask(parts.area > NEIGHBOURHOOD)

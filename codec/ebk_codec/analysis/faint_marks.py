@@ -5,7 +5,7 @@ import numpy as np
 
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, shrunk
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed, opened
 
 SAMPLES_PER_TYPE_HEIGHT = 18
@@ -51,8 +51,8 @@ def pale_print(depths: Pixels, deep: float, type_height: float) -> Mask:
     if np.count_nonzero(crisp) < SHORTEST_EDGE * height:
         return np.zeros_like(inside)
     # What shows through rough paper is mottled, and its crumbs are crisp.
-    marks = Parts(inside)
-    crisp[crisp] = (marks.longer >= SHORTEST_MARK * height)[marks.labels[crisp] - 1]
+    marks = Components(inside)
+    crisp &= marks.mask(marks.longer >= SHORTEST_MARK * height)
     side = int(WINDOW * height / CELL) | 1
     edge_length, crisp_length = (_counts_around(mask, side) for mask in (edge, crisp))
     is_print = (crisp_length >= CRISP_FRACTION * edge_length) & (crisp_length >= SHORTEST_EDGE * height)
@@ -69,12 +69,12 @@ def pencil_strokes(depths: Pixels, among: Mask, deep: float, type_height: float)
     ridges = morphed(depths, cv2.MORPH_TOPHAT, 5)
     faintest = max(FAINTEST_RIDGE, RIDGE_ABOVE_GRAIN * int(np.quantile(ridges[::5, ::5][sampled], 0.7)))
     lines = clear & (ridges >= faintest)
-    pieces = Parts(lines)
+    pieces = Components(lines)
     is_piece = (pieces.width >= SHORTEST_PIECE * height) & (pieces.area <= THICKEST * (pieces.width + pieces.height))
     if not is_piece.any():
         return np.zeros_like(clear)
     sure = pieces.mask(is_piece)
-    strokes = Parts(sure | (printed & dilated(sure, CROSSING)))
+    strokes = Components(sure | (printed & dilated(sure, CROSSING)))
     # A rule that shows through runs on too, but seldom along a line of letters.
     letters = printed & ~dilated(opened(printed, 3 * height, 1), 1, 5)
     along_letters = strokes.overlap(dilated(letters, 2 * height, 1.6 * height)) >= strokes.area / 2

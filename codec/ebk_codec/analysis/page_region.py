@@ -9,7 +9,7 @@ from ebk_codec.analysis.plates import find_plate
 from ebk_codec.analysis.skew import measure_skew
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, strongest_channel
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import box_mask, dilated, morphed, opened
 from ebk_codec.imaging.polygons import convex_hull
 
@@ -71,15 +71,15 @@ def _has_lines(paper: Mask, letters: Mask, type_height: float) -> bool:
 
 
 def _enclosed(ground: Pixels, letters: Mask, barrier: Mask) -> tuple[Mask, Mask]:
-    fields = Parts(~barrier, connectivity=4)
+    fields = Components(~barrier, connectivity=4)
     if not len(fields):
         return np.ones_like(letters), np.zeros_like(letters)
     colours = np.stack([fields.mean(as_pixels(channel)) for channel in cv2.split(ground)], axis=1) + 1
     main = _main_field(fields, colours.mean(axis=1), letters)
     bare = fields.mask(_like(colours, colours[main]))
-    foreign = Parts(~bare)
-    pieces = Parts(~foreign.mask(foreign.at_the_edge()), connectivity=4)
-    sheet = pieces.mask(_of_the_book(pieces, int(pieces.overlap(fields.labels == main + 1).argmax()), letters))
+    foreign = Components(~bare)
+    pieces = Components(~foreign.mask(foreign.at_the_edge()), connectivity=4)
+    sheet = pieces.mask(_of_the_book(pieces, int(pieces.overlap(fields.mask(fields.only(main))).argmax()), letters))
     return sheet, bare & sheet
 
 
@@ -103,7 +103,7 @@ def find_bars(marks: Marks, cells: Pixels, type_height: float, cell: int) -> Mas
     if not (chosen := large & (thick_fraction > BAR_FRACTION)).any():
         return np.zeros_like(dark)
     strips = shrunk(marks.mask(chosen) * np.uint8(255), cell) > 0
-    parts = Parts(dilated(strips | dark, 3))
+    parts = Components(dilated(strips | dark, 3))
     reach = round(1.5 * type_height)
     inland = box_mask(dark.shape, (reach, reach, dark.shape[1] - reach, dark.shape[0] - reach))
     is_bar = parts.at_the_edge() | (parts.overlap(~inland) > 0) & (parts.longer > BAR_LENGTH * min(dark.shape))
@@ -112,7 +112,7 @@ def find_bars(marks: Marks, cells: Pixels, type_height: float, cell: int) -> Mas
     return parts.mask(is_bar) & ~broad
 
 
-def _main_field(fields: Parts, brightness: NDArray[np.float64], letters: Mask) -> int:
+def _main_field(fields: Components, brightness: NDArray[np.float64], letters: Mask) -> int:
     """The even field that has the type on it, or on a page without type the bright one in the middle."""
     height, width = letters.shape
     middle = np.zeros_like(letters)
@@ -130,7 +130,7 @@ def _like(colours: NDArray[np.float64], paper: NDArray[np.float64]) -> Mask:
     return np.asarray((np.abs(ratios.mean(axis=1)) < LIKE_BRIGHTNESS) & (np.ptp(ratios, axis=1) < 2 * LIKE_COLOUR))
 
 
-def _of_the_book(pieces: Parts, main: int, letters: Mask) -> Mask:
+def _of_the_book(pieces: Components, main: int, letters: Mask) -> Mask:
     """The main piece, and those that a black gutter or a bar across the page has parted from it."""
     written = pieces.overlap(letters)
     slack = 0.08 * max(pieces.height[main], pieces.width[main])

@@ -7,7 +7,7 @@ from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.page_region import steps_in
 from ebk_codec.geometry import Box, Pixels, slices
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, strongest_channel
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
 from ebk_codec.imaging.polygons import convex_hull, rectangle_around
 
@@ -39,7 +39,7 @@ def find_pictures(page: PageMap, box: Box) -> Mask:
     dips = strongest_channel(channel_dips)
     under_type = dilated(page.letters[window], 1.2 * height)
     tinted = opened(sheet & (dips > np.where(under_type, 255 * TINT_UNDER_TYPE, 255 * TINT)), 0.7 * height)
-    parts = Parts(tinted)
+    parts = Components(tinted)
     chosen = (parts.overlap(opened(tinted, MIN_THICKNESS * height)) > 0) & (parts.area > (MIN_SIDE * height) ** 2)
     # The shadow of the gutter.
     chosen &= (parts.height < 0.8 * sheet.shape[0]) | (parts.area > 0.13 * sheet.size)
@@ -53,8 +53,8 @@ def find_pictures(page: PageMap, box: Box) -> Mask:
     chosen &= deep | ~written | (parts.area > BOXED * parts.width * parts.height)
     mottle = float(np.median(steps[sheet & ~tinted][::5])) if (sheet & ~tinted).any() else 0.0
     for index in np.flatnonzero(chosen & ~deep):
-        near = slices(parts.box(int(index)))
-        chosen[index] = _is_printed(parts.labels[near] == index + 1, channel_dips[near], steps[near], mottle, height)
+        near = slices(parts.box(index))
+        chosen[index] = _is_printed(parts.shape_of(index), channel_dips[near], steps[near], mottle, height)
     if chosen.any():
         found[window] = _completed(parts.mask(chosen), page, box)
     return found
@@ -64,10 +64,10 @@ def without_bays(pictures: Mask) -> Mask:
     """A small bay or hole in a picture is a pale part of it, whatever marks it holds."""
     if not pictures.any():
         return pictures
-    parts, found = Parts(pictures), pictures.copy()
+    parts, found = Components(pictures), pictures.copy()
     for index in range(len(parts)):
         near = slices(parts.box(index))
-        hull = convex_hull(parts.labels[near] == index + 1)
+        hull = convex_hull(parts.shape_of(index))
         whole = hull if (rectangle := rectangle_around(hull)) is None else rectangle
         if parts.area[index] > MOSTLY_TONED * whole.sum():
             found[near] |= whole
@@ -79,13 +79,13 @@ def _completed(toned: Mask, page: PageMap, box: Box) -> Mask:
     window, height = slices(box), page.type_height
     letters = page.letters[window]
     hatching = opened(closed((page.ink & page.sheet)[window] & ~letters, 0.5 * height), MIN_THICKNESS * height)
-    parts = Parts(toned | hatching)
+    parts = Components(toned | hatching)
     chosen = parts.overlap(toned) > 0
     found = parts.mask(chosen)
     text = _running_text(letters & ~found, height)
     for index in np.flatnonzero(chosen):
-        near = slices(parts.box(int(index)))
-        found[near] |= convex_hull(parts.labels[near] == index + 1) & ~text[near]
+        near = slices(parts.box(index))
+        found[near] |= convex_hull(parts.shape_of(index)) & ~text[near]
     return found
 
 
@@ -130,5 +130,5 @@ def _spanned(image: Pixels) -> Pixels:
 
 
 def _running_text(letters: Mask, type_height: float) -> Mask:
-    blocks = Parts(closed(letters, 1.5 * type_height))
+    blocks = Components(closed(letters, 1.5 * type_height))
     return dilated(blocks.mask(blocks.area > 25 * type_height**2), type_height)

@@ -5,7 +5,7 @@ import numpy as np
 
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, strongest_channel
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, opened
 from ebk_codec.imaging.polygons import convex_hull, rectangle_around
 
@@ -39,7 +39,7 @@ def find_plate(ground: Pixels, steps: Pixels, type_height: float) -> tuple[Mask,
             continue
         darkest, lightest = np.quantile(grey[plate & toned][::5], (0.1, 0.9))
         rim = dilated(plate, 7) & ~dilated(plate, 3)
-        margins = Parts(~plate & (dips <= 255 * DEPTHS[-1]), connectivity=4)
+        margins = Components(~plate & (dips <= 255 * DEPTHS[-1]), connectivity=4)
         beside = margins.overlap(rim)
         rim_length = 4 * (plate.any(axis=0).sum() + plate.any(axis=1).sum())
         if lightest - darkest < MIN_RANGE * int(paper.max()) or beside.sum() < MIN_MOUNTED * rim_length:
@@ -52,9 +52,9 @@ def find_plate(ground: Pixels, steps: Pixels, type_height: float) -> tuple[Mask,
 
 
 def _rectangle_in(toned: Mask) -> Mask | None:
-    parts = Parts(toned)
+    parts = Components(toned)
     for index in np.flatnonzero(parts.area > MIN_AREA * MIN_TONED * toned.size):
-        plate = rectangle_around(convex_hull(parts.labels == index + 1))
+        plate = rectangle_around(convex_hull(parts.mask(parts.only(index))))
         if plate is not None and parts.area[index] > MIN_TONED * plate.sum():
             return plate
     return None

@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from ebk_cext.blocks import grow_regions, paint_regions
 from ebk_cext.thinning import keep_bridges
-from ebk_codec.geometry import Pixels, size_of
+from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
 
 EDGE = 128
@@ -67,16 +67,7 @@ def _keep_clear_pixels(coverage: Pixels, darkness: Pixels) -> None:
 
 
 def _drop_grain(coverage: Pixels, darkness: Pixels) -> None:
-    runs, marks = grow_regions(ink_mask(coverage))
-    if not len(runs):
-        return
-    width, height = size_of(darkness)
-    bounds = runs[:, :1].astype(np.intp) * width + runs[:, 1:3]
-    darkest = np.maximum.reduceat(darkness.ravel(), bounds.ravel()[: -1 if bounds[-1, 1] == darkness.size else None])[
-        ::2
-    ]
-    is_grain = np.ones(len(marks), bool)
-    is_grain[runs[darkest >= PALEST_CORE, 3]] = False
-    if is_grain.any():
-        grain = np.flatnonzero(paint_regions(runs, is_grain, (0, 0, width, height)).view(bool))
+    marks = Components(ink_mask(coverage))
+    if (is_grain := marks.peak(darkness) < PALEST_CORE).any():
+        grain = np.flatnonzero(marks.mask(is_grain))
         coverage.ravel()[grain] = np.minimum(darkness.ravel()[grain], EDGE - 1)

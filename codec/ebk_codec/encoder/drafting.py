@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import imagecodecs
 import numpy as np
 
-from ebk_codec.analysis.binarisation import binarise
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.errors import InputError
@@ -58,10 +58,10 @@ def code_page(options: Options, plan: PagePlan) -> CodedPage:
 
 def _code_page(options: Options, plan: PagePlan) -> CodedPage:
     page = prepare_page(plan)
-    foreground = binarise(page.pixels, page.metrics, bilevel=page.bilevel)
-    layout = analyse_layout(page, foreground, rtl=options.rtl)
-    layers = code_layers(page, foreground, layout, options)
-    reading: Reading | None = read_words(page, foreground, layout, options.lang) if options.ocr else None
+    analysis = PageAnalysis(page.pixels, page.metrics, bilevel=page.bilevel)
+    layout = analyse_layout(page, analysis, rtl=options.rtl)
+    layers = code_layers(page, analysis, layout, options)
+    reading: Reading | None = read_words(analysis, layout, options.lang) if options.ocr else None
     leeway = layers.plane.leeway if layers.plane and options.profile == "compact" else None
     record = layers.record
     if reading and reading.failure:
@@ -69,7 +69,7 @@ def _code_page(options: Options, plan: PagePlan) -> CodedPage:
     return CodedPage(
         # Words and patterns go by the whole frames.
         replace(record, texts=fitted(record.texts, page.metrics.height)),
-        page_blocks(record, foreground.coverage, page.metrics.height),
+        page_blocks(record, analysis.foreground.coverage, page.metrics.height),
         float(page.metrics.height),
         raw_size=page.pixels.size // 8 if page.bilevel else page.pixels.size,
         exact=not options.cleans_up and (page.bilevel or options.profile == "lossless"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.binarisation import Foreground
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, Ink, PageRecord, Raster
 from ebk_codec.geometry import Pixels, Size, area, box_size, size_of, slices
 from ebk_codec.imaging.arrays import Floats
@@ -39,7 +39,7 @@ class Layers:
     plane: InkPlane | None = None
 
 
-def code_layers(page: PreparedPage, foreground: Foreground, layout: Layout, options: Options) -> Layers:
+def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options) -> Layers:
     if not options.cleans_up and (page.bilevel or options.profile == "lossless"):
         layout = replace(layout, lines=tuple(replace(line, drawn=False) for line in layout.lines))
     record = PageRecord(
@@ -53,10 +53,10 @@ def code_layers(page: PreparedPage, foreground: Foreground, layout: Layout, opti
         flags=page.flags + layout.flags,
     )
     if page.bilevel:
-        return _bilevel_layers(record, page, foreground, layout, options)
+        return _bilevel_layers(record, page, analysis, layout, options)
     if options.profile == "lossless":
         return Layers(replace(record, paper=_exact_paper(page)))
-    return _toned_layers(record, page, foreground, layout, options)
+    return _toned_layers(record, page, analysis, layout, options)
 
 
 def _exact_paper(page: PreparedPage) -> Fill:
@@ -65,12 +65,12 @@ def _exact_paper(page: PreparedPage) -> Fill:
 
 
 def _bilevel_layers(
-    record: PageRecord, page: PreparedPage, foreground: Foreground, layout: Layout, options: Options
+    record: PageRecord, page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options
 ) -> Layers:
     if options.cleans_up:
-        plane = ragged_plane(split_layers(page, foreground, layout).coverage, budget_for(options, page.dpi).doubt_price)
+        plane = ragged_plane(split_layers(page, analysis, layout).coverage, budget_for(options, page.dpi).doubt_price)
     else:
-        plane = InkPlane(foreground.mask, 2)
+        plane = InkPlane(analysis.foreground.mask, 2)
     if not cv2.countNonZero(plane.shades):
         return Layers(record)
     sigma, tone = bilevel_smoothing(page.metrics.height)
@@ -84,9 +84,9 @@ def _shades_for_now(plane: InkPlane, options: Options) -> Pixels:
 
 
 def _toned_layers(
-    record: PageRecord, page: PreparedPage, foreground: Foreground, layout: Layout, options: Options
+    record: PageRecord, page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options
 ) -> Layers:
-    split = split_layers(page, foreground, layout)
+    split = split_layers(page, analysis, layout)
     budget, height = budget_for(options, page.dpi), page.metrics.height
     bare = ~(halo(split.coverage, max(1, round(HALO * height))) | split.covered)
     paper = code_colour_layer(
@@ -95,7 +95,7 @@ def _toned_layers(
     graphics = tuple(_coded_graphic(entry, split, budget, page.dpi) for entry in record.graphics)
     record = replace(record, paper=paper.fill, graphics=graphics)
 
-    pencil = None if options.text_shades == 2 else pencil_among_print(foreground, layout, height)
+    pencil = None if options.text_shades == 2 else pencil_among_print(analysis.foreground, layout, height)
     if ink_levels(options, page.metrics, has_pencil=pencil is not None) == 4:
         plane, table = four_shades(split.darkness, split.coverage, budget.shade_price, pencil)
     else:

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ebk_codec.analysis.binarisation import Foreground
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.strokes import EDGE
 from ebk_codec.container.entries import Graphic, Line
 from ebk_codec.geometry import Box, Pixels, area, grown, intersection, shifted, size_of, slices
@@ -30,7 +30,8 @@ class SplitPage:
     pictures: dict[Graphic, Pixels] = field(repr=False)
 
 
-def split_layers(page: PreparedPage, foreground: Foreground, layout: Layout) -> SplitPage:
+def split_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout) -> SplitPage:
+    foreground = analysis.foreground
     covered = np.zeros_like(foreground.coverage)
     pictures = [] if page.bilevel else [graphic for graphic in layout.graphics if graphic.kind != "bwp"]
     for graphic in pictures:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Boxes, Values, heights, quantile, widths
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 
 # Lengths are in type heights.
 NOISE_SIZE = 0.06
@@ -69,15 +69,15 @@ def calculate_thresholds(boxes: Boxes, densities: Values, type_height: float) ->
     return Thresholds(width, height, density - DENSITY_TOLERANCE, density + DENSITY_TOLERANCE)
 
 
-def classify_blocks(marks: Marks, level_boxes: Boxes, among: Mask, type_height: float) -> Classes:
+def classify_blocks(marks: Components, level_boxes: Boxes, among: Mask, type_height: float) -> Classes:
     """`level_boxes` are the marks' boxes with the page's skew taken out, and lines of text running across."""
     width, height = widths(level_boxes), heights(level_boxes)
-    densities = marks.pixels / (width * height)
+    densities = marks.area / (width * height)
     limits = calculate_thresholds(level_boxes[among], densities[among], type_height)
     length, breadth = np.maximum(width, height), np.minimum(width, height)
     wide, tall = width > limits.width, height > limits.height
 
-    slender = (length >= LINE_ASPECT * breadth) & (marks.pixels / length <= THICKEST_LINE * type_height)
+    slender = (length >= LINE_ASPECT * breadth) & (marks.area / length <= THICKEST_LINE * type_height)
     line = among & (wide | tall) & slender & _is_one_stroke(marks, breadth, length, type_height)
     rest = among & ~line & (length > max(1.0, NOISE_SIZE * type_height))
     # Density says nothing of a mark within the size of a letter: a full stop is solid and a slash is sparse.
@@ -88,6 +88,6 @@ def classify_blocks(marks: Marks, level_boxes: Boxes, among: Mask, type_height: 
     return Classes(rest & ~graphic & ~sliver, graphic & ~sliver, line)
 
 
-def _is_one_stroke(marks: Marks, breadth: Values, length: Values, type_height: float) -> Mask:
+def _is_one_stroke(marks: Components, breadth: Values, length: Values, type_height: float) -> Mask:
     """Tells a rule from a word whose letters touch, which is as slender but has many more runs."""
     return (breadth <= 0.35 * type_height) | (marks.run_counts <= 1.2 * length) | (length >= 25 * breadth)

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ebk_codec.analysis.binarisation import Foreground
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.type_size import scaled
 from ebk_codec.container.entries import Graphic, Line, TextFrame
 from ebk_codec.geometry import slices, union
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Boxes, as_box, as_boxes, fractions_within, heights, widths
-from ebk_codec.imaging.components import find_marks
 from ebk_codec.layout.blocks import classify_blocks
 from ebk_codec.layout.flags import find_doubts
 from ebk_codec.layout.graphics.classification import is_coloured
@@ -56,23 +55,23 @@ DENSEST_GRID = 0.45
 MISJUDGED_TYPE = 1.6
 
 
-def analyse_layout(page: PreparedPage, foreground: Foreground, *, rtl: bool = False) -> Layout:
+def analyse_layout(page: PreparedPage, analysis: PageAnalysis, *, rtl: bool = False) -> Layout:
     """`rtl` makes columns read from the right; without it they do so only where the paragraphs show it."""
-    analysis = _Analysis(page, foreground)
+    segmenter = _Segmenter(page, analysis)
     # The type size is only assumed where it could not be measured, as over a large halftone.
-    if (scale := body_scale(analysis.marks, analysis.draft, analysis.height)) > MISJUDGED_TYPE:
-        analysis = _Analysis(replace(page, metrics=scaled(page.metrics, scale)), foreground)
-    return analysis.layout(rtl=rtl)
+    if (scale := body_scale(segmenter.marks, segmenter.draft, segmenter.height)) > MISJUDGED_TYPE:
+        segmenter = _Segmenter(replace(page, metrics=scaled(page.metrics, scale)), analysis)
+    return segmenter.layout(rtl=rtl)
 
 
-class _Analysis:
+class _Segmenter:
     """Each step claims marks, from those still `free`, for one kind of block. What is left at the end is text."""
 
-    def __init__(self, page: PreparedPage, foreground: Foreground) -> None:
-        self.page, self.mask = page, foreground.mask
+    def __init__(self, page: PreparedPage, analysis: PageAnalysis) -> None:
+        self.page, self.mask = page, analysis.foreground.mask
         self.height = height = page.metrics.height
         self.sheet = survey_sheet(page.pixels, height, bilevel=page.bilevel)
-        self.marks = marks = find_marks(foreground.mask)
+        self.marks = marks = analysis.components
         self.zones = ZoneMap(page.zones, marks.size)
         # No step may claim these.
         self.zoned_text = self.zones.holds(marks.boxes, "text")

@@ -1,4 +1,4 @@
-"""Marks that are not on the page: the scanner's surround, and the edges of the sheet and of the leaves under it."""
+"""Marks that are not on the page: the scanner's surround, and the edges of the leaves."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ebk_codec.imaging.boxes import (
     quantile,
     widths,
 )
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.layout.sheet import Sheet
 from ebk_codec.layout.text.line_tests import printed_lines, sure_lines, typeset
 from ebk_codec.layout.text.smearing import TextLines
@@ -44,7 +44,7 @@ FAINT = 0.55
 FAINT_ALONE = 0.72
 
 
-def off_the_page(marks: Marks, sheet: Sheet, type_height: float) -> Mask:
+def off_the_page(marks: Components, sheet: Sheet, type_height: float) -> Mask:
     width, height = widths(marks.boxes), heights(marks.boxes)
     large = np.maximum(width, height) > LARGE * type_height
     off = (sheet.depth_at(marks.boxes) <= 0) & ~large
@@ -52,11 +52,11 @@ def off_the_page(marks: Marks, sheet: Sheet, type_height: float) -> Mask:
     depths = sheet.depth[rows // sheet.cell, (starts + stops) // (2 * sheet.cell)]
 
     def ink_within(depth: float) -> Values:
-        return np.bincount(owners, (stops - starts) * (depths <= depth), len(marks)) / marks.pixels
+        return np.bincount(owners, (stops - starts) * (depths <= depth), len(marks)) / marks.area
 
     # A black band may have white beyond it, where the scan was padded, and so lie well inside the outline.
     band = (np.maximum(width / marks.size[0], height / marks.size[1]) > 0.5) & (marks.crossings <= 6)
-    band &= (marks.pixels >= BAND_WIDTH * type_height * (width + height)) & (marks.densities < 0.3)
+    band &= (marks.area >= BAND_WIDTH * type_height * (width + height)) & (marks.densities < 0.3)
     outlying = ink_within(BAND_REACH * min(marks.size))
     band &= outlying >= 0.6
     # One that goes all round may be thin, and ragged where the edges of other leaves join it.
@@ -71,7 +71,7 @@ def off_the_page(marks: Marks, sheet: Sheet, type_height: float) -> Mask:
     return np.asarray(off | (large & ~pictured & (band | (ink_within(RIM * type_height) >= ON_RIM))))
 
 
-def darkness_of_marks(marks: Marks, pixels: Pixels, sheet: Sheet, type_height: float) -> Values:
+def darkness_of_marks(marks: Components, pixels: Pixels, sheet: Sheet, type_height: float) -> Values:
     """How dark each mark is at its darkest, as a fraction of the page's print. Foxing and show-through are pale."""
     rows, starts, stops, owners = marks.runs.compress(marks.runs[:, 0] & 1 == 0, axis=0).T
     if not len(owners):
@@ -86,7 +86,7 @@ def darkness_of_marks(marks: Marks, pixels: Pixels, sheet: Sheet, type_height: f
 
 
 def stray_lines(
-    marks: Marks, lines: TextLines, darkness: Values, edges: Mask, sheet: Sheet, type_height: float
+    marks: Components, lines: TextLines, darkness: Values, edges: Mask, sheet: Sheet, type_height: float
 ) -> Mask:
     """Lines that are only dirt: specks anywhere, and scraps between the text and the sheet's edge.
 
@@ -94,7 +94,7 @@ def stray_lines(
     """
     boxes = lines.boxes_of(marks.boxes)
     sure = sure_lines(lines, type_height)
-    ink = np.bincount(lines.line_of, marks.pixels[lines.marks] * (lines.word_of >= 0)) / type_height**2
+    ink = np.bincount(lines.line_of, marks.area[lines.marks] * (lines.word_of >= 0)) / type_height**2
     speck = (lines.letters <= 2) & ((lines.sizes < LEAST_FIGURE * type_height) | (ink < LEAST_INK))
     width = widths(marks.boxes)
     blot = (marks.strokes >= BLOT * width) & (width >= 0.65 * heights(marks.boxes))

@@ -5,12 +5,12 @@ from itertools import product
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from ebk_codec.analysis.strokes import ink_mask
 from ebk_codec.container.entries import Line
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
 
 Shift = tuple[int, int]
@@ -75,29 +75,27 @@ def _aligned(stored: Pixels, other: Pixels, border: int) -> tuple[Pixels, Pixels
 
 
 def _mark_height(ink: Pixels) -> float:
-    heights = cv2.connectedComponentsWithStats(ink, connectivity=8)[2][1:, cv2.CC_STAT_HEIGHT]
+    heights = Components(ink).height
     return min(64.0, float(np.median(heights))) if heights.size else 0.0
 
 
-def _marks_agree(a: NDArray[np.bool_], b: NDArray[np.bool_], height: float) -> bool:
+def _marks_agree(a: Mask, b: Mask, height: float) -> bool:
     """Whether each mark and each hole in one has its own counterpart in the other."""
     pinhole = PINHOLE if height >= MARK_HEIGHTS[2] else 0
-    return _pair_off(as_pixels(a), as_pixels(b), 8, 0) and _pair_off(as_pixels(~a), as_pixels(~b), 4, pinhole)
+    return _pair_off(a, b, 8, 0) and _pair_off(~a, ~b, 4, pinhole)
 
 
-def _pair_off(a: Pixels, b: Pixels, connectivity: int, negligible: int) -> bool:
+def _pair_off(a: Mask, b: Mask, connectivity: int, negligible: int) -> bool:
     """Whether the regions of the two masks overlap one to one."""
-    (_, labels_a, stats_a, _), (count_b, labels_b, stats_b, _) = (
-        cv2.connectedComponentsWithStats(mask, connectivity=connectivity) for mask in (a, b)
-    )
-    real_a, real_b = (np.flatnonzero(stats[1:, cv2.CC_STAT_AREA] > negligible) + 1 for stats in (stats_a, stats_b))
+    of_a, of_b = Components(a, connectivity), Components(b, connectivity)
+    real_a, real_b = (np.flatnonzero(regions.area > negligible) for regions in (of_a, of_b))
     if len(real_a) != len(real_b):
         return False
-    both = (a & b).view(bool)
+    both, count = a & b, len(of_b)
     # Each region's counterpart is the one that it overlaps most.
-    pairs, overlaps = np.unique(labels_a[both].astype(np.int64) * count_b + labels_b[both], return_counts=True)
-    counterpart = {pair // count_b: pair % count_b for pair in pairs[np.argsort(overlaps, kind="stable")].tolist()}
-    return sorted(counterpart.get(label, 0) for label in real_a.tolist()) == real_b.tolist()
+    pairs, overlaps = np.unique(of_a.labels[both].astype(np.int64) * count + of_b.labels[both], return_counts=True)
+    counterpart = {pair // count: pair % count for pair in pairs[np.argsort(overlaps, kind="stable")].tolist()}
+    return sorted(counterpart.get(label, -1) for label in real_a.tolist()) == real_b.tolist()
 
 
 def _agrees_everywhere(a: Pixels, b: Pixels, blur: float, window: int, noise: float) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from ebk_codec.analysis.faint_marks import PALE_PRINT, pale_print, pencil_strokes, sample_step
 from ebk_codec.geometry import Box, Colour, Pixels, grown, size_of, slices
 from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, luma, shrunk, spread, strongest_channel
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import bounds, dilated, enlarged, morphed, resized
 
 # Division puts the paper here and not at 255, so that its grain is not clipped before it has been measured.
@@ -138,7 +138,7 @@ def _marked(small: Pixels, black: float, white: float, type_height: float) -> Ma
         red, green, blue = cv2.split(small)
         darkest = as_pixels(cv2.min(cv2.min(red, green), blue))
         certain |= cv2.subtract(strongest_channel(small), darkest) > COLOURED_MARK * PAPER
-    parts = Parts(darkest < white - 0.01 * PAPER)
+    parts = Components(darkest < white - 0.01 * PAPER)
     sure = parts.overlap(certain)
     deep = parts.overlap(dark) > 0
     real = deep | ((sure >= 0.15 * parts.area) & (parts.longer >= 0.3 * type_height))

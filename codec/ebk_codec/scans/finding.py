@@ -13,7 +13,7 @@ from ebk_codec.geometry import Size
 from ebk_codec.limits import MAX_PAGES
 from ebk_codec.scans.content import ScanFile, archive_of, content_of, open_member
 from ebk_codec.scans.formats.recognition import ARCHIVE, START_BYTES, format_named, has_scan_suffix, recognise
-from ebk_codec.scans.listing import Parts, archive_files, folder_files, is_document
+from ebk_codec.scans.listing import Components, archive_files, folder_files, is_document
 from ebk_codec.scans.model import ScanHeader, ScanSource
 from ebk_codec.scans.problems import BadScan, cause_of, damaged, printable, problem_line, scan_title
 from ebk_codec.scans.shape import check_size, tagged_dpi, upright_size
@@ -32,7 +32,7 @@ class _File:
     # How many of the path's last parts make its name.
     depth: int
     member: str | None = None
-    member_parts: Parts = ()
+    member_parts: Components = ()
 
     def name(self, further_folders: int) -> str:
         return printable("/".join(self.path.parts[1:][-(self.depth + further_folders) :] + self.member_parts))

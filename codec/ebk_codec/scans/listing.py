@@ -12,7 +12,7 @@ from typing import TypeAlias
 from ebk_codec.scans.content import MAX_ARCHIVE_BYTES
 from ebk_codec.scans.problems import BadScan
 
-Parts: TypeAlias = tuple[str, ...]
+Components: TypeAlias = tuple[str, ...]
 _NameKey: TypeAlias = tuple[list[tuple[str, int]], str]
 
 # Folders that systems and picture viewers fill with small copies.
@@ -49,11 +49,11 @@ def is_junk_folder(name: str) -> bool:
     return name.startswith(".") or name.casefold() in _JUNK_FOLDERS
 
 
-def folder_files(folder: Path) -> list[Parts]:
+def folder_files(folder: Path) -> list[Components]:
     return sorted(_walk(folder, (), {folder.resolve()}), key=reading_order)
 
 
-def _walk(folder: Path, above: Parts, seen: set[Path]) -> Iterator[Parts]:
+def _walk(folder: Path, above: Components, seen: set[Path]) -> Iterator[Components]:
     with os.scandir(folder) as listing:
         # Of a folder and a link to it, the folder gives the names.
         entries = sorted(listing, key=lambda entry: (entry.is_symlink(), entry.name))
@@ -77,7 +77,7 @@ def is_document(archive: zipfile.ZipFile) -> bool:
     return not _DOCUMENT_MEMBERS.isdisjoint(archive.namelist())
 
 
-def archive_files(archive: zipfile.ZipFile) -> list[tuple[Parts, str]]:
+def archive_files(archive: zipfile.ZipFile) -> list[tuple[Components, str]]:
     """Each file's path as it is to be shown, and the name by which the archive knows it."""
     entries = [entry for entry in archive.infolist() if not entry.is_dir()]
     if sum(entry.file_size for entry in entries) > MAX_ARCHIVE_BYTES:

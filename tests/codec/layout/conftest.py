@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ebk_codec.analysis.binarisation import binarise
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.type_size import measure_typesetting, usual_type
 from ebk_codec.container.entries import Source
 from ebk_codec.imaging.arrays import luma
@@ -20,6 +20,6 @@ def analyse():
         metrics = metrics or measure_typesetting(luma(pixels)).metrics or usual_type(9 * dpi / 72)
         bilevel = pixels.ndim == 2 and not np.count_nonzero((pixels > 0) & (pixels < 255))
         prepared = PreparedPage(pixels, dpi, metrics, NOWHERE, bilevel=bilevel, zones=zones)
-        return analyse_layout(prepared, binarise(pixels, metrics), rtl=rtl)
+        return analyse_layout(prepared, PageAnalysis(pixels, metrics), rtl=rtl)
 
     return layout_of

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.corrections.model import Zone
 from ebk_codec.geometry import area, intersection, size_of
-from ebk_codec.imaging.components import find_marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.layout.blocks import calculate_thresholds, classify_blocks
 from tests.benchmarks import layout as benchmark
 from tests.codec.layout.layout_checks import overlap
@@ -70,7 +70,7 @@ def test_blocks_are_text_graphic_line_or_noise():
     mask = np.zeros((300, 400), np.uint8)
     mask[0:14, 0:10] = mask[20:22, 0:300] = mask[30:200, 0:200] = mask[250, 5] = 1
     mask[3:11, 3:7] = 0
-    marks = find_marks(mask)
+    marks = Components(mask)
     classes = classify_blocks(marks, marks.boxes, np.ones(4, bool), 20)
     assert np.array([classes.text, classes.line, classes.graphic]).tolist() == np.eye(3, 4, dtype=bool).tolist()
 
@@ -102,7 +102,7 @@ def test_noise_has_a_sound_layout_and_always_the_same(analyse, shape):
 
 def test_a_hundred_thousand_specks_are_one_drawing(analyse):
     pixels = np.where(np.random.default_rng(0).random((1400, 1200)) < 0.12, 0, 255).astype(np.uint8)
-    assert len(find_marks(255 - pixels)) > 100_000
+    assert len(Components(255 - pixels)) > 100_000
     layout = analyse(pixels, metrics=TypeMetrics(38, 18, 12, 8))
     assert [overlap(graphic.box, (0, 0, 1200, 1400)) > 0.95 for graphic in layout.graphics] == [True]
     assert not layout.texts

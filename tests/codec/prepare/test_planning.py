@@ -52,7 +52,7 @@ def test_fold_outs_and_other_resolutions_keep_their_own_size_and_type(plan):
 
 def test_a_title_page_takes_the_type_of_the_book(plan):
     title = canvas()
-    for line in ("A History", "of the Tides", "in Two Parts"):
+    for line in ("A History", "of the Tides", "in Two Components"):
         title.heading(line, size=24)
     first, second, _ = plan(scanned(title.page()), scanned(full_page()), scanned(full_page())).pages
     assert first.metrics == second.metrics

@@ -21,7 +21,7 @@ from ebk_codec.imaging.boxes import (
     widened,
     widths,
 )
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
 from ebk_codec.layout.text.line_tests import LONG_LINE, paragraph_lines, running_lines, sure_lines, typeset
 from ebk_codec.layout.text.smearing import TextLines
@@ -45,7 +45,7 @@ LEAST_SIDE = 0.9
 LEAST_AREA = 5.0
 
 
-def dithered(marks: Marks, among: Mask, type_height: float) -> Mask:
+def dithered(marks: Components, among: Mask, type_height: float) -> Mask:
     """Specks that lie too thickly to be dust."""
     specks = np.flatnonzero(among & (np.maximum(widths(marks.boxes), heights(marks.boxes)) <= 0.25 * type_height))
     boxes = marks.boxes[specks]
@@ -57,7 +57,7 @@ def dithered(marks: Marks, among: Mask, type_height: float) -> Mask:
 
 
 def gather_drawings(
-    marks: Marks, seeds: Mask, loose: Mask, lines: TextLines, rules: Boxes, type_height: float
+    marks: Components, seeds: Mask, loose: Mask, lines: TextLines, rules: Boxes, type_height: float
 ) -> tuple[Boxes, Mask]:
     """The box of each drawing that grows from `seeds` or from `rules`, and which marks the drawings take.
 
@@ -82,7 +82,7 @@ def gather_drawings(
     return boxes, (inside & ~marks.only(lines.marks_in(kept))) | seeds
 
 
-def _plain_borders(marks: Marks, seeds: Mask, text: Boxes) -> Mask:
+def _plain_borders(marks: Components, seeds: Mask, text: Boxes) -> Mask:
     """Marks that only enclose text, such as a crooked frame or the dark band along a binding."""
     plain = np.flatnonzero(seeds & (marks.crossings <= 6) & (marks.densities < 0.25))
     held = shared_areas(marks.boxes[plain, None], text).sum(axis=1)
@@ -90,7 +90,7 @@ def _plain_borders(marks: Marks, seeds: Mask, text: Boxes) -> Mask:
 
 
 def _grown(
-    marks: Marks, seeds: Mask, loose: Mask, lines: TextLines, sure: Mask, type_height: float
+    marks: Components, seeds: Mask, loose: Mask, lines: TextLines, sure: Mask, type_height: float
 ) -> tuple[Boxes, Mask]:
     """The boxes of the seeds with their crumbs, and which lines are still sure to be text."""
     step = max(1, round(type_height / CELLS_PER_TYPE_HEIGHT))
@@ -99,11 +99,11 @@ def _grown(
     on_body = lines.fraction_of(body[rows, columns] > 0) > 0.5
     sure = sure & (typeset(lines) | ~on_body)
     within_reach = as_pixels(cv2.dilate(body, square(2 * CRUMB_REACH + 1)))[rows, columns] > 0
-    visible = marks.pixels >= (LEAST_CRUMB * type_height) ** 2
+    visible = marks.area >= (LEAST_CRUMB * type_height) ** 2
     crumbs = (loose & within_reach & visible & ~marks.only(lines.marks_in(sure))) | seeds
 
     near = cv2.dilate(marks.painted(crumbs, step=step), square(CRUMB_GAP))
-    region_of = cv2.connectedComponents(near, connectivity=8)[1][rows, columns]
+    region_of = Components(as_pixels(near)).labels[rows, columns]
     taken = crumbs & np.isin(region_of, region_of[seeds])
     boxes = merged(group_boxes(marks.boxes[taken], renumbered(region_of[taken].astype(np.int64))), 0)
     sides = np.minimum(widths(boxes), heights(boxes))
@@ -128,7 +128,7 @@ def _with_rules(drawings: Boxes, rules: Boxes, text: Boxes, type_height: float) 
     return merged(np.concatenate(found), 0)
 
 
-def _a_cell_of_each(marks: Marks, step: int) -> tuple[Indices, Indices]:
+def _a_cell_of_each(marks: Components, step: int) -> tuple[Indices, Indices]:
     """A cell in which each mark has ink, as its centre need not."""
     run = np.zeros(len(marks), np.int64)
     run[marks.runs[:, 3]] = np.arange(len(marks.runs))

@@ -8,7 +8,7 @@ import numpy as np
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels, filled, luma
 from ebk_codec.imaging.boxes import heights, quantile, widths
-from ebk_codec.imaging.components import Marks, find_marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
 
 # Fractions of the line's height.
@@ -49,7 +49,7 @@ def read_strip(strip: Pixels, line_height: float) -> Lettering | None:
     contrast = quantile(depth, 0.97)
     if contrast < LEAST_CONTRAST:
         return None
-    marks = find_marks((depth > contrast / 2).view(np.uint8))
+    marks = Components((depth > contrast / 2).view(np.uint8))
     width, height = size_of(grey)
     own = np.asarray(((marks.boxes[:, :2] > 0) & (marks.boxes[:, 2:] < (width, height))).all(axis=1))
     letters = own & (heights(marks.boxes) >= LEAST_LETTER * line_height)
@@ -66,11 +66,11 @@ def read_strip(strip: Pixels, line_height: float) -> Lettering | None:
     return Lettering(coverage, restored, len(cores), contrast)
 
 
-def _shaped_like_letters(marks: Marks, letters: Mask, line_height: float) -> bool:
+def _shaped_like_letters(marks: Components, letters: Mask, line_height: float) -> bool:
     boxes = marks.boxes[letters]
     # Letters that touch are counted by their width.
     count = np.maximum(1, widths(boxes) // (0.6 * line_height)).sum()
-    if len(boxes) < 2 or count < FEWEST_LETTERS or marks.pixels[letters].sum() < 0.7 * marks.pixels.sum():
+    if len(boxes) < 2 or count < FEWEST_LETTERS or marks.area[letters].sum() < 0.7 * marks.area.sum():
         return False
     strokes = marks.strokes[letters]
     aligned = np.abs(boxes[:, 3] - quantile(boxes[:, 3])) <= max(1.0, BASELINE_SPREAD * quantile(heights(boxes)))
@@ -85,7 +85,7 @@ def _shaped_like_letters(marks: Marks, letters: Mask, line_height: float) -> boo
     )
 
 
-def _core_shades(marks: Marks, letters: Mask, shades: Pixels) -> Pixels:
+def _core_shades(marks: Components, letters: Mask, shades: Pixels) -> Pixels:
     """The darkest shade along the middle of each letter's runs."""
     runs = marks.runs_of(letters)
     cores = np.full(len(marks), 255, np.uint8)

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from ebk_cext.blocks import grow_regions, join_pairs, overlapping_pairs, renumbered
+from ebk_cext.blocks import join_pairs, overlapping_pairs, renumbered
 from ebk_codec.container.entries import Line
 from ebk_codec.geometry import Box, Colour, Pixels, box_size, grown, shifted, slices
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma
@@ -24,7 +24,7 @@ from ebk_codec.imaging.boxes import (
     widened,
     widths,
 )
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
 
 # A vector is drawn only if the rule's edges stray from it by no more than this, in pixels: anywhere, and on average.
@@ -65,7 +65,7 @@ def broken_rules(level: Boxes, rules: Mask, scraps: Mask, type_height: float) ->
     return [pieces[kept][group] for group in members(renumbered(rule_of[kept]))]
 
 
-def measure_rule(marks: Marks, pieces: Indices, pixels: Pixels, mask: Pixels) -> Line:
+def measure_rule(marks: Components, pieces: Indices, pixels: Pixels, mask: Pixels) -> Line:
     """The vector for the marks of one rule, `drawn` if it would look the same."""
     box = grown(as_box(around(marks.boxes[pieces])), CLEARANCE, marks.size)
     own = marks.painted(marks.only(pieces), box)
@@ -73,7 +73,7 @@ def measure_rule(marks: Marks, pieces: Indices, pixels: Pixels, mask: Pixels) ->
     return _fitted(own, pixels, box, may_draw=alone and len(pieces) == 1)
 
 
-def grid_rules(marks: Marks, index: int, pixels: Pixels, type_height: float) -> list[Line]:
+def grid_rules(marks: Components, index: int, pixels: Pixels, type_height: float) -> list[Line]:
     """The rules of a mark that is a table or a frame. Any other mark has none."""
     box = as_box(marks.boxes[index])
     chosen = marks.only(index)
@@ -83,7 +83,7 @@ def grid_rules(marks: Marks, index: int, pixels: Pixels, type_height: float) -> 
     fraction = np.count_nonzero(cells & (across | down)) / np.count_nonzero(cells)
     if fraction < GRID_FRACTION:
         return []
-    rows, columns = (grow_regions(part)[1][:, :4].astype(np.float64) for part in (across, down))
+    rows, columns = (Components(part).boxes for part in (across, down))
     parts = (grown(shifted(as_box(part * step), box[0], box[1]), 0, marks.size) for part in (*rows, *columns))
     return [_fitted(marks.painted(chosen, part), pixels, part, may_draw=False) for part in parts]
 

@@ -19,7 +19,7 @@ from ebk_codec.imaging.boxes import (
     widened,
     widths,
 )
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 
 # Lengths are in type heights. Staves bend and break, so they are sought in narrow slices of the page.
 SLICE = 4.0
@@ -50,7 +50,7 @@ class _Piece:
     thickness: float
 
 
-def find_staves(marks: Marks, among: Mask, slope: float, type_height: float) -> list[Stave]:
+def find_staves(marks: Components, among: Mask, slope: float, type_height: float) -> list[Stave]:
     # A stave's marks are flat, or have notes on them, which makes them high: no letter or word is either.
     across, down = widths(marks.boxes) / type_height, heights(marks.boxes) / type_height
     among = among & (across >= 0.6) & ((down < 0.3) | (down > 1.2) | ((across > 1.5) & (marks.densities < 0.3)))

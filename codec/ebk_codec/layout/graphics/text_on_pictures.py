@@ -13,7 +13,7 @@ from ebk_codec.container.entries import Role, TextFrame
 from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, shifted, size_of, slices, union
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk
 from ebk_codec.imaging.boxes import Values, as_box, as_boxes, heights, merged, shared_areas, widened, widths
-from ebk_codec.imaging.components import find_marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.layout.blocks import classify_blocks
 from ebk_codec.layout.graphics.lettering import Lettering, read_strip
 from ebk_codec.layout.model import LiftedText
@@ -94,7 +94,7 @@ def _candidate_lines(crop: Pixels, type_height: float) -> list[Box]:
 
 def _rows(edges: Mask, type_height: float) -> Iterator[Values]:
     """Rows of body-sized blocks, and rows of blocks of like size, however large."""
-    marks = find_marks(edges.view(np.uint8))
+    marks = Components(edges.view(np.uint8))
     classes = classify_blocks(marks, marks.boxes, np.ones(len(marks), bool), type_height)
     height = heights(marks.boxes)
     solid = (height >= LEAST_LETTER * type_height) & (marks.densities > 0.15)

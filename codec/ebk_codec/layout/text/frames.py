@@ -25,7 +25,7 @@ from ebk_codec.imaging.boxes import (
     shared_areas,
     widths,
 )
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.layout.orientation import Orientation
 from ebk_codec.layout.text.characters import cut_characters, is_square_script, runs_down
 from ebk_codec.layout.text.heads_and_feet import HEAD_BAND, Body, find_margins
@@ -58,7 +58,9 @@ class Framed:
     graphic: int | None = None
 
 
-def frame_text(marks: Marks, level: Boxes, lines: TextLines, others: list[TextFrame], setting: Setting) -> list[Framed]:
+def frame_text(
+    marks: Components, level: Boxes, lines: TextLines, others: list[TextFrame], setting: Setting
+) -> list[Framed]:
     """The frames that the lines form, and `others` that were found in another way, in reading order."""
     framed, leftwards = _framed_lines(marks, level, lines, setting) if len(lines) else ([], False)
     # Ink cannot come from both the mask and the lifting in one place.
@@ -73,7 +75,7 @@ def frame_text(marks: Marks, level: Boxes, lines: TextLines, others: list[TextFr
     return _in_reading_order(framed, setting.orientation, setting.metrics.height, rtl=rtl) if framed else []
 
 
-def _framed_lines(marks: Marks, level: Boxes, lines: TextLines, setting: Setting) -> tuple[list[Framed], bool]:
+def _framed_lines(marks: Components, level: Boxes, lines: TextLines, setting: Setting) -> tuple[list[Framed], bool]:
     """The frames, and whether their script runs leftwards."""
     orientation = setting.orientation
     graphics = orientation.level(setting.graphics)
@@ -151,18 +153,18 @@ def _direction(orientation: Orientation) -> Direction:
     return "vertical" if orientation.vertical else "horizontal"
 
 
-def _weights(marks: Marks, lines: TextLines) -> Values:
+def _weights(marks: Components, lines: TextLines) -> Values:
     """The width of each line's strokes, as a multiple of the page's."""
-    pixels, runs = (np.bincount(lines.line_of, values[lines.marks]) for values in (marks.pixels, marks.run_counts))
+    pixels, runs = (np.bincount(lines.line_of, values[lines.marks]) for values in (marks.area, marks.run_counts))
     return np.asarray(pixels / runs / (pixels.sum() / runs.sum()))
 
 
-def _characters(marks: Marks, level: Boxes, lines: list[Indices]) -> tuple[Box, ...]:
+def _characters(marks: Components, level: Boxes, lines: list[Indices]) -> tuple[Box, ...]:
     return tuple(as_box(box) for own in lines for box in group_boxes(marks.boxes[own], cut_characters(level[own])))
 
 
 def _crosswise_frame(
-    marks: Marks, level: Boxes, own: Indices, stack: Stack, role: Role, square: bool, setting: Setting
+    marks: Components, level: Boxes, own: Indices, stack: Stack, role: Role, square: bool, setting: Setting
 ) -> TextFrame | None:
     """The frame, if its text runs the other way than the page's: a head over columns, or a column among rows."""
     if len(stack.lines) < 2 or len(own) < 3:

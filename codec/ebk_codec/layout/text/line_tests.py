@@ -5,7 +5,7 @@ import numpy as np
 from ebk_cext.blocks import overlapping_pairs
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Boxes, heights, meeting, quantile, widened, widths
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.layout.text.smearing import CAPITAL, TextLines
 
 # Lengths are in type heights.
@@ -24,7 +24,7 @@ LONG_LINE = 6.0
 FEW_LETTERS = 16
 
 
-def letter_like(marks: Marks, level: Boxes, type_height: float) -> Mask:
+def letter_like(marks: Components, level: Boxes, type_height: float) -> Mask:
     """Marks with the build of a letter, whatever their size."""
     height = heights(level)
     shaped = widths(level) <= np.maximum(1.6 * height, 7 * type_height * (height < 3.5 * type_height))
@@ -33,14 +33,14 @@ def letter_like(marks: Marks, level: Boxes, type_height: float) -> Mask:
     return np.asarray(shaped & plain & (height <= TALLEST_LETTER * type_height) & (height >= 0.3 * type_height))
 
 
-def possible_letters(marks: Marks, level: Boxes, type_height: float) -> Mask:
+def possible_letters(marks: Components, level: Boxes, type_height: float) -> Mask:
     """Plain letters of any size, and whatever is no larger than an ornate capital."""
     height = heights(level)
     capital = (height <= TALLEST_CAPITAL * type_height) & (widths(level) <= 1.6 * height)
     return capital | letter_like(marks, level, type_height)
 
 
-def display_letters(marks: Marks, level: Boxes, large: Mask, lines: TextLines, type_height: float) -> Mask:
+def display_letters(marks: Components, level: Boxes, large: Mask, lines: TextLines, type_height: float) -> Mask:
     """Of the large marks that were offered to the lines as letters, those in a heading, and plain initials."""
     height = heights(level)
     plain = letter_like(marks, level, type_height)
@@ -69,14 +69,14 @@ def typeset(lines: TextLines) -> Mask:
     return (lines.aligned >= 0.55) & (lines.aligned * lines.letters >= 8)
 
 
-def dotted(marks: Marks, lines: TextLines) -> Mask:
+def dotted(marks: Components, lines: TextLines) -> Mask:
     """Leaders and the rows of a halftone stand on a baseline too, but a row through a dot crosses one stroke."""
     # Where some of the dots have run together, more of them lie round the few that look like letters.
     speckled = (lines.letters < FEW_LETTERS) & (np.bincount(lines.line_of) > 2 * lines.letters)
     return np.asarray(speckled | (lines.fraction_of(marks.crossings > 1.2) < 0.2))
 
 
-def body_scale(marks: Marks, lines: TextLines, type_height: float) -> float:
+def body_scale(marks: Components, lines: TextLines, type_height: float) -> float:
     """The size of the running text as a multiple of `type_height`; 1 where there is too little of it."""
     long = typeset(lines) & (lines.letters >= 1.5 * FEW_LETTERS) & ~dotted(marks, lines)
     return quantile(lines.sizes[long]) / (CAPITAL * type_height) if np.count_nonzero(long) >= 3 else 1.0

@@ -7,7 +7,7 @@ from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Role, TextFrame
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Boxes, around, as_box, as_boxes, heights, merged, shared_areas, widened, widths
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.layout.orientation import Orientation
 from ebk_codec.layout.text.line_tests import NEAT_HEIGHT
 from ebk_codec.layout.text.smearing import find_lines
@@ -21,7 +21,7 @@ CAPTION_REACH = 3.0
 
 
 def find_sideways(
-    marks: Marks, among: Mask, orientation: Orientation, graphics: Boxes, metrics: TypeMetrics
+    marks: Components, among: Mask, orientation: Orientation, graphics: Boxes, metrics: TypeMetrics
 ) -> tuple[list[TextFrame], Mask]:
     """The frames of the turned lines that the marks `among` form, and the marks that are in them."""
     height = metrics.height

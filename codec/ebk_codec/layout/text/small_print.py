@@ -8,7 +8,7 @@ from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import TextFrame
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Boxes, around, as_box, as_boxes, heights, merged, quantile, shared_areas
-from ebk_codec.imaging.components import Marks
+from ebk_codec.imaging.components import Components
 from ebk_codec.layout.text.line_tests import dotted, sure_lines
 from ebk_codec.layout.text.smearing import CAPITAL, SPECK, find_lines
 
@@ -18,7 +18,7 @@ LOWEST_PIXELS = 6
 LOWEST = 0.12
 
 
-def find_small_print(marks: Marks, level: Boxes, unframed: Mask, metrics: TypeMetrics) -> list[TextFrame]:
+def find_small_print(marks: Components, level: Boxes, unframed: Mask, metrics: TypeMetrics) -> list[TextFrame]:
     """The frames that the `unframed` marks form when they are smeared at their own size."""
     height = heights(level)
     small = unframed & (height < SPECK * metrics.height)

@@ -10,7 +10,7 @@ from ebk_codec.analysis.page_map import PageMap, transposed
 from ebk_codec.analysis.picture_regions import find_pictures, without_bays
 from ebk_codec.geometry import Box, Pixels, area, slices
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, luma
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import box_mask, closed, dilated, opened, runs
 from ebk_codec.prepare.frame.folds import Creases, find_creases
 
@@ -120,9 +120,9 @@ def _bleeding_pictures(page: PageMap, inner: Box, box: Box) -> Mask:
     found = beyond & ~box_mask(beyond.shape, inner)
     if not thick.any():
         return found
-    parts, core = Parts(thick), ~dilated(~thick, page.type_height)
+    parts, core = Components(thick), ~dilated(~thick, page.type_height)
     for index in range(len(parts)):
-        part = parts.labels == index + 1
+        part = parts.mask(parts.only(index))
         mean, spread = cv2.meanStdDev(page.pixels, mask=(part & core).view(np.uint8))
         plain = spread.max() < QUIET / 3 and np.ptp(mean) < QUIET
         gutter = parts.height[index] > 0.9 * (inner[3] - inner[1]) and parts.area[index] < 0.1 * area(inner)
@@ -137,10 +137,10 @@ def _without_fore_edges(page: PageMap, box: Box, pictures: Mask) -> Box:
     width = right - left
     if not pictures.any():
         return box
-    parts = Parts(pictures)
+    parts = Components(pictures)
     for index in np.flatnonzero((parts.height > 0.85 * (bottom - top)) & (parts.width < FORE_EDGE_WIDTH * width)):
-        part = parts.labels == index + 1
-        start, _, end, _ = parts.box(int(index))
+        part = parts.mask(parts.only(index))
+        start, _, end, _ = parts.box(index)
         if min(start - box[0], box[2] - end) > 2 * page.type_height or not _is_streaked(page.grey, part):
             continue
         filled = np.flatnonzero(part.sum(axis=0) > 0.8 * parts.height[index])
@@ -163,7 +163,7 @@ def _trimmed(page: PageMap, box: Box, pictures: Mask, *, upright: bool) -> tuple
     if min(right - left, bottom - top) < 6 * height:
         return left, right, False
     creases = find_creases(page, box)
-    marks = Parts(page.letters & page.seen)
+    marks = Components(page.letters & page.seen)
     slivers = (marks.overlap(dilated(page.seen & ~page.sheet, 3)) > 0) | (marks.width <= max(2, 0.25 * height))
     letters = marks.mask(~slivers)
     typed = np.count_nonzero(letters[top:bottom], axis=0) / height**2

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Mask
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import bounds, box_mask, closed, dilated
 from ebk_codec.imaging.polygons import convex_hull
 from ebk_codec.prepare.frame.borders import Leaf
@@ -47,15 +47,15 @@ def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     )
     brink |= dilated(~page.sheet, 3)
 
-    inked = Parts(page.ink)
+    inked = Components(page.ink)
     printed = _surely_printed(page, inked, ~rim, brink)
     dirt = _dirt(page, leaf, paper, dilated(printed, 3), rim, margin)
     paper_marks, pictures = page.marks & on_leaf & ~dirt, leaf.pictures & ~dirt
-    letters = Parts(page.letters & paper & ~dirt)
+    letters = Components(page.letters & paper & ~dirt)
     whole = letters.mask(letters.overlap(brink) == 0)
-    words = Parts(closed(whole, 0.6 * height))
+    words = Components(closed(whole, 0.6 * height))
     text = words.mask(_are_marks(words, MIN_MARK * height, margin, height))
-    others = Parts(closed(paper_marks & ~rim, 0.4 * height))
+    others = Components(closed(paper_marks & ~rim, 0.4 * height))
     least = np.where(others.overlap(page.ink) > 0, MIN_MARK, MIN_FAINT_MARK) * height
     inner = others.mask(_are_marks(others, least, margin, height) & _stand_clear(others, rim, height))
     mask = text | inner | pictures | printed
@@ -67,14 +67,14 @@ def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     return PageContent(mask | brimming, box and _body(text | pictures, height), paper | brimming, dirt)
 
 
-def _brimming(page: PageMap, marks: Parts, content: Mask, paper: Mask, brink: Mask) -> Mask:
+def _brimming(page: PageMap, marks: Components, content: Mask, paper: Mask, brink: Mask) -> Mask:
     """Writing that runs right to the paper's edge, which the leaf stops a little short of."""
     height = page.type_height
     on_paper = marks.overlap(paper) / marks.area
     brimming = (on_paper > 0.3) & (marks.overlap(brink) > 0) & (marks.longer < DIRT_LENGTH * height)
     sizeable = brimming & (marks.shorter > 0.7 * height) & (on_paper > 0.55)
     # A lone mark there is a chip or a blot, unless it is a letter above or below the text: a page number.
-    rows = Parts(closed(marks.mask(sizeable), 3 * height, 1))
+    rows = Components(closed(marks.mask(sizeable), 3 * height, 1))
     kept = marks.overlap(dilated(rows.mask(rows.width > DIRT_LENGTH * height), 6 * height, 1)) > 0
     kept |= sizeable & (marks.overlap(content) > 0.4 * marks.area)
     if (box := bounds(content & ~brink)) is not None:
@@ -87,7 +87,7 @@ def _dirt(page: PageMap, leaf: Leaf, paper: Mask, printed: Mask, rim: Mask, marg
     """Long, thin and not made of letters; in the margins, and reaching their rim."""
     height = page.type_height
     marks = (page.marks | leaf.pictures | ~page.sheet) & paper & ~printed
-    strokes = Parts(closed(marks, 3) | closed(marks & margin & ~page.letters, 1, 1.5 * height))
+    strokes = Components(closed(marks, 3) | closed(marks & margin & ~page.letters, 1, 1.5 * height))
     slender = (strokes.longer > DIRT_LENGTH * height) & (
         strokes.area < DIRT_WIDTH * height * (strokes.width + strokes.height)
     )
@@ -95,12 +95,12 @@ def _dirt(page: PageMap, leaf: Leaf, paper: Mask, printed: Mask, rim: Mask, marg
     chosen = slender & outlying & (strokes.overlap(page.letters) < 0.35 * strokes.area)
     for index in np.flatnonzero(chosen & (strokes.shorter > min(paper.shape) / 2)):
         # A closed frame is print.
-        within = Parts(np.pad(strokes.labels != index + 1, 1, constant_values=True), connectivity=4)
+        within = Components(np.pad(~strokes.mask(strokes.only(index)), 1, constant_values=True), connectivity=4)
         chosen[index] = not (within.area[~within.at_the_edge()] > 0.2 * paper.sum()).any()
     return strokes.mask(chosen)
 
 
-def _surely_printed(page: PageMap, parts: Parts, inland: Mask, brink: Mask) -> Mask:
+def _surely_printed(page: PageMap, parts: Components, inland: Mask, brink: Mask) -> Mask:
     """What is no letter by its size, yet no dirt: display type, and rules that keep to the measure of the text."""
     height = page.type_height
     chosen = (parts.shorter > height) & (parts.longer < 3 * parts.shorter) & (parts.overlap(inland) > 0)
@@ -110,9 +110,9 @@ def _surely_printed(page: PageMap, parts: Parts, inland: Mask, brink: Mask) -> M
     return parts.mask(chosen & (parts.overlap(brink) == 0))
 
 
-def _are_marks(parts: Parts, least: float | NDArray[np.float64], margin: Mask, height: float) -> Mask:
+def _are_marks(parts: Components, least: float | NDArray[np.float64], margin: Mask, height: float) -> Mask:
     """Not dust, and not a sliver that lies along the leaf's edge."""
-    rows, columns = parts.labels.shape
+    columns, rows = parts.size
     middle = np.clip(parts.top + parts.height // 2, 0, rows - 1), np.clip(parts.left + parts.width // 2, 0, columns - 1)
     upright = margin[rows // 2, middle[1]] & (parts.height > 3 * parts.width)
     level = margin[middle[0], columns // 2] & (parts.width > 3 * parts.height) & (parts.height < 0.3 * height + 1)
@@ -120,7 +120,7 @@ def _are_marks(parts: Parts, least: float | NDArray[np.float64], margin: Mask, h
     return np.asarray((parts.longer >= least) & ~sliver)
 
 
-def _stand_clear(parts: Parts, rim: Mask, height: float) -> Mask:
+def _stand_clear(parts: Components, rim: Mask, height: float) -> Mask:
     """Not the mere tips of what lies in the rim."""
     tips = parts.overlap(dilated(rim, height))
     return np.asarray((parts.overlap(dilated(rim, 3)) == 0) | (tips < 0.6 * parts.area))
@@ -131,7 +131,7 @@ def _continuations(marks: Mask, content: Mask, height: float) -> Mask:
 
 
 def _body(text: Mask, height: float) -> Box | None:
-    blocks = Parts(closed(text, 1.5 * height))
+    blocks = Components(closed(text, 1.5 * height))
     text = text & blocks.mask(blocks.area > 0.3 * height**2)
     counts = np.count_nonzero(closed(text, height, 1), axis=0)
     if not counts.any():

@@ -8,7 +8,7 @@ import numpy as np
 from ebk_codec.analysis.page_map import PageMap, transposed
 from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels
-from ebk_codec.imaging.components import Parts
+from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
 
 # The box is cut into this many strips across, and each votes for the lines that pass through its dark places.
@@ -42,13 +42,13 @@ def without_crumbs(page: PageMap) -> PageMap:
     height = page.type_height
     lines = _thin_lines(page.marks, page.letters, height)
     lines |= transposed(_thin_lines(transposed(page.marks), transposed(page.letters), height))
-    letters = Parts(page.letters)
+    letters = Components(page.letters)
     return replace(page, letters=letters.mask(letters.overlap(lines | page.bars) < 0.7 * letters.area))
 
 
 def _thin_lines(marks: Mask, letters: Mask, type_height: float) -> Mask:
     thick = opened(closed(marks, 3, type_height), max(5, 0.8 * type_height), 1)
-    lines = Parts(opened(closed(dilated(marks & ~thick, 3, 1), 1, type_height), 1, 5 * type_height))
+    lines = Components(opened(closed(dilated(marks & ~thick, 3, 1), 1, type_height), 1, 5 * type_height))
     # A line of small type is thin too, but is letters all along.
     return dilated(lines.mask(lines.overlap(letters) < 0.5 * lines.overlap(marks)), 3, 2 * type_height)
 

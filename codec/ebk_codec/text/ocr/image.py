@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from ebk_codec.analysis.binarisation import Foreground
 from ebk_codec.geometry import Box, Pixels, grown, size_of, slices
-from ebk_codec.imaging.arrays import as_pixels
-from ebk_codec.imaging.morphology import square
+from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import dilated, morphed
 from ebk_codec.layout.model import Layout
 
 # All in type heights. A dot further than the reach from any letter is dust or part of a leader.
@@ -57,7 +57,7 @@ def make_image(foreground: Foreground, layout: Layout, type_height: float) -> Oc
         mask[slices(lifted.box)] = lifted.coverage >> 7
     # Faint type falls into dots at the usual threshold; its hairlines hold it together.
     faint = (grey < 255 - FAINT * (255 - foreground.threshold)).view(np.uint8)
-    dots = _lone_dots(mask | (faint & _dilated(mask, FAINT_REACH * type_height)), type_height)
+    dots = _lone_dots(mask | (faint & _within(mask.view(bool), FAINT_REACH * type_height)), type_height)
     for frame in layout.texts:
         if frame.role == "page_number":
             dots[slices(frame.box)] = False
@@ -77,13 +77,13 @@ def unread_pieces(image: OcrImage, read: Iterable[Box], type_height: float) -> l
     ink = image.mask.copy()
     for box in read:
         ink[slices(grown(box, round(SPECK_SIZE * type_height), size_of(ink)))] = 0
-    gap = np.ones((1, round(WORD_GAP * type_height) | 1), np.uint8)
-    stats = _components(as_pixels(cv2.morphologyEx(ink, cv2.MORPH_CLOSE, gap)))[1][1:]
-    heights = stats[:, cv2.CC_STAT_HEIGHT] / type_height
-    is_type = (heights >= PIECE_HEIGHTS[0]) & (heights <= PIECE_HEIGHTS[1])
-    is_type &= stats[:, cv2.CC_STAT_AREA] >= LEAST_INK * type_height**2
-    largest_first = stats[is_type][np.argsort(-stats[is_type, cv2.CC_STAT_AREA], kind="stable")]
-    boxes = [(x, y, x + width, y + height) for x, y, width, height, _ in largest_first[:MAX_PIECES].tolist()]
+    pieces = Components(morphed(ink, cv2.MORPH_CLOSE, round(WORD_GAP * type_height), 1))
+    heights = pieces.height / type_height
+    is_type = (
+        (heights >= PIECE_HEIGHTS[0]) & (heights <= PIECE_HEIGHTS[1]) & (pieces.area >= LEAST_INK * type_height**2)
+    )
+    largest_first = np.flatnonzero(is_type)[np.argsort(-pieces.area[is_type], kind="stable")]
+    boxes = map(pieces.box, largest_first[:MAX_PIECES])
     return [box for box in boxes if not _is_blot(ink[slices(box)])]
 
 
@@ -91,24 +91,14 @@ def _is_blot(ink: Pixels) -> bool:
     return 2 * ink.shape[1] > ink.shape[0] and bool(ink.mean() >= SOLID)
 
 
-def _components(mask: Pixels) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask, connectivity=8)
-    return np.asarray(labels, np.int32), np.asarray(stats, np.int32)
-
-
-def _lone_dots(mask: Pixels, type_height: float) -> NDArray[np.bool_]:
+def _lone_dots(mask: Pixels, type_height: float) -> Mask:
     """The dots, with the pale rims around them."""
-    colon_gap = np.ones((round(COLON_GAP * type_height) | 1, 1), np.uint8)
-    labels, stats = _components(as_pixels(cv2.morphologyEx(mask, cv2.MORPH_CLOSE, colon_gap)))
-    sides = stats[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]]
-    is_solid = np.bincount(labels[mask.view(bool)], minlength=len(stats)) >= SOLID * sides.prod(axis=1)
-    is_letter = sides.max(axis=1) > np.where(is_solid, DOT_SIZE, SPECK_SIZE) * type_height
-    is_letter[0] = False
-    near_letters = _dilated(is_letter.view(np.uint8)[labels], DOT_REACH * type_height)
-    is_lone = np.ones(len(stats), np.uint8)
-    is_lone[labels[(near_letters & mask).view(bool)]] = is_lone[0] = 0
-    return _dilated(is_lone[labels], RIM * type_height).view(bool)
+    shapes, inked = Components(morphed(mask, cv2.MORPH_CLOSE, 1, round(COLON_GAP * type_height))), mask.view(bool)
+    is_solid = shapes.overlap(inked) >= SOLID * shapes.width * shapes.height
+    is_letter = shapes.longer > np.where(is_solid, DOT_SIZE, SPECK_SIZE) * type_height
+    is_lone = shapes.overlap(_within(shapes.mask(is_letter), DOT_REACH * type_height) & inked) == 0
+    return _within(shapes.mask(is_lone), RIM * type_height)
 
 
-def _dilated(mask: Pixels, reach: float) -> Pixels:
-    return as_pixels(cv2.dilate(mask, square(2 * max(1, round(reach)) + 1)))
+def _within(mask: Mask, reach: float) -> Mask:
+    return dilated(mask, 2 * max(1, round(reach)) + 1)

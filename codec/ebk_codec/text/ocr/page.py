@@ -8,12 +8,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
-from ebk_codec.analysis.binarisation import Foreground, binarise
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.entries import Word
 from ebk_codec.errors import OptionError
 from ebk_codec.geometry import Box, area, box_size, grown, intersection, size_of, union
 from ebk_codec.layout.model import Layout
-from ebk_codec.prepare.model import PreparedPage
 from ebk_codec.text.ocr.crops import OcrCrop
 from ebk_codec.text.ocr.image import OcrImage, make_image, unread_pieces
 from ebk_codec.text.ocr.order import in_reading_order
@@ -73,21 +72,20 @@ def check_ocr(lang: str) -> bool:
     return True
 
 
-def read_words(page: PreparedPage, foreground: Foreground | None, layout: Layout, lang: str) -> Reading:
+def read_words(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
     """The page's words in reading order. A tesseract that crashes or hangs is reported, not raised."""
-    foreground = foreground or binarise(page.pixels, page.metrics)
-    image = make_image(foreground, layout, page.metrics.height)
+    image = make_image(analysis.foreground, layout, analysis.metrics.height)
     if not layout.texts and not layout.graphics and not image.mask.any():
         return Reading()
-    reader = _PageReader(image, layout, lang, page.metrics.height)
+    reader = _PageReader(image, layout, lang, analysis.metrics.height)
     try:
-        found = reader.first_look(page.metrics.vertical)
+        found = reader.first_look(analysis.metrics.vertical)
     except OcrFailure as failure:
         return Reading(failure=str(failure))
     # What was read is kept, whatever becomes of the later looks.
     with suppress(OcrFailure):
         found = reader.look_at_vertical_text(found)
-        if not page.metrics.vertical:
+        if not analysis.metrics.vertical:
             found = reader.second_look(found)
     found = [word for line in lines_in(found) for word in reader.without_noise(line)]
     return Reading(in_reading_order(found, layout.texts), mean_confidence(found))
