@@ -2,7 +2,7 @@
 
 import sys
 import time
-from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.geometry import slices
-from ebk_codec.layout.fitting import fitted
 from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.options import Options
 from ebk_codec.prepare.apply import prepare_page
@@ -20,7 +19,7 @@ from ebk_codec.scans.finding import find_scans
 
 CORPUS = Path(__file__).resolve().parents[3] / "shared" / "corpus"
 REGIONS = {"text": ("TextRegion",), "graphics": ("GraphicRegion", "ImageRegion")}
-MEASURES = ("text (target 0.92)", "graphics (target 0.85)", "text frames before they are cut into tiers")
+MEASURES = ("outlines of lines (target 0.92)", "graphics (target 0.85)", "boxes of text frames")
 TIMED_BOOKS = (
     "books/chaumiere-1791",
     "books/antiquary-1901",
@@ -48,20 +47,34 @@ def true_masks(xml, shape):
     return masks
 
 
-def found_masks(layout, shape):
-    masks = {name: np.zeros(shape, np.uint8) for name in REGIONS}
-    for name, blocks in (("text", layout.texts), ("graphics", layout.graphics)):
-        for block in blocks:
-            masks[name][slices(block.box)] = 1
-    return masks
+def outline_of(frame):
+    """The frame's lines as boxes, each grown to meet the next halfway."""
+    lines = frame.lines
+    levels = [frame.box[1], *((upper[3] + lower[1]) // 2 for upper, lower in pairwise(lines)), frame.box[3]]
+    if frame.direction == "vertical" or not lines:
+        return [frame.box]
+    return [
+        (left, min(top, above), right, max(bottom, below))
+        for (left, top, right, bottom), (above, below) in zip(lines, pairwise(levels), strict=True)
+    ]
+
+
+def mask_of(boxes, shape):
+    mask = np.zeros(shape, np.uint8)
+    for box in boxes:
+        mask[slices(box)] = 1
+    return mask
 
 
 def count_pixels(page, layout, xml):
     """For each of the measures: the pixels that are right, that were found, and that are true."""
     shape = page.pixels.shape[:2]
-    true, whole = true_masks(xml, shape), found_masks(layout, shape)
-    found = found_masks(replace(layout, texts=fitted(layout.texts, page.metrics.height)), shape)
-    pairs = [*((true[name], found[name]) for name in REGIONS), (true["text"], whole["text"])]
+    true = true_masks(xml, shape)
+    pairs = [
+        (true["text"], mask_of((box for frame in layout.texts for box in outline_of(frame)), shape)),
+        (true["graphics"], mask_of((graphic.box for graphic in layout.graphics), shape)),
+        (true["text"], mask_of((frame.box for frame in layout.texts), shape)),
+    ]
     return np.array([[(one & other).sum(), other.sum(), one.sum()] for one, other in pairs])
 
 

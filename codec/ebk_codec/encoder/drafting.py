@@ -10,7 +10,6 @@ from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.errors import InputError
 from ebk_codec.layers.page import code_layers
-from ebk_codec.layout.fitting import fitted
 from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block, page_blocks
@@ -67,8 +66,7 @@ def _code_page(options: Options, plan: PagePlan) -> CodedPage:
     if reading and reading.failure:
         record = replace(record, flags=(*record.flags, f"it has no searchable text: {reading.failure}"))
     return CodedPage(
-        # Words and patterns go by the whole frames.
-        replace(record, texts=fitted(record.texts, page.metrics.height)),
+        record,
         page_blocks(record, analysis.foreground.coverage, page.metrics.height),
         float(page.metrics.height),
         raw_size=page.pixels.size // 8 if page.bilevel else page.pixels.size,

@@ -128,5 +128,5 @@ def test_real_pages_agree_with_their_ground_truth(analyse, corpus, name, text, g
     (page,) = benchmark.as_scanned(corpus / "layout" / f"{name}.tif")
     counts = benchmark.count_pixels(page, analyse(page, metrics=page.metrics), corpus / "layout" / f"{name}.xml")
     assert benchmark.f_measure(*counts[0]) > text
-    assert benchmark.f_measure(*counts[2]) > text, "also before the frames are cut into tiers"
+    assert benchmark.f_measure(*counts[2]) > text, "also by the boxes of whole frames"
     assert benchmark.f_measure(*counts[1]) > graphics
