@@ -53,7 +53,7 @@ def slices(box: Box) -> tuple[slice, slice]:
     return slice(box[1], box[3]), slice(box[0], box[2])
 
 
-def size_of(pixels: Pixels) -> Size:
+def size_of(pixels: NDArray[np.generic]) -> Size:
     return pixels.shape[1], pixels.shape[0]
 
 

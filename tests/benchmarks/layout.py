@@ -9,7 +9,6 @@ from xml.etree import ElementTree
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.geometry import slices
 from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.options import Options
@@ -94,7 +93,7 @@ def print_accuracy(corpus):
     total = 0
     for scan, xml in pages_with_truth(corpus):
         (page,) = as_scanned(scan)
-        counts = count_pixels(page, analyse_layout(page, PageAnalysis(page.pixels, page.metrics)), xml)
+        counts = count_pixels(page, analyse_layout(page.analysed()), xml)
         print(f"{scan.stem:<24}{f_measure(*counts[0]):>8.3f}{f_measure(*counts[1]):>10.3f}")
         total += counts
     for name, (right, found, true) in zip(MEASURES, total, strict=True):
@@ -110,10 +109,10 @@ def print_speed(corpus):
         rows = []
         for page in as_scanned(corpus / book, TIMED_PAGES):
             start = time.process_time()
-            analysis = PageAnalysis(page.pixels, page.metrics)
+            analysis = page.analysed()
             foreground = analysis.foreground
             separated = time.process_time()
-            analyse_layout(page, analysis)
+            analyse_layout(analysis)
             rows.append((foreground.mask.size / 1e6, time.process_time() - separated, separated - start))
         megapixels, layout_time, separation_time = np.median(rows, axis=0)
         print(

@@ -1,23 +1,189 @@
-"""What is known of one image of a page."""
+"""What is known of one image of a page. The survey asks it of a reduced scan, and the coder of the prepared page."""
 
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ebk_codec.analysis.binarisation import Foreground, binarise
-from ebk_codec.analysis.type_size import TypeMetrics
-from ebk_codec.geometry import Pixels
+import numpy as np
+
+from ebk_codec.analysis.background import Background, estimate_background
+from ebk_codec.analysis.binarisation import Foreground, binarise, exact_foreground
+from ebk_codec.analysis.cells import Cells
+from ebk_codec.analysis.letters import MANY_LETTERS, Letters, find_letters
+from ebk_codec.analysis.page_kind import Kind, look_of
+from ebk_codec.analysis.page_map import PageMap, map_of
+from ebk_codec.analysis.page_region import PageRegion, find_page_region
+from ebk_codec.analysis.paper import Paper, find_paper
+from ebk_codec.analysis.picture_regions import PictureRegions, find_picture_regions, picture_boxes
+from ebk_codec.analysis.skew import Skew, measure_skew
+from ebk_codec.analysis.type_size import TypeMetrics, Typesetting, corrected, measure_type, steadied, usual_type
+from ebk_codec.geometry import Box, Pixels, Size, size_of
+from ebk_codec.imaging.arrays import Mask, shrunk
+from ebk_codec.imaging.boxes import Boxes, Values
 from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import bounds
+from ebk_codec.imaging.polygons import Polygon, drawn
+
+# A page of up to this many pixels has body type 10 to 30 pixels high.
+WORKING_PIXELS = 1_400_000
+# A page with many letters of fewer pixels than this is looked at again, less reduced.
+SMALL_LETTER = 4.5
+# As fractions of an image's mean side: the type height that is tried first, and the range of those that follow.
+FIRST_GUESS = 1 / 55
+GUESSES = (1 / 90, 1 / 28)
+LETTERS_PER_TYPE_HEIGHT = 1.7
+# A guess within this ratio of what the letters suggest stands.
+GOOD_GUESS = 1.3
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the survey and the clean-up have settled, in the image's pixels. It is not estimated again."""
+
+    # The expected type was weighed against the page's own.
+    type_size: bool = False
+    # Degrees. With it the direction of the lines is known, too.
+    skew: float | None = None
+    kind: Kind | None = None
+    # Nothing inside it is the scanner's surround.
+    outline: Polygon = ()
+    # What was spared from whitening.
+    pictures: tuple[Polygon, ...] = ()
+    # The rest of the paper is white.
+    whitened: bool = False
+
+
+NOTHING_KNOWN = Known()
 
 
 class PageAnalysis:
-    """Each property is worked out on first use, once."""
+    """Each property is worked out on first use, once. `analyse_page` and `analyse_scan` settle the type size."""
 
-    def __init__(self, pixels: Pixels, metrics: TypeMetrics, *, bilevel: bool = False) -> None:
-        self.pixels, self.metrics, self.bilevel = pixels, metrics, bilevel
+    def __init__(
+        self, pixels: Pixels, metrics: TypeMetrics, *, bilevel: bool = False, known: Known = NOTHING_KNOWN
+    ) -> None:
+        """`bilevel` says that the scan was, even if resampling has since given it greys."""
+        self.pixels, self.metrics, self.bilevel, self.known = pixels, metrics, bilevel, known
+        self.size = size_of(pixels)
+
+    @cached_property
+    def cells(self) -> Cells:
+        return Cells(self.pixels, self.metrics.height)
+
+    @cached_property
+    def paper(self) -> Paper:
+        return find_paper(self.cells, white=self.known.whitened or self.bilevel)
+
+    @cached_property
+    def background(self) -> Background:
+        return estimate_background(self.cells, self.paper)
 
     @cached_property
     def foreground(self) -> Foreground:
-        return binarise(self.pixels, self.metrics, bilevel=self.bilevel)
+        if self.bilevel:
+            return exact_foreground(self.pixels)
+        return binarise(self.pixels, self.cells, self.background, self.metrics.height)
 
     @cached_property
     def components(self) -> Components:
+        """The marks: the connected components of the foreground."""
         return Components(self.foreground.mask)
+
+    @cached_property
+    def letters(self) -> Letters:
+        marks = self.components
+        return find_letters(marks, self.foreground.depth, self.on_paper(marks.boxes), self.metrics.height)
+
+    @cached_property
+    def typesetting(self) -> Typesetting:
+        """What the image's own type says."""
+        return self.typesetting_of(self.letters.possible)
+
+    def typesetting_of(self, chosen: Mask) -> Typesetting:
+        """What some of its marks say."""
+        step = working_factor(self.size)
+        step //= 2 if step > 1 and self.letters.size < SMALL_LETTER * step else 1
+        letters, size = shrunk(self.components.painted(chosen), step), self.letters.size / step
+        if self.known.skew is None:
+            skew = measure_skew(letters, size)
+        else:
+            skew = replace(Skew.given(self.known.skew), vertical=self.metrics.vertical)
+        return measure_type(letters, size, skew).enlarged(step)
+
+    @cached_property
+    def region(self) -> PageRegion:
+        if self.known.outline:
+            mask = drawn([self.known.outline], size_of(self.cells.means), 1 / self.cells.side)
+            return PageRegion(mask if mask.any() else ~mask, np.zeros_like(mask))
+        return find_page_region(self.cells, self.paper, self.components, self._letter_cells)
+
+    @cached_property
+    def map(self) -> PageMap:
+        return map_of(self.cells, self.paper, self.region, self.foreground, self._letter_cells)
+
+    @cached_property
+    def kind(self) -> Kind:
+        if self.known.kind:
+            return self.known.kind
+        found = self._picture_regions
+        return look_of(self._levelled_map, found.extent, found.mask, self.typesetting.skew).kind
+
+    @cached_property
+    def pictures(self) -> tuple[Box, ...]:
+        """What has tones of its own: photographs, plates and tints, and with them heavy woodcuts and bold letters."""
+        if self.bilevel:
+            return ()
+        return picture_boxes(self._picture_regions.mask, self._levelled_map, self.known.pictures, self.size)
+
+    @property
+    def region_box(self) -> Box:
+        return self.cells.to_image(bounds(self.region.mask) or (0, 0, 0, 0))
+
+    def on_paper(self, boxes: Boxes) -> Mask:
+        return self.paper.mask[self.cells.middles(boxes)]
+
+    def depth_at(self, boxes: Boxes) -> Values:
+        """How far inside the page region the middle of each box lies, in pixels."""
+        return self.region.depth[self.cells.middles(boxes)].astype(np.float64) * self.cells.side
+
+    @cached_property
+    def _levelled_map(self) -> PageMap:
+        return self.map.levelled(self.typesetting.skew.angle)
+
+    @cached_property
+    def _picture_regions(self) -> PictureRegions:
+        return find_picture_regions(self._levelled_map)
+
+    @cached_property
+    def _letter_cells(self) -> Mask:
+        return self.components.mask(self.letters.solid, self.cells.side)
+
+
+def analyse_page(
+    pixels: Pixels, expected: TypeMetrics, *, bilevel: bool = False, known: Known = NOTHING_KNOWN
+) -> PageAnalysis:
+    """Where the page's own type proves the `expected` one wrong, the analysis starts again."""
+    analysis = PageAnalysis(pixels, expected, bilevel=bilevel, known=known)
+    own = analysis.typesetting
+    metrics = corrected(own, expected if known.type_size else steadied(own, expected))
+    return analysis if metrics == expected else PageAnalysis(pixels, metrics, bilevel=bilevel, known=known)
+
+
+def analyse_scan(size: Size, reduced: Callable[[int], Pixels]) -> tuple[PageAnalysis, int]:
+    """For a scan of unknown type, as `reduced` gives it at a factor that suits that type; and the factor."""
+    factor = working_factor(size)
+    pixels = reduced(factor)
+    side = math.sqrt(math.prod(size_of(pixels)))
+    analysis = PageAnalysis(pixels, usual_type(FIRST_GUESS * side))
+    letters = analysis.letters
+    height = float(np.clip(LETTERS_PER_TYPE_HEIGHT * letters.size, GUESSES[0] * side, GUESSES[1] * side))
+    if factor > 1 and letters.size < SMALL_LETTER and np.count_nonzero(letters.possible) > MANY_LETTERS:
+        return PageAnalysis(reduced(factor // 2), usual_type(height * factor / (factor // 2))), factor // 2
+    if 1 / GOOD_GUESS < height / analysis.metrics.height < GOOD_GUESS:
+        return analysis, factor
+    return PageAnalysis(pixels, usual_type(height)), factor
+
+
+def working_factor(size: Size) -> int:
+    return math.ceil(math.sqrt(math.prod(size) / WORKING_PIXELS))

@@ -1,15 +1,29 @@
 """Find what has tones of its own, and so must not be taken for paper or given the contrast of text."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
 import cv2
 import numpy as np
 
+from ebk_codec.analysis.bleeds import bleeding_pictures, paper_box, with_bleeds
+from ebk_codec.analysis.cells import steps_in
 from ebk_codec.analysis.page_map import PageMap
-from ebk_codec.analysis.page_region import steps_in
-from ebk_codec.geometry import Box, Pixels, slices
+from ebk_codec.geometry import Box, Pixels, Size, area, slices
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, strongest_channel
+from ebk_codec.imaging.boxes import as_box, as_boxes, merged
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
-from ebk_codec.imaging.polygons import convex_hull, rectangle_around
+from ebk_codec.imaging.polygons import (
+    NEARLY_RECTANGULAR,
+    Polygon,
+    convex_hull,
+    levelled_extent,
+    moved,
+    outlines,
+    rectangle_around,
+    widened,
+)
 
 # How much darker than the paper around it, in some channel: the palest tint, a tint under type, and a sure picture.
 TINT = 0.03
@@ -18,7 +32,9 @@ DEEP = 0.3
 # A tint's edge changes by this fraction within three cells, along this fraction of its length. A stain fades in.
 CRISP_STEP = 0.025
 CRISP_FRACTION = 0.6
+FAINT_STEP = 0.015
 ABOVE_MOTTLE = 2
+EDGE_CELLS = 5
 # The fraction of a block of text that letters cover, at the least.
 WRITTEN = 0.15
 # A part that fills this fraction of its box is a rectangle.
@@ -28,14 +44,39 @@ MOSTLY_TONED = 0.8
 # In type heights. Anything thinner is bold type, and gets the contrast of text.
 MIN_THICKNESS = 1.5
 MIN_SIDE = 2.5
+# In cells, from the middle of a picture's outermost one: its edge lies in the next.
+FRINGE = 1.5
 
 
-def find_pictures(page: PageMap, box: Box) -> Mask:
+@dataclass(frozen=True)
+class PictureRegions:
+    """In the cells of a levelled map."""
+
+    mask: Mask = field(repr=False)
+    # Of the paper, with what bleeds off it.
+    extent: Box
+
+
+def find_picture_regions(page: PageMap) -> PictureRegions:
+    inner = paper_box(page)
+    extent = with_bleeds(page, inner)
+    return PictureRegions(_without_bays(_on_paper(page, inner) | bleeding_pictures(page, inner, extent)), extent)
+
+
+def picture_boxes(pictures: Mask, page: PageMap, known: Sequence[Polygon], size: Size) -> tuple[Box, ...]:
+    """On the image, which has this size. Pictures whose boxes meet are one."""
+    found = [moved(outline, page.to_scan) for outline in outlines(pictures, 0)]
+    extents = [widened(levelled_extent(outline, 0), FRINGE * page.cell) for outline in found]
+    boxes = np.clip(as_boxes([*extents, *(levelled_extent(outline, 0) for outline in known)]), 0, size * 2)
+    return tuple(box for box in map(as_box, merged(boxes, 0)) if area(box))
+
+
+def _on_paper(page: PageMap, box: Box) -> Mask:
     """Pictures and tints that have paper around them."""
-    found = np.zeros_like(page.sheet)
+    found = np.zeros_like(page.region)
     window, height = slices(box), page.type_height
-    sheet, ground = page.sheet[window], page.ground[window]
-    channel_dips = _dips(ground, sheet, page.bare[window], height)
+    sheet, ground = page.region[window], page.closed[window]
+    channel_dips = _dips(ground, sheet, page.paper[window], height)
     dips = strongest_channel(channel_dips)
     under_type = dilated(page.letters[window], 1.2 * height)
     tinted = opened(sheet & (dips > np.where(under_type, 255 * TINT_UNDER_TYPE, 255 * TINT)), 0.7 * height)
@@ -46,7 +87,7 @@ def find_pictures(page: PageMap, box: Box) -> Mask:
     chosen &= parts.overlap(page.bars[window]) < 0.7 * parts.area
     if not chosen.any():
         return found
-    steps = morphed(steps_in(ground), cv2.MORPH_DILATE, 5)
+    steps = morphed(steps_in(ground), cv2.MORPH_DILATE, EDGE_CELLS)
     deep = parts.overlap(opened(luma(channel_dips) > 255 * DEEP, height)) > 1.5 * height**2
     written = parts.overlap(page.letters[window]) > WRITTEN * parts.area
     # Dense type darkens its ground, but not in the shape of a box.
@@ -56,11 +97,11 @@ def find_pictures(page: PageMap, box: Box) -> Mask:
         near = slices(parts.box(index))
         chosen[index] = _is_printed(parts.shape_of(index), channel_dips[near], steps[near], mottle, height)
     if chosen.any():
-        found[window] = _completed(parts.mask(chosen), page, box)
+        found[window] = _completed(parts.mask(chosen), steps > max(255 * FAINT_STEP, ABOVE_MOTTLE * mottle), page, box)
     return found
 
 
-def without_bays(pictures: Mask) -> Mask:
+def _without_bays(pictures: Mask) -> Mask:
     """A small bay or hole in a picture is a pale part of it, whatever marks it holds."""
     if not pictures.any():
         return pictures
@@ -74,19 +115,29 @@ def without_bays(pictures: Mask) -> Mask:
     return found
 
 
-def _completed(toned: Mask, page: PageMap, box: Box) -> Mask:
+def _completed(toned: Mask, edges: Mask, page: PageMap, box: Box) -> Mask:
     """With the hatching and the white sky that belong to the pictures, but not the text that is set around them."""
     window, height = slices(box), page.type_height
     letters = page.letters[window]
-    hatching = opened(closed((page.ink & page.sheet)[window] & ~letters, 0.5 * height), MIN_THICKNESS * height)
+    hatching = opened(closed((page.ink & page.region)[window] & ~letters, 0.5 * height), MIN_THICKNESS * height)
     parts = Components(toned | hatching)
     chosen = parts.overlap(toned) > 0
     found = parts.mask(chosen)
     text = _running_text(letters & ~found, height)
+    found |= _framed_skies(found, edges & ~text, text)
     for index in np.flatnonzero(chosen):
         near = slices(parts.box(index))
         found[near] |= convex_hull(parts.shape_of(index)) & ~text[near]
     return found
+
+
+def _framed_skies(pictures: Mask, edges: Mask, text: Mask) -> Mask:
+    """Rectangles that a crisp edge, however faint, closes round a picture."""
+    fields = Components(~(edges | pictures), connectivity=4)
+    framed = Components(~fields.mask(fields.at_the_edge()))
+    chosen = (framed.overlap(pictures) > 0) & (framed.overlap(text) == 0) & (framed.densities > NEARLY_RECTANGULAR)
+    # The edges were found, and then widened, on both sides of the outline.
+    return ~dilated(~framed.mask(chosen), 2 * EDGE_CELLS - 1)
 
 
 def _is_printed(part: Mask, dips: Pixels, steps: Pixels, mottle: float, type_height: float) -> bool:

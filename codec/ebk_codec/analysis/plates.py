@@ -23,12 +23,12 @@ MIN_RANGE = 0.18
 CRISPER = 1.15
 
 
-def find_plate(ground: Pixels, steps: Pixels, type_height: float) -> tuple[Mask, Mask] | None:
+def find_plate(closed: Pixels, steps: Pixels, type_height: float) -> tuple[Mask, Mask] | None:
     """The plate, and its margins. A shadow beside it makes a larger rectangle, but one with a softer edge."""
-    grey = luma(ground)
+    grey = luma(closed)
     brightest = grey >= np.quantile(grey[::3, ::3], 1 - BRIGHTEST)
-    paper = np.full_like(ground, cv2.mean(ground, brightest.view(np.uint8))[: ground[0, 0].size])
-    dips = strongest_channel(as_pixels(cv2.divide(cv2.subtract(paper, ground), np.maximum(paper, 1), scale=255)))
+    paper = np.full_like(closed, cv2.mean(closed, brightest.view(np.uint8))[: closed[0, 0].size])
+    dips = strongest_channel(as_pixels(cv2.divide(cv2.subtract(paper, closed), np.maximum(paper, 1), scale=255)))
     crisp = dilated(steps > 255 * DEPTHS[0], 3)
     best, crispest = None, 0.0
     for depth in DEPTHS:

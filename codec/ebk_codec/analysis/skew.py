@@ -36,10 +36,17 @@ class Skew:
     prominence: float = 0.0
     # The length of the lines, in letters.
     reach: float = 0.0
+    # The lines are rules, not type.
+    of_rules: bool = False
 
     @classmethod
     def given(cls, angle: float) -> "Skew":
         return cls(round(angle, 3) + 0.0, prominence=math.inf, reach=math.inf)
+
+    @property
+    def slope(self) -> float:
+        """How far the lines fall for each pixel along them."""
+        return -math.tan(math.radians(self.angle)) + 0.0
 
     @property
     def found(self) -> bool:

@@ -6,10 +6,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ebk_codec.analysis.letters import Marks, find_working_marks
-from ebk_codec.analysis.skew import NO_LINES, Skew, measure_skew
+from ebk_codec.analysis.skew import NO_LINES, Skew
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import Mask, as_pixels, shrunk
+from ebk_codec.imaging.arrays import as_pixels
 from ebk_codec.imaging.morphology import runs
 
 # A square is textual where its fraction of ink lies between these.
@@ -25,6 +24,12 @@ MIN_STRIPES = 2
 USUAL_X_HEIGHT = 0.48
 USUAL_LEADING = 0.3
 WORD_SPACING = 1 / 3
+# A page with this many pieces of lines knows its own type, and keeps it where it differs by more than this ratio.
+MANY_STRIPES = 50
+OTHER_TYPE = 1.25
+# A few lines are enough where the type is this many times that which was expected.
+SOME_STRIPES = 12
+MISJUDGED_TYPE = 1.6
 
 
 @dataclass(frozen=True)
@@ -49,24 +54,38 @@ class Typesetting:
     stripes: int = 0
     skew: Skew = NO_LINES
 
+    @property
+    def is_sure(self) -> bool:
+        return self.stripes >= MANY_STRIPES
 
-def measure_typesetting(grey: Pixels) -> Typesetting:
-    """Needs no resolution."""
-    _, marks, factor = find_working_marks(size_of(grey), lambda factor: shrunk(grey, factor))
-    return typesetting_of(marks, factor)
+    def enlarged(self, factor: float) -> "Typesetting":
+        return replace(self, metrics=self.metrics and scaled(self.metrics, factor))
 
 
-def typesetting_of(marks: Marks, scale: float, chosen: Mask | None = None) -> Typesetting:
-    """`scale` is the size of the marks' pixels in those of the scan; `chosen` says which of them are type."""
-    letters = marks.mask(marks.letters if chosen is None else chosen)
-    skew = measure_skew(letters, marks.letter_size)
+def measure_type(letters: Pixels, letter_size: float, skew: Skew) -> Typesetting:
+    """`letters` is 1 on them. Needs no resolution."""
     if not skew.found:
         return Typesetting(skew=skew)
-    profiles = _textual_profiles(_levelled(letters, skew), marks.letter_size)
-    metrics, stripes = _measure_stripes(profiles, marks.letter_size)
-    if metrics is None:
-        return Typesetting(skew=skew)
-    return Typesetting(replace(scaled(metrics, scale), vertical=skew.vertical), stripes, skew)
+    metrics, stripes = _measure_stripes(_textual_profiles(_levelled(letters, skew), letter_size), letter_size)
+    return Typesetting(metrics and replace(metrics, vertical=skew.vertical), stripes, skew)
+
+
+def steadied(own: Typesetting, expected: TypeMetrics) -> TypeMetrics:
+    """The type of like pages, unless the page's own clearly differs."""
+    if own.metrics is None or not own.is_sure:
+        return expected
+    return expected if is_like(own.metrics, expected) and own.metrics.vertical == expected.vertical else own.metrics
+
+
+def corrected(own: Typesetting, expected: TypeMetrics) -> TypeMetrics:
+    """A size that is far too small takes letters for pictures, so a few lines are enough to overrule it."""
+    if own.metrics and own.stripes >= SOME_STRIPES and own.metrics.height > MISJUDGED_TYPE * expected.height:
+        return own.metrics
+    return expected
+
+
+def is_like(a: TypeMetrics, b: TypeMetrics) -> bool:
+    return max(a.height, b.height) <= OTHER_TYPE * min(a.height, b.height)
 
 
 def usual_type(height: float) -> TypeMetrics:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 import imagecodecs
 import numpy as np
 
-from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.errors import InputError
@@ -57,8 +56,10 @@ def code_page(options: Options, plan: PagePlan) -> CodedPage:
 
 def _code_page(options: Options, plan: PagePlan) -> CodedPage:
     page = prepare_page(plan)
-    analysis = PageAnalysis(page.pixels, page.metrics, bilevel=page.bilevel)
-    layout = analyse_layout(page, analysis, rtl=options.rtl)
+    analysis = page.analysed()
+    if plan.skew is None:
+        page = replace(page, source=replace(page.source, skew=analysis.typesetting.skew.angle))
+    layout = analyse_layout(analysis, page.zones, rtl=options.rtl)
     layers = code_layers(page, analysis, layout, options)
     reading: Reading | None = read_words(analysis, layout, options.lang) if options.ocr else None
     leeway = layers.plane.leeway if layers.plane and options.profile == "compact" else None
@@ -67,8 +68,8 @@ def _code_page(options: Options, plan: PagePlan) -> CodedPage:
         record = replace(record, flags=(*record.flags, f"it has no searchable text: {reading.failure}"))
     return CodedPage(
         record,
-        page_blocks(record, analysis.foreground.coverage, page.metrics.height),
-        float(page.metrics.height),
+        page_blocks(record, analysis.foreground.coverage, analysis.metrics.height),
+        float(analysis.metrics.height),
         raw_size=page.pixels.size // 8 if page.bilevel else page.pixels.size,
         exact=not options.cleans_up and (page.bilevel or options.profile == "lossless"),
         words=tuple(reading.words) if reading else (),

@@ -54,6 +54,24 @@ def filled(values: NDArray[np.float32], weights: NDArray[np.float32]) -> NDArray
     return np.asarray(around + (values - around) * fraction, np.float32)
 
 
+def shortfall(image: Pixels, reference: Pixels, dimmest: int = 1) -> Pixels:
+    """How far each value lies below its reference, 255 standing for all of that, or of `dimmest` if that is more."""
+    return as_pixels(cv2.divide(cv2.subtract(reference, image), np.maximum(reference, dimmest), scale=255))
+
+
+def distance_from(pixels: Pixels, colour: NDArray[np.float64]) -> Pixels:
+    table = np.abs(np.arange(256)[:, None, None] - colour).round().astype(np.uint8)
+    return strongest_channel(as_pixels(cv2.LUT(pixels, table)))
+
+
+def tint_against(pixels: Pixels, colour: NDArray[np.float64]) -> Pixels:
+    """How far each pixel is from any lighter or darker shade of `colour`."""
+    if pixels.ndim == 2:
+        return np.zeros_like(pixels)
+    balanced = as_pixels(cv2.transform(pixels, np.diag(colour.min() / np.maximum(colour, 1))))
+    return strongest_channel(balanced) - ~strongest_channel(~balanced)
+
+
 def strongest_channel(image: Pixels) -> Pixels:
     if image.ndim == 2:
         return image

@@ -1,6 +1,6 @@
 """Many boxes at once: arrays with one row of left, top, right and bottom for each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -15,7 +15,7 @@ Boxes: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int64]
 
 
-def as_boxes(boxes: Iterable[Box | Values]) -> Boxes:
+def as_boxes(boxes: Iterable[Sequence[float] | Values]) -> Boxes:
     return np.array(list(boxes), np.float64).reshape(-1, 4)
 
 

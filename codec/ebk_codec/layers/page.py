@@ -73,7 +73,7 @@ def _bilevel_layers(
         plane = InkPlane(analysis.foreground.mask, 2)
     if not cv2.countNonZero(plane.shades):
         return Layers(record)
-    sigma, tone = bilevel_smoothing(page.metrics.height)
+    sigma, tone = bilevel_smoothing(analysis.metrics.height)
     stream = HeldStream("jbig", encode_levels(_shades_for_now(plane, options), 2))
     return Layers(replace(record, ink=Ink(stream, sigma=sigma, tone=tone)), plane)
 
@@ -87,7 +87,7 @@ def _toned_layers(
     record: PageRecord, page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options
 ) -> Layers:
     split = split_layers(page, analysis, layout)
-    budget, height = budget_for(options, page.dpi), page.metrics.height
+    budget, height = budget_for(options, page.dpi), analysis.metrics.height
     bare = ~(halo(split.coverage, max(1, round(HALO * height))) | split.covered)
     paper = code_colour_layer(
         paper_layer(page.pixels, bare, _grid(record.size, budget.colour_cell * height)), budget, WHITE
@@ -96,7 +96,7 @@ def _toned_layers(
     record = replace(record, paper=paper.fill, graphics=graphics)
 
     pencil = None if options.text_shades == 2 else pencil_among_print(analysis.foreground, layout, height)
-    if ink_levels(options, page.metrics, has_pencil=pencil is not None) == 4:
+    if ink_levels(options, analysis.metrics, has_pencil=pencil is not None) == 4:
         plane, table = four_shades(split.darkness, split.coverage, budget.shade_price, pencil)
     else:
         plane, table = two_shades(split.darkness, split.coverage, budget.doubt_price), (0, 255)

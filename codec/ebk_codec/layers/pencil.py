@@ -12,8 +12,8 @@ from ebk_codec.layout.model import Layout
 
 def pencil_among_print(foreground: Foreground, layout: Layout, type_height: float) -> Mask | None:
     """On and beside underlining and notes between the lines, if the page has any."""
-    step, size = sample_step(type_height), size_of(foreground.flat)
-    depths = ~shrunk(foreground.flat, step)
+    step, size = sample_step(type_height), size_of(foreground.depth)
+    depths = shrunk(foreground.depth, step)
     among = np.zeros(depths.shape, bool)
     for frame in layout.texts:
         # The rules between columns lie beside the frames.
@@ -22,7 +22,7 @@ def pencil_among_print(foreground: Foreground, layout: Layout, type_height: floa
         among[_sampled((left, top, right, bottom), step)] |= frame.role == "body" and len(frame.lines) > 1
     for graphic in layout.graphics:
         among[_sampled(graphic.box, step)] = False
-    strokes = pencil_strokes(depths, among, 255 - foreground.threshold, type_height)
+    strokes = pencil_strokes(depths, among, foreground.print_depth // 2, type_height)
     return enlarged(dilated(strokes, 3), step, size) if strokes.any() else None
 
 

@@ -38,7 +38,7 @@ def split_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout) -> 
         covered[slices(graphic.box)] = 255
     for line in layout.lines:
         if line.drawn:
-            _fill(covered, _outline(line, margin=1.5 + page.metrics.height / 25), 255)
+            _fill(covered, _outline(line, margin=1.5 + analysis.metrics.height / 25), 255)
     _mark_background(covered, page)
     if not cv2.countNonZero(covered):
         return SplitPage(foreground.darkness, foreground.coverage, covered, {})
@@ -55,7 +55,7 @@ def split_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout) -> 
     pixels = page.pixels.copy() if pictures else page.pixels
     for graphic in pictures:
         for box in wrapped:
-            _paint_out(pixels, coverage, intersection(box, graphic.box), page.metrics.height)
+            _paint_out(pixels, coverage, intersection(box, graphic.box), analysis.metrics.height)
     for text in lifted if pictures else ():
         pixels[slices(text.box)] = text.restored
         for plane in (darkness, coverage):

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ebk_cext.blocks import overlapping_pairs
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.geometry import slices
+from ebk_codec.imaging.arrays import distance_from
 from ebk_codec.imaging.boxes import areas, as_boxes, fractions_within, shared_areas
+from ebk_codec.layout.graphics.pictures import is_tint
 from ebk_codec.layout.model import Layout
-from ebk_codec.layout.sheet import Sheet, distance_from
-from ebk_codec.prepare.model import PreparedPage
 
 TEXT_IN_PICTURE = "text runs into a picture"
 UNEXPLAINED_TONE = "a picture may have been missed"
@@ -23,32 +24,30 @@ MANY_FRAMES = 8
 OVERLAPPING_FRACTION = 0.3
 
 
-def find_doubts(layout: Layout, sheet: Sheet, page: PreparedPage) -> tuple[str, ...]:
-    """None on a page with zones: someone has looked at it."""
-    if page.zones:
-        return ()
-    doubts = {
+def layout_flags(layout: Layout, page: PageAnalysis) -> tuple[str, ...]:
+    flags = {
         TEXT_IN_PICTURE: _text_runs_into_picture(layout),
-        UNEXPLAINED_TONE: not page.bilevel and _has_unexplained_tone(layout, sheet, page.metrics.height),
+        UNEXPLAINED_TONE: not page.bilevel and _has_unexplained_tone(layout, page),
         SCATTERED: _is_scattered(layout),
     }
-    return tuple(doubt for doubt, holds in doubts.items() if holds)
+    return tuple(flag for flag, holds in flags.items() if holds)
 
 
 def _text_runs_into_picture(layout: Layout) -> bool:
     lifted = {text.box for text in layout.lifted}
     lines = as_boxes(line for frame in layout.texts if frame.box not in lifted for line in frame.lines)
-    pictures = as_boxes(graphic.box for graphic in layout.graphics if graphic.kind != "bwp")
+    pictures = as_boxes(
+        graphic.box for graphic in layout.graphics if graphic.kind != "bwp" and not is_tint(graphic.box, lines)
+    )
     return bool(np.count_nonzero(fractions_within(lines, pictures) > 0.5) >= 2)
 
 
-def _has_unexplained_tone(layout: Layout, sheet: Sheet, type_height: float) -> bool:
-    inner = sheet.depth > INNER_DEPTH * type_height
-    toned = inner & ~sheet.is_paper
-    toned &= distance_from(sheet.ground, sheet.paper_colour) > FAR_FROM_PAPER * sheet.paper_colour.max()
+def _has_unexplained_tone(layout: Layout, page: PageAnalysis) -> bool:
+    toned = (page.region.depth > INNER_DEPTH * page.cells.type_height) & ~page.paper.mask
+    toned &= distance_from(page.cells.closed, page.paper.colour) > FAR_FROM_PAPER * page.paper.colour.max()
     for box in (*(frame.box for frame in layout.texts), *(graphic.box for graphic in layout.graphics)):
-        toned[slices(sheet.to_cells(box))] = False
-    return bool(np.count_nonzero(toned) > UNEXPLAINED_FRACTION * np.count_nonzero(sheet.depth))
+        toned[slices(page.cells.covering(box))] = False
+    return bool(np.count_nonzero(toned) > UNEXPLAINED_FRACTION * np.count_nonzero(page.region.depth))
 
 
 def _is_scattered(layout: Layout) -> bool:

@@ -5,16 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ebk_cext.blocks import row_sharpness
-from ebk_codec.imaging.boxes import Boxes, heights, middles_x, middles_y, quantile, widths
-
-MOST_SLOPE = 0.18
-FEWEST_LETTERS = 40
-MOST_LETTERS = 1200
-# A slope must line the letters up this much better than none does.
-LEAST_GAIN = 1.05
-# ...and this much better than most slopes do, or the marks are a picture's.
-LEAST_PEAK = 1.12
+from ebk_codec.imaging.boxes import Boxes, heights, middles_x, middles_y, widths
 
 
 @dataclass(frozen=True)
@@ -42,26 +33,3 @@ class Orientation:
     def crosswise(self) -> "Orientation":
         """The orientation for text that runs the other way on the same page."""
         return Orientation(not self.vertical, self.slope)
-
-
-def find_orientation(boxes: Boxes, type_height: float, vertical: bool) -> Orientation:
-    """The orientation in which the middles of the page's letters fall into the sharpest rows."""
-    boxes = Orientation(vertical).level(boxes)
-    sizes = np.maximum(widths(boxes), heights(boxes))
-    letters = boxes[(heights(boxes) >= 0.3 * type_height) & (sizes <= 2 * type_height)]
-    if len(letters) < FEWEST_LETTERS:
-        return Orientation(vertical)
-    letters = letters[:: -(-len(letters) // MOST_LETTERS)]
-    x, y = middles_x(letters), middles_y(letters)
-    row = type_height / 3
-    step = max(row / max(float(np.ptp(x)), type_height), MOST_SLOPE / 60)
-
-    x, y = x * (2 / row), y * (2 / row)
-    # Of two slopes that are as good, the first and smaller wins.
-    slopes = step * np.array(sorted(range(-int(MOST_SLOPE / step), int(MOST_SLOPE / step) + 1), key=abs))
-    rough = row_sharpness(x, y, slopes)
-    if rough.max() < LEAST_PEAK * quantile(rough):
-        return Orientation(vertical)
-    slopes = slopes[rough.argmax()] + step / 4 * np.array((0, -1, 1, -2, 2, -3, 3))
-    fine = row_sharpness(x, y, slopes)
-    return Orientation(vertical, float(slopes[fine.argmax()]) if fine.max() > LEAST_GAIN * rough[0] else 0.0)

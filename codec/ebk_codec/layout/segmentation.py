@@ -1,88 +1,74 @@
 """Finds what is on a page: text frames, pictures and rules."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
-from ebk_codec.analysis.type_size import scaled
 from ebk_codec.container.entries import Graphic, Line, TextFrame
-from ebk_codec.geometry import slices, union
+from ebk_codec.corrections.model import Zone
+from ebk_codec.geometry import union
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Boxes, as_box, as_boxes, fractions_within, heights, widths
 from ebk_codec.layout.blocks import classify_blocks
-from ebk_codec.layout.flags import find_doubts
-from ebk_codec.layout.graphics.classification import is_coloured
+from ebk_codec.layout.flags import layout_flags
 from ebk_codec.layout.graphics.drawings import dithered, gather_drawings
-from ebk_codec.layout.graphics.pictures import bled, completed, toned_pictures, with_drawings
+from ebk_codec.layout.graphics.pictures import has_colour, toned_pictures, with_drawings, with_scraps
 from ebk_codec.layout.graphics.rules import boxes_of_rules, broken_rules, grid_rules, measure_rule
 from ebk_codec.layout.graphics.staves import find_staves
 from ebk_codec.layout.graphics.text_on_pictures import lift_text
 from ebk_codec.layout.model import Layout, LiftedText
-from ebk_codec.layout.orientation import find_orientation
-from ebk_codec.layout.sheet import survey_sheet
+from ebk_codec.layout.orientation import Orientation
 from ebk_codec.layout.surround import (
     FAINT,
     FAINT_ALONE,
     beside_the_matter,
-    darkness_of_marks,
     off_the_page,
     stray_lines,
 )
 from ebk_codec.layout.text.characters import is_square_script
 from ebk_codec.layout.text.frames import Framed, Setting, frame_text
 from ebk_codec.layout.text.line_tests import (
-    body_scale,
     display_letters,
     dotted,
     paragraph_lines,
     possible_letters,
     printed_lines,
     running_lines,
-    typeset,
 )
 from ebk_codec.layout.text.sideways import find_sideways
 from ebk_codec.layout.text.small_print import find_small_print
 from ebk_codec.layout.text.smearing import TextLines, chosen_lines, find_lines
 from ebk_codec.layout.zones import ZoneMap
-from ebk_codec.prepare.model import PreparedPage
 
 # In type heights: the least length of a mark that may be a grid of rules, and the size below which a faint one is dirt.
 SMALLEST_GRID = 5.0
 FAINT_SPECK = 0.4
 DENSEST_GRID = 0.45
-# Where the running text is this many times the size that was given, the analysis starts again.
-MISJUDGED_TYPE = 1.6
 
 
-def analyse_layout(page: PreparedPage, analysis: PageAnalysis, *, rtl: bool = False) -> Layout:
+def analyse_layout(page: PageAnalysis, zones: Sequence[Zone] = (), *, rtl: bool = False) -> Layout:
     """`rtl` makes columns read from the right; without it they do so only where the paragraphs show it."""
-    segmenter = _Segmenter(page, analysis)
-    # The type size is only assumed where it could not be measured, as over a large halftone.
-    if (scale := body_scale(segmenter.marks, segmenter.draft, segmenter.height)) > MISJUDGED_TYPE:
-        segmenter = _Segmenter(replace(page, metrics=scaled(page.metrics, scale)), analysis)
-    return segmenter.layout(rtl=rtl)
+    layout = _Segmenter(page, zones).layout(rtl=rtl)
+    # Someone has looked at a page with zones.
+    return layout if zones else replace(layout, flags=layout_flags(layout, page))
 
 
 class _Segmenter:
     """Each step claims marks, from those still `free`, for one kind of block. What is left at the end is text."""
 
-    def __init__(self, page: PreparedPage, analysis: PageAnalysis) -> None:
-        self.page, self.mask = page, analysis.foreground.mask
+    def __init__(self, page: PageAnalysis, zones: Sequence[Zone]) -> None:
+        self.page, self.mask = page, page.foreground.mask
         self.height = height = page.metrics.height
-        self.sheet = survey_sheet(page.pixels, height, bilevel=page.bilevel)
-        self.marks = marks = analysis.components
-        self.zones = ZoneMap(page.zones, marks.size)
+        self.marks = marks = page.components
+        self.zones = ZoneMap(zones, marks.size)
         # No step may claim these.
         self.zoned_text = self.zones.holds(marks.boxes, "text")
-        self.darkness = darkness_of_marks(marks, page.pixels, self.sheet, height)
-        self.free = ~self.zones.holds(marks.boxes, "drawing", "photograph", "background", "text")
-        self.edges = off_the_page(marks, self.sheet, height)
-        self.free &= ~self.edges
-        self.free &= (self.darkness >= FAINT) | (
-            np.maximum(widths(marks.boxes), heights(marks.boxes)) >= FAINT_SPECK * height
-        )
-        self.orientation = find_orientation(marks.boxes[self.free | self.zoned_text], height, page.metrics.vertical)
+        self.edges = off_the_page(page)
+        self.free = ~self.zones.holds(marks.boxes, "drawing", "photograph", "background", "text") & ~self.edges
+        self.free &= (page.letters.darkness >= FAINT) | (marks.longer >= FAINT_SPECK * height)
+        self.orientation = Orientation(page.metrics.vertical, page.typesetting.skew.slope)
         self.level = self.orientation.level(marks.boxes)
         self.classes = classify_blocks(marks, self.level, self.free | self.zoned_text, height)
         # Lines are drafted first, because what they hold must not be taken for a picture.
@@ -111,11 +97,10 @@ class _Segmenter:
         lettered = np.concatenate([self._page_boxes(lines), as_boxes(frame.box for frame in small)])
         graphics, rules = self._without_edges(graphics, rules, lettered)
         setting = Setting(
-            self.page.metrics, self.orientation, self.sheet.box, boxes_of_rules(rules), _boxes_of(graphics), rtl
+            self.page.metrics, self.orientation, self.page.region_box, boxes_of_rules(rules), _boxes_of(graphics), rtl
         )
         framed = frame_text(marks, self.level, lines, [*lifts, *sideways, *small], setting)
-        layout = _assembled(framed, graphics, rules, lifts, np.clip(setting.rules, 0, marks.size * 2))
-        return replace(layout, flags=find_doubts(layout, self.sheet, self.page))
+        return _assembled(framed, graphics, rules, lifts, np.clip(setting.rules, 0, marks.size * 2))
 
     def _lines(self, text: Mask, rules: list[Line]) -> TextLines:
         return find_lines(self.level, text, self._upright(rules), self.page.metrics)
@@ -137,24 +122,23 @@ class _Segmenter:
         if lines is None:
             lines = self._lines(text, rules)
         zoned = lines.fraction_of(self.zoned_text) > 0
-        stray = stray_lines(self.marks, lines, self.darkness, self.edges, self.sheet, self.height)
+        stray = stray_lines(lines, self.edges, self.page)
         return chosen_lines(lines, zoned | ~stray)
 
     def _pictures(self, draft: TextLines) -> list[Graphic]:
         """The pictures that are not ink, as far as their tone shows them."""
-        if self.page.bilevel:
-            return []
         # The grain of a photograph falls into rows too, but not onto baselines.
         regular = printed_lines(draft, self.height) | paragraph_lines(draft, self.height)
         running = self._page_boxes(draft)[regular & running_lines(draft, self.height)]
-        return self._completed(toned_pictures(self.page.pixels, self.sheet, running, self.height), draft)
+        return self._completed(toned_pictures(self.page, running), draft)
 
     def _completed(self, pictures: list[Graphic], draft: TextLines) -> list[Graphic]:
         """The whole pictures. They take the marks in them, but for text that runs round them on the paper."""
         if not pictures:
             return []
         marks, line_boxes = self.marks, self._page_boxes(draft)
-        on_paper = (draft.fraction_of(self.sheet.paper_at(marks.boxes)) > 0.9) & ~dotted(marks, draft)
+        on_background = self.page.background.measured[self.page.cells.middles(marks.boxes)]
+        on_paper = (draft.fraction_of(on_background) > 0.9) & ~dotted(marks, draft)
         printed, in_paragraph = (
             on_paper & printed_lines(draft, self.height),
             on_paper & paragraph_lines(draft, self.height),
@@ -166,12 +150,7 @@ class _Segmenter:
         lettering = (draft.fraction_of(self.free) > 0) & (draft.sizes > self.height) & ~wrapping(pictures)
         large = self.free & self.classes.graphic & ~marks.only(draft.marks_in(wrapping(pictures)))
         scraps = np.concatenate([marks.boxes[large], line_boxes[lettering]])
-        whole = completed(
-            pictures, self.page.pixels, self.sheet, line_boxes[printed | in_paragraph], scraps, self.height
-        )
-        whole = bled(
-            whole, self.page.pixels, self.sheet, line_boxes[in_paragraph | (printed & typeset(draft))], self.height
-        )
+        whole = with_scraps(pictures, scraps, self.page)
         whole = [replace(each, box=box) for each in whole if (box := self.zones.unclaimed(each.box))]
         self.free &= (fractions_within(marks.boxes, _boxes_of(whole)) <= 0.5) | marks.only(
             draft.marks_in(wrapping(whole))
@@ -191,7 +170,7 @@ class _Segmenter:
         for pieces in broken_rules(self.level, self.classes.line & self.free, self.free, self.height):
             rules.append(measure_rule(marks, pieces, pixels, self.mask))
             self.free[pieces] = False
-        long = np.maximum(widths(marks.boxes), heights(marks.boxes)) >= SMALLEST_GRID * self.height
+        long = marks.longer >= SMALLEST_GRID * self.height
         for index in np.flatnonzero(self.classes.graphic & self.free & long & (marks.densities < DENSEST_GRID)):
             if grid := grid_rules(marks, int(index), pixels, self.height):
                 rules += grid
@@ -202,21 +181,21 @@ class _Segmenter:
         self, pictures: list[Graphic], rules: list[Line], draft: TextLines, large_letters: Mask
     ) -> list[Graphic]:
         """The pictures, the drawings and the user's graphics."""
-        marks, pixels = self.marks, self.page.pixels
+        marks = self.marks
         seeds = self.classes.graphic & ~large_letters & self.free
         if self.page.bilevel:
             seeds |= dithered(marks, self.free, self.height)
-        crumbs = self.free & (self.darkness >= FAINT_ALONE)
+        crumbs = self.free & (self.page.letters.darkness >= FAINT_ALONE)
         drawings, taken = gather_drawings(marks, seeds, crumbs, draft, boxes_of_rules(rules), self.height)
         self.free &= ~taken
-        graphics = with_drawings(pictures, drawings, pixels, self.sheet, self.height, bilevel=self.page.bilevel)
+        graphics = with_drawings(pictures, drawings, self.page)
         toned = [graphic for graphic in graphics if graphic.kind != "bwp"]
         if set(toned) != set(pictures):
             graphics = self._completed(toned, draft) + [graphic for graphic in graphics if graphic.kind == "bwp"]
         graphics += [Graphic(box, "bwp") for box in self.zones.boxes("drawing")]
-        for box in self.zones.boxes("photograph"):
-            coloured = is_coloured(np.ascontiguousarray(pixels[slices(box)][::4, ::4]), self.sheet.paper_colour)
-            graphics.append(Graphic(box, "ccp" if coloured else "cgp"))
+        graphics += [
+            Graphic(box, "ccp" if has_colour(box, self.page) else "cgp") for box in self.zones.boxes("photograph")
+        ]
         return sorted(graphics, key=lambda graphic: (graphic.box[1], graphic.box[0]))
 
     def _lifts(self, graphics: list[Graphic]) -> dict[TextFrame, LiftedText]:
@@ -250,9 +229,9 @@ class _Segmenter:
         if not graphics and not rules:
             return graphics, rules
         boxes = _boxes_of(graphics)
-        matter = np.concatenate([text, boxes[self.sheet.depth_at(boxes) > 6 * self.height]])
-        edge_rules = beside_the_matter(boxes_of_rules(rules), matter, self.sheet, self.height)
-        edges = beside_the_matter(boxes, matter, self.sheet, self.height) & ~self.zones.holds(boxes, "drawing")
+        matter = np.concatenate([text, boxes[self.page.depth_at(boxes) > 6 * self.height]])
+        edge_rules = beside_the_matter(boxes_of_rules(rules), matter, self.page)
+        edges = beside_the_matter(boxes, matter, self.page) & ~self.zones.holds(boxes, "drawing")
         return (
             [graphic for graphic, edge in zip(graphics, edges, strict=True) if graphic.kind != "bwp" or not edge],
             [rule for rule, edge in zip(rules, edge_rules, strict=True) if not edge],

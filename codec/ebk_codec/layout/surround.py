@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ebk_codec.geometry import Pixels, grown
+from ebk_codec.analysis.page import PageAnalysis
+from ebk_codec.analysis.page_region import RIM
+from ebk_codec.geometry import grown
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
@@ -13,16 +15,12 @@ from ebk_codec.imaging.boxes import (
     heights,
     overlaps_x,
     overlaps_y,
-    quantile,
     widths,
 )
-from ebk_codec.imaging.components import Components
-from ebk_codec.layout.sheet import Sheet
 from ebk_codec.layout.text.line_tests import printed_lines, sure_lines, typeset
 from ebk_codec.layout.text.smearing import TextLines
 
-# In type heights: how far in from the sheet's outline its edge leaves marks, and a mark that is larger than a letter.
-RIM = 1.2
+# In type heights: a mark that is larger than a letter.
 LARGE = 2.5
 # A large mark with this fraction of its ink on the rim is the edge.
 ON_RIM = 0.55
@@ -44,15 +42,16 @@ FAINT = 0.55
 FAINT_ALONE = 0.72
 
 
-def off_the_page(marks: Components, sheet: Sheet, type_height: float) -> Mask:
-    width, height = widths(marks.boxes), heights(marks.boxes)
-    large = np.maximum(width, height) > LARGE * type_height
-    off = (sheet.depth_at(marks.boxes) <= 0) & ~large
+def off_the_page(page: PageAnalysis) -> Mask:
+    marks, type_height, side = page.components, page.metrics.height, page.cells.side
+    width, height = marks.width, marks.height
+    large = marks.longer > LARGE * type_height
+    off = (page.depth_at(marks.boxes) <= 0) & ~large
     rows, starts, stops, owners = marks.runs_of(large).T
-    depths = sheet.depth[rows // sheet.cell, (starts + stops) // (2 * sheet.cell)]
+    depths = side * page.region.depth[rows // side, (starts + stops) // (2 * side)]
 
     def ink_within(depth: float) -> Values:
-        return np.bincount(owners, (stops - starts) * (depths <= depth), len(marks)) / marks.area
+        return np.asarray(np.bincount(owners, (stops - starts) * (depths <= depth), len(marks)) / marks.area)
 
     # A black band may have white beyond it, where the scan was padded, and so lie well inside the outline.
     band = (np.maximum(width / marks.size[0], height / marks.size[1]) > 0.5) & (marks.crossings <= 6)
@@ -71,27 +70,12 @@ def off_the_page(marks: Components, sheet: Sheet, type_height: float) -> Mask:
     return np.asarray(off | (large & ~pictured & (band | (ink_within(RIM * type_height) >= ON_RIM))))
 
 
-def darkness_of_marks(marks: Components, pixels: Pixels, sheet: Sheet, type_height: float) -> Values:
-    """How dark each mark is at its darkest, as a fraction of the page's print. Foxing and show-through are pale."""
-    rows, starts, stops, owners = marks.runs.compress(marks.runs[:, 0] & 1 == 0, axis=0).T
-    if not len(owners):
-        return np.zeros(0)
-    cores = pixels[rows, (starts + stops) // 2]
-    # Green is most of the luma, and red ink is dark in it.
-    darkness = sheet.paper_colour.mean() - (cores if cores.ndim == 1 else cores[:, 1])
-    peaks = group_maxima(darkness, owners, len(marks))
-    height = heights(marks.boxes) / type_height
-    letters = (height > 0.3) & (height < 1.3) & sheet.paper_at(marks.boxes) & np.isfinite(peaks)
-    return np.asarray(peaks / max(quantile(peaks[letters]) if letters.any() else 0, 1))
-
-
-def stray_lines(
-    marks: Components, lines: TextLines, darkness: Values, edges: Mask, sheet: Sheet, type_height: float
-) -> Mask:
+def stray_lines(lines: TextLines, edges: Mask, page: PageAnalysis) -> Mask:
     """Lines that are only dirt: specks anywhere, and scraps between the text and the sheet's edge.
 
     `edges` are the marks that are off the page.
     """
+    marks, darkness, type_height = page.components, page.letters.darkness, page.metrics.height
     boxes = lines.boxes_of(marks.boxes)
     sure = sure_lines(lines, type_height)
     ink = np.bincount(lines.line_of, marks.area[lines.marks] * (lines.word_of >= 0)) / type_height**2
@@ -108,7 +92,7 @@ def stray_lines(
         )
         & (~sure | (lines.aligned < 0.5))
     )
-    depth = sheet.depth_at(boxes) / type_height
+    depth = page.depth_at(boxes) / type_height
     # The outline misses a thin black wedge, or one with white beyond it; the marks that these leave do not.
     edges = edges & (np.maximum(widths(marks.boxes), heights(marks.boxes)) > LARGE * type_height)
     reaches = np.where(printed_lines(lines, type_height), RIM / 2, RIM) * type_height
@@ -127,15 +111,16 @@ def stray_lines(
     return np.asarray(speck | scrap | on_rim)
 
 
-def beside_the_matter(boxes: Boxes, matter: Boxes, sheet: Sheet, type_height: float) -> Mask:
+def beside_the_matter(boxes: Boxes, matter: Boxes, page: PageAnalysis) -> Mask:
     """Which rules or slender graphics lie out by the sheet's edge, away from everything that is printed."""
-    near_edge = sheet.depth_at(boxes) < 2 * OUTER_MARGIN * type_height
+    type_height = page.metrics.height
+    near_edge = page.depth_at(boxes) < 2 * OUTER_MARGIN * type_height
     slender = np.maximum(widths(boxes), heights(boxes)) > 2.5 * np.minimum(widths(boxes), heights(boxes))
     slender &= np.minimum(widths(boxes), heights(boxes)) < OUTER_MARGIN * type_height
-    on_rim = sheet.depth_at(boxes) < RIM * type_height
+    on_rim = page.depth_at(boxes) < RIM * type_height
     if not len(matter):
         return on_rim
-    on_rim |= near_edge & (sheet.depth_at(boxes) < np.minimum(widths(boxes), heights(boxes)) / 2 + RIM * type_height)
+    on_rim |= near_edge & (page.depth_at(boxes) < np.minimum(widths(boxes), heights(boxes)) / 2 + RIM * type_height)
     printed = around(matter)
     gaps = -np.minimum(overlaps_x(boxes, printed), overlaps_y(boxes, printed))
-    return (on_rim | (near_edge & slender)) & (gaps > np.maximum(sheet.depth_at(boxes) / 2, STRAY * type_height))
+    return (on_rim | (near_edge & slender)) & (gaps > np.maximum(page.depth_at(boxes) / 2, STRAY * type_height))

@@ -1,22 +1,36 @@
 """Carry out the plan of one page."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.type_size import TypeMetrics, measure_typesetting, usual_type
+from ebk_codec.analysis.cells import Cells
+from ebk_codec.analysis.page import Known
+from ebk_codec.analysis.type_size import TypeMetrics, usual_type
 from ebk_codec.container.entries import Source
 from ebk_codec.corrections.model import Zone
 from ebk_codec.errors import InputError
-from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, inverted, shifted, size_of, slices
-from ebk_codec.imaging.arrays import Mask, as_pixels, luma
+from ebk_codec.geometry import (
+    IDENTITY,
+    Box,
+    Pixels,
+    area,
+    box_size,
+    grown,
+    intersection,
+    inverted,
+    shifted,
+    size_of,
+    slices,
+)
+from ebk_codec.imaging.arrays import Mask, as_pixels
 from ebk_codec.imaging.morphology import dilated
 from ebk_codec.imaging.polygons import NEARLY_RECTANGULAR, Polygon, corners, drawn, moved, pixel_matrix
-from ebk_codec.prepare.enhancement import cell_size, enhanced
+from ebk_codec.prepare.enhancement import enhanced
 from ebk_codec.prepare.model import PreparedPage
-from ebk_codec.prepare.planning.batches import steadied
 from ebk_codec.prepare.planning.plan import Cut, Enhancement, PagePlan
 from ebk_codec.prepare.planning.resolution import USUAL_TYPE_INCHES
 from ebk_codec.scans.model import Scan
@@ -29,18 +43,28 @@ LARGE_TYPE = 32
 
 def prepare_page(plan: PagePlan) -> PreparedPage:
     scan, plan = _read(plan)
-    metrics, skew = plan.metrics, plan.skew
-    if skew is None:
-        own = measure_typesetting(luma(scan.pixels))
-        metrics, skew = steadied(own, metrics), own.skew.angle
-    metrics = metrics or usual_type(plan.dpi * USUAL_TYPE_INCHES)
+    metrics = plan.metrics or usual_type(plan.dpi * USUAL_TYPE_INCHES)
     cut = plan.cut
     zones = tuple(Zone(zone.kind, moved(zone.points, inverted(cut.to_scan))) for zone in plan.zones)
     pixels = _cleaned(scan, plan, metrics, zones) if plan.cleans_up else scan.pixels
-    source = Source(plan.scan.name, skew, corners(cut.kept, cut.to_scan), plan.scan.index, plan.half, cut.to_scan)
+    source = Source(
+        plan.scan.name, plan.skew or 0.0, corners(cut.kept, cut.to_scan), plan.scan.index, plan.half, cut.to_scan
+    )
     untouched = scan.jpeg is not None and (pixels is scan.pixels or np.array_equal(pixels, scan.pixels))
-    return PreparedPage(
-        pixels, plan.dpi, metrics, source, scan.bilevel, scan.jpeg if untouched else None, zones, plan.flags
+    jpeg = scan.jpeg if untouched else None
+    return PreparedPage(pixels, plan.dpi, metrics, source, scan.bilevel, jpeg, zones, plan.flags, _known(plan))
+
+
+def _known(plan: PagePlan) -> Known:
+    cut, enhancement = plan.cut, plan.enhancement
+    turn = math.degrees(math.atan2(cut.to_scan[1], cut.to_scan[0]))
+    return Known(
+        type_size=plan.skew is not None,
+        skew=None if plan.skew is None else plan.skew - turn,
+        kind=plan.kind,
+        outline=() if cut.printed is None else corners((0, 0, *cut.size), IDENTITY),
+        pictures=enhancement.pictures if enhancement else (),
+        whitened=enhancement is not None,
     )
 
 
@@ -98,7 +122,8 @@ def _resampled(scan: Scan, cut: Cut, window: Box, interpolation: int) -> Pixels:
 def _enhanced(
     pixels: Pixels, window: Box, plan: PagePlan, enhancement: Enhancement, metrics: TypeMetrics, zones: tuple[Zone, ...]
 ) -> Pixels:
-    cell = cell_size(metrics.height)
+    cells = Cells(pixels, metrics.height)
+    cell = cells.side
     pictures = _cells(enhancement.pictures, window, cell)
     paper = _cells([enhancement.paper], window, cell)
     if plan.cut.printed is None:
@@ -107,8 +132,9 @@ def _enhanced(
         pictures &= ~_zoned(zones, ("text", "background"), window, cell)
         pictures |= _zoned(zones, ("photograph", "drawing"), window, cell)
 
-    result = enhanced(pixels, paper, pictures, enhancement.black, metrics.height, plan.paper)
-    if enhancement.plate and not zones:
+    result = enhanced(pixels, cells, paper, pictures, enhancement.black, metrics.height)
+    if plan.kind == "plate" and not zones:
+        # A plate keeps even its colour cast.
         plates = _cells([picture for picture in enhancement.pictures if _is_rectangular(picture)], window, 1)
         # The outline lies a little outside the plate, where the paper must become white.
         cv2.copyTo(pixels, (~dilated(~plates, 0.8 * metrics.height)).view(np.uint8), result)

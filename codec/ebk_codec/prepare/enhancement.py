@@ -3,18 +3,28 @@
 import cv2
 import numpy as np
 
+from ebk_codec.analysis.background import paper_level
+from ebk_codec.analysis.cells import Cells
 from ebk_codec.analysis.faint_marks import PALE_PRINT, pale_print, pencil_strokes, sample_step
-from ebk_codec.geometry import Box, Colour, Pixels, grown, size_of, slices
-from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, luma, shrunk, spread, strongest_channel
+from ebk_codec.geometry import Box, Pixels, grown, size_of, slices
+from ebk_codec.imaging.arrays import (
+    Mask,
+    as_pixels,
+    luma,
+    shortfall,
+    shrunk,
+    spread,
+    strongest_channel,
+)
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import bounds, dilated, enlarged, morphed, resized
 
 # Division puts the paper here and not at 255, so that its grain is not clipped before it has been measured.
 PAPER = 232
-CELLS_PER_TYPE_HEIGHT = 6
-# A bare cell is this close to the brightest near it, and no darker than this fraction of the paper further off.
-BARE = 0.94
-UNDER_PRINT = 0.72
+DIMMEST_PATCH = 16
+# Print too broad for a stroke is up to this many type heights wide, and darker than its paper by this fraction.
+BROADEST_PRINT = 5
+BROAD_PRINT_DEPTH = 0.28
 # The white point lies below nearly all of the grain: at least this far, and at most this fraction of the ink's depth.
 WHITE_DEPTHS = (0.04, 0.17)
 GRAIN_QUANTILE = 0.01
@@ -35,20 +45,20 @@ SHARPEN_AMOUNT = 0.5
 _DEPTHS = np.interp(np.arange(256), (0, PAPER), (255, 0)).round().astype(np.uint8)
 
 
-def enhanced(pixels: Pixels, paper: Mask, pictures: Mask, black: float, type_height: float, colour: Colour) -> Pixels:
-    """`paper` and `pictures` say where those are, in cells of `cell_size(type_height)`; `colour` is the paper's."""
-    cell, size = cell_size(type_height), size_of(pixels)
-    cells = shrunk(pixels, cell)
+def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: float, type_height: float) -> Pixels:
+    """`paper` and `pictures` say where those are, in `cells`."""
+    cell, size = cells.side, size_of(pixels)
     paper = paper & ~pictures
-    level = _paper_level(cells, paper, colour)
-    flat = as_pixels(cv2.divide(pixels, spread(level, 2 * cell, size), scale=PAPER))
+    # A white patch for each place, so that shadows go with the cast.
+    level = np.maximum(paper_level(cells, _without_broad_print(paper, cells)), DIMMEST_PATCH)
+    flat = as_pixels(cv2.divide(pixels, spread(level, cell, size), scale=PAPER))
     grey = luma(flat)
     step = sample_step(type_height)
     small = shrunk(flat, step)
     depths = as_pixels(cv2.LUT(luma(small), _DEPTHS))
     deep, on_paper = 255 * PALE_PRINT * (1 - black), resized(paper, size_of(small))
     pale = (pale_print(depths, deep, type_height) & on_paper) | pencil_strokes(depths, on_paper, deep, type_height)
-    white = _white_point(grey, paper & ~dilated(resized(pale, size_of(cells)), 3), cell, black)
+    white = _white_point(grey, paper & ~dilated(resized(pale, size_of(paper)), 3), cell, black)
     blacks, sharp = _ink_colour(flat, grey, black), _sharpened(flat, type_height)
     marked = enlarged(_marked(small, black, white, type_height / step), step, size)
     page = as_pixels(cv2.copyTo(_stretched(sharp, blacks, white), marked.view(np.uint8), np.full_like(sharp, 255)))
@@ -61,30 +71,9 @@ def enhanced(pixels: Pixels, paper: Mask, pictures: Mask, black: float, type_hei
     return page
 
 
-def cell_size(type_height: float) -> int:
-    return max(2, round(type_height / CELLS_PER_TYPE_HEIGHT))
-
-
-def _paper_level(cells: Pixels, paper: Mask, colour: Colour) -> Pixels:
-    """The white patch of each place, so that shadows go with the cast. In cells twice as large."""
-    near = morphed(cells, cv2.MORPH_CLOSE, 1.2 * CELLS_PER_TYPE_HEIGHT)
-    far = morphed(near, cv2.MORPH_CLOSE, 5 * CELLS_PER_TYPE_HEIGHT)
-
-    def shortfall(image: Pixels, reference: Pixels) -> Pixels:
-        return strongest_channel(as_pixels(cv2.divide(cv2.subtract(reference, image), reference, scale=255)))
-
-    bare = (
-        paper
-        & (shortfall(cells, near) <= 255 * (1 - BARE))
-        & ~dilated(shortfall(near, far) > 255 * (1 - UNDER_PRINT), 3)
-    )
-    weights = bare.astype(np.float32)
-    fractions = as_floats(cv2.pyrDown(weights))
-    if not bare.any():
-        return np.full((*fractions.shape, *cells.shape[2:]), colour if cells.ndim == 3 else colour[1], np.uint8)
-    sums = as_floats(cv2.pyrDown(as_floats(cv2.bitwise_and(cells, cells, mask=bare.view(np.uint8)))))
-    means = sums / np.maximum(fractions if cells.ndim == 2 else fractions[..., None], 1e-6)
-    return np.maximum(as_pixels(cv2.convertScaleAbs(filled(as_floats(means), np.minimum(3 * fractions, 1)))), 16)
+def _without_broad_print(paper: Mask, cells: Cells) -> Mask:
+    around = morphed(cells.closed, cv2.MORPH_CLOSE, BROADEST_PRINT * cells.type_height)
+    return paper & ~dilated(strongest_channel(shortfall(cells.closed, around)) > 255 * BROAD_PRINT_DEPTH, 3)
 
 
 def _white_point(grey: Pixels, paper: Mask, cell: int, black: float) -> float:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ebk_codec.analysis.page import NOTHING_KNOWN, Known, PageAnalysis, analyse_page
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Source
 from ebk_codec.corrections.model import Zone
@@ -12,7 +13,8 @@ from ebk_codec.geometry import Pixels
 class PreparedPage:
     pixels: Pixels = field(repr=False)
     dpi: int
-    metrics: TypeMetrics
+    # Only the analysis of the page has the final type size.
+    expected_type: TypeMetrics
     source: Source
     # The scan was bilevel. `pixels` has greys all the same if it was resampled.
     bilevel: bool = False
@@ -22,3 +24,7 @@ class PreparedPage:
     zones: tuple[Zone, ...] = ()
     # Why the page deserves a human look.
     flags: tuple[str, ...] = ()
+    known: Known = NOTHING_KNOWN
+
+    def analysed(self) -> PageAnalysis:
+        return analyse_page(self.pixels, self.expected_type, bilevel=self.bilevel, known=self.known)

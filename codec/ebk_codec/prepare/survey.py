@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 
+import cv2
 import numpy as np
 
-from ebk_codec.analysis.letters import Marks, find_working_marks
-from ebk_codec.analysis.page_map import PageMap, map_scan
-from ebk_codec.analysis.picture_regions import find_pictures
+from ebk_codec.analysis.page import PageAnalysis, analyse_scan
+from ebk_codec.analysis.page_kind import Look, look_of
+from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.skew import NO_LINES, Skew, measure_skew
-from ebk_codec.analysis.type_size import Typesetting, typesetting_of
+from ebk_codec.analysis.type_size import Typesetting
 from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection
 from ebk_codec.errors import InputError
 from ebk_codec.geometry import Pixels, Size
@@ -23,21 +24,23 @@ from ebk_codec.prepare.frame.content import find_content
 from ebk_codec.prepare.frame.covers import inside_black_border
 from ebk_codec.prepare.frame.folds import without_crumbs
 from ebk_codec.prepare.frame.spreads import MIN_ASPECT, Gutter, find_gutter
-from ebk_codec.prepare.page_kind import Look, look_of
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import REDUCTIONS, read_scan
 
 NO_TYPE = Typesetting()
 # The prominence that lines need before a cover or a full-page picture is turned by them.
 CLEAR_LINES = 12
-# A rule is this many letters long. Rules need this prominence, and to be within so many degrees of the type,
-# or of the scan's sides where there is none.
+# In letters.
 RULE_LENGTH = 20
+# Rules need this prominence, and to be within so many degrees of the type, or of the scan's sides where there is none.
 CLEAR_RULES = 6
 RULES_AGREE = 3
 # Half a spread with fewer letters than this, and vague lines, takes the angle of the gutter.
 CAPTION_LETTERS = 100
 PURE = 0.7
+# The fraction of a letter's pixels that have the ink's full depth.
+INK_CORE = 0.08
+MIN_LETTERS = 20
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ class PageSurvey:
     leaf: Quad
     outline: Polygon
     look: Look
+    # The brightness of full ink as a fraction of the paper's; None where there is too little type to tell.
+    ink: float | None = None
     content: Quad | None = None
     body: Quad | None = None
     pictures: tuple[Polygon, ...] = ()
@@ -75,15 +80,15 @@ def survey_scan(source: ScanSource, options: Options, corrections: Corrections) 
     if source.problem is not None:
         return ScanSurvey(problem=source.problem)
     try:
-        pixels, marks, scale = find_working_marks(source.size, partial(_read_reduced, source))
+        analysis, scale = analyse_scan(source.size, partial(_read_reduced, source))
     except InputError as error:
         if not options.skip_bad:
             raise
         return ScanSurvey(problem=str(error))
     if not options.cleans_up:
-        return ScanSurvey(typesetting_of(marks, scale))
+        return ScanSurvey(analysis.typesetting.enlarged(scale))
     correction = corrections.get((source.name, source.index), ScanCorrection())
-    return _Surveyor(source.size, pixels, marks, scale).survey(options, correction)
+    return _Surveyor(source.size, analysis, scale).survey(options, correction)
 
 
 def _read_reduced(source: ScanSource, factor: int) -> Pixels:
@@ -92,18 +97,17 @@ def _read_reduced(source: ScanSource, factor: int) -> Pixels:
 
 
 class _Surveyor:
-    def __init__(self, size: Size, pixels: Pixels, marks: Marks, scale: int) -> None:
-        self.size, self.marks, self.scale = size, marks, scale
+    def __init__(self, size: Size, analysis: PageAnalysis, scale: int) -> None:
+        self.size, self.analysis, self.scale = size, analysis, scale
+        self.marks, self.letter_size, pixels = analysis.components, analysis.letters.size, analysis.pixels
         self.bilevel = pixels.ndim == 2 and bool(np.isin(pixels[::8, ::8], (0, 255)).mean() > PURE)
-        self.map = map_scan(pixels, marks, scale)
+        self.map = replace(analysis.map, to_scan=turned_back(0, scale=scale * analysis.cells.side))
         # Rulers, the edges of leaves and the grain of photographs have marks that are not type.
-        pictures = find_pictures(self.map, (0, 0, *self.map.size))
-        bare = self.map.sheet & ~dilated(~self.map.sheet, 3) & ~pictures
-        self.printed = self._marks_in(bare)
-        self.letters = marks.letters & self.printed
+        self.printed = self._marks_in(self.map.paper & ~dilated(~self.map.region, 3))
+        self.letters = analysis.letters.possible & self.printed
 
     def survey(self, options: Options, correction: ScanCorrection) -> ScanSurvey:
-        typesetting = typesetting_of(self.marks, self.scale, self.letters)
+        typesetting = self.analysis.typesetting_of(self.letters).enlarged(self.scale)
         measured = self._with_rules(typesetting.skew, self.printed)
         skew = _corrected(measured, correction.whole)
         level = without_crumbs(self.map.levelled(skew.angle))
@@ -137,7 +141,7 @@ class _Surveyor:
     def _half(self, region: Quad, gutter: Gutter, correction: PageCorrection) -> PageSurvey:
         printed = self.printed & self._marks_in(drawn([region], self.map.size, 1 / self.map.cell))
         letters = self.letters & printed
-        skew = measured = self._with_rules(measure_skew(self.marks.mask(letters), self.marks.letter_size), printed)
+        skew = measured = self._with_rules(measure_skew(self.marks.painted(letters), self.letter_size), printed)
         if not skew.found or (skew.prominence < CLEAR_LINES and np.count_nonzero(letters) < CAPTION_LETTERS):
             (x0, y0), (x1, y1) = gutter.top, gutter.bottom
             skew = Skew.given(math.degrees(math.atan2(x1 - x0, y1 - y0)))
@@ -146,9 +150,10 @@ class _Surveyor:
         return self._page(level, find_leaf(level), region, skew, measured, letters)
 
     def _page(self, level: PageMap, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
-        look = look_of(level, leaf, self.marks, letters, measured)
+        look = look_of(level, leaf.box, leaf.pictures, measured)
         if look.kind == "cover":
-            return self._cover(region, skew if skew.prominence >= CLEAR_LINES else NO_LINES, look)
+            # The streaks of a photograph pass for rules.
+            return self._cover(region, skew if skew.prominence >= CLEAR_LINES and not skew.of_rules else NO_LINES, look)
         content = find_content(level, leaf)
         box = bounds(content.mask)
         outline = outlines(content.paper, 1.0)
@@ -160,6 +165,7 @@ class _Surveyor:
             leaf=corners(leaf.box, level.to_scan),
             outline=moved(outline[0], level.to_scan) if outline else region,
             look=look,
+            ink=self._ink_level(letters),
             content=box and corners(box, level.to_scan),
             body=content.body and corners(content.body, level.to_scan),
             pictures=tuple(moved(picture, level.to_scan) for picture in pictures),
@@ -169,23 +175,30 @@ class _Surveyor:
 
     def _with_rules(self, skew: Skew, printed: Mask) -> Skew:
         """Where the lines of type are vague, as in handwriting and diagrams, rules and frames tell the angle better."""
-        rules = printed & (self.marks.stats[:, 2:4].max(axis=1) > RULE_LENGTH * self.marks.letter_size)
+        rules = printed & (self.marks.longer > RULE_LENGTH * self.letter_size)
         if skew.prominence >= CLEAR_LINES or not rules.any():
             return skew
-        ruled = measure_skew(self.marks.mask(rules), self.marks.letter_size)
+        ruled = measure_skew(self.marks.painted(rules), self.letter_size)
         agrees = abs(ruled.angle - skew.angle) < RULES_AGREE
         better = agrees and ruled.prominence > max(skew.prominence, CLEAR_RULES)
-        return replace(ruled, vertical=skew.vertical) if better else skew
+        return replace(ruled, vertical=skew.vertical, of_rules=True) if better else skew
 
     def _cover(self, region: Quad, skew: Skew, look: Look) -> PageSurvey:
         level = self.map.levelled(skew.angle, region)
         leaf = corners(inside_black_border(level), level.to_scan)
         return PageSurvey(region, skew, leaf, leaf, look, content=leaf)
 
+    def _ink_level(self, letters: Mask) -> float | None:
+        """From the histogram of the pixels of letters alone, which dust and pictures cannot mislead."""
+        if letters.sum() < MIN_LETTERS:
+            return None
+        depths = cv2.calcHist([self.analysis.foreground.depth], [0], self.marks.painted(letters), [256], [0, 256])
+        counts = np.cumsum(depths.ravel())
+        return round(1 - int(np.searchsorted(counts, (1 - INK_CORE) * counts[-1])) / 255, 3)
+
     def _marks_in(self, cells: Mask) -> Mask:
         """Which marks have their middle in these cells of the unturned map."""
-        middles = (self.marks.stats[:, :2] + self.marks.stats[:, 2:4] // 2) // round(self.map.cell / self.scale)
-        return np.asarray(cells[middles[:, 1], middles[:, 0]])
+        return cells[self.analysis.cells.middles(self.marks.boxes)]
 
 
 def _corrected(skew: Skew, correction: PageCorrection) -> Skew:

@@ -2,9 +2,9 @@ import cv2
 import numpy as np
 import pytest
 
-from ebk_codec.analysis.type_size import measure_typesetting
 from ebk_codec.imaging.arrays import luma
 from ebk_codec.prepare.planning.resolution import trusted_dpi
+from tests.analysed import measure_typesetting
 from tests.codec.prepare.sheets import SIZE, canvas, full_page, lost_marks
 from tests.sample import bilevel, picture, prose, scanned
 
@@ -118,7 +118,7 @@ def test_a_wrong_tag_changes_nothing_but_the_notes(plan, clean, tag):
     scan = scanned(full_page(), skew=1, border=12)
     (right,), (wrong,) = clean(scan), clean(scan, tag=tag)
     assert np.array_equal(wrong.pixels, right.pixels)
-    assert (wrong.metrics, wrong.source, wrong.dpi) == (right.metrics, right.source, right.dpi)
+    assert (wrong.expected_type, wrong.source, wrong.dpi) == (right.expected_type, right.source, right.dpi)
     (note,) = plan(scan, tag=tag, as_scanned=True).notes
     assert "assumed 150 dpi" in note
 

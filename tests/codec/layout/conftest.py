@@ -1,14 +1,10 @@
 import numpy as np
 import pytest
 
-from ebk_codec.analysis.page import PageAnalysis
-from ebk_codec.analysis.type_size import measure_typesetting, usual_type
-from ebk_codec.container.entries import Source
-from ebk_codec.imaging.arrays import luma
+from ebk_codec.analysis.page import Known, analyse_page
+from ebk_codec.analysis.type_size import usual_type
 from ebk_codec.layout.segmentation import analyse_layout
-from ebk_codec.prepare.model import PreparedPage
-
-NOWHERE = Source("page.png", 0.0, ((0, 0),) * 4)
+from tests.analysed import measure_typesetting
 
 
 @pytest.fixture
@@ -17,9 +13,10 @@ def analyse():
 
     def layout_of(page, *, zones=(), rtl=False, metrics=None):
         pixels, dpi = (page, 150) if isinstance(page, np.ndarray) else (page.pixels, page.dpi)
-        metrics = metrics or measure_typesetting(luma(pixels)).metrics or usual_type(9 * dpi / 72)
+        metrics = metrics or measure_typesetting(pixels).metrics or usual_type(9 * dpi / 72)
         bilevel = pixels.ndim == 2 and not np.count_nonzero((pixels > 0) & (pixels < 255))
-        prepared = PreparedPage(pixels, dpi, metrics, NOWHERE, bilevel=bilevel, zones=zones)
-        return analyse_layout(prepared, PageAnalysis(pixels, metrics), rtl=rtl)
+        return analyse_layout(
+            analyse_page(pixels, metrics, bilevel=bilevel, known=Known(type_size=True)), zones, rtl=rtl
+        )
 
     return layout_of

@@ -126,7 +126,7 @@ def test_any_jumble_of_rectangles_has_a_sound_layout(analyse, seed, width, heigh
 @pytest.mark.parametrize(("name", "text", "graphics"), [("vignette", 0.82, 0.9), ("woodcut-inline", 0.88, 0.75)])
 def test_real_pages_agree_with_their_ground_truth(analyse, corpus, name, text, graphics):
     (page,) = benchmark.as_scanned(corpus / "layout" / f"{name}.tif")
-    counts = benchmark.count_pixels(page, analyse(page, metrics=page.metrics), corpus / "layout" / f"{name}.xml")
+    counts = benchmark.count_pixels(page, analyse(page, metrics=page.expected_type), corpus / "layout" / f"{name}.xml")
     assert benchmark.f_measure(*counts[0]) > text
     assert benchmark.f_measure(*counts[2]) > text, "also by the boxes of whole frames"
     assert benchmark.f_measure(*counts[1]) > graphics

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from ebk_codec.analysis.binarisation import binarise
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.book import file_of
 from ebk_codec.geometry import grown, slices
@@ -94,7 +94,9 @@ def coverage_of(text, size, dpi, seed, is_bilevel):
     page = scanned(type(page)(coarse, dpi, page.truth, coarse[..., 0]), seed=seed, noise=5, grey=True)
     height = size * dpi / 72
     pixels = bilevel(page, 150).pixels if is_bilevel else page.pixels
-    return binarise(pixels, TypeMetrics(height, height / 2, height / 3, height / 5)).coverage
+    return PageAnalysis(
+        pixels, TypeMetrics(height, height / 2, height / 3, height / 5), bilevel=is_bilevel
+    ).foreground.coverage
 
 
 @pytest.mark.parametrize("pair", ["nu", "bh", "ce", "68", "דר", "il", ".,", "OQ", "EF", "l1", "eé"])

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from ebk_codec.corrections.model import PageCorrection, ScanCorrection, Zone
+from ebk_codec.encoder.drafting import code_page
 from ebk_codec.errors import InputError
 from ebk_codec.geometry import IDENTITY, transformed
 from ebk_codec.options import Options
@@ -38,7 +39,7 @@ def test_like_pages_get_one_size_and_their_text_one_place(clean):
     assert np.ptp(lefts) <= 4
     assert np.ptp(tops[:5]) <= 4
     assert tops[5] - tops[0] == pytest.approx(canvas().px(160), abs=6)
-    assert len({page.metrics for page in pages}) == 1
+    assert len({page.expected_type for page in pages}) == 1
     assert not any(page.flags for page in pages)
 
 
@@ -52,7 +53,7 @@ def test_fold_outs_and_other_resolutions_keep_their_own_size_and_type(plan):
 
 def test_a_title_page_takes_the_type_of_the_book(plan):
     title = canvas()
-    for line in ("A History", "of the Tides", "in Two Components"):
+    for line in ("A History", "of the Tides", "in Two Parts"):
         title.heading(line, size=24)
     first, second, _ = plan(scanned(title.page()), scanned(full_page()), scanned(full_page())).pages
     assert first.metrics == second.metrics
@@ -69,7 +70,7 @@ def test_a_picture_that_passes_for_paper_darker_than_the_books_is_left_alone(pla
 
 def test_margins_that_a_border_leaves_too_narrow_are_widened(clean):
     (page,) = clean(scanned(full_page(margin=6), border=20))
-    assert min(text_box(page)[:2]) > 1.3 * page.metrics.height
+    assert min(text_box(page)[:2]) > 1.3 * page.expected_type.height
 
 
 def test_like_sizes():
@@ -81,12 +82,13 @@ def test_like_sizes():
 
 
 @pytest.mark.parametrize("options", [{"as_scanned": True}, {"profile": "lossless"}])
-def test_as_scanned_touches_nothing_but_measures_the_skew(clean, options):
+def test_as_scanned_touches_nothing_but_measures_the_skew(plan, options):
     scans = [scanned(full_page((200, 250)), skew=number - 3, border=10, grey=True) for number in range(7)]
-    for scan, page in zip(scans, clean(*scans, **options), strict=True):
-        assert np.array_equal(page.pixels, scan.pixels)
-        assert page.source.skew == pytest.approx(scan.truth.skew, abs=0.1)
-        assert (page.source.frame, page.source.to_scan) == (rectangle(0, 0, *scan.size), IDENTITY)
+    for scan, page in zip(scans, plan(*scans, **options).pages, strict=True):
+        assert np.array_equal(prepare_page(page).pixels, scan.pixels)
+        source = code_page(Options(ocr=False, **options), page).record.source
+        assert source.skew == pytest.approx(scan.truth.skew, abs=0.1)
+        assert (source.frame, source.to_scan) == (rectangle(0, 0, *scan.size), IDENTITY)
 
 
 def test_each_switch_turns_off_its_own_step(clean):

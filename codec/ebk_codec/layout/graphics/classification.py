@@ -9,11 +9,10 @@ from ebk_cext.colours import reduce_colours
 from ebk_cext.moments import grey_histogram, threshold_histogram
 from ebk_codec.container.entries import GraphicKind
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, strongest_channel
+from ebk_codec.imaging.arrays import Mask, as_pixels, distance_from, luma, shrunk, strongest_channel, tint_against
 from ebk_codec.imaging.boxes import Values, quantile
 from ebk_codec.imaging.morphology import morphed
 from ebk_codec.layout.graphics.halftone import screen_period, smoothed
-from ebk_codec.layout.sheet import distance_from, tint_against
 
 # A picture is judged at this many pixels to the type height: strokes stay apart, and the grain is gone.
 PIXELS_PER_TYPE_HEIGHT = 20

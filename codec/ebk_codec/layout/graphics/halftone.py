@@ -38,7 +38,8 @@ def smoothed(pixels: Pixels, period: float) -> Pixels:
 def screen_period(pixels: Pixels) -> float | None:
     """The distance between the rows of dots, in pixels."""
     side = next((side for side in TILE_SIDES if side <= min(size_of(pixels))), None)
-    if side is None:
+    # In a lone small tile the strokes of a letter pass for a screen.
+    if side is None or max(size_of(pixels)) < 2 * TILE_SIDES[-1]:
         return None
     power = _usual_spectrum(pixels, side)
     steps = np.fft.fftfreq(side, 1 / side)

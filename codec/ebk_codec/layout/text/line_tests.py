@@ -4,9 +4,9 @@ import numpy as np
 
 from ebk_cext.blocks import overlapping_pairs
 from ebk_codec.imaging.arrays import Mask
-from ebk_codec.imaging.boxes import Boxes, heights, meeting, quantile, widened, widths
+from ebk_codec.imaging.boxes import Boxes, heights, meeting, widened, widths
 from ebk_codec.imaging.components import Components
-from ebk_codec.layout.text.smearing import CAPITAL, TextLines
+from ebk_codec.layout.text.smearing import TextLines
 
 # Lengths are in type heights.
 TALLEST_LETTER = 14.0
@@ -74,12 +74,6 @@ def dotted(marks: Components, lines: TextLines) -> Mask:
     # Where some of the dots have run together, more of them lie round the few that look like letters.
     speckled = (lines.letters < FEW_LETTERS) & (np.bincount(lines.line_of) > 2 * lines.letters)
     return np.asarray(speckled | (lines.fraction_of(marks.crossings > 1.2) < 0.2))
-
-
-def body_scale(marks: Components, lines: TextLines, type_height: float) -> float:
-    """The size of the running text as a multiple of `type_height`; 1 where there is too little of it."""
-    long = typeset(lines) & (lines.letters >= 1.5 * FEW_LETTERS) & ~dotted(marks, lines)
-    return quantile(lines.sizes[long]) / (CAPITAL * type_height) if np.count_nonzero(long) >= 3 else 1.0
 
 
 def printed_lines(lines: TextLines, type_height: float) -> Mask:

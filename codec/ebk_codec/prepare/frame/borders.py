@@ -7,23 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebk_codec.analysis.page_map import PageMap, transposed
-from ebk_codec.analysis.picture_regions import find_pictures, without_bays
-from ebk_codec.geometry import Box, Pixels, area, slices
-from ebk_codec.imaging.arrays import Floats, Mask, as_floats, luma
+from ebk_codec.analysis.picture_regions import find_picture_regions
+from ebk_codec.geometry import Box, Pixels, slices
+from ebk_codec.imaging.arrays import Floats, Mask
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import box_mask, closed, dilated, opened, runs
 from ebk_codec.prepare.frame.folds import Creases, find_creases
 
-# A row or column is on the sheet where this fraction of the fullest one is.
-ON_SHEET = 0.25
-# A line of the surround varies by less than this many grey levels, and matches another within this many.
-QUIET = 30
-SAME_SURROUND = 22
-# What reaches the scan's edge is a picture, not a border, from this fraction of the scan's side.
-BLEED_DEPTH = 0.11
-# Lettering on a bar crosses a row with this many steps of this many grey levels.
-LETTERING_STEPS = 14
-LETTERING_CONTRAST = 60
 # A leaf's edge shows along this fraction of its length.
 EDGE_COVERAGE = 0.6
 # A line may be print if it is as dark as type along this fraction: within NEAR_EDGE type heights of the edge, and
@@ -49,11 +39,9 @@ class Leaf:
 
 
 def find_leaf(page: PageMap) -> Leaf:
-    inner = _sheet_box(page)
-    box = _with_bleeds(page, inner)
-    pictures = without_bays(find_pictures(page, inner) | _bleeding_pictures(page, inner, box))
-    box = _without_fore_edges(page, box, pictures)
-    pictures &= box_mask(pictures.shape, box)
+    found = find_picture_regions(page)
+    box, pictures = _without_fore_edges(page, found.extent, found.mask), found.mask
+    pictures = pictures & box_mask(pictures.shape, box)
     top, bottom, _ = _trimmed(page.transposed(), _swapped(box), transposed(pictures), upright=False)
     left, right, doubtful = _trimmed(page, (box[0], top, box[2], bottom), pictures, upright=True)
     box = left, top, right, bottom
@@ -62,73 +50,6 @@ def find_leaf(page: PageMap) -> Leaf:
 
 def _swapped(box: Box) -> Box:
     return box[1], box[0], box[3], box[2]
-
-
-def _sheet_box(page: PageMap) -> Box:
-    """Rows and columns with little paper in them are non-textual borders, unless they hold type."""
-    columns, rows = (np.count_nonzero(page.sheet, axis=axis) for axis in (0, 1))
-    across, down = (np.flatnonzero(counts >= ON_SHEET * counts.max()) for counts in (columns, rows))
-    return int(across[0]), int(down[0]), int(across[-1]) + 1, int(down[-1]) + 1
-
-
-def _with_bleeds(page: PageMap, box: Box) -> Box:
-    """The box, grown over pictures and lettered bars that run off the paper and so look like its surround."""
-    left, top, right, bottom = box
-    across, down = page.pixels[top:bottom].swapaxes(0, 1), page.pixels[:, left:right]
-    seen_across, seen_down = page.seen[top:bottom].mean(axis=0) > 0.7, page.seen[:, left:right].mean(axis=1) > 0.7
-    # Each strip is a list of lines, from the sheet outwards.
-    strips = [
-        across[:left][seen_across[:left]][::-1],
-        down[:top][seen_down[:top]][::-1],
-        across[right:][seen_across[right:]],
-        down[bottom:][seen_down[bottom:]],
-    ]
-    lines = [_colours_and_activity(strip) for strip in strips]
-    depths = []
-    for side, (strip, (colours, active)) in enumerate(zip(strips, lines, strict=True)):
-        elsewhere = np.concatenate([other[~busy] for at, (other, busy) in enumerate(lines) if at != side])
-        depths.append(_bleed_depth(strip, colours, active, elsewhere, page.size[side % 2], page.type_height))
-    return left - depths[0], top - depths[1], right + depths[2], bottom + depths[3]
-
-
-def _colours_and_activity(strip: Pixels) -> tuple[Floats, Mask]:
-    samples = np.sort(strip[:, :: max(1, strip.shape[1] // 64)], axis=1, kind="stable")
-    low, middle, high = (as_floats(samples[:, samples.shape[1] * eighths // 8]) for eighths in (1, 4, 7))
-    if strip.ndim == 2:
-        return middle[:, None], high - low > QUIET
-    return middle, (high - low).max(axis=1) > QUIET
-
-
-def _bleed_depth(strip: Pixels, colours: Floats, active: Mask, elsewhere: Floats, side: int, type_height: float) -> int:
-    if len(strip) < 1.5 * type_height:
-        return 0
-    matches = (np.abs(colours[:, None] - elsewhere[None, ::2]).max(axis=2) < SAME_SURROUND).sum(axis=1) >= 2
-    surround = matches & ~active
-    if surround[: round(2 * type_height)].sum() >= type_height:
-        return 0
-    depth = len(strip) - int(np.argmin(surround[::-1])) if not surround.all() else 0
-    steps = np.abs(np.diff(luma(np.ascontiguousarray(strip)).astype(np.int16), axis=1)) > LETTERING_CONTRAST
-    lettered = np.count_nonzero(steps.sum(axis=1)[2:depth] >= LETTERING_STEPS) >= 0.4 * type_height
-    pictured = depth >= BLEED_DEPTH * side and active[:depth].mean() > 0.5
-    return depth if pictured or (lettered and active[:depth].mean() < 0.7) else 0
-
-
-def _bleeding_pictures(page: PageMap, inner: Box, box: Box) -> Mask:
-    """What lies in the box but off the sheet, unless it is plain and dark: a clamp, or a torn corner."""
-    beyond = box_mask(page.sheet.shape, box) & page.seen & ~page.sheet
-    thick = opened(np.pad(beyond, 1), 3 * page.type_height)[1:-1, 1:-1]
-    found = beyond & ~box_mask(beyond.shape, inner)
-    if not thick.any():
-        return found
-    parts, core = Components(thick), ~dilated(~thick, page.type_height)
-    for index in range(len(parts)):
-        part = parts.mask(parts.only(index))
-        mean, spread = cv2.meanStdDev(page.pixels, mask=(part & core).view(np.uint8))
-        plain = spread.max() < QUIET / 3 and np.ptp(mean) < QUIET
-        gutter = parts.height[index] > 0.9 * (inner[3] - inner[1]) and parts.area[index] < 0.1 * area(inner)
-        if parts.area[index] > 0.1 * area(inner) or not (plain or gutter or parts.area[index] < 0.02 * area(inner)):
-            found |= part
-    return found
 
 
 def _without_fore_edges(page: PageMap, box: Box, pictures: Mask) -> Box:
@@ -164,12 +85,12 @@ def _trimmed(page: PageMap, box: Box, pictures: Mask, *, upright: bool) -> tuple
         return left, right, False
     creases = find_creases(page, box)
     marks = Components(page.letters & page.seen)
-    slivers = (marks.overlap(dilated(page.seen & ~page.sheet, 3)) > 0) | (marks.width <= max(2, 0.25 * height))
+    slivers = (marks.overlap(dilated(page.seen & ~page.region, 3)) > 0) | (marks.width <= max(2, 0.25 * height))
     letters = marks.mask(~slivers)
     typed = np.count_nonzero(letters[top:bottom], axis=0) / height**2
     pictured = np.asarray(pictures[top:bottom].any(axis=0))
     drawn = (
-        np.count_nonzero(opened(page.ink & page.sheet & ~page.bars, 0.8 * height, 1)[top:bottom], axis=0) / height**2
+        np.count_nonzero(opened(page.ink & page.region & ~page.bars, 0.8 * height, 1)[top:bottom], axis=0) / height**2
     )
     doubtful = False
     ends = []
@@ -243,8 +164,8 @@ def _cut_lines(page: PageMap, box: Box, edge: int, inner: int) -> tuple[int, flo
     """How many lines of type run into the sheet's edge on this side, and their fraction of those that come near it."""
     reach = 3 * abs(inner - edge)
     strip = slices((max(0, edge - reach), box[1], edge + reach + 1, box[3]))
-    brink = dilated(np.pad(~page.sheet, 1, constant_values=True), 7, 1)[1:-1, 1:-1]
-    cut = (page.ink & page.sheet & brink)[strip].any(axis=1)
+    brink = dilated(np.pad(~page.region, 1, constant_values=True), 7, 1)[1:-1, 1:-1]
+    cut = (page.ink & page.region & brink)[strip].any(axis=1)
     near = page.letters[strip].any(axis=1)
     both = np.asarray(cut & near)
     return len(runs(both)[0]), int(both.sum()) / max(1, int(near.sum()))

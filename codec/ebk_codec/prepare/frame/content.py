@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebk_codec.analysis.page_map import PageMap
+from ebk_codec.analysis.page_region import RIM
 from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.components import Components
@@ -16,7 +17,6 @@ from ebk_codec.prepare.frame.borders import Leaf
 # In type heights: the smallest lone mark that is not dust, and how far in from the leaf's edge its dirt reaches.
 MIN_MARK = 0.4
 MIN_FAINT_MARK = 0.8
-RIM = 1.2
 SLIVER_REACH = 4.0
 SLIVER_WIDTH = 0.5
 DIRT_LENGTH = 5.0
@@ -39,13 +39,13 @@ class PageContent:
 
 def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     height = page.type_height
-    on_leaf = box_mask(page.sheet.shape, leaf.box) & page.sheet
+    on_leaf = box_mask(page.region.shape, leaf.box) & page.region
     paper = convex_hull(on_leaf | leaf.pictures)
     off_paper = np.pad(~paper, 1, constant_values=True)
     brink, rim, margin = (
         dilated(off_paper, reach)[1:-1, 1:-1] for reach in (5, 2 * RIM * height, 2 * SLIVER_REACH * height)
     )
-    brink |= dilated(~page.sheet, 3)
+    brink |= dilated(~page.region, 3)
 
     inked = Components(page.ink)
     printed = _surely_printed(page, inked, ~rim, brink)
@@ -86,7 +86,7 @@ def _brimming(page: PageMap, marks: Components, content: Mask, paper: Mask, brin
 def _dirt(page: PageMap, leaf: Leaf, paper: Mask, printed: Mask, rim: Mask, margin: Mask) -> Mask:
     """Long, thin and not made of letters; in the margins, and reaching their rim."""
     height = page.type_height
-    marks = (page.marks | leaf.pictures | ~page.sheet) & paper & ~printed
+    marks = (page.marks | leaf.pictures | ~page.region) & paper & ~printed
     strokes = Components(closed(marks, 3) | closed(marks & margin & ~page.letters, 1, 1.5 * height))
     slender = (strokes.longer > DIRT_LENGTH * height) & (
         strokes.area < DIRT_WIDTH * height * (strokes.width + strokes.height)

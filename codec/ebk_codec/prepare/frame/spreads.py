@@ -60,7 +60,7 @@ def find_gutter(page: PageMap, leaf: Leaf) -> Gutter:
     width, height = right - left, page.type_height
     creases = find_creases(page, leaf.box)
     leaf = replace(leaf, pictures=_without_shadow(leaf, creases, height))
-    printed = (closed(page.letters & page.sheet, height, 1) | leaf.pictures)[slices(leaf.box)]
+    printed = (closed(page.letters & page.region, height, 1) | leaf.pictures)[slices(leaf.box)]
     whiteness = white_run_projection(printed)
     verdict: Verdict
     if (x := _fold(creases, whiteness, leaf, height)) is not None:
@@ -188,7 +188,7 @@ def _crossing_rows(page: PageMap, leaf: Leaf, x: int, slope: float) -> Mask:
     band = rows[:, None], np.clip(path[:, None] + np.arange(-reach, reach + 1), 0, page.size[0] - 1)
     if not len(rows):
         return np.zeros(0, bool)
-    ink = (page.ink & page.sheet)[band]
+    ink = (page.ink & page.region)[band]
     strokes = dilated(ink & ~opened(ink, 1, 2 * height), 1, 0.5 * height)
     # A dark fold hides what crosses it.
     strokes[:, reach - 1 : reach + 2] |= strokes[:, reach - 2 : reach - 1] & strokes[:, reach + 2 : reach + 3]

@@ -5,14 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import median
 
-from ebk_codec.analysis.type_size import TypeMetrics, Typesetting
+from ebk_codec.analysis.type_size import MANY_STRIPES, TypeMetrics, Typesetting, is_like
 
 # Sides are compared in steps of 5%; like ones lie within three steps of the commonest.
 SIZE_STEP = math.log(1.05)
 LIKE_STEPS = 3
-# A page with this many pieces of lines knows its own type, and keeps it where it differs by more than this ratio.
-MANY_STRIPES = 50
-OTHER_TYPE = 1.25
 
 
 def like_sizes(sizes: Sequence[tuple[float, float]]) -> list[list[int]]:
@@ -43,7 +40,7 @@ def common_type(pages: Iterable[Typesetting]) -> TypeMetrics | None:
     enough = min(MANY_STRIPES, max(stripes for stripes, _ in measured) / 2)
     types = sorted((metrics for stripes, metrics in measured if stripes >= enough), key=lambda metrics: metrics.height)
     middle = types[len(types) // 2]
-    types = [metrics for metrics in types if _is_like(metrics, middle)]
+    types = [metrics for metrics in types if is_like(metrics, middle)]
     return TypeMetrics(
         height=round(median(metrics.height for metrics in types), 2),
         x_height=round(median(metrics.x_height for metrics in types), 2),
@@ -51,14 +48,3 @@ def common_type(pages: Iterable[Typesetting]) -> TypeMetrics | None:
         leading=round(median(metrics.leading for metrics in types), 2),
         vertical=2 * sum(metrics.vertical for metrics in types) > len(types),
     )
-
-
-def steadied(own: Typesetting, common: TypeMetrics | None) -> TypeMetrics | None:
-    if own.metrics is None or common is None:
-        return own.metrics or common
-    differs = not _is_like(own.metrics, common) or own.metrics.vertical != common.vertical
-    return own.metrics if differs and own.stripes >= MANY_STRIPES else common
-
-
-def _is_like(a: TypeMetrics, b: TypeMetrics) -> bool:
-    return max(a.height, b.height) <= OTHER_TYPE * min(a.height, b.height)

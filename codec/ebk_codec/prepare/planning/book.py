@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ebk_codec.analysis.type_size import steadied
 from ebk_codec.corrections.model import Corrections, ScanCorrection
 from ebk_codec.options import Options
-from ebk_codec.prepare.planning.batches import common_type, like_sizes, steadied
+from ebk_codec.prepare.planning.batches import common_type, like_sizes
 from ebk_codec.prepare.planning.pages import PageProposal, proposals_of, settle_proposals
 from ebk_codec.prepare.planning.plan import BookPlan, Cut, PagePlan
 from ebk_codec.prepare.planning.resolution import trusted_dpi
@@ -86,7 +87,7 @@ def _as_scanned(
             scan=replace(source, problem=survey.problem) if survey else source,
             cut=Cut.whole(source.size),
             dpi=options.dpi or trusted_dpi(source.dpi, usual_size, common.height if common else None),
-            metrics=steadied(survey.typesetting, common) if survey else common,
+            metrics=steadied(survey.typesetting, common) if survey and common else common,
             skew=survey.typesetting.skew.angle if survey else None,
             zones=correction.zones,
             skip_bad=options.skip_bad,

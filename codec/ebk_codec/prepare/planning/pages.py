@@ -12,7 +12,6 @@ from ebk_codec.geometry import Box, Size, intersection, inverted
 from ebk_codec.imaging.polygons import Extent, Quad, around, levelled_extent, moved, overlap, turned_back, widened
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
 from ebk_codec.options import Options
-from ebk_codec.prepare.page_kind import Look
 from ebk_codec.prepare.planning.page_size import Sitting, place_pages
 from ebk_codec.prepare.planning.plan import Cut, Enhancement, Half, PagePlan
 from ebk_codec.prepare.planning.resolution import USUAL_TYPE_INCHES
@@ -76,7 +75,7 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
     readable = {
         index: (proposal, proposal.survey) for index, proposal in enumerate(proposals) if proposal.survey is not None
     }
-    usual_papers = _usual(readable.values(), lambda look: sum(look.paper))
+    usual_papers = _usual(readable.values(), lambda survey: sum(survey.look.paper))
     for index, (proposal, survey) in readable.items():
         if survey.look.kind == "plate" and sum(survey.look.paper) < OTHER_PAPER * usual_papers.get(proposal.batch, 0):
             readable[index] = proposal, _as_cover(survey, proposal.correction)
@@ -85,7 +84,7 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
         index: _sitting(proposal, survey, angles[index], index, options)
         for index, (proposal, survey) in readable.items()
     }
-    usual_inks = _usual(readable.values(), lambda look: look.ink)
+    usual_inks = _usual(readable.values(), lambda survey: survey.ink)
 
     plans = [proposal.plan for proposal in proposals]
     for (index, (proposal, survey)), page in zip(readable.items(), place_pages(list(sittings.values())), strict=True):
@@ -95,6 +94,7 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
             proposal.plan,
             cut=cut,
             skew=survey.skew.angle,
+            kind=survey.look.kind,
             paper=survey.look.paper,
             enhancement=_enhancement(survey, cut, usual_inks.get(proposal.batch)) if enhances else None,
             flags=proposal.plan.flags + _flags(proposal, survey, options),
@@ -103,12 +103,12 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
 
 
 def _usual(
-    pages: Iterable[tuple[PageProposal, PageSurvey]], measure: Callable[[Look], float | None]
+    pages: Iterable[tuple[PageProposal, PageSurvey]], measure: Callable[[PageSurvey], float | None]
 ) -> dict[int, float]:
     """For each batch, the median over its pages of running text."""
     values = defaultdict(list)
     for proposal, survey in pages:
-        if survey.look.running_text and (value := measure(survey.look)) is not None:
+        if survey.look.running_text and (value := measure(survey)) is not None:
             values[proposal.batch].append(value)
     return {batch: median(each) for batch, each in values.items()}
 
@@ -203,7 +203,7 @@ def _on_page(extent: Extent, page: Extent, size: Size) -> Box:
 
 def _enhancement(survey: PageSurvey, cut: Cut, usual_ink: float | None) -> Enhancement:
     """Like pages share one black, so that a page of pencil notes or show-through is not made bold."""
-    own = survey.look.ink
+    own = survey.ink
     if usual_ink is None:
         black = own if own is not None and survey.look.running_text else min(own or 0.0, PALEST_BLACK / 2)
     else:
@@ -213,7 +213,6 @@ def _enhancement(survey: PageSurvey, cut: Cut, usual_ink: float | None) -> Enhan
         round(min(black, PALEST_BLACK), 3),
         moved(survey.outline, inverted(cut.to_scan)),
         pictures,
-        survey.look.kind == "plate",
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ebk_codec.analysis.page_kind import Kind
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.corrections.model import Zone
 from ebk_codec.geometry import IDENTITY, Affine, Box, Colour, Size
@@ -37,10 +38,7 @@ class Enhancement:
     black: float
     # In page pixels: the paper, and the pictures on it. Pictures and whatever is not paper get no contrast curve.
     paper: Polygon
-
     pictures: tuple[Polygon, ...] = ()
-    # The pictures are plates, and keep even their colour cast.
-    plate: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +50,7 @@ class PagePlan:
     metrics: TypeMetrics | None
     skew: float | None
     half: Half | None = None
+    kind: Kind | None = None
     paper: Colour = (255, 255, 255)
     enhancement: Enhancement | None = None
     # On the scan.

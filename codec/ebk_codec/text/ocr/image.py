@@ -44,19 +44,19 @@ class OcrImage:
 
 def make_image(foreground: Foreground, layout: Layout, type_height: float) -> OcrImage:
     """Flat paper, lifted text in black on white, and no leaders, which tesseract reads as nonsense words."""
-    grey, mask = foreground.flat.copy(), foreground.mask.copy()
+    grey, mask = ~foreground.depth, foreground.mask.copy()
     for graphic in layout.graphics:
         mask[slices(graphic.box)] = 0
     for lifted in layout.lifted:
         grey[slices(grown(lifted.box, round(CLEARANCE * type_height), size_of(grey)))] = 255
     for frame in layout.texts:
-        grey[slices(frame.box)] = foreground.flat[slices(frame.box)]
+        grey[slices(frame.box)] = ~foreground.depth[slices(frame.box)]
         mask[slices(frame.box)] = foreground.mask[slices(frame.box)]
     for lifted in layout.lifted:
         grey[slices(lifted.box)] = ~lifted.coverage
         mask[slices(lifted.box)] = lifted.coverage >> 7
     # Faint type falls into dots at the usual threshold; its hairlines hold it together.
-    faint = (grey < 255 - FAINT * (255 - foreground.threshold)).view(np.uint8)
+    faint = (grey < 255 - FAINT * (foreground.print_depth // 2)).view(np.uint8)
     dots = _lone_dots(mask | (faint & _within(mask.view(bool), FAINT_REACH * type_height)), type_height)
     for frame in layout.texts:
         if frame.role == "page_number":

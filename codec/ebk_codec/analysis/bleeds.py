@@ -1,0 +1,88 @@
+"""Pictures and lettered bars that bleed: they run off the paper, and so look like its surround."""
+
+import cv2
+import numpy as np
+
+from ebk_codec.analysis.page_map import PageMap
+from ebk_codec.geometry import Box, Pixels, area
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, luma
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import box_mask, dilated, opened
+
+# A row or column is on the sheet where this fraction of the fullest one is.
+ON_SHEET = 0.25
+# A line of the surround varies by less than this many grey levels, and matches another within this many.
+QUIET = 30
+SAME_SURROUND = 22
+# What reaches the scan's edge is a picture, not a border, from this fraction of the scan's side.
+BLEED_DEPTH = 0.11
+# Lettering on a bar crosses a row with this many steps of this many grey levels.
+LETTERING_STEPS = 14
+LETTERING_CONTRAST = 60
+
+
+def paper_box(page: PageMap) -> Box:
+    """Rows and columns with little paper in them are non-textual borders, unless they hold type."""
+    columns, rows = (np.count_nonzero(page.region, axis=axis) for axis in (0, 1))
+    across, down = (np.flatnonzero(counts >= ON_SHEET * counts.max()) for counts in (columns, rows))
+    return int(across[0]), int(down[0]), int(across[-1]) + 1, int(down[-1]) + 1
+
+
+def with_bleeds(page: PageMap, box: Box) -> Box:
+    """The box, grown over pictures and lettered bars that run off the paper and so look like its surround."""
+    left, top, right, bottom = box
+    across, down = page.pixels[top:bottom].swapaxes(0, 1), page.pixels[:, left:right]
+    seen_across, seen_down = page.seen[top:bottom].mean(axis=0) > 0.7, page.seen[:, left:right].mean(axis=1) > 0.7
+    # Each strip is a list of lines, from the sheet outwards.
+    strips = [
+        across[:left][seen_across[:left]][::-1],
+        down[:top][seen_down[:top]][::-1],
+        across[right:][seen_across[right:]],
+        down[bottom:][seen_down[bottom:]],
+    ]
+    lines = [_colours_and_activity(strip) for strip in strips]
+    depths = []
+    for side, (strip, (colours, active)) in enumerate(zip(strips, lines, strict=True)):
+        elsewhere = np.concatenate([other[~busy] for at, (other, busy) in enumerate(lines) if at != side])
+        depths.append(_bleed_depth(strip, colours, active, elsewhere, page.size[side % 2], page.type_height))
+    return left - depths[0], top - depths[1], right + depths[2], bottom + depths[3]
+
+
+def _colours_and_activity(strip: Pixels) -> tuple[Floats, Mask]:
+    samples = np.sort(strip[:, :: max(1, strip.shape[1] // 64)], axis=1, kind="stable")
+    low, middle, high = (as_floats(samples[:, samples.shape[1] * eighths // 8]) for eighths in (1, 4, 7))
+    if strip.ndim == 2:
+        return middle[:, None], high - low > QUIET
+    return middle, (high - low).max(axis=1) > QUIET
+
+
+def _bleed_depth(strip: Pixels, colours: Floats, active: Mask, elsewhere: Floats, side: int, type_height: float) -> int:
+    if len(strip) < 1.5 * type_height:
+        return 0
+    matches = (np.abs(colours[:, None] - elsewhere[None, ::2]).max(axis=2) < SAME_SURROUND).sum(axis=1) >= 2
+    surround = matches & ~active
+    if surround[: round(2 * type_height)].sum() >= type_height:
+        return 0
+    depth = len(strip) - int(np.argmin(surround[::-1])) if not surround.all() else 0
+    steps = np.abs(np.diff(luma(np.ascontiguousarray(strip)).astype(np.int16), axis=1)) > LETTERING_CONTRAST
+    lettered = np.count_nonzero(steps.sum(axis=1)[2:depth] >= LETTERING_STEPS) >= 0.4 * type_height
+    pictured = depth >= BLEED_DEPTH * side and active[:depth].mean() > 0.5
+    return depth if pictured or (lettered and active[:depth].mean() < 0.7) else 0
+
+
+def bleeding_pictures(page: PageMap, inner: Box, box: Box) -> Mask:
+    """What lies in the box but off the sheet, unless it is plain and dark: a clamp, or a torn corner."""
+    beyond = box_mask(page.region.shape, box) & page.seen & ~page.region
+    thick = opened(np.pad(beyond, 1), 3 * page.type_height)[1:-1, 1:-1]
+    found = beyond & ~box_mask(beyond.shape, inner)
+    if not thick.any():
+        return found
+    parts, core = Components(thick), ~dilated(~thick, page.type_height)
+    for index in range(len(parts)):
+        part = parts.mask(parts.only(index))
+        mean, spread = cv2.meanStdDev(page.pixels, mask=(part & core).view(np.uint8))
+        plain = spread.max() < QUIET / 3 and np.ptp(mean) < QUIET
+        gutter = parts.height[index] > 0.9 * (inner[3] - inner[1]) and parts.area[index] < 0.1 * area(inner)
+        if parts.area[index] > 0.1 * area(inner) or not (plain or gutter or parts.area[index] < 0.02 * area(inner)):
+            found |= part
+    return found

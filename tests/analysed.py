@@ -1,0 +1,10 @@
+"""The analysis of bare pixels, as the survey of a scan makes it."""
+
+from ebk_codec.analysis.page import analyse_scan
+from ebk_codec.geometry import size_of
+from ebk_codec.imaging.arrays import shrunk
+
+
+def measure_typesetting(pixels):
+    analysis, factor = analyse_scan(size_of(pixels), lambda factor: shrunk(pixels, factor))
+    return analysis.typesetting.enlarged(factor)
