@@ -17,5 +17,12 @@ class DamagedBookError(EbkError):
     """A book, or the part of it that was asked for, is cut, changed or malformed."""
 
 
+class EncoderFault(RuntimeError):
+    """A fault of ours. Its arguments are one line that names the scan and the step, and the traceback as text."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class Cancelled(EbkError):
     """The caller asked for the work to stop."""

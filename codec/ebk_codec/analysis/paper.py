@@ -59,7 +59,7 @@ def find_paper(cells: Cells, *, white: bool = False) -> Paper:
     if white:
         return paper_between(edges, cells, np.array([255.0]))
     paper = paper_between(edges | _board(cells), cells)
-    found = find_plate(cells.closed, steps, cells.type_height)
+    found = find_plate(cells, steps)
     if found is None or _has_lines(found[0] & paper.mask, cells):
         return paper
     plate, margins = found

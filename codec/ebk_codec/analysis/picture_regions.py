@@ -124,18 +124,20 @@ def _completed(toned: Mask, edges: Mask, page: PageMap, box: Box) -> Mask:
     chosen = parts.overlap(toned) > 0
     found = parts.mask(chosen)
     text = _running_text(letters & ~found, height)
-    found |= _framed_skies(found, edges & ~text, text)
+    found |= _framed_skies(found, edges & ~text, text, height)
     for index in np.flatnonzero(chosen):
         near = slices(parts.box(index))
         found[near] |= convex_hull(parts.shape_of(index)) & ~text[near]
     return found
 
 
-def _framed_skies(pictures: Mask, edges: Mask, text: Mask) -> Mask:
+def _framed_skies(pictures: Mask, edges: Mask, text: Mask, type_height: float) -> Mask:
     """Rectangles that a crisp edge, however faint, closes round a picture."""
     fields = Components(~(edges | pictures), connectivity=4)
     framed = Components(~fields.mask(fields.at_the_edge()))
     chosen = (framed.overlap(pictures) > 0) & (framed.overlap(text) == 0) & (framed.densities > NEARLY_RECTANGULAR)
+    skies = fields.mask(fields.area > (MIN_SIDE * type_height) ** 2)
+    chosen &= framed.overlap(skies) > 0
     # The edges were found, and then widened, on both sides of the outline.
     return ~dilated(~framed.mask(chosen), 2 * EDGE_CELLS - 1)
 

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from ebk_codec.analysis.cells import Cells
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, strongest_channel
 from ebk_codec.imaging.components import Components
@@ -17,27 +18,28 @@ MIN_AREA = 0.25
 MIN_TONED = 0.75
 # The least fraction of its edge that has a margin beside it.
 MIN_MOUNTED = 0.5
-# Most of its tones span this fraction of the margins' brightness, as those of a leaf on a white lid do not.
+# Its tones span this fraction of the margins' brightness, as those of a leaf on a white lid do not.
 MIN_RANGE = 0.18
+OUTLYING = 0.1
 # A smaller rectangle may leave out a pale sky, so it must have this many times as much crisp edge.
 CRISPER = 1.15
 
 
-def find_plate(closed: Pixels, steps: Pixels, type_height: float) -> tuple[Mask, Mask] | None:
+def find_plate(cells: Cells, steps: Pixels) -> tuple[Mask, Mask] | None:
     """The plate, and its margins. A shadow beside it makes a larger rectangle, but one with a softer edge."""
-    grey = luma(closed)
+    closed, grey = cells.closed, luma(cells.closed)
     brightest = grey >= np.quantile(grey[::3, ::3], 1 - BRIGHTEST)
     paper = np.full_like(closed, cv2.mean(closed, brightest.view(np.uint8))[: closed[0, 0].size])
     dips = strongest_channel(as_pixels(cv2.divide(cv2.subtract(paper, closed), np.maximum(paper, 1), scale=255)))
     crisp = dilated(steps > 255 * DEPTHS[0], 3)
     best, crispest = None, 0.0
     for depth in DEPTHS:
-        toned = opened(dips > 255 * depth, type_height)
+        toned = opened(dips > 255 * depth, cells.type_height)
         if np.count_nonzero(toned) < MIN_AREA * MIN_TONED * toned.size:
             break
         if (plate := _rectangle_in(toned)) is None:
             continue
-        darkest, lightest = np.quantile(grey[plate & toned][::5], (0.1, 0.9))
+        darkest, lightest = np.quantile(luma(cells.means)[plate & toned][::5], (OUTLYING, 1 - OUTLYING))
         rim = dilated(plate, 7) & ~dilated(plate, 3)
         margins = Components(~plate & (dips <= 255 * DEPTHS[-1]), connectivity=4)
         beside = margins.overlap(rim)

@@ -40,6 +40,7 @@ def encode(
     scheduler: str | None = None,
     skip_bad: bool = False,
     force: bool = False,
+    verbose: bool = False,
     progress: Callable[[int, int], object] | None = None,
     cancel: threading.Event | None = None,
     no_deskew: bool = False,
@@ -51,7 +52,8 @@ def encode(
 
     The keywords mirror the flags of `ebk encode`; `--no-ocr` is `no_ocr=True` or `ocr=False`, and so on.
     `progress(done, total)` is called on this thread with the scans' worth of work done. Setting `cancel` raises
-    Cancelled. Bad input raises EbkError, and the book appears whole or not at all.
+    Cancelled. Bad input raises EbkError, and the book appears whole or not at all. What is measured and
+    decided goes to the logger "ebk_codec.encoder" at level INFO, or with `verbose` to standard error.
     """
     options = Options(
         profile=profile,
@@ -74,7 +76,8 @@ def encode(
 
     from ebk_codec.encoder.run import run, validate
 
-    return run(validate(_listed(inputs), output, options, names, zones, force), jobs, scheduler, progress, cancel)
+    job = validate(_listed(inputs), output, options, names, zones, force)
+    return run(job, jobs, scheduler, progress, cancel, verbose=bool(verbose))
 
 
 def open_scan(inputs: StrPath | Iterable[StrPath], source: Source) -> "Image.Image":

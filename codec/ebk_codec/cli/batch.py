@@ -15,7 +15,7 @@ from ebk_codec.cli.encode import closing_figures, encoding_options, remarks
 from ebk_codec.cli.terminal import counted, printable, progress_bar, say, warn
 from ebk_codec.damage.examination import verify_book
 from ebk_codec.encoder.collection import Member, list_members, read_settings
-from ebk_codec.errors import Cancelled, EbkError, OptionError
+from ebk_codec.errors import Cancelled, EbkError, EncoderFault, OptionError
 from ebk_codec.output import atomic_output, make_folder
 
 
@@ -82,7 +82,7 @@ def _outcome(member: Member, keywords: dict[str, Any]) -> Outcome:
             raise
     except Cancelled:
         raise
-    except (EbkError, OSError, MemoryError) as error:
+    except (EbkError, EncoderFault, OSError, MemoryError) as error:
         return Outcome(*names, "failed", str(error) or "there is not enough memory; try fewer --jobs")
     except Exception as error:
         # A fault of ours on one odd book must not cost a night's work on the others.

@@ -39,6 +39,7 @@ _SHARED_OPTIONS = (
     click.option("--jobs", type=click.IntRange(min=1), help="Pages worked on at once.  [default: one a core]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
     click.option("--skip-bad", is_flag=True, help="Put a marked page in place of a scan that cannot be read."),
+    click.option("--verbose", is_flag=True, help="Say what was measured and decided for each scan."),
 )
 
 

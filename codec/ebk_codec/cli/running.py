@@ -12,7 +12,7 @@ import click
 
 from ebk_codec.cli.commands import ebk
 from ebk_codec.cli.terminal import prepare_streams, warn
-from ebk_codec.errors import Cancelled, EbkError, OptionError
+from ebk_codec.errors import Cancelled, EbkError, EncoderFault, OptionError
 
 FAILED = 1
 WRONG_USAGE = 2
@@ -62,7 +62,7 @@ def _explain(error: Exception) -> tuple[str, int]:
         return f"{error.format_message().rstrip('.')} (see `{command} --help`)", WRONG_USAGE
     if isinstance(error, click.ClickException):
         return error.format_message(), FAILED
-    if isinstance(error, EbkError):
+    if isinstance(error, EbkError | EncoderFault):
         return str(error), WRONG_USAGE if isinstance(error, OptionError) else FAILED
     if isinstance(error, MemoryError):
         return "there is not enough memory; try fewer --jobs, or a smaller --scale", FAILED

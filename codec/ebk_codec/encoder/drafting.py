@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 import imagecodecs
 import numpy as np
 
+from ebk_codec.analysis.page_kind import Kind
+from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
-from ebk_codec.errors import InputError
+from ebk_codec.encoder.steps import begin
 from ebk_codec.layers.page import code_layers
 from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.options import Options
@@ -16,7 +18,7 @@ from ebk_codec.prepare.apply import prepare_page
 from ebk_codec.prepare.planning.book import PagePlan
 from ebk_codec.streams.jbig import decode_levels
 from ebk_codec.streams.plane import InkPlane
-from ebk_codec.text.ocr.page import Reading, read_words
+from ebk_codec.text.ocr.page import read_words
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,9 @@ class CodedPage:
 
     record: PageRecord
     blocks: tuple[Block, ...]
-    type_height: float
+    metrics: TypeMetrics
+    # None on a bilevel scan that was not surveyed.
+    kind: Kind | None
     # The bytes of its pixels, uncompressed.
     raw_size: int
     # Every pixel must come back, so nothing may be shared.
@@ -35,6 +39,10 @@ class CodedPage:
     ocr_failure: str | None = None
     # The ink's leeway, compressed, where the compact coder is still to use it.
     leeway: bytes | None = field(default=None, repr=False)
+
+    @property
+    def type_height(self) -> float:
+        return self.metrics.height
 
     def plane(self) -> InkPlane:
         ink = self.record.ink
@@ -48,20 +56,20 @@ class CodedPage:
 
 
 def code_page(options: Options, plan: PagePlan) -> CodedPage:
-    try:
-        return _code_page(options, plan)
-    except MemoryError as error:
-        raise InputError(f"{plan.scan.name}: there is too little memory for this page; try fewer --jobs") from error
-
-
-def _code_page(options: Options, plan: PagePlan) -> CodedPage:
     page = prepare_page(plan)
+    begin("analysis")
     analysis = page.analysed()
     if plan.skew is None:
         page = replace(page, source=replace(page.source, skew=analysis.typesetting.skew.angle))
+    begin("layout")
     layout = analyse_layout(analysis, page.zones, rtl=options.rtl)
+    begin("layers")
     layers = code_layers(page, analysis, layout, options)
-    reading: Reading | None = read_words(analysis, layout, options.lang) if options.ocr else None
+    reading = None
+    if options.ocr:
+        begin("OCR")
+        reading = read_words(analysis, layout, options.lang)
+    begin("blocks")
     leeway = layers.plane.leeway if layers.plane and options.profile == "compact" else None
     record = layers.record
     if reading and reading.failure:
@@ -69,7 +77,8 @@ def _code_page(options: Options, plan: PagePlan) -> CodedPage:
     return CodedPage(
         record,
         page_blocks(record, analysis.foreground.coverage, analysis.metrics.height),
-        float(analysis.metrics.height),
+        analysis.metrics,
+        plan.kind if page.bilevel else analysis.kind,
         raw_size=page.pixels.size // 8 if page.bilevel else page.pixels.size,
         exact=not options.cleans_up and (page.bilevel or options.profile == "lossless"),
         words=tuple(reading.words) if reading else (),

@@ -13,12 +13,15 @@ from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.drafting import CodedPage, code_page
 from ebk_codec.encoder.finishing import Finish, finish_page, own_ink
 from ebk_codec.encoder.journal import Lazy, key_of
+from ebk_codec.encoder.log import title_of
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.encoder.stages import Stages, stamp_of
+from ebk_codec.encoder.steps import Seconds
 from ebk_codec.options import Options
 from ebk_codec.patterns.database import Database, find_patterns
 from ebk_codec.prepare.planning.book import plan_book
 from ebk_codec.scans.model import ScanSource
+from ebk_codec.scans.problems import scan_title
 from ebk_codec.text.ocr.advice import language_advice
 from ebk_codec.text.structure import PageText, find_structure
 
@@ -41,23 +44,27 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     options = job.options
     plan = plan_book(job.sources, options, job.corrections, partial(_survey, job, stages))
     keys = [key_of("draft", options, page, stamp_of(page.scan)) for page in plan.pages]
-    drafts = stages.watched(stages.run("draft", partial(code_page, options), plan.pages, keys, stands=_was_read))
-    book_key = key_of(keys)
-    database = stages.once(key_of("patterns", book_key), lambda: find_patterns(drafts))
+    titles = [title_of(page) for page in plan.pages]
+    drafted, finished = partial(_tell, stages.log.drafted, plan.pages), partial(_tell, stages.log.finished, plan.pages)
+    drafts = stages.run("draft", partial(code_page, options), plan.pages, keys, titles, drafted, stands=_was_read)
+    drafts, book_key = stages.watched(drafts), key_of(keys)
+    database = stages.once("patterns", book_key, lambda: find_patterns(drafts))
     compact = options.profile == "compact"
-    dictionary = stages.once(key_of("glyphs", book_key), lambda: _glyphs(drafts, database, stages)) if compact else None
+    dictionary = stages.once("glyph matching", book_key, lambda: _glyphs(drafts, database, stages)) if compact else None
     jobs = Lazy(len(keys), lambda n: Finish(drafts[n], database.occurrences.get(n, ()), compact, dictionary))
     finish_keys = [key_of("finish", book_key, index) for index in range(len(keys))]
-    records = stages.run("finish", finish_page, jobs, finish_keys)
+    records = stages.run("finish", finish_page, jobs, finish_keys, titles, finished)
 
     book = BookRecord(job.metadata, asdict(options), patterns=database.patterns)
     if dictionary and any(record.ink and record.ink.stream.codec == "compact" for record in records):
         book = replace(book, dictionary=HeldStream("compact", dictionary))
     if options.ocr:
-        structure = find_structure(Lazy(len(keys), lambda index: _text_of(drafts[index])))
+        texts = Lazy(len(keys), lambda index: _text_of(drafts[index]))
+        structure = stages.step("labels and contents", lambda: find_structure(texts))
         book = replace(book, labels=tuple(structure.labels), toc=tuple(structure.toc))
     raw_size, flagged, notes = _review(drafts, options)
-    size = write_book(job.output, book, map(_with_own_text, records, drafts), force=job.force)
+    pages = map(_with_own_text, records, drafts)
+    size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force))
     return EncodeResult(job.output, len(drafts), size, raw_size, (*job.notes, *plan.notes, *notes), flagged)
 
 
@@ -66,7 +73,12 @@ def _survey(
 ) -> Iterator[Any]:
     corrections = (job.corrections.get((scan.name, scan.index)) for scan in scans)
     keys = [key_of("survey", job.options, c, scan, stamp_of(scan)) for c, scan in zip(corrections, scans, strict=True)]
-    return iter(stages.run("survey", function, scans, keys))
+    titles = [scan_title(scan.name, scan.index) for scan in scans]
+    return iter(stages.run("survey", function, scans, keys, titles, partial(_tell, stages.log.surveyed, scans)))
+
+
+def _tell(log: Callable[..., None], subjects: Sequence[object], index: int, result: object, seconds: Seconds) -> None:
+    log(subjects[index], result, seconds)
 
 
 def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> bytes | None:

@@ -11,16 +11,18 @@ from ebk_codec.corrections.matching import matched
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.cluster import cluster_workers
 from ebk_codec.encoder.journal import Journal
+from ebk_codec.encoder.log import Log
 from ebk_codec.encoder.pipeline import EncodeJob, make_book
 from ebk_codec.encoder.progress import Progress, ProgressCallback
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.encoder.stages import Stages
 from ebk_codec.encoder.workers import default_jobs, local_workers
-from ebk_codec.errors import Cancelled, EbkError, InputError
+from ebk_codec.errors import Cancelled, EbkError, EncoderFault, InputError
 from ebk_codec.options import Options
 from ebk_codec.output import StrPath, check_output
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.model import ScanSource
+from ebk_codec.scans.problems import printable
 from ebk_codec.text.ocr.page import check_ocr
 
 NO_TESSERACT = "tesseract is not installed, so the book has no searchable text; install tesseract-ocr to add it"
@@ -59,15 +61,20 @@ def run(
     scheduler: str | None,
     callback: ProgressCallback | None,
     cancel: threading.Event | None,
+    *,
+    verbose: bool,
 ) -> EncodeResult:
-    journal = Journal(job.output)
+    journal, log = Journal(job.output), Log(verbose=verbose)
     resumed, started = journal.folder.exists(), time.monotonic()
     sizes = sorted(width * height for width, height in (source.size for source in job.sources))
     jobs = jobs or default_jobs(sizes[len(sizes) // 2])
     try:
         with cluster_workers(scheduler, cancel) if scheduler else local_workers(jobs, len(sizes), cancel) as workers:
             progress = Progress(callback, len(job.sources), job.options)
-            result = make_book(job, Stages(workers, journal, progress))
+            result = make_book(job, Stages(workers, journal, progress, log, printable(job.output.name)))
+    except EncoderFault as fault:
+        log.say("traceback", *fault.args[1].splitlines())
+        raise
     except (InputError, Cancelled, KeyboardInterrupt):
         if not resumed and time.monotonic() - started < WORTH_KEEPING_SECONDS:
             journal.discard()

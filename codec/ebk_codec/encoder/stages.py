@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ebk_codec.encoder.journal import Journal, Lazy
+from ebk_codec.encoder.journal import Journal, Lazy, key_of
+from ebk_codec.encoder.log import Log, times
 from ebk_codec.encoder.progress import Progress, Stage
+from ebk_codec.encoder.steps import Seconds, timed
 from ebk_codec.encoder.workers import Workers
 from ebk_codec.scans.model import ScanSource
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+FIRST_STEPS: dict[Stage, str] = {"survey": "survey", "draft": "clean-up", "finish": "finishing"}
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,9 @@ class Stages:
     workers: Workers
     journal: Journal
     progress: Progress
+    log: Log
+    # Names the book in the log and in faults.
+    book: str
 
     def run(
         self,
@@ -26,25 +34,37 @@ class Stages:
         function: Callable[[Item], Result],
         items: Sequence[Item],
         keys: Sequence[str],
+        titles: Sequence[str],
+        tell: Callable[[int, Result, Seconds], None],
         *,
         stands: Callable[[Result], bool] = lambda result: True,
     ) -> Sequence[Result]:
-        """The results, left on disk. An earlier run's result is used only if it `stands`."""
+        """The results, left on disk. An earlier run's result is used only if it `stands`; new ones are told."""
         missing = [index for index, key in enumerate(keys) if not self._is_done(key, stands)]
-        results = self.workers.map(function, (items[index] for index in missing))
-        for count, (index, result) in enumerate(zip(missing, results, strict=True), len(keys) - len(missing) + 1):
+        if done := len(keys) - len(missing):
+            self.log.say(self.book, f"{stage}: {done} of {len(keys)} are kept from an earlier run")
+        results = self.workers.map(partial(_timed_task, stage, function), ((titles[n], items[n]) for n in missing))
+        for count, (index, (result, seconds)) in enumerate(zip(missing, results, strict=True), done + 1):
+            tell(index, result, seconds)
             # In a tuple, so that a result of None is told from no result.
             self.journal.put(keys[index], (result,))
             self.progress.reached(stage, count, len(keys))
         self.progress.reached(stage, 1, 1)
         return Lazy(len(keys), lambda index: self.journal.need(keys[index])[0])
 
-    def once(self, key: str, work: Callable[[], Result]) -> Result:
+    def step(self, name: str, work: Callable[[], Result]) -> Result:
         """A book-wide step."""
+        result, seconds = timed(self.book, name, work)
+        self.log.say(self.book, f"time: {times(seconds)}")
+        return result
+
+    def once(self, name: str, book_key: str, work: Callable[[], Result]) -> Result:
+        """A book-wide step that is worth keeping for a later run."""
+        key = key_of(name, book_key)
         self.workers.stop_if_cancelled()
         kept: tuple[Result] | None = self.journal.get(key)
         if kept is None:
-            kept = (work(),)
+            kept = (self.step(name, work),)
             self.journal.put(key, kept)
         return kept[0]
 
@@ -61,6 +81,11 @@ class Stages:
         self.workers.stop_if_cancelled()
         kept = self.journal.get(key)
         return kept is not None and stands(kept[0])
+
+
+def _timed_task(stage: Stage, function: Callable[[Item], Result], task: tuple[str, Item]) -> tuple[Result, Seconds]:
+    title, item = task
+    return timed(title, FIRST_STEPS[stage], partial(function, item))
 
 
 def stamp_of(scan: ScanSource) -> tuple[int, ...]:

@@ -73,6 +73,8 @@ def gather_drawings(
     boxes = _with_rules(boxes, rules, line_boxes[sure & (lines.aligned >= 0.5) & (lines.letters >= 4)], type_height)
     if not len(boxes):
         return boxes, seeds
+    # The box of a slanting rule may overhang the page.
+    boxes = np.clip(boxes, 0, marks.size * 2)
     boxes = as_boxes(part for box in boxes for part in _around_text(box, line_boxes[running], type_height))
     within = fractions_within(line_boxes, boxes)
     # Hatching falls into rows too, so a line that is wholly in a drawing must look like print.

@@ -12,6 +12,8 @@ from ebk_codec.layout.graphics.classification import classify_picture, is_colour
 
 # A picture region that running text fills to this fraction is a tint.
 TEXT_FILLED = 0.3
+# A cover is one picture, unless it has so many lines of running text.
+MANY_LINES = 5
 # In square type heights: anything smaller is a blot, a bold letter or a patch of shading.
 SMALLEST = 14
 # A smaller drawing without a toned part is an ornament, an initial or a stamp, and is ink whatever its tones.
@@ -36,9 +38,10 @@ SAME_PICTURE = 0.7
 def toned_pictures(page: PageAnalysis, running_text: Boxes) -> list[Graphic]:
     whole = (0, 0, *page.size)
     if not page.bilevel and page.kind == "cover":
-        # On dark stock the lettering is lighter, and no ink.
-        kind = _toned_kind(whole, page) if page.paper.colour.max() <= DIM_STOCK else _kind(whole, page)
-        if kind != "bwp":
+        if page.paper.colour.max() <= DIM_STOCK:
+            # The lettering is lighter, and no ink.
+            return [Graphic(whole, _toned_kind(whole, page))]
+        if len(running_text) < MANY_LINES and (kind := _kind(whole, page)) != "bwp":
             return [Graphic(whole, kind)]
     pictures = []
     for box in page.pictures:

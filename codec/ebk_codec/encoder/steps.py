@@ -1,0 +1,40 @@
+"""Times the steps of one piece of work, wherever it runs, and names the step that fails."""
+
+import time
+import traceback
+from collections.abc import Callable
+from contextvars import ContextVar
+from itertools import pairwise
+from typing import TypeVar
+
+from ebk_codec.errors import EbkError, EncoderFault, InputError
+
+Result = TypeVar("Result")
+# For each step, in order.
+Seconds = dict[str, float]
+
+_starts: ContextVar[list[tuple[str, float]]] = ContextVar("starts")
+
+
+def timed(subject: str, step: str, work: Callable[[], Result]) -> tuple[Result, Seconds]:
+    """`subject` is the scan or the book. `work` is all one `step`, unless it begins others."""
+    starts = [(step, time.perf_counter())]
+    token = _starts.set(starts)
+    try:
+        result = work()
+    except (EbkError, EncoderFault, OSError):
+        raise
+    except MemoryError as error:
+        raise InputError(f"{subject}: there is too little memory for its {starts[-1][0]}; try fewer --jobs") from error
+    except Exception as error:
+        message = f"{subject}: a fault in ebk itself during {starts[-1][0]} ({error!r})"
+        raise EncoderFault(f"{message}; please report it, with what --verbose shows", traceback.format_exc()) from error
+    finally:
+        _starts.reset(token)
+    starts.append(("", time.perf_counter()))
+    return result, {name: end - start for (name, start), (_, end) in pairwise(starts)}
+
+
+def begin(step: str) -> None:
+    """Ends the step before."""
+    _starts.get([]).append((step, time.perf_counter()))
