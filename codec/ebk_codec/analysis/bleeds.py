@@ -16,7 +16,7 @@ QUIET = 30
 SAME_SURROUND = 22
 # What reaches the scan's edge is a picture, not a border, from this fraction of the scan's side.
 BLEED_DEPTH = 0.11
-# Lettering on a bar crosses a row with this many steps of this many grey levels.
+# Lettering on a bar crosses a row with this many steps of this many grey levels, or of a dark bar's own level.
 LETTERING_STEPS = 14
 LETTERING_CONTRAST = 60
 
@@ -64,7 +64,8 @@ def _bleed_depth(strip: Pixels, colours: Floats, active: Mask, elsewhere: Floats
     if surround[: round(2 * type_height)].sum() >= type_height:
         return 0
     depth = len(strip) - int(np.argmin(surround[::-1])) if not surround.all() else 0
-    steps = np.abs(np.diff(luma(np.ascontiguousarray(strip)).astype(np.int16), axis=1)) > LETTERING_CONTRAST
+    contrast = np.clip(colours.mean(axis=1, keepdims=True), QUIET, LETTERING_CONTRAST)
+    steps = np.abs(np.diff(luma(np.ascontiguousarray(strip)).astype(np.int16), axis=1)) > contrast
     lettered = np.count_nonzero(steps.sum(axis=1)[2:depth] >= LETTERING_STEPS) >= 0.4 * type_height
     pictured = depth >= BLEED_DEPTH * side and active[:depth].mean() > 0.5
     return depth if pictured or (lettered and active[:depth].mean() < 0.7) else 0

@@ -36,15 +36,20 @@ class Cells:
         self.image_size = size_of(pixels)
         count = math.prod(self.image_size)
         least = max(1 + (count >= THUMBNAIL_PIXELS), round(math.sqrt(count / MOST_CELLS)))
-        self.side = max(least, round(type_height / CELLS_PER_TYPE_HEIGHT))
+        side = max(least, type_height / CELLS_PER_TYPE_HEIGHT)
+        # Two or three samples to a cell: coarser than a halftone's screen, and finer than the gaps between strokes.
+        step = max(1, round(side / 2 - 0.25))
+        self._samples, self._samples_across = shrunk(pixels, step), round(side) if step == 1 else 2
+        self.side = step * self._samples_across
         # In cells.
         self.type_height = max(FEWEST_CELLS_PER_TYPE_HEIGHT, type_height / self.side)
-        self.means = shrunk(pixels, self.side)
+        self.means = shrunk(self._samples, self._samples_across)
 
     @cached_property
     def closed(self) -> Pixels:
-        """The morphological closing of the means: type and thin lines are filled in from their surroundings."""
-        return as_pixels(cv2.medianBlur(morphed(self.means, cv2.MORPH_CLOSE, WIDEST_STROKE * self.type_height), 3))
+        """The morphological closing: type and thin lines are filled in from their surroundings."""
+        closed = morphed(self._samples, cv2.MORPH_CLOSE, WIDEST_STROKE * self.type_height * self._samples_across)
+        return as_pixels(cv2.medianBlur(shrunk(closed, self._samples_across), 3))
 
     @cached_property
     def written(self) -> Mask:

@@ -24,8 +24,9 @@ LIKE_BRIGHTNESS = 0.25
 LIKE_COLOUR = 0.18
 # The prominence of lines of type, which the grain of a photograph does not reach.
 LINED = 6
-# In type heights. What is longer is a rule or a wire.
+# A word is no longer than so many type heights, and fills this fraction of its box, unlike a rule or a wire.
 LONGEST_WORD = 8
+WORD_FILL = 0.4
 # What a field's cells count for beside its written ones: those in the middle of the image, and any.
 MIDDLE_CLAIM = 0.02
 AREA_CLAIM = 0.004
@@ -88,7 +89,7 @@ def paper_colour(closed: Pixels, paper: Mask) -> Values:
 def _has_lines(paper: Mask, cells: Cells) -> bool:
     """A leaf on a white lid is a dark rectangle, too."""
     marks = Components(cells.written & paper)
-    words = marks.painted(marks.longer < LONGEST_WORD * cells.type_height)
+    words = marks.painted((marks.longer < LONGEST_WORD * cells.type_height) & (marks.densities > WORD_FILL))
     return measure_skew(words, cells.type_height / 2, refine=False).prominence > LINED
 
 

@@ -7,10 +7,10 @@ import cv2
 import numpy as np
 
 from ebk_codec.analysis.bleeds import bleeding_pictures, paper_box, with_bleeds
-from ebk_codec.analysis.cells import steps_in
+from ebk_codec.analysis.cells import WIDEST_STROKE, steps_in
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.geometry import Box, Pixels, Size, area, slices
-from ebk_codec.imaging.arrays import Mask, as_pixels, luma, strongest_channel
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, strongest_channel
 from ebk_codec.imaging.boxes import as_box, as_boxes, merged
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
@@ -75,7 +75,7 @@ def _on_paper(page: PageMap, box: Box) -> Mask:
     """Pictures and tints that have paper around them."""
     found = np.zeros_like(page.region)
     window, height = slices(box), page.type_height
-    sheet, ground = page.region[window], page.closed[window]
+    sheet, ground = page.region[window], _tones(page, box)
     channel_dips = _dips(ground, sheet, page.paper[window], height)
     dips = strongest_channel(channel_dips)
     under_type = dilated(page.letters[window], 1.2 * height)
@@ -99,6 +99,14 @@ def _on_paper(page: PageMap, box: Box) -> Mask:
     if chosen.any():
         found[window] = _completed(parts.mask(chosen), steps > max(255 * FAINT_STEP, ABOVE_MOTTLE * mottle), page, box)
     return found
+
+
+def _tones(page: PageMap, box: Box) -> Pixels:
+    """The closed cells. But the dots of a coarse, pale screen close up like strokes, so there the means count."""
+    window, height = slices(box), page.type_height
+    fine, coarse = page.closed[window], morphed(page.pixels[window], cv2.MORPH_CLOSE, WIDEST_STROKE * height)
+    screened = (shortfall(luma(coarse), luma(fine)) > 255 * TINT) & ~dilated(page.ink[window], 3)
+    return as_pixels(cv2.copyTo(coarse, opened(screened, height).view(np.uint8), fine.copy()))
 
 
 def _without_bays(pictures: Mask) -> Mask:
@@ -137,9 +145,9 @@ def _framed_skies(pictures: Mask, edges: Mask, text: Mask, type_height: float) -
     framed = Components(~fields.mask(fields.at_the_edge()))
     chosen = (framed.overlap(pictures) > 0) & (framed.overlap(text) == 0) & (framed.densities > NEARLY_RECTANGULAR)
     skies = fields.mask(fields.area > (MIN_SIDE * type_height) ** 2)
-    chosen &= framed.overlap(skies) > 0
+    chosen &= (framed.overlap(skies) > 0) & ~framed.at_the_edge()
     # The edges were found, and then widened, on both sides of the outline.
-    return ~dilated(~framed.mask(chosen), 2 * EDGE_CELLS - 1)
+    return ~dilated(~framed.mask(chosen), EDGE_CELLS + 2)
 
 
 def _is_printed(part: Mask, dips: Pixels, steps: Pixels, mottle: float, type_height: float) -> bool:

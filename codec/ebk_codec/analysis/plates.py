@@ -39,7 +39,8 @@ def find_plate(cells: Cells, steps: Pixels) -> tuple[Mask, Mask] | None:
             break
         if (plate := _rectangle_in(toned)) is None:
             continue
-        darkest, lightest = np.quantile(luma(cells.means)[plate & toned][::5], (OUTLYING, 1 - OUTLYING))
+        darkest = np.quantile(luma(cells.means)[plate & toned][::5], OUTLYING)
+        lightest = np.quantile(grey[plate & toned][::5], 1 - OUTLYING)
         rim = dilated(plate, 7) & ~dilated(plate, 3)
         margins = Components(~plate & (dips <= 255 * DEPTHS[-1]), connectivity=4)
         beside = margins.overlap(rim)

@@ -127,7 +127,7 @@ def _fitted(own: Pixels, pixels: Pixels, box: Box, *, may_draw: bool) -> Line:
     strays = np.maximum(np.abs(tops - (centres - depth / 2)), np.abs(bottoms - (centres + depth / 2)))
     drawn = may_draw and np.array_equal(counts, bottoms - tops) and _is_true(strays, spine)
 
-    ends = [(x, slope * x + offset) for x in (float(columns[0]), columns[-1] + 1.0)]
+    ends = [(x, min(max(slope * x + offset, 0), len(own))) for x in (float(columns[0]), columns[-1] + 1.0)]
     start, end = (
         (round(box[0] + float(point[upright]), 2), round(box[1] + float(point[not upright]), 2)) for point in ends
     )
