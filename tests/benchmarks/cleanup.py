@@ -82,7 +82,7 @@ def skew(corpus):
     errors = {}
     for path in paths:
         (plan,) = planned(path)
-        if plan.enhancement is not None and plan.enhancement.plate:
+        if plan.kind == "plate":
             continue
         pixels, angle = read_scan(plan.scan).pixels, rng.uniform(-15, 15)
         fill = (255 if len(errors) % 2 else 0,) * 3

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.cells import Cells
+from ebk_codec.analysis.cells import Cells, close_strokes
 from ebk_codec.analysis.paper import Paper
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, luma, shortfall, spread, strongest_channel
@@ -13,10 +13,12 @@ from ebk_codec.imaging.components import Components
 
 # A cell that is darker than the closing by no more than this fraction has no ink in it.
 BARE = 0.06
-# An even ground with this fraction of the paper's brightness is a tint that may have print on it.
+# An even field with this fraction of the paper's brightness is a tint that may have print on it.
 LIGHT = 0.8
 # A neighbourhood with this fraction of bare cells needs nothing carried in from around it.
 ENOUGH_BARE = 1 / 3
+# Beyond the paper's edge, only lines of this fraction of a stroke's greatest width are ink.
+FINE_LINES = 0.6
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,16 @@ class Background:
 def estimate_background(cells: Cells, paper: Paper) -> Background:
     even = paper.mask | (~paper.edges & (luma(cells.closed) >= LIGHT * paper.colour.mean()))
     level = paper_level(cells, even)
-    # Beyond the paper's edge only strokes count as dark, or the surround and the book's covers would be ink.
+    # The surround and the book's covers are their own background.
     others = Components(~even, connectivity=4)
-    cv2.copyTo(cells.closed, others.painted(others.at_the_edge()), level)
+    if (outside := others.at_the_edge()).any():
+        cv2.copyTo(close_strokes(cells.means, FINE_LINES * cells.type_height), others.painted(outside), level)
     return Background(level, even, float(paper.colour.mean()))
 
 
 def paper_level(cells: Cells, paper: Mask) -> Pixels:
     """The mean of the bare cells of `paper` near each place. The closing itself rides on the peaks of the grain."""
-    bare = paper & (strongest_channel(shortfall(cells.means, cells.closed)) <= 255 * BARE)
+    bare = paper & (strongest_channel(shortfall(cells.means, cells.closed_means)) <= 255 * BARE)
     if not bare.any():
         return cells.closed.copy()
     weights = as_floats(cv2.pyrDown(bare.astype(np.float32)))

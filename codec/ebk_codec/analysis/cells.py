@@ -48,8 +48,12 @@ class Cells:
     @cached_property
     def closed(self) -> Pixels:
         """The morphological closing: type and thin lines are filled in from their surroundings."""
-        closed = morphed(self._samples, cv2.MORPH_CLOSE, WIDEST_STROKE * self.type_height * self._samples_across)
-        return as_pixels(cv2.medianBlur(shrunk(closed, self._samples_across), 3))
+        return close_strokes(self._samples, self.type_height, self._samples_across)
+
+    @cached_property
+    def closed_means(self) -> Pixels:
+        """Rides less on the peaks of the grain, but is darker under dense type."""
+        return close_strokes(self.means, self.type_height)
 
     @cached_property
     def written(self) -> Mask:
@@ -69,6 +73,12 @@ class Cells:
         middles = ((boxes[:, :2] + boxes[:, 2:]) / (2 * self.side)).astype(np.int64)
         columns, rows = np.clip(middles, 0, np.subtract(size_of(self.means), 1)).T
         return rows, columns
+
+
+def close_strokes(samples: Pixels, type_height: float, across: int = 1) -> Pixels:
+    """In cells, as is `type_height`; each has so many samples `across`."""
+    closed = morphed(samples, cv2.MORPH_CLOSE, WIDEST_STROKE * type_height * across)
+    return as_pixels(cv2.medianBlur(shrunk(closed, across), 3))
 
 
 def steps_in(closed: Pixels) -> Pixels:

@@ -46,7 +46,7 @@ class Letters:
 
 
 def find_letters(marks: Components, depth: Pixels, on_paper: Mask, type_height: float) -> Letters:
-    size = _usual_size(marks, _off_the_screen(marks, type_height), type_height)
+    size = _usual_size(marks, on_paper & _off_the_screen(marks, type_height), type_height)
     sized = marks.longer >= max(2, SHORTEST_LETTER * size)
     sized &= (marks.shorter <= LARGEST_WORD[0] * size) & (marks.longer <= LARGEST_WORD[1] * size)
     solid, peaks = sized & (marks.shorter >= max(2, SOLID_SIDE * size)), marks.peak(depth)

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ebk_codec.analysis.bleeds import bleeding_pictures, paper_box, with_bleeds
-from ebk_codec.analysis.cells import WIDEST_STROKE, steps_in
+from ebk_codec.analysis.cells import DIMMEST, close_strokes, steps_in
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.geometry import Box, Pixels, Size, area, slices
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, strongest_channel
@@ -44,6 +44,18 @@ MOSTLY_TONED = 0.8
 # In type heights. Anything thinner is bold type, and gets the contrast of text.
 MIN_THICKNESS = 1.5
 MIN_SIDE = 2.5
+THINNEST_TINT = 0.7
+# A patch with this fraction of the paper's height, and less than this of its area, is the shadow of the gutter.
+SHADOW_HEIGHT = 0.8
+SHADOW_AREA = 0.13
+MOSTLY_BAR = 0.7
+# A pale patch is printed if it takes this many times more red or green than blue, and browned if this many times more
+# blue than red.
+COOL = 1.5
+BROWNED = 1.3
+# In type heights: the gaps within a block of text, and the least side of one.
+TEXT_GAP = 1.5
+TEXT_BLOCK = 5
 # In cells, from the middle of a picture's outermost one: its edge lies in the next.
 FRINGE = 1.5
 
@@ -75,36 +87,39 @@ def _on_paper(page: PageMap, box: Box) -> Mask:
     """Pictures and tints that have paper around them."""
     found = np.zeros_like(page.region)
     window, height = slices(box), page.type_height
-    sheet, ground = page.region[window], _tones(page, box)
-    channel_dips = _dips(ground, sheet, page.paper[window], height)
-    dips = strongest_channel(channel_dips)
-    under_type = dilated(page.letters[window], 1.2 * height)
-    tinted = opened(sheet & (dips > np.where(under_type, 255 * TINT_UNDER_TYPE, 255 * TINT)), 0.7 * height)
+    region, letters, tones = page.region[window], page.letters[window], _tones(page, box)
+    dips = _dips(tones, region, page.paper[window], height)
+    least = np.where(dilated(letters, height), 255 * TINT_UNDER_TYPE, 255 * TINT)
+    tinted = opened(region & (strongest_channel(dips) > least), THINNEST_TINT * height)
     parts = Components(tinted)
     chosen = (parts.overlap(opened(tinted, MIN_THICKNESS * height)) > 0) & (parts.area > (MIN_SIDE * height) ** 2)
-    # The shadow of the gutter.
-    chosen &= (parts.height < 0.8 * sheet.shape[0]) | (parts.area > 0.13 * sheet.size)
-    chosen &= parts.overlap(page.bars[window]) < 0.7 * parts.area
+    chosen &= (parts.height < SHADOW_HEIGHT * len(region)) | (parts.area > SHADOW_AREA * region.size)
+    chosen &= parts.overlap(page.bars[window]) < MOSTLY_BAR * parts.area
     if not chosen.any():
         return found
-    steps = morphed(steps_in(ground), cv2.MORPH_DILATE, EDGE_CELLS)
-    deep = parts.overlap(opened(luma(channel_dips) > 255 * DEEP, height)) > 1.5 * height**2
-    written = parts.overlap(page.letters[window]) > WRITTEN * parts.area
-    # Dense type darkens its ground, but not in the shape of a box.
-    chosen &= deep | ~written | (parts.area > BOXED * parts.width * parts.height)
-    mottle = float(np.median(steps[sheet & ~tinted][::5])) if (sheet & ~tinted).any() else 0.0
+    steps = morphed(steps_in(tones), cv2.MORPH_DILATE, EDGE_CELLS)
+    deep = parts.overlap(opened(luma(dips) > 255 * DEEP, height)) > MIN_THICKNESS * height**2
+    # Dense type darkens its paper, but not deeply, nor in the shape of a box.
+    typed = (parts.overlap(letters) > WRITTEN * parts.area) & (parts.densities <= BOXED)
+    chosen &= deep | ~typed
+    mottle = float(np.median(steps[region & ~tinted][::5])) if (region & ~tinted).any() else 0.0
     for index in np.flatnonzero(chosen & ~deep):
         near = slices(parts.box(index))
-        chosen[index] = _is_printed(parts.shape_of(index), channel_dips[near], steps[near], mottle, height)
-    if chosen.any():
-        found[window] = _completed(parts.mask(chosen), steps > max(255 * FAINT_STEP, ABOVE_MOTTLE * mottle), page, box)
+        chosen[index] = _is_printed(parts.shape_of(index), dips[near], steps[near], mottle, height)
+    toned = parts.mask(chosen)
+    if (chosen & typed).any():
+        sure = dilated(luma(dips) > 255 * DEEP / 2, height)
+        pieces = Components(toned & (sure | ~parts.mask(typed) | ~_running_text(letters, height)))
+        toned = pieces.mask(pieces.overlap(opened(sure, 2 * height) | ~parts.mask(typed)) > 0)
+    if toned.any():
+        found[window] = _completed(toned, steps > max(255 * FAINT_STEP, ABOVE_MOTTLE * mottle), page, box)
     return found
 
 
 def _tones(page: PageMap, box: Box) -> Pixels:
     """The closed cells. But the dots of a coarse, pale screen close up like strokes, so there the means count."""
     window, height = slices(box), page.type_height
-    fine, coarse = page.closed[window], morphed(page.pixels[window], cv2.MORPH_CLOSE, WIDEST_STROKE * height)
+    fine, coarse = page.closed[window], close_strokes(page.pixels[window], height)
     screened = (shortfall(luma(coarse), luma(fine)) > 255 * TINT) & ~dilated(page.ink[window], 3)
     return as_pixels(cv2.copyTo(coarse, opened(screened, height).view(np.uint8), fine.copy()))
 
@@ -156,29 +171,29 @@ def _is_printed(part: Mask, dips: Pixels, steps: Pixels, mottle: float, type_hei
     `mottle` is the usual step in the bare paper: on blotchy paper every stain has an edge of sorts.
     """
     red, green, blue = np.resize(np.median(dips[part], axis=0), 3) / 255
-    if max(red, green) > 1.5 * blue + TINT:
+    if max(red, green) > COOL * blue + TINT:
         return True
     rim = part & dilated(~np.pad(part, 1), 3)[1:-1, 1:-1]
     crisp = (steps[rim] > 255 * max(CRISP_STEP, 0.5 * max(red, green, blue))).mean() > CRISP_FRACTION
-    browned = blue > 1.3 * red
+    browned = blue > BROWNED * red
     large = part.sum() > (2 * MIN_SIDE * type_height) ** 2
     stands_out = np.median(steps[rim]) > ABOVE_MOTTLE * mottle
     return bool(crisp and (part.mean() > BOXED or (large and stands_out and not browned)))
 
 
-def _dips(ground: Pixels, sheet: Mask, bare: Mask, type_height: float) -> Pixels:
+def _dips(tones: Pixels, region: Mask, bare: Mask, type_height: float) -> Pixels:
     """How far each cell lies below the brightest paper above, below, left and right of it, whichever is darkest.
 
     A shadow reaches the paper's edge, so it lies below nothing on that side.
     """
-    paper = morphed(as_pixels(cv2.bitwise_and(ground, ground, mask=sheet.view(np.uint8))), cv2.MORPH_ERODE, 3)
+    paper = morphed(as_pixels(cv2.bitwise_and(tones, tones, mask=region.view(np.uint8))), cv2.MORPH_ERODE, 3)
     paper = morphed(paper, cv2.MORPH_OPEN, 0.5 * type_height)
     level = np.minimum(_spanned(paper), as_pixels(cv2.transpose(_spanned(as_pixels(cv2.transpose(paper))))))
     if bare.any():
         # A picture may leave no margin on one side, but then a steep edge parts it from the paper.
-        usual = np.array(cv2.mean(ground, bare.view(np.uint8))[: ground[0, 0].size], np.uint8)
+        usual = np.array(cv2.mean(tones, bare.view(np.uint8))[: tones[0, 0].size], np.uint8)
         level[~bare] = np.maximum(level[~bare], usual)
-    return as_pixels(cv2.divide(cv2.subtract(level, ground), np.maximum(level, 32), scale=255))
+    return shortfall(tones, level, DIMMEST)
 
 
 def _spanned(image: Pixels) -> Pixels:
@@ -191,5 +206,5 @@ def _spanned(image: Pixels) -> Pixels:
 
 
 def _running_text(letters: Mask, type_height: float) -> Mask:
-    blocks = Components(closed(letters, 1.5 * type_height))
-    return dilated(blocks.mask(blocks.area > 25 * type_height**2), type_height)
+    blocks = Components(closed(letters, TEXT_GAP * type_height))
+    return dilated(blocks.mask(blocks.area > (TEXT_BLOCK * type_height) ** 2), type_height)

@@ -92,7 +92,7 @@ def _dirt(page: PageMap, leaf: Leaf, paper: Mask, printed: Mask, rim: Mask, marg
         strokes.area < DIRT_WIDTH * height * (strokes.width + strokes.height)
     )
     outlying = (strokes.overlap(margin) > 0.95 * strokes.area) & (strokes.overlap(rim) > 0)
-    chosen = slender & outlying & (strokes.overlap(page.letters) < 0.35 * strokes.area)
+    chosen = slender & outlying & (strokes.overlap(page.letters) < 0.35 * strokes.overlap(marks))
     for index in np.flatnonzero(chosen & (strokes.shorter > min(paper.shape) / 2)):
         # A closed frame is print.
         within = Components(np.pad(~strokes.mask(strokes.only(index)), 1, constant_values=True), connectivity=4)

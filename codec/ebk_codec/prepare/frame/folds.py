@@ -58,9 +58,9 @@ def find_creases(page: PageMap, box: Box) -> Creases:
     # Closing down the columns removes type, and leaves what is long.
     long = morphed(page.grey[box[1] : box[3]], cv2.MORPH_CLOSE, 1, 1.5 * page.type_height)
     strips = cv2.resize(long, (page.size[0], STRIPS), interpolation=cv2.INTER_AREA).astype(np.uint8)
-    # A bold printed frame counts as a bar where it touches one.
+    # A bold printed frame counts as a bar where it touches one. Bars are drawn three cells thicker than they are.
     ink = morphed(
-        (page.ink & ~opened(page.bars, page.type_height + 1))[box[1] : box[3]] * np.uint8(255), cv2.MORPH_DILATE, 3, 1
+        (page.ink & ~opened(page.bars, page.type_height + 3))[box[1] : box[3]] * np.uint8(255), cv2.MORPH_DILATE, 3, 1
     )
     ink = as_pixels(cv2.resize(ink, (page.size[0], STRIPS), interpolation=cv2.INTER_AREA))
     level = strips.astype(np.float32)
