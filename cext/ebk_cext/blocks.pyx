@@ -348,32 +348,3 @@ def find_bands(boxes, int axis):
             reached = max(reached, own[order[i], axis + 2])
             out[order[i]] = band
     return bands
-
-
-def row_sharpness(x, y, slopes):
-    """For each slope, how well the points fall into rows: the sum of squared counts in windows two units high."""
-    cdef const double[::1] across = np.ascontiguousarray(x, np.float64), down = np.ascontiguousarray(y, np.float64)
-    cdef const double[::1] slope = np.ascontiguousarray(slopes, np.float64)
-    if across.shape[0] != down.shape[0] or not across.shape[0] or not slope.shape[0]:
-        raise ValueError("there must be slopes and points, with one y for each x")
-    cdef double span = np.ptp(down) + np.abs(slope).max() * np.ptp(across)
-    if not span < 1 << 28:
-        raise ValueError("the points lie too far apart")
-    cdef int64_t[::1] counts = np.empty(<Py_ssize_t>span + 3, np.int64)
-    sums = np.zeros(slope.shape[0], np.int64)
-    cdef int64_t[::1] out = sums
-    cdef Py_ssize_t i, k, row, last
-    cdef double first
-    with nogil:
-        for k in range(slope.shape[0]):
-            first, last = INFINITY, 1
-            counts[:] = 0
-            for i in range(across.shape[0]):
-                first = min(first, down[i] - slope[k] * across[i])
-            for i in range(across.shape[0]):
-                row = max(0, min(<Py_ssize_t>(down[i] - slope[k] * across[i] - first), counts.shape[0] - 1))
-                counts[row] += 1
-                last = max(last, row)
-            for row in range(last):
-                out[k] += (counts[row] + counts[row + 1]) * (counts[row] + counts[row + 1])
-    return sums

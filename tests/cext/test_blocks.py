@@ -15,7 +15,6 @@ from ebk_cext.blocks import (
     overlapping_pairs,
     paint_regions,
     renumbered,
-    row_sharpness,
     sum_regions,
 )
 
@@ -93,14 +92,6 @@ def test_bands_end_at_gaps_in_the_projection():
     boxes = [[20, 0, 30, 5], [0, 0, 12, 5], [2, 9, 4, 14], [11, 9, 15, 14]]
     assert find_bands(boxes, 0).tolist() == [1, 0, 0, 0]
     assert find_bands(boxes, 1).tolist() == [0, 0, 1, 1]
-
-
-def test_rows_are_sharpest_at_their_own_slope():
-    x = np.tile(np.arange(0, 200, 5.0), 4)
-    y = np.repeat([0, 10, 20, 30], 40) - 0.03 * x
-    assert row_sharpness(x, y, [0, 0.03, -0.03, -0.06]).argmax() == 2
-    with pytest.raises(ValueError, match="far apart"):
-        row_sharpness([0, np.nan], [0, 1], [0.1])
 
 
 @pytest.mark.parametrize("connectivity", [4, 8])

@@ -39,16 +39,16 @@ class Cells:
         side = max(least, type_height / CELLS_PER_TYPE_HEIGHT)
         # Two or three samples to a cell: coarser than a halftone's screen, and finer than the gaps between strokes.
         step = max(1, round(side / 2 - 0.25))
-        self._samples, self._samples_across = shrunk(pixels, step), round(side) if step == 1 else 2
-        self.side = step * self._samples_across
+        self.samples, self.samples_across = shrunk(pixels, step), round(side) if step == 1 else 2
+        self.side = step * self.samples_across
         # In cells.
         self.type_height = max(FEWEST_CELLS_PER_TYPE_HEIGHT, type_height / self.side)
-        self.means = shrunk(self._samples, self._samples_across)
+        self.means = shrunk(self.samples, self.samples_across)
 
     @cached_property
     def closed(self) -> Pixels:
         """The morphological closing: type and thin lines are filled in from their surroundings."""
-        return close_strokes(self._samples, self.type_height, self._samples_across)
+        return close_strokes(self.samples, self.type_height, self.samples_across)
 
     @cached_property
     def closed_means(self) -> Pixels:

@@ -37,7 +37,7 @@ class Letters:
 
     # The usual lesser side of a mark, in pixels: roughly the x-height, whichever way the lines run.
     size: float
-    # Which marks are on the paper and could be letters, or letters that have run together.
+    # Which marks are whole, on the paper, and could be letters, or letters that have run together.
     possible: Mask = field(repr=False)
     # Which marks have the build of a letter, unlike the pale slivers that the edges of the leaves break into.
     solid: Mask = field(repr=False)
@@ -51,7 +51,7 @@ def find_letters(marks: Components, depth: Pixels, on_paper: Mask, type_height: 
     sized &= (marks.shorter <= LARGEST_WORD[0] * size) & (marks.longer <= LARGEST_WORD[1] * size)
     solid, peaks = sized & (marks.shorter >= max(2, SOLID_SIDE * size)), marks.peak(depth)
     darkness = peaks / max(1.0, quantile(peaks[solid]) if solid.any() else 0)
-    return Letters(size, sized & on_paper, solid & (darkness >= SOLID_DARKNESS), darkness)
+    return Letters(size, sized & on_paper & ~marks.at_the_edge(), solid & (darkness >= SOLID_DARKNESS), darkness)
 
 
 def _off_the_screen(marks: Components, type_height: float) -> Mask:

@@ -8,10 +8,11 @@ import numpy as np
 from ebk_codec.analysis.cells import Cells, steps_in
 from ebk_codec.analysis.plates import find_plate
 from ebk_codec.analysis.skew import measure_skew
-from ebk_codec.geometry import Pixels, slices
-from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.geometry import Pixels, size_of, slices
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, spread
 from ebk_codec.imaging.boxes import Values
 from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import enlarged
 
 # Stains and shadows fade in. At the edge of the paper, or of a picture, some channel changes by this fraction within
 # three cells.
@@ -26,7 +27,8 @@ LIKE_COLOUR = 0.18
 LINED = 6
 # A word is no longer than so many type heights, and fills this fraction of its box, unlike a rule or a wire.
 LONGEST_WORD = 8
-WORD_FILL = 0.4
+WORD_FILL = 0.25
+STROKE_DEPTH = 0.25
 # What a field's cells count for beside its written ones: those in the middle of the image, and any.
 MIDDLE_CLAIM = 0.02
 AREA_CLAIM = 0.004
@@ -88,9 +90,11 @@ def paper_colour(closed: Pixels, paper: Mask) -> Values:
 
 def _has_lines(paper: Mask, cells: Cells) -> bool:
     """A leaf on a white lid is a dark rectangle, too."""
-    marks = Components(cells.written & paper)
-    words = marks.painted((marks.longer < LONGEST_WORD * cells.type_height) & (marks.densities > WORD_FILL))
-    return measure_skew(words, cells.type_height / 2, refine=False).prominence > LINED
+    grey, across = luma(cells.samples), cells.samples_across
+    strokes = shortfall(grey, spread(luma(cells.closed), across, size_of(grey))) > 255 * STROKE_DEPTH
+    marks, height = Components(strokes & enlarged(paper, across, size_of(grey))), cells.type_height * across
+    words = marks.painted((marks.longer < LONGEST_WORD * height) & (marks.densities > WORD_FILL))
+    return measure_skew(words, height / 2, refine=False).prominence > LINED
 
 
 def _board(cells: Cells) -> Mask:

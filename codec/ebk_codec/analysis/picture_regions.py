@@ -9,6 +9,7 @@ import numpy as np
 from ebk_codec.analysis.bleeds import bleeding_pictures, paper_box, with_bleeds
 from ebk_codec.analysis.cells import DIMMEST, close_strokes, steps_in
 from ebk_codec.analysis.page_map import PageMap
+from ebk_codec.analysis.skew import measure_skew
 from ebk_codec.geometry import Box, Pixels, Size, area, slices
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, strongest_channel
 from ebk_codec.imaging.boxes import as_box, as_boxes, merged
@@ -206,5 +207,10 @@ def _spanned(image: Pixels) -> Pixels:
 
 
 def _running_text(letters: Mask, type_height: float) -> Mask:
+    """The crumbs of an engraving gather in blocks too, but not in lines."""
     blocks = Components(closed(letters, TEXT_GAP * type_height))
-    return dilated(blocks.mask(blocks.area > (TEXT_BLOCK * type_height) ** 2), type_height)
+    chosen = blocks.area > (TEXT_BLOCK * type_height) ** 2
+    for index in np.flatnonzero(chosen):
+        own = blocks.shape_of(index) & letters[slices(blocks.box(index))]
+        chosen[index] = measure_skew(own.view(np.uint8), type_height / 2, refine=False).found
+    return dilated(blocks.mask(chosen), type_height)

@@ -147,7 +147,7 @@ class _Surveyor:
             skew = Skew.given(math.degrees(math.atan2(x1 - x0, y1 - y0)))
         skew = _corrected(skew, correction)
         level = without_crumbs(self.map.levelled(skew.angle, region))
-        return self._page(level, find_leaf(level), region, skew, measured, letters)
+        return self._page(level, find_leaf(level, half=True), region, skew, measured, letters)
 
     def _page(self, level: PageMap, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
         look = look_of(level, leaf.box, leaf.pictures, measured)

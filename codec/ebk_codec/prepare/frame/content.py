@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.page_region import RIM
 from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Mask
+from ebk_codec.imaging.boxes import Values
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import bounds, box_mask, closed, dilated
 from ebk_codec.imaging.polygons import convex_hull
@@ -21,6 +21,24 @@ SLIVER_REACH = 4.0
 SLIVER_WIDTH = 0.5
 DIRT_LENGTH = 5.0
 DIRT_WIDTH = 1.5
+# In type heights: the gaps within a word, within a block of text or a broken stroke, and the thickest rule.
+WORD_GAP = 0.6
+BLOCK_GAP = 1.5
+RULE_THICKNESS = 0.3
+# A mark at the brink has these fractions of it on the paper: to be considered, and to be a letter of this height.
+BRIMMING = (0.3, 0.55)
+LETTER_HEIGHT = 0.7
+# Dirt has this fraction of it in the margins, and less than this in letters. A frame encloses this much of the paper.
+OUTLYING = 0.95
+LETTERED = 0.35
+ENCLOSED = 0.2
+# A rule has this fraction of the text's width.
+MEASURE = 0.8
+# A mark that touches the rim is the tip of something there, if this fraction of it is near.
+TIP = 0.6
+# The body has blocks of this many square type heights, and columns with this fraction of the usual one's text.
+LEAST_BLOCK = 0.3
+BODY_COLUMN = 0.25
 
 
 @dataclass(frozen=True)
@@ -53,9 +71,9 @@ def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     paper_marks, pictures = page.marks & on_leaf & ~dirt, leaf.pictures & ~dirt
     letters = Components(page.letters & paper & ~dirt)
     whole = letters.mask(letters.overlap(brink) == 0)
-    words = Components(closed(whole, 0.6 * height))
+    words = Components(closed(whole, WORD_GAP * height))
     text = words.mask(_are_marks(words, MIN_MARK * height, margin, height))
-    others = Components(closed(paper_marks & ~rim, 0.4 * height))
+    others = Components(closed(paper_marks & ~rim, MIN_MARK * height))
     least = np.where(others.overlap(page.ink) > 0, MIN_MARK, MIN_FAINT_MARK) * height
     inner = others.mask(_are_marks(others, least, margin, height) & _stand_clear(others, rim, height))
     mask = text | inner | pictures | printed
@@ -71,14 +89,14 @@ def _brimming(page: PageMap, marks: Components, content: Mask, paper: Mask, brin
     """Writing that runs right to the paper's edge, which the leaf stops a little short of."""
     height = page.type_height
     on_paper = marks.overlap(paper) / marks.area
-    brimming = (on_paper > 0.3) & (marks.overlap(brink) > 0) & (marks.longer < DIRT_LENGTH * height)
-    sizeable = brimming & (marks.shorter > 0.7 * height) & (on_paper > 0.55)
+    brimming = (on_paper > BRIMMING[0]) & (marks.overlap(brink) > 0) & (marks.longer < DIRT_LENGTH * height)
+    sizeable = brimming & (marks.shorter > LETTER_HEIGHT * height) & (on_paper > BRIMMING[1])
     # A lone mark there is a chip or a blot, unless it is a letter above or below the text: a page number.
     rows = Components(closed(marks.mask(sizeable), 3 * height, 1))
     kept = marks.overlap(dilated(rows.mask(rows.width > DIRT_LENGTH * height), 6 * height, 1)) > 0
-    kept |= sizeable & (marks.overlap(content) > 0.4 * marks.area)
+    kept |= sizeable & (marks.overlap(content) > BRIMMING[0] * marks.area)
     if (box := bounds(content & ~brink)) is not None:
-        in_line = (marks.left >= box[0]) & (marks.left + marks.width <= box[2]) & (marks.height > 0.7 * height)
+        in_line = (marks.left >= box[0]) & (marks.right <= box[2]) & (marks.height > LETTER_HEIGHT * height)
         kept |= in_line & (on_paper == 1) & (marks.overlap(page.letters) == marks.area)
     return dilated(marks.mask(brimming & kept), 3) & page.seen
 
@@ -87,16 +105,16 @@ def _dirt(page: PageMap, leaf: Leaf, paper: Mask, printed: Mask, rim: Mask, marg
     """Long, thin and not made of letters; in the margins, and reaching their rim."""
     height = page.type_height
     marks = (page.marks | leaf.pictures | ~page.region) & paper & ~printed
-    strokes = Components(closed(marks, 3) | closed(marks & margin & ~page.letters, 1, 1.5 * height))
+    strokes = Components(closed(marks, 3) | closed(marks & margin & ~page.letters, 1, BLOCK_GAP * height))
     slender = (strokes.longer > DIRT_LENGTH * height) & (
         strokes.area < DIRT_WIDTH * height * (strokes.width + strokes.height)
     )
-    outlying = (strokes.overlap(margin) > 0.95 * strokes.area) & (strokes.overlap(rim) > 0)
-    chosen = slender & outlying & (strokes.overlap(page.letters) < 0.35 * strokes.overlap(marks))
+    outlying = (strokes.overlap(margin) > OUTLYING * strokes.area) & (strokes.overlap(rim) > 0)
+    chosen = slender & outlying & (strokes.overlap(page.letters) < LETTERED * strokes.overlap(marks))
     for index in np.flatnonzero(chosen & (strokes.shorter > min(paper.shape) / 2)):
         # A closed frame is print.
         within = Components(np.pad(~strokes.mask(strokes.only(index)), 1, constant_values=True), connectivity=4)
-        chosen[index] = not (within.area[~within.at_the_edge()] > 0.2 * paper.sum()).any()
+        chosen[index] = not (within.area[~within.at_the_edge()] > ENCLOSED * paper.sum()).any()
     return strokes.mask(chosen)
 
 
@@ -105,17 +123,21 @@ def _surely_printed(page: PageMap, parts: Components, inland: Mask, brink: Mask)
     height = page.type_height
     chosen = (parts.shorter > height) & (parts.longer < 3 * parts.shorter) & (parts.overlap(inland) > 0)
     if (text := bounds(page.letters & inland)) is not None:
-        measured = (parts.left > text[0] - height) & (parts.left + parts.width < text[2] + height)
-        chosen |= measured & (parts.width > 0.8 * (text[2] - text[0])) & (parts.height < height)
+        measured = (parts.left > text[0] - height) & (parts.right < text[2] + height)
+        chosen |= measured & (parts.width > MEASURE * (text[2] - text[0])) & (parts.height < height)
     return parts.mask(chosen & (parts.overlap(brink) == 0))
 
 
-def _are_marks(parts: Components, least: float | NDArray[np.float64], margin: Mask, height: float) -> Mask:
+def _are_marks(parts: Components, least: float | Values, margin: Mask, height: float) -> Mask:
     """Not dust, and not a sliver that lies along the leaf's edge."""
     columns, rows = parts.size
     middle = np.clip(parts.top + parts.height // 2, 0, rows - 1), np.clip(parts.left + parts.width // 2, 0, columns - 1)
     upright = margin[rows // 2, middle[1]] & (parts.height > 3 * parts.width)
-    level = margin[middle[0], columns // 2] & (parts.width > 3 * parts.height) & (parts.height < 0.3 * height + 1)
+    level = (
+        margin[middle[0], columns // 2]
+        & (parts.width > 3 * parts.height)
+        & (parts.height < RULE_THICKNESS * height + 1)
+    )
     sliver = (upright | level) & (parts.area < SLIVER_WIDTH * height * parts.longer)
     return np.asarray((parts.longer >= least) & ~sliver)
 
@@ -123,7 +145,7 @@ def _are_marks(parts: Components, least: float | NDArray[np.float64], margin: Ma
 def _stand_clear(parts: Components, rim: Mask, height: float) -> Mask:
     """Not the mere tips of what lies in the rim."""
     tips = parts.overlap(dilated(rim, height))
-    return np.asarray((parts.overlap(dilated(rim, 3)) == 0) | (tips < 0.6 * parts.area))
+    return np.asarray((parts.overlap(dilated(rim, 3)) == 0) | (tips < TIP * parts.area))
 
 
 def _continuations(marks: Mask, content: Mask, height: float) -> Mask:
@@ -131,11 +153,11 @@ def _continuations(marks: Mask, content: Mask, height: float) -> Mask:
 
 
 def _body(text: Mask, height: float) -> Box | None:
-    blocks = Components(closed(text, 1.5 * height))
-    text = text & blocks.mask(blocks.area > 0.3 * height**2)
+    blocks = Components(closed(text, BLOCK_GAP * height))
+    text = text & blocks.mask(blocks.area > LEAST_BLOCK * height**2)
     counts = np.count_nonzero(closed(text, height, 1), axis=0)
     if not counts.any():
         return None
-    dense = np.flatnonzero(counts >= 0.25 * np.quantile(counts[counts > 0], 0.75))
+    dense = np.flatnonzero(counts >= BODY_COLUMN * np.quantile(counts[counts > 0], 0.75))
     rows = np.flatnonzero(text[:, dense[0] : dense[-1] + 1].any(axis=1))
     return (int(dense[0]), int(rows[0]), int(dense[-1]) + 1, int(rows[-1]) + 1) if len(rows) else None

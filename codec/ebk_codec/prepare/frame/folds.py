@@ -16,8 +16,14 @@ STRIPS = 24
 SLOPES = np.tan(np.radians([0, *(sign * step / 2 for step in range(1, 8) for sign in (1, -1))]))
 # A line or a shadow is this much darker than the paper on both sides of it, and a step than that on one side.
 MIN_DEPTH = 0.045
-# The widest shadow, in type heights.
+# In type heights: the widest shadow, a length that no letter has, and the breadth and length of a thin line.
 SHADOW_WIDTH = 10
+LONGER_THAN_TYPE = 1.5
+THIN_LINE = (0.8, 5)
+# A mark with this fraction of it on such a line is a crumb.
+CRUMB = 0.7
+# A fold shows in this fraction of the strips.
+FOLD_COVERAGE = 0.75
 
 
 @dataclass(frozen=True)
@@ -43,12 +49,12 @@ def without_crumbs(page: PageMap) -> PageMap:
     lines = _thin_lines(page.marks, page.letters, height)
     lines |= transposed(_thin_lines(transposed(page.marks), transposed(page.letters), height))
     letters = Components(page.letters)
-    return replace(page, letters=letters.mask(letters.overlap(lines | page.bars) < 0.7 * letters.area))
+    return replace(page, letters=letters.mask(letters.overlap(lines | page.bars) < CRUMB * letters.area))
 
 
 def _thin_lines(marks: Mask, letters: Mask, type_height: float) -> Mask:
-    thick = opened(closed(marks, 3, type_height), max(5, 0.8 * type_height), 1)
-    lines = Components(opened(closed(dilated(marks & ~thick, 3, 1), 1, type_height), 1, 5 * type_height))
+    thick = opened(closed(marks, 3, type_height), max(5, THIN_LINE[0] * type_height), 1)
+    lines = Components(opened(closed(dilated(marks & ~thick, 3, 1), 1, type_height), 1, THIN_LINE[1] * type_height))
     # A line of small type is thin too, but is letters all along.
     return dilated(lines.mask(lines.overlap(letters) < 0.5 * lines.overlap(marks)), 3, 2 * type_height)
 
@@ -56,12 +62,11 @@ def _thin_lines(marks: Mask, letters: Mask, type_height: float) -> Mask:
 def find_creases(page: PageMap, box: Box) -> Creases:
     height = box[3] - box[1]
     # Closing down the columns removes type, and leaves what is long.
-    long = morphed(page.grey[box[1] : box[3]], cv2.MORPH_CLOSE, 1, 1.5 * page.type_height)
+    long = morphed(page.grey[box[1] : box[3]], cv2.MORPH_CLOSE, 1, LONGER_THAN_TYPE * page.type_height)
     strips = cv2.resize(long, (page.size[0], STRIPS), interpolation=cv2.INTER_AREA).astype(np.uint8)
-    # A bold printed frame counts as a bar where it touches one. Bars are drawn three cells thicker than they are.
-    ink = morphed(
-        (page.ink & ~opened(page.bars, page.type_height + 3))[box[1] : box[3]] * np.uint8(255), cv2.MORPH_DILATE, 3, 1
-    )
+    # A bold printed frame counts as a bar where it touches one.
+    thin = (page.ink & ~opened(page.ink & page.bars, page.type_height))[box[1] : box[3]]
+    ink = dilated(thin, 3, 1) * np.uint8(255)
     ink = as_pixels(cv2.resize(ink, (page.size[0], STRIPS), interpolation=cv2.INTER_AREA))
     level = strips.astype(np.float32)
 

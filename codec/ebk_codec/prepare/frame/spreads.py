@@ -12,7 +12,7 @@ from ebk_codec.imaging.arrays import Floats, Mask, as_floats
 from ebk_codec.imaging.morphology import closed, dilated, opened, runs
 from ebk_codec.imaging.polygons import Quad, moved
 from ebk_codec.prepare.frame.borders import Leaf
-from ebk_codec.prepare.frame.folds import Creases, find_creases
+from ebk_codec.prepare.frame.folds import FOLD_COVERAGE, Creases, find_creases
 from ebk_codec.prepare.planning.plan import Half
 
 # "likely" is split unless the book says otherwise, and "possible" only if the book says so.
@@ -27,12 +27,32 @@ REACH = 0.21
 # Width over height: the least for a spread that shows its fold, and the range for one that does not.
 MIN_ASPECT = 0.9
 USUAL_ASPECTS = (1.05, 1.75)
-FOLD_COVERAGE = 0.75
 # A shadow this much darker than the paper may pass for a picture, up to this fraction of the width from the fold.
 SHADOW_DEPTH = 0.1
 SHADOW_REACH = 0.06
 # The two inner margins together, in type heights. Columns lie closer.
 MIN_GAP = 3.0
+# A picture may cross a fold in this fraction of its rows. The fold is at least this white, and its bottom has this
+# fraction of its greatest depth.
+CROSSED = 0.08
+FOLD_WHITENESS = 0.1
+FOLD_BOTTOM = 0.92
+# In type heights: the widest gap within a zone, and within a line that crosses the cut.
+ZONE_GAP = 1.2
+LINE_GAP = 0.9
+# Fractions of the width: the least text of one page and of two, and how far a lone page's margins may differ.
+PAGE_TEXT = 0.25
+SPREAD_TEXT = 0.45
+MIRRORED = 0.12
+# Two zones are pages if the narrower has this fraction of the other's width; or the lesser, if they stand WIDE_GAP
+# type heights apart.
+LIKE_ZONES = (0.6, 0.33)
+WIDE_GAP = 4.5
+# Between pages of columns the gutter is this many times the other gaps, and text fills this fraction of the width.
+WIDEST_GAP = 1.8
+COLUMNED = 0.55
+# The cut keeps this fraction of the width clear of the type.
+CLEARANCE = 0.04
 
 
 @dataclass(frozen=True)
@@ -66,7 +86,7 @@ def find_gutter(page: PageMap, leaf: Leaf) -> Gutter:
     if (x := _fold(creases, whiteness, leaf, height)) is not None:
         slope = float(creases.slope[left + x])
         verdict = "sure" if width >= MIN_ASPECT * (bottom - top) else "no"
-        allowed_rules, allowed_rows = 3, max(2 * height, 0.08 * (bottom - top))
+        allowed_rules, allowed_rows = 3, max(2 * height, CROSSED * (bottom - top))
     else:
         x, verdict = _between_zones(printed, whiteness, height)
         slope, allowed_rules, allowed_rows = 0.0, 0, 0.0
@@ -118,19 +138,19 @@ def _fold(creases: Creases, whiteness: Floats, leaf: Leaf, type_height: float) -
     span = slice(leaf.box[0], leaf.box[2])
     width = len(whiteness)
     fold = _lines_through(creases, leaf)
-    clear = dilated((whiteness > 0.1)[None], type_height, 1)[0]
+    clear = dilated((whiteness > FOLD_WHITENESS)[None], type_height, 1)[0]
     if not (fold & clear).any():
         return None
     # A black band is equally deep all across; its middle is wanted.
     depth = as_floats(cv2.blur(creases.depth[None, span], (3, 1)))[0] * (fold & clear)
-    starts, ends = runs((depth >= 0.92 * depth.max()) & fold & clear)
+    starts, ends = runs((depth >= FOLD_BOTTOM * depth.max()) & fold & clear)
     middles = (starts + ends) // 2
     return int(middles[np.abs(middles - width / 2).argmin()])
 
 
 def _between_zones(printed: Mask, whiteness: Floats, type_height: float) -> tuple[int, Verdict]:
     height, width = printed.shape
-    busy = closed((whiteness < 0.5)[None], 1.2 * type_height, 1)[0]
+    busy = closed((whiteness < 0.5)[None], ZONE_GAP * type_height, 1)[0]
     starts, ends = runs(busy)
     wide = ends - starts > MIN_ZONE * width
     zones = list(zip(starts[wide].tolist(), ends[wide].tolist(), strict=True))
@@ -143,18 +163,17 @@ def _between_zones(printed: Mask, whiteness: Floats, type_height: float) -> tupl
         # One page is empty, or nearly: it is taken to mirror the other.
         start, end = zones[0]
         room = min(start, width - end) - (width / 2 - min(end, width - start))
-        page_like = (
-            end - start > 0.25 * width and abs(room) < 0.12 * width and _are_lines(printed[:, start:end], type_height)
-        )
+        page_like = end - start > PAGE_TEXT * width and abs(room) < MIRRORED * width
+        page_like = page_like and _are_lines(printed[:, start:end], type_height)
         return x, "likely" if page_like and (end < width / 2 or start > width / 2) else "possible"
     if len(zones) == 2:
         (a, b), (c, d) = zones
         # Zones of unlike widths may be text and side notes, unless they stand well apart.
-        alike = min(b - a, d - c) > (0.33 if gap > 1.5 * MIN_GAP * type_height else 0.6) * max(b - a, d - c)
-        paired = alike and b <= x <= c and b - a + d - c > 0.45 * width
+        alike = min(b - a, d - c) > LIKE_ZONES[gap > WIDE_GAP * type_height] * max(b - a, d - c)
+        paired = alike and b <= x <= c and b - a + d - c > SPREAD_TEXT * width
         return x, "likely" if paired and _are_lines(printed[:, a:b], type_height) else "possible"
     # Pages of several columns: the gutter is much the widest gap, and has type on both sides.
-    stands_out = 1 <= len(other_gaps) <= 6 and gap > 1.8 * max(other_gaps) and busy.mean() > 0.55
+    stands_out = 1 <= len(other_gaps) <= 6 and gap > WIDEST_GAP * max(other_gaps) and busy.mean() > COLUMNED
     return x, "likely" if stands_out and starts[0] < x < ends[-1] else "possible"
 
 
@@ -172,9 +191,9 @@ def _whitest_stripe(whiteness: Floats, busy: Mask) -> tuple[int, int]:
     if not within.any():
         return int(np.where(near, whiteness - np.abs(np.arange(width) / width - 0.5), -1).argmax()), 0
     start, end = int(starts[within.argmax()]), int(ends[within.argmax()])
-    # The middle of the sheet, if that keeps well clear of the type on both sides.
-    clearance = min((end - start) // 2, round(0.04 * width))
-    x = (start + end) // 2 if start > 0 and end < width and end - start < 0.25 * width else width // 2
+    # The middle of the paper, if that keeps well clear of the type on both sides.
+    clearance = min((end - start) // 2, round(CLEARANCE * width))
+    x = (start + end) // 2 if start > 0 and end < width and end - start < PAGE_TEXT * width else width // 2
     return min(max(x, start + clearance), end - clearance, width - 1), end - start
 
 
@@ -192,5 +211,5 @@ def _crossing_rows(page: PageMap, leaf: Leaf, x: int, slope: float) -> Mask:
     strokes = dilated(ink & ~opened(ink, 1, 2 * height), 1, 0.5 * height)
     # A dark fold hides what crosses it.
     strokes[:, reach - 1 : reach + 2] |= strokes[:, reach - 2 : reach - 1] & strokes[:, reach + 2 : reach + 3]
-    covered = closed(strokes, 0.9 * height, 1) | leaf.pictures[band]
+    covered = closed(strokes, LINE_GAP * height, 1) | leaf.pictures[band]
     return np.asarray(covered[:, reach // 3 : -(reach // 3)].all(axis=1))
