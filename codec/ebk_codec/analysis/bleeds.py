@@ -9,8 +9,8 @@ from ebk_codec.imaging.arrays import Floats, Mask, as_floats, luma
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import box_mask, dilated, opened
 
-# A row or column is on the sheet where this fraction of the fullest one is.
-ON_SHEET = 0.25
+# A row or column is on the paper where this fraction of the fullest one is.
+ON_PAPER = 0.25
 # A line of the surround varies by less than this many grey levels, and matches another within this many.
 QUIET = 30
 SAME_SURROUND = 22
@@ -19,12 +19,21 @@ BLEED_DEPTH = 0.11
 # Lettering on a bar crosses a row with this many steps of this many grey levels, or of a dark bar's own level.
 LETTERING_STEPS = 14
 LETTERING_CONTRAST = 60
+# In type heights, the least bleed and the least band of lettering. A bar is plain in more than this fraction of it.
+THINNEST_BLEED = 1.5
+THINNEST_LETTERING = 0.4
+PLAIN_BAR = 0.3
+# A line counts where this fraction of it is on the scan.
+SEEN = 0.7
+# Fractions of the paper's area, between which a patch may be a picture, a clamp, or a gutter of this height.
+PATCH_AREAS = (0.02, 0.1)
+GUTTER_HEIGHT = 0.9
 
 
 def paper_box(page: PageMap) -> Box:
     """Rows and columns with little paper in them are non-textual borders, unless they hold type."""
     columns, rows = (np.count_nonzero(page.region, axis=axis) for axis in (0, 1))
-    across, down = (np.flatnonzero(counts >= ON_SHEET * counts.max()) for counts in (columns, rows))
+    across, down = (np.flatnonzero(counts >= ON_PAPER * counts.max()) for counts in (columns, rows))
     return int(across[0]), int(down[0]), int(across[-1]) + 1, int(down[-1]) + 1
 
 
@@ -32,8 +41,8 @@ def with_bleeds(page: PageMap, box: Box) -> Box:
     """The box, grown over pictures and lettered bars that run off the paper and so look like its surround."""
     left, top, right, bottom = box
     across, down = page.pixels[top:bottom].swapaxes(0, 1), page.pixels[:, left:right]
-    seen_across, seen_down = page.seen[top:bottom].mean(axis=0) > 0.7, page.seen[:, left:right].mean(axis=1) > 0.7
-    # Each strip is a list of lines, from the sheet outwards.
+    seen_across, seen_down = page.seen[top:bottom].mean(axis=0) > SEEN, page.seen[:, left:right].mean(axis=1) > SEEN
+    # Each strip is a list of lines, from the paper outwards.
     strips = [
         across[:left][seen_across[:left]][::-1],
         down[:top][seen_down[:top]][::-1],
@@ -57,7 +66,7 @@ def _colours_and_activity(strip: Pixels) -> tuple[Floats, Mask]:
 
 
 def _bleed_depth(strip: Pixels, colours: Floats, active: Mask, elsewhere: Floats, side: int, type_height: float) -> int:
-    if len(strip) < 1.5 * type_height:
+    if len(strip) < THINNEST_BLEED * type_height:
         return 0
     matches = (np.abs(colours[:, None] - elsewhere[None, ::2]).max(axis=2) < SAME_SURROUND).sum(axis=1) >= 2
     surround = matches & ~active
@@ -66,13 +75,13 @@ def _bleed_depth(strip: Pixels, colours: Floats, active: Mask, elsewhere: Floats
     depth = len(strip) - int(np.argmin(surround[::-1])) if not surround.all() else 0
     contrast = np.clip(colours.mean(axis=1, keepdims=True), QUIET, LETTERING_CONTRAST)
     steps = np.abs(np.diff(luma(np.ascontiguousarray(strip)).astype(np.int16), axis=1)) > contrast
-    lettered = np.count_nonzero(steps.sum(axis=1)[2:depth] >= LETTERING_STEPS) >= 0.4 * type_height
+    lettered = np.count_nonzero(steps.sum(axis=1)[2:depth] >= LETTERING_STEPS) >= THINNEST_LETTERING * type_height
     pictured = depth >= BLEED_DEPTH * side and active[:depth].mean() > 0.5
-    return depth if pictured or (lettered and active[:depth].mean() < 0.7) else 0
+    return depth if pictured or (lettered and active[:depth].mean() < 1 - PLAIN_BAR) else 0
 
 
 def bleeding_pictures(page: PageMap, inner: Box, box: Box) -> Mask:
-    """What lies in the box but off the sheet, unless it is plain and dark: a clamp, or a torn corner."""
+    """What lies in the box but off the paper, unless it is plain and dark: a clamp, or a torn corner."""
     beyond = box_mask(page.region.shape, box) & page.seen & ~page.region
     thick = opened(np.pad(beyond, 1), 3 * page.type_height)[1:-1, 1:-1]
     found = beyond & ~box_mask(beyond.shape, inner)
@@ -83,7 +92,7 @@ def bleeding_pictures(page: PageMap, inner: Box, box: Box) -> Mask:
         part = parts.mask(parts.only(index))
         mean, spread = cv2.meanStdDev(page.pixels, mask=(part & core).view(np.uint8))
         plain = spread.max() < QUIET / 3 and np.ptp(mean) < QUIET
-        gutter = parts.height[index] > 0.9 * (inner[3] - inner[1]) and parts.area[index] < 0.1 * area(inner)
-        if parts.area[index] > 0.1 * area(inner) or not (plain or gutter or parts.area[index] < 0.02 * area(inner)):
+        gutter, size = parts.height[index] > GUTTER_HEIGHT * (inner[3] - inner[1]), parts.area[index] / area(inner)
+        if size > PATCH_AREAS[1] or (size >= PATCH_AREAS[0] and not plain and not gutter):
             found |= part
     return found

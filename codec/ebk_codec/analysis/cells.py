@@ -38,7 +38,7 @@ class Cells:
         least = max(1 + (count >= THUMBNAIL_PIXELS), round(math.sqrt(count / MOST_CELLS)))
         side = max(least, type_height / CELLS_PER_TYPE_HEIGHT)
         # Two or three samples to a cell: coarser than a halftone's screen, and finer than the gaps between strokes.
-        step = max(1, round(side / 2 - 0.25))
+        step = max(1, round(side) // 2)
         self.samples, self.samples_across = shrunk(pixels, step), round(side) if step == 1 else 2
         self.side = step * self.samples_across
         # In cells.

@@ -34,6 +34,9 @@ NOTE_WIDTH = 16
 # In samples: a stroke's thickness, and the print that it may cross.
 THICKEST = 4
 CROSSING = 7
+# The grain is this quantile of the depths, and of the ridges. Pencil lies in a band this many type heights high.
+GRAIN_QUANTILES = (0.6, 0.7)
+PENCIL_BAND = 1.6
 
 
 def sample_step(type_height: float) -> int:
@@ -44,7 +47,7 @@ def pale_print(depths: Pixels, deep: float, type_height: float) -> Mask:
     """The marks, of any width, that nowhere reach `deep`. `depths` has one value for each square of `sample_step`."""
     height = type_height / sample_step(type_height)
     peaks = morphed(depths, cv2.MORPH_DILATE, 9)
-    palest = max(PALEST, ABOVE_GRAIN * int(np.quantile(depths[::7, ::7], 0.6)))
+    palest = max(PALEST, ABOVE_GRAIN * int(np.quantile(depths[::7, ::7], GRAIN_QUANTILES[0])))
     inside = (depths > peaks >> 1) & (peaks >= palest) & (peaks < int(deep))
     edge = inside & dilated(~inside, 3)
     crisp = edge & (morphed(depths, cv2.MORPH_GRADIENT, 3) >= cv2.convertScaleAbs(peaks, alpha=CRISP_RISE))
@@ -67,7 +70,7 @@ def pencil_strokes(depths: Pixels, among: Mask, deep: float, type_height: float)
     if not (sampled := clear[::5, ::5]).any():
         return np.zeros_like(clear)
     ridges = morphed(depths, cv2.MORPH_TOPHAT, 5)
-    faintest = max(FAINTEST_RIDGE, RIDGE_ABOVE_GRAIN * int(np.quantile(ridges[::5, ::5][sampled], 0.7)))
+    faintest = max(FAINTEST_RIDGE, RIDGE_ABOVE_GRAIN * int(np.quantile(ridges[::5, ::5][sampled], GRAIN_QUANTILES[1])))
     lines = clear & (ridges >= faintest)
     pieces = Components(lines)
     is_piece = (pieces.width >= SHORTEST_PIECE * height) & (pieces.area <= THICKEST * (pieces.width + pieces.height))
@@ -77,7 +80,7 @@ def pencil_strokes(depths: Pixels, among: Mask, deep: float, type_height: float)
     strokes = Components(sure | (printed & dilated(sure, CROSSING)))
     # A rule that shows through runs on too, but seldom along a line of letters.
     letters = printed & ~dilated(opened(printed, 3 * height, 1), 1, 5)
-    along_letters = strokes.overlap(dilated(letters, 2 * height, 1.6 * height)) >= strokes.area / 2
+    along_letters = strokes.overlap(dilated(letters, 2 * height, PENCIL_BAND * height)) >= strokes.area / 2
     found = strokes.mask((strokes.width >= SHORTEST_STROKE * height) & along_letters)
     # Handwriting has short strokes among its long ones.
     return np.asarray(lines & dilated(found, NOTE_WIDTH * height, 2 * height))

@@ -19,6 +19,8 @@ from ebk_codec.imaging.polygons import Polygon, corners, drawn, levelled_extent,
 FAINT_DEPTH = 0.12
 # On grainy paper it must be this many times as deep as the grain.
 ABOVE_GRAIN = 3
+# Degrees.
+NEGLIGIBLE_ANGLE = 0.1
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class PageMap:
 
     def levelled(self, angle: float, polygon: Polygon | None = None) -> "PageMap":
         """This unturned map, or its part inside a polygon on the scan, with a skew of `angle` degrees undone."""
-        if polygon is None and abs(angle) < 0.1:
+        if polygon is None and abs(angle) < NEGLIGIBLE_ANGLE:
             return self
         source = self.within(polygon) if polygon else self
         left, top, right, bottom = levelled_extent(polygon or corners((0, 0, *self.size), self.to_scan), angle)

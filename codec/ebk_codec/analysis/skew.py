@@ -54,6 +54,10 @@ class Skew:
 
 
 NO_LINES = Skew()
+GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+# In letters, the gap within a line. A column has this fraction of the usual ink.
+LETTER_GAP = 0.8
+COLUMN_INK = 0.15
 
 
 def measure_skew(ink: Pixels, letter_size: float, *, refine: bool = True) -> Skew:
@@ -82,13 +86,13 @@ def _some(points: Floats, most: int) -> Floats:
     if len(points) <= most:
         return points
     # Steps of the golden ratio are even, repeatable, and in tune with no pattern of the page.
-    jitter = np.arange(most) * 0.6180339887 % 1
+    jitter = np.arange(most) * GOLDEN_RATIO % 1
     return points[((np.arange(most) + jitter) * (len(points) / most)).astype(np.intp)]
 
 
 def _joins_down(ink: Pixels, letter_size: float) -> float:
     """Above 1 where letters lie nearer to those below than to those beside them."""
-    gap = max(3, 0.8 * letter_size)
+    gap = max(3, LETTER_GAP * letter_size)
     down, along = (cv2.countNonZero(morphed(ink, cv2.MORPH_CLOSE, *sides)) for sides in ((1, gap), (gap, 1)))
     return float((down / along) ** 4)
 
@@ -126,7 +130,7 @@ def _column_offsets(along: Floats, across: Floats, angle: float, letter_size: fl
     places = (along * math.cos(turn) - across * math.sin(turn)) / (letter_size / 2)
     cells = (places - places.min()).astype(np.intp)
     counts = np.bincount(cells)
-    busy = counts > 0.15 * np.median(counts[counts > 0])
+    busy = counts > COLUMN_INK * np.median(counts[counts > 0])
     column = np.cumsum(busy & ~np.roll(busy, 1))
     if column[-1] > 5:
         return np.zeros_like(across)

@@ -5,7 +5,7 @@ import numpy as np
 
 from ebk_cext.thinning import keep_bridges
 from ebk_codec.geometry import Pixels
-from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.arrays import as_pixels, gaussian
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
 
@@ -24,6 +24,8 @@ GAINING_HEIGHTS = (14, 30)
 LEAN_HEIGHTS = (30, 46)
 # A mark with no pixel this dark is grain that the gain for hairlines has raised.
 PALEST_CORE = 150
+# In pixels. A lesser blur changes nothing.
+LEAST_SIGMA = 0.4
 
 
 def follow_strokes(darkness: Pixels, type_height: float) -> tuple[Pixels, Pixels]:
@@ -32,7 +34,7 @@ def follow_strokes(darkness: Pixels, type_height: float) -> tuple[Pixels, Pixels
     `darkness` runs from 0 for paper to 255 for full ink.
     """
     sigma = GRAIN * type_height
-    calm = cv2.GaussianBlur(darkness, (2 * round(1.5 * sigma) + 1,) * 2, sigma) if sigma > 0.4 else darkness
+    calm = gaussian(darkness, sigma) if sigma > LEAST_SIGMA else darkness
     hairlines = cv2.morphologyEx(calm, cv2.MORPH_TOPHAT, square(max(3, int(THIN * type_height) | 1)))
     darkest = cv2.dilate(calm, square(3))
     gaps = cv2.subtract(cv2.erode(darkest, square(3)), calm)

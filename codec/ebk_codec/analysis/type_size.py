@@ -30,6 +30,18 @@ OTHER_TYPE = 1.25
 # A few lines are enough where the type is this many times that which was expected.
 SOME_STRIPES = 12
 MISJUDGED_TYPE = 1.6
+# Degrees of skew that blur no stripe.
+LEVEL_ENOUGH = 0.2
+# Where this fraction of the squares are dense with type, the sparse ones have no say.
+DENSE_PAGE = 0.1
+# In letters, the least and the greatest x-height band. The blur is at least so many pixels.
+BAND_HEIGHTS = (0.3, 3.5)
+LEAST_BLUR = 0.3
+# Many pieces of a line lack ascenders, so this quantile of them is taken.
+ASCENDING = 0.75
+# In type heights.
+LEAST_LEADING = 0.05
+LEAST_X_HEIGHT = 0.35
 
 
 @dataclass(frozen=True)
@@ -101,7 +113,7 @@ def scaled(metrics: TypeMetrics, scale: float) -> TypeMetrics:
 def _levelled(letters: Pixels, skew: Skew) -> Pixels:
     """Coverage, 0 to 255, with the lines running along the rows."""
     coverage = letters * np.uint8(255)
-    if abs(skew.angle) > 0.2:
+    if abs(skew.angle) > LEVEL_ENOUGH:
         width, height = size_of(letters)
         turn = cv2.getRotationMatrix2D((width / 2, height / 2), -skew.angle, 1)
         coverage = as_pixels(cv2.warpAffine(coverage, turn, (width, height)))
@@ -119,16 +131,18 @@ def _textual_profiles(coverage: Pixels, letter_size: float) -> NDArray[np.float3
     fraction = cv2.blur(ink, (side | 1, 1))
     level = cv2.blur(ink * ink, (side | 1, 1)) / np.maximum(fraction, 1e-6)
     textual = (level > 3 * BLANK_RATIO) & (fraction < GRAPHICS_RATIO)
-    if (dense := textual & (fraction > BLANK_RATIO)).mean() > 0.1:
+    if (dense := textual & (fraction > BLANK_RATIO)).mean() > DENSE_PAGE:
         textual = dense
     profiles = np.where(textual, ink / np.maximum(level, 1e-6), 0)
     return np.pad(profiles, ((0, 0), (side, side))).astype(np.float32)
 
 
 def _measure_stripes(profiles: NDArray[np.float32], letter_size: float) -> tuple[TypeMetrics | None, int]:
-    smooth = cv2.GaussianBlur(profiles, (0, 0), max(0.3, letter_size / 10), sigmaY=0.01)
+    smooth = cv2.GaussianBlur(profiles, (0, 0), max(LEAST_BLUR, letter_size / 10), sigmaY=1e-6)
     starts, ends = runs(smooth.ravel() > BAND_LEVEL)
-    fitting = (ends - starts >= max(2, 0.3 * letter_size)) & (ends - starts <= 3.5 * letter_size)
+    fitting = (ends - starts >= max(2, BAND_HEIGHTS[0] * letter_size)) & (
+        ends - starts <= BAND_HEIGHTS[1] * letter_size
+    )
     starts, ends = starts[fitting], ends[fitting]
     if len(starts) < MIN_STRIPES:
         return None, 0
@@ -141,17 +155,19 @@ def _measure_stripes(profiles: NDArray[np.float32], letter_size: float) -> tuple
     stripe = np.searchsorted(feet, (starts + ends) / 2).clip(max=len(feet) - 1)
     alone = np.bincount(stripe)[stripe] == 1
     if alone.mean() >= 1 / 4:
-        # Many pieces of a line lack ascenders, and more lack descenders, which are at least as long.
-        ascender, descender = (_typical(each[alone], 0.75) for each in (starts - tops[stripe], feet[stripe] - ends))
+        # Descenders are rarer still, but at least as long.
+        ascender, descender = (
+            _typical(each[alone], ASCENDING) for each in (starts - tops[stripe], feet[stripe] - ends)
+        )
         height = x_height + ascender + max(ascender, descender)
     else:
         height = min(x_height / USUAL_X_HEIGHT, pitch or np.inf)
     height = max(x_height, min(height, pitch or height))
-    leading = USUAL_LEADING * height if pitch is None else max(pitch - height, 0.05 * height)
-    return TypeMetrics(height, max(x_height, 0.35 * height), WORD_SPACING * height, leading), len(starts)
+    leading = USUAL_LEADING * height if pitch is None else max(pitch - height, LEAST_LEADING * height)
+    return TypeMetrics(height, max(x_height, LEAST_X_HEIGHT * height), WORD_SPACING * height, leading), len(starts)
 
 
 def _typical(values: NDArray[np.intp] | NDArray[np.float64], quantile: float = 0.5) -> float:
     """The mean of the values near a quantile, which is finer than a pixel."""
     middle = np.quantile(values, quantile, method="nearest")
-    return float(values[np.abs(values - middle) <= max(1, 0.1 * middle)].mean())
+    return float(values[np.abs(values - middle) <= max(1, middle / 10)].mean())

@@ -41,6 +41,11 @@ def spread(cells: Pixels, cell: int, size: Size) -> Pixels:
     return as_pixels(whole[: size[1], : size[0]])
 
 
+def gaussian(pixels: Pixels, sigma: float) -> Pixels:
+    """With a window three sigmas wide, which is half of OpenCV's own and faster."""
+    return as_pixels(cv2.GaussianBlur(pixels, (2 * round(3 * sigma / 2) + 1,) * 2, sigma))
+
+
 def filled(values: NDArray[np.float32], weights: NDArray[np.float32]) -> NDArray[np.float32]:
     """`values` where their weight is 1, blending into a smooth continuation of their surroundings where it is 0."""
     height, width = weights.shape

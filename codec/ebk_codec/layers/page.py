@@ -33,7 +33,7 @@ HALO = 1 / 14
 
 @dataclass(frozen=True)
 class Layers:
-    """`record` is a whole page, its ink in JBIG. `plane` is that ink with its doubts, for the compact coder."""
+    """`record` is a whole page, its ink in JBIG. `plane` is that ink with its leeway, for the compact coder."""
 
     record: PageRecord
     plane: InkPlane | None = None
@@ -68,7 +68,7 @@ def _bilevel_layers(
     record: PageRecord, page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options
 ) -> Layers:
     if options.cleans_up:
-        plane = ragged_plane(split_layers(page, analysis, layout).coverage, budget_for(options, page.dpi).doubt_price)
+        plane = ragged_plane(split_layers(page, analysis, layout).coverage, budget_for(options, page.dpi).leeway_price)
     else:
         plane = InkPlane(analysis.foreground.mask, 2)
     if not cv2.countNonZero(plane.shades):
@@ -99,7 +99,7 @@ def _toned_layers(
     if ink_levels(options, analysis.metrics, has_pencil=pencil is not None) == 4:
         plane, table = four_shades(split.darkness, split.coverage, budget.shade_price, pencil)
     else:
-        plane, table = two_shades(split.darkness, split.coverage, budget.doubt_price), (0, 255)
+        plane, table = two_shades(split.darkness, split.coverage, budget.leeway_price), (0, 255)
     if not cv2.countNonZero(plane.shades):
         return Layers(record)
     shades = _shades_for_now(plane, options)

@@ -23,7 +23,7 @@ class Budget:
     # In type heights, the finest cells that those two may have.
     colour_cell: float
     # The bits that must be saved to change a doubtful pixel at the very edge of the band.
-    doubt_price: float
+    leeway_price: float
     # The same where ink has four shades.
     shade_price: float
     avif: bool
@@ -42,7 +42,7 @@ def budget_for(options: Options, dpi: float) -> Budget:
         colour_step=190 * fineness * 2 ** (-2.0 * above),
         colour_cell=1 / 4 if options.quality < 80 else 1 / 8,
         # Choices that suit JBIG square off curves, while those that suit the compact coder lean towards the glyph.
-        doubt_price=price / 2 if compact else price,
+        leeway_price=price / 2 if compact else price,
         shade_price=price,
         avif=compact,
     )

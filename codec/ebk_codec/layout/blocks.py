@@ -19,6 +19,10 @@ LINE_ASPECT = 7.0
 THICKEST_LINE = 0.45
 TALLEST_WORD = 1.5
 MOST_ROUNDS = 20
+USUAL_DENSITY = 0.45
+WIDEST_SLIVER = 0.6
+# A mark is one stroke if it is no broader than this, or has no more than so many runs for each pixel of its length.
+ONE_STROKE = (0.35, 1.2)
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ def calculate_thresholds(boxes: Boxes, densities: Values, type_height: float) ->
     # A page with one picture and no letters must not take the picture for its type.
     mean_size = np.minimum(settled_mean(sizes[sampled], tolerance, type_height / 2), tolerance)
     sampled &= (sizes[:, 0] <= mean_size[0] + tolerance) & (sizes[:, 1] <= mean_size[1] + tolerance)
-    density = float(settled_mean(densities[sampled, None], DENSITY_TOLERANCE, 0.45)[0])
+    density = float(settled_mean(densities[sampled, None], DENSITY_TOLERANCE, USUAL_DENSITY)[0])
     width, height = (mean_size + tolerance).tolist()
     return Thresholds(width, height, density - DENSITY_TOLERANCE, density + DENSITY_TOLERANCE)
 
@@ -84,10 +88,13 @@ def classify_blocks(marks: Components, level_boxes: Boxes, among: Mask, type_hei
     unlike_text = (densities < limits.least_density) | (densities > limits.most_density)
     graphic = rest & (tall | (wide & (unlike_text | (height > TALLEST_WORD * type_height))))
     # Upright slivers are creases, brackets and scraps of rules: they make neither text nor a picture.
-    sliver = (height > TALLEST_WORD * type_height) & (height > LINE_ASPECT * width) & (width < 0.6 * type_height)
+    sliver = (
+        (height > TALLEST_WORD * type_height) & (height > LINE_ASPECT * width) & (width < WIDEST_SLIVER * type_height)
+    )
     return Classes(rest & ~graphic & ~sliver, graphic & ~sliver, line)
 
 
 def _is_one_stroke(marks: Components, breadth: Values, length: Values, type_height: float) -> Mask:
     """Tells a rule from a word whose letters touch, which is as slender but has many more runs."""
-    return (breadth <= 0.35 * type_height) | (marks.run_counts <= 1.2 * length) | (length >= 25 * breadth)
+    thin = (breadth <= ONE_STROKE[0] * type_height) | (length >= 25 * breadth)
+    return thin | (marks.run_counts <= ONE_STROKE[1] * length)

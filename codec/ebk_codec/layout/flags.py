@@ -14,9 +14,9 @@ TEXT_IN_PICTURE = "text runs into a picture"
 UNEXPLAINED_TONE = "a picture may have been missed"
 SCATTERED = "text and drawing are hard to tell apart"
 
-# In type heights: how far inside the sheet its own shadows end.
+# In type heights: how far inside the page region its own shadows end.
 INNER_DEPTH = 3.0
-# This fraction of the sheet is far from the paper's colour, by this fraction of its luma, and is in no block.
+# This fraction of the page region is far from the paper's colour, by this fraction of its luma, and is in no block.
 UNEXPLAINED_FRACTION = 0.04
 FAR_FROM_PAPER = 0.25
 # Of so many frames or more, this fraction overlap another.

@@ -46,6 +46,11 @@ from ebk_codec.layout.zones import ZoneMap
 SMALLEST_GRID = 5.0
 FAINT_SPECK = 0.4
 DENSEST_GRID = 0.45
+# Fractions of a line or a mark: that is on the paper, and that a picture or a stave must hold to take it.
+ON_PAPER = 0.9
+HELD = 0.6
+# In type heights. A wider row is a word, and no piece of a turned line.
+WORD_WIDTH = 2.5
 
 
 def analyse_layout(page: PageAnalysis, zones: Sequence[Zone] = (), *, rtl: bool = False) -> Layout:
@@ -138,14 +143,14 @@ class _Segmenter:
             return []
         marks, line_boxes = self.marks, self._page_boxes(draft)
         on_background = self.page.background.measured[self.page.cells.middles(marks.boxes)]
-        on_paper = (draft.fraction_of(on_background) > 0.9) & ~dotted(marks, draft)
+        on_paper = (draft.fraction_of(on_background) > ON_PAPER) & ~dotted(marks, draft)
         printed, in_paragraph = (
             on_paper & printed_lines(draft, self.height),
             on_paper & paragraph_lines(draft, self.height),
         )
 
         def wrapping(graphics: list[Graphic]) -> Mask:
-            return in_paragraph | (printed & (fractions_within(line_boxes, _boxes_of(graphics)) < 0.6))
+            return in_paragraph | (printed & (fractions_within(line_boxes, _boxes_of(graphics)) < HELD))
 
         lettering = (draft.fraction_of(self.free) > 0) & (draft.sizes > self.height) & ~wrapping(pictures)
         large = self.free & self.classes.graphic & ~marks.only(draft.marks_in(wrapping(pictures)))
@@ -161,7 +166,7 @@ class _Segmenter:
         staves = (
             [] if self.orientation.vertical else find_staves(self.marks, self.free, self.orientation.slope, self.height)
         )
-        self.free &= fractions_within(self.marks.boxes, as_boxes(stave.box for stave in staves)) < 0.6
+        self.free &= fractions_within(self.marks.boxes, as_boxes(stave.box for stave in staves)) < HELD
         return [line for stave in staves for line in stave.lines]
 
     def _rules(self) -> list[Line]:
@@ -214,7 +219,7 @@ class _Segmenter:
     def _sideways(self, text: Mask, draft: TextLines, graphics: list[Graphic]) -> list[TextFrame]:
         if self.orientation.vertical:
             return []
-        worded = self.marks.only(draft.marks_in(widths(draft.boxes) > 2.5 * self.height))
+        worded = self.marks.only(draft.marks_in(widths(draft.boxes) > WORD_WIDTH * self.height))
         among = text & ~worded & self.free
         frames, taken = find_sideways(self.marks, among, self.orientation, _boxes_of(graphics), self.page.metrics)
         # Columns of square characters are upright, and are framed with the rest of the text.

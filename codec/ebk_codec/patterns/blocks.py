@@ -11,7 +11,7 @@ from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, shifted, size_of, slices, union
 
 MARGIN_ROLES = ("header", "footer", "page_number")
-# Body text of more lines than this, and blocks over this share of the page, are not looked for elsewhere.
+# Body text of more lines than this, and blocks over this fraction of the page, are not looked for elsewhere.
 MOST_LINES = 2
 LARGEST_SHARE = 1 / 5
 # A table's hundred cells are no running heads: only so many blocks, the nearest to the head and foot, take part.

@@ -39,6 +39,8 @@ from ebk_codec.scans.reading import read_scan
 
 WHITE = (255, 255, 255)
 LARGE_TYPE = 32
+# In type heights: the outline lies a little outside a plate, where the paper must become white.
+PLATE_INSET = 0.4
 
 
 def prepare_page(plan: PagePlan) -> PreparedPage:
@@ -136,8 +138,7 @@ def _enhanced(
     if plan.kind == "plate" and not zones:
         # A plate keeps even its colour cast.
         plates = _cells([picture for picture in enhancement.pictures if _is_rectangular(picture)], window, 1)
-        # The outline lies a little outside the plate, where the paper must become white.
-        cv2.copyTo(pixels, (~dilated(~plates, 0.8 * metrics.height)).view(np.uint8), result)
+        cv2.copyTo(pixels, (~dilated(~plates, 2 * PLATE_INSET * metrics.height)).view(np.uint8), result)
     return result
 
 

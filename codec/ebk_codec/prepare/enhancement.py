@@ -10,6 +10,7 @@ from ebk_codec.geometry import Box, Pixels, grown, size_of, slices
 from ebk_codec.imaging.arrays import (
     Mask,
     as_pixels,
+    gaussian,
     luma,
     shortfall,
     shrunk,
@@ -33,14 +34,28 @@ PICTURE_WHITE_DEPTH = 0.015
 # Ink whose channels differ by less than this is meant to be black.
 COLOURED_INK = 0.2
 MIN_INK_SAMPLES = 50
+# Full ink lies within this fraction of the way from black to paper; bare paper has this fraction of its level.
+INK_CORE = 0.2
+CLEAR = 0.75
 # A mark counts where it has this fraction of the ink's depth, or is this much darker than what is right beside it, or
 # this colourful. Show-through is pale and blurred.
 DEEP_MARK = 0.45
 SHARP_MARK = 0.09
 COLOURED_MARK = 0.16
+# A sharp mark is this many times as deep as the grain. It, and its fringe, lie these fractions below the white point.
+ABOVE_GRAIN = 1.3
+BELOW_WHITE = (0.03, 0.01)
+# A pale mark is sure in this fraction of it.
+SURE_FRACTION = 0.15
+# In type heights: the widest sharp stroke, the shortest pale mark, and how far a dot and a fringe lie from one.
+THIN_STROKE = 0.25
+SHORTEST_MARK = 0.3
+DOT_REACH = 0.4
+FRINGE_REACH = 0.2
 # The unsharp mask: its radius in type heights, and its strength.
 SHARPEN_RADIUS = 1 / 40
 SHARPEN_AMOUNT = 0.5
+LEAST_RADIUS = 0.6
 
 _DEPTHS = np.interp(np.arange(256), (0, PAPER), (255, 0)).round().astype(np.uint8)
 
@@ -79,7 +94,7 @@ def _without_broad_print(paper: Mask, cells: Cells) -> Mask:
 def _white_point(grey: Pixels, paper: Mask, cell: int, black: float) -> float:
     """The darkest that bare paper gets, from the histogram of the pixels that are well clear of any ink."""
     clear = paper & ~dilated(
-        shrunk(as_pixels(cv2.threshold(grey, 0.75 * PAPER, 255, cv2.THRESH_BINARY_INV)[1]), cell) > 0, 3
+        shrunk(as_pixels(cv2.threshold(grey, CLEAR * PAPER, 255, cv2.THRESH_BINARY_INV)[1]), cell) > 0, 3
     )
     samples = grey[::cell, ::cell][clear]
     depth = 1 - float(np.quantile(samples, GRAIN_QUANTILE)) / PAPER if len(samples) else 0.0
@@ -90,7 +105,7 @@ def _ink_colour(flat: Pixels, grey: Pixels, black: float) -> list[float]:
     """The black point of each channel. Black ink turns blue when yellow paper is made white; coloured ink stays."""
     if flat.ndim == 2:
         return [black]
-    ink = flat[::5, ::5][grey[::5, ::5] < PAPER * (black + 0.2 * (1 - black))]
+    ink = flat[::5, ::5][grey[::5, ::5] < PAPER * (black + INK_CORE * (1 - black))]
     if len(ink) < MIN_INK_SAMPLES:
         return [black] * 3
     colour = np.median(ink, axis=0) / PAPER
@@ -109,31 +124,29 @@ def _text_curve(black: float, white: float) -> Pixels:
 
 
 def _sharpened(flat: Pixels, type_height: float) -> Pixels:
-    radius = max(0.6, SHARPEN_RADIUS * type_height)
-    side = 2 * round(1.5 * radius) + 1
-    soft = cv2.GaussianBlur(flat, (side, side), radius)
+    soft = gaussian(flat, max(LEAST_RADIUS, SHARPEN_RADIUS * type_height))
     return as_pixels(cv2.addWeighted(flat, 1 + SHARPEN_AMOUNT, soft, -SHARPEN_AMOUNT, 0))
 
 
 def _marked(small: Pixels, black: float, white: float, type_height: float) -> Mask:
     """On and beside every deep, thin or colourful mark. Grain, specks and show-through are elsewhere."""
     grey = luma(small)
-    grain = PAPER - white
-    sharp = morphed(grey, cv2.MORPH_BLACKHAT, max(5, 0.25 * type_height)) > max(SHARP_MARK * PAPER, 1.3 * grain)
+    least = max(SHARP_MARK * PAPER, ABOVE_GRAIN * (PAPER - white))
+    sharp = morphed(grey, cv2.MORPH_BLACKHAT, max(5, THIN_STROKE * type_height)) > least
     dark = grey < PAPER * (1 - DEEP_MARK * (1 - black))
-    certain = dark | (sharp & (grey < white - 0.03 * PAPER))
+    certain = dark | (sharp & (grey < white - BELOW_WHITE[0] * PAPER))
     darkest = grey
     if small.ndim == 3:
         red, green, blue = cv2.split(small)
         darkest = as_pixels(cv2.min(cv2.min(red, green), blue))
         certain |= cv2.subtract(strongest_channel(small), darkest) > COLOURED_MARK * PAPER
-    parts = Components(darkest < white - 0.01 * PAPER)
+    parts = Components(darkest < white - BELOW_WHITE[1] * PAPER)
     sure = parts.overlap(certain)
     deep = parts.overlap(dark) > 0
-    real = deep | ((sure >= 0.15 * parts.area) & (parts.longer >= 0.3 * type_height))
+    real = deep | ((sure >= SURE_FRACTION * parts.area) & (parts.longer >= SHORTEST_MARK * type_height))
     # The dot of a pale i is as small as a speck, but lies beside its stem.
-    real |= (sure > 0) & (parts.overlap(dilated(parts.mask(real), 0.8 * type_height)) > 0)
-    return dilated(parts.mask(real) & dilated(certain, 0.4 * type_height), 3)
+    real |= (sure > 0) & (parts.overlap(dilated(parts.mask(real), 2 * DOT_REACH * type_height)) > 0)
+    return dilated(parts.mask(real) & dilated(certain, 2 * FRINGE_REACH * type_height), 3)
 
 
 def _restore_pictures(page: Pixels, flat: Pixels, pictures: Mask, cells: Box, cell: int) -> None:

@@ -41,6 +41,8 @@ PURE = 0.7
 # The fraction of a letter's pixels that have the ink's full depth.
 INK_CORE = 0.08
 MIN_LETTERS = 20
+# In cells, how far a polygon may stray from what it outlines.
+OUTLINE_ERROR = 0.7
 
 
 @dataclass(frozen=True)
@@ -157,8 +159,8 @@ class _Surveyor:
         content = find_content(level, leaf)
         box = bounds(content.mask)
         outline = outlines(content.paper, 1.0)
-        pictures = outlines(dilated(leaf.pictures & ~content.dirt, 3), 0.7)
-        dirt = outlines(dilated(content.dirt, 5) & ~content.mask, 0.7)
+        pictures = outlines(dilated(leaf.pictures & ~content.dirt, 3), OUTLINE_ERROR)
+        dirt = outlines(dilated(content.dirt, 5) & ~content.mask, OUTLINE_ERROR)
         return PageSurvey(
             region=region,
             skew=skew,

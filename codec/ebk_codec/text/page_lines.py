@@ -48,7 +48,7 @@ class Row:
 
     @cached_property
     def size(self) -> float:
-        return type_size(self.words)
+        return word_height(self.words)
 
     def cells(self, size: float) -> list["Row"]:
         """The row, cut at each wide gap."""
@@ -69,7 +69,7 @@ class UprightPage:
         self.words = [replace(word, box=self._levelled(self._turned(word.box))) for word in page.words]
         self._printed = {word.box: printed.box for word, printed in zip(self.words, page.words, strict=True)}
         self.height = page.size[0] if self.vertical else page.size[1]
-        self.size = type_size(self.words) if self.words else 0.0
+        self.size = word_height(self.words) if self.words else 0.0
         self.lines = [row for row in lines_of(self.words) if has_letters(row.text)]
 
     @cached_property
@@ -108,7 +108,7 @@ def has_letters(text: str) -> bool:
     return any(character.isalnum() for character in text)
 
 
-def type_size(words: Sequence[Word]) -> float:
+def word_height(words: Sequence[Word]) -> float:
     """The height from ascender to descender, whichever of them the words happen to have."""
     telling = [word for word in words if len(word.text) > 2] or words
     return max(1.0, median((word.box[3] - word.box[1]) / _share_of_height(word.text) for word in telling))

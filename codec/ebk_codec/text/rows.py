@@ -13,7 +13,7 @@ STEEPNESS_COST = 3.0
 LEAST_WORDS, SAMPLE_WORDS = 6, 100
 # In word heights.
 LEVEL_PLAY = 0.3
-# Pieces share a row when their middles differ by less than this share of the taller.
+# Pieces share a row when their middles differ by less than this fraction of the taller.
 SAME_ROW = 0.55
 
 

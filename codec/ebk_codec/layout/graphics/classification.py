@@ -10,7 +10,7 @@ from ebk_cext.moments import grey_histogram, threshold_histogram
 from ebk_codec.container.entries import GraphicKind
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels, distance_from, luma, shrunk, strongest_channel, tint_against
-from ebk_codec.imaging.boxes import Values, quantile
+from ebk_codec.imaging.boxes import Values
 from ebk_codec.imaging.morphology import morphed
 from ebk_codec.layout.graphics.halftone import screen_period, smoothed
 
@@ -40,6 +40,10 @@ SOLID_SPREAD = 0.14
 INKED = 0.4
 OTHER_HUE = 0.35
 SECOND_INK_FRACTION = 0.15
+# In levels.
+LEAST_CONTRAST = 40
+# The fractions of the paper's own tint that a picture without colour may have.
+PAPER_TINTS = (0, 0.5, 1, 1.5)
 
 
 def classify_picture(pixels: Pixels, paper: Values, type_height: float) -> GraphicKind:
@@ -55,7 +59,7 @@ def classify_picture(pixels: Pixels, paper: Values, type_height: float) -> Graph
     samples, spans = np.ascontiguousarray(picture[::stride, ::stride]), spans[::stride, ::stride]
 
     ink = _ink_colour(samples)
-    contrast = max(float(np.abs(paper - ink).max()), 40.0)
+    contrast = max(float(np.abs(paper - ink).max()), LEAST_CONTRAST)
     flat = spans <= EDGE * contrast
     if _is_two_toned(samples, flat, paper, ink, contrast) and not _has_several_inks(samples, paper):
         return "bwp"
@@ -68,7 +72,7 @@ def is_coloured(samples: Pixels, paper: Values) -> bool:
     """Whether the channels differ by more than the paper's tint explains. Ink may hide that tint, or share it."""
     if samples.ndim == 2:
         return False
-    shades = (paper.mean() + fraction * (paper - paper.mean()) for fraction in (0, 0.5, 1, 1.5))
+    shades = (paper.mean() + fraction * (paper - paper.mean()) for fraction in PAPER_TINTS)
     tint = np.minimum.reduce([tint_against(samples, shade) for shade in shades])
     return bool(np.count_nonzero(tint > COLOURED) > COLOURED_FRACTION * tint.size)
 
@@ -91,7 +95,9 @@ def _ink_colour(samples: Pixels) -> Values:
     grey = luma(samples)
     thresholds = threshold_histogram(grey_histogram(grey)).thresholds
     dark = grey <= (thresholds[0] if thresholds else 255)
-    return np.atleast_1d(np.median(samples[grey <= quantile(grey[dark], 0.4)], axis=0)).astype(np.float64)
+    return np.atleast_1d(np.median(samples[grey <= np.percentile(grey[dark], 40, method="nearest")], axis=0)).astype(
+        np.float64
+    )
 
 
 def _is_two_toned(samples: Pixels, flat: Mask, paper: Values, ink: Values, contrast: float) -> bool:
@@ -99,7 +105,7 @@ def _is_two_toned(samples: Pixels, flat: Mask, paper: Values, ink: Values, contr
     bare = distance_from(samples, paper) <= PAPER_SPREAD * contrast
     inked = distance_from(samples, ink) <= INK_SPREAD * contrast
     solid = luma(samples)[flat & inked]
-    if solid.size >= MUCH_SOLID * flat.size and quantile(solid, 0.9) - quantile(solid, 0.1) > SOLID_SPREAD * contrast:
+    if solid.size >= MUCH_SOLID * flat.size and np.ptp(np.percentile(solid, (10, 90))) > SOLID_SPREAD * contrast:
         return False
     return bool(bare.mean() >= LEAST_PAPER and (flat & ~bare & ~inked).mean() <= MOST_MIDDLE_TONE)
 

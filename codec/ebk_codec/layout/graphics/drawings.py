@@ -23,7 +23,7 @@ from ebk_codec.imaging.boxes import (
 )
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
-from ebk_codec.layout.text.line_tests import LONG_LINE, paragraph_lines, running_lines, sure_lines, typeset
+from ebk_codec.layout.text.line_tests import LONG_LINE, NEXT_LINE, paragraph_lines, running_lines, sure_lines, typeset
 from ebk_codec.layout.text.smearing import TextLines
 
 # Lengths are in type heights.
@@ -43,11 +43,18 @@ HOLLOW = 0.28
 MOST_LABELLED = 0.05
 LEAST_SIDE = 0.9
 LEAST_AREA = 5.0
+LARGEST_SPECK = 0.25
+# A line with this fraction of it in a drawing is wholly in it, and one with less than this is beside it.
+WITHIN = 0.9
+BESIDE = 0.7
+# Print in a drawing has this fraction of its letters on the baseline. A plain border fills less than this of its box.
+WELL_ALIGNED = 0.7
+SPARSE = 0.25
 
 
 def dithered(marks: Components, among: Mask, type_height: float) -> Mask:
     """Specks that lie too thickly to be dust."""
-    specks = np.flatnonzero(among & (np.maximum(widths(marks.boxes), heights(marks.boxes)) <= 0.25 * type_height))
+    specks = np.flatnonzero(among & (marks.longer <= LARGEST_SPECK * type_height))
     boxes = marks.boxes[specks]
     across = int(marks.size[0] / type_height) + 1
     cells = (middles_y(boxes) / type_height).astype(np.int64) * across + (middles_x(boxes) / type_height).astype(
@@ -78,15 +85,17 @@ def gather_drawings(
     boxes = as_boxes(part for box in boxes for part in _around_text(box, line_boxes[running], type_height))
     within = fractions_within(line_boxes, boxes)
     # Hatching falls into rows too, so a line that is wholly in a drawing must look like print.
-    running &= paragraph_lines(lines, type_height) | (within < 0.9) | (typeset(lines) & (lines.aligned >= 0.7))
-    kept = running | (sure & (within < 0.7)) | _follows(lines, running, type_height)
+    running &= (
+        paragraph_lines(lines, type_height) | (within < WITHIN) | (typeset(lines) & (lines.aligned >= WELL_ALIGNED))
+    )
+    kept = running | (sure & (within < BESIDE)) | _follows(lines, running, type_height)
     inside = marks.only(meeting(_centres(marks.boxes), boxes)[0])
     return boxes, (inside & ~marks.only(lines.marks_in(kept))) | seeds
 
 
 def _plain_borders(marks: Components, seeds: Mask, text: Boxes) -> Mask:
     """Marks that only enclose text, such as a crooked frame or the dark band along a binding."""
-    plain = np.flatnonzero(seeds & (marks.crossings <= 6) & (marks.densities < 0.25))
+    plain = np.flatnonzero(seeds & (marks.crossings <= 6) & (marks.densities < SPARSE))
     held = shared_areas(marks.boxes[plain, None], text).sum(axis=1)
     return marks.only(plain[held > HOLLOW * areas(marks.boxes[plain])])
 
@@ -143,14 +152,14 @@ def _centres(boxes: Boxes) -> Boxes:
 
 def _follows(lines: TextLines, running: Mask, type_height: float) -> Mask:
     """Lines that start under the start of a running line, as the last of a paragraph does."""
-    line, above = meeting(lines.boxes, widened(lines.boxes[running], 0, 0.6 * type_height))
+    line, above = meeting(lines.boxes, widened(lines.boxes[running], 0, NEXT_LINE * type_height))
     flush = np.abs(lines.boxes[line, 0] - lines.boxes[running][above, 0]) < 0.5 * type_height
     return np.bincount(line[flush], minlength=len(lines)) > 0
 
 
 def _around_text(box: Boxes, text: Boxes, type_height: float) -> list[Boxes]:
     """A drawing's box, or the four sides of an ornamental border."""
-    held = text[shared_areas(text, box) > 0.9 * areas(text)]
+    held = text[shared_areas(text, box) > WITHIN * areas(text)]
     if areas(held).sum() < HOLLOW * areas(box):
         return [box]
     left, top, right, bottom = around(held)

@@ -24,6 +24,15 @@ MOST_UNEVENNESS = 0.16
 LEAST_CROSSINGS = 1.3
 # In pixels: how far a letter's blur reaches.
 HALO = 2
+# Quantiles: of the depths that give the contrast and the clutter, and of the background that is its darkest.
+DEEPEST, CLUTTERED, DARKEST = 0.97, 0.95, 0.02
+# Fractions of the line's height: the width of a letter, and the tallest one. Fraction of the contrast: their clearance.
+LETTER_WIDTH, TALLEST, CLEARANCE = 0.6, 0.55, 0.55
+# Letters have these fractions of the ink and of the line's length, and this fraction of them stand on the baseline.
+OF_THE_INK, OF_THE_LENGTH, ALIGNED = 0.7, 0.4, 0.6
+# Their strokes vary by no more than this fraction, and they fill between these fractions of their boxes.
+STROKE_SPREAD = 0.4
+DENSITIES = (0.2, 0.75)
 
 
 @dataclass(frozen=True)
@@ -44,9 +53,9 @@ def read_strip(strip: Pixels, line_height: float) -> Lettering | None:
     # From here on, letters are dark.
     shades = ~grey if light else grey
     reach = int(WIDEST_STROKE * line_height) | 1
-    ground = as_pixels(cv2.morphologyEx(shades, cv2.MORPH_CLOSE, square(max(3, reach))))
-    depth = ground - shades
-    contrast = quantile(depth, 0.97)
+    background = as_pixels(cv2.morphologyEx(shades, cv2.MORPH_CLOSE, square(max(3, reach))))
+    depth = background - shades
+    contrast = quantile(depth, DEEPEST)
     if contrast < LEAST_CONTRAST:
         return None
     marks = Components((depth > contrast / 2).view(np.uint8))
@@ -57,7 +66,7 @@ def read_strip(strip: Pixels, line_height: float) -> Lettering | None:
         return None
     halo = as_pixels(cv2.dilate(marks.painted(own), square(2 * max(HALO, reach // 6) + 1))) > 0
     cores = _core_shades(marks, letters, shades)
-    if halo.all() or not _stands_clear(depth[~halo], ground[halo], cores, contrast):
+    if halo.all() or not _stands_clear(depth[~halo], background[halo], cores, contrast):
         return None
     restored = _restored(strip, shades, halo, reach)
     behind = (~luma(restored) if light else luma(restored)).astype(np.float32)
@@ -69,19 +78,19 @@ def read_strip(strip: Pixels, line_height: float) -> Lettering | None:
 def _shaped_like_letters(marks: Components, letters: Mask, line_height: float) -> bool:
     boxes = marks.boxes[letters]
     # Letters that touch are counted by their width.
-    count = np.maximum(1, widths(boxes) // (0.6 * line_height)).sum()
-    if len(boxes) < 2 or count < FEWEST_LETTERS or marks.area[letters].sum() < 0.7 * marks.area.sum():
+    count = np.maximum(1, widths(boxes) // (LETTER_WIDTH * line_height)).sum()
+    if len(boxes) < 2 or count < FEWEST_LETTERS or marks.area[letters].sum() < OF_THE_INK * marks.area.sum():
         return False
     strokes = marks.strokes[letters]
     aligned = np.abs(boxes[:, 3] - quantile(boxes[:, 3])) <= max(1.0, BASELINE_SPREAD * quantile(heights(boxes)))
     return bool(
-        aligned.mean() >= 0.6
-        and heights(boxes).max() >= 0.55 * line_height
+        aligned.mean() >= ALIGNED
+        and heights(boxes).max() >= TALLEST * line_height
         and (np.count_nonzero(aligned) >= FEWEST_LETTERS or count > len(boxes))
         and marks.run_counts[letters].sum() >= LEAST_CROSSINGS * heights(boxes).sum()
-        and strokes.std() <= 0.4 * strokes.mean()
-        and 0.2 <= quantile(marks.densities[letters]) <= 0.75
-        and widths(boxes).sum() >= 0.4 * (boxes[:, 2].max() - boxes[:, 0].min())
+        and strokes.std() <= STROKE_SPREAD * strokes.mean()
+        and DENSITIES[0] <= quantile(marks.densities[letters]) <= DENSITIES[1]
+        and widths(boxes).sum() >= OF_THE_LENGTH * (boxes[:, 2].max() - boxes[:, 0].min())
     )
 
 
@@ -93,12 +102,12 @@ def _core_shades(marks: Components, letters: Mask, shades: Pixels) -> Pixels:
     return cores[letters]
 
 
-def _stands_clear(depth_beside: Pixels, ground: Pixels, cores: Pixels, contrast: float) -> bool:
-    """Whether the letters are of one ink, on a quiet ground that nowhere comes near their shade."""
+def _stands_clear(depth_beside: Pixels, background: Pixels, cores: Pixels, contrast: float) -> bool:
+    """Whether the letters are of one ink, on a quiet background that nowhere comes near their shade."""
     return bool(
-        quantile(depth_beside, 0.95) <= MOST_CLUTTER * contrast
+        quantile(depth_beside, CLUTTERED) <= MOST_CLUTTER * contrast
         and cores.std() <= MOST_UNEVENNESS * contrast
-        and quantile(ground, 0.02) - quantile(cores) >= 0.55 * contrast
+        and quantile(background, DARKEST) - quantile(cores) >= CLEARANCE * contrast
     )
 
 

@@ -31,6 +31,16 @@ SPACING_RANGE = (0.2, 1.1)
 LINE_COUNTS = (4, 5, 6)
 FEWEST_SLICES = 2
 UNEVENNESS = 0.25
+# A stave's marks are this wide, and lower or higher than any letter; or wider than a letter and sparse.
+NARROWEST = 0.6
+LETTER_HEIGHTS = (0.3, 1.2)
+WIDEST_LETTER = 1.5
+SPARSE = 0.3
+# A line crosses this fraction of a slice, and is thinner than this fraction of the spacing.
+CROSSED = 0.6
+THICKEST = 0.45
+# In slices, the widest gap in a stave.
+WIDEST_BREAK = 3
 
 
 @dataclass(frozen=True)
@@ -51,9 +61,9 @@ class _Piece:
 
 
 def find_staves(marks: Components, among: Mask, slope: float, type_height: float) -> list[Stave]:
-    # A stave's marks are flat, or have notes on them, which makes them high: no letter or word is either.
     across, down = widths(marks.boxes) / type_height, heights(marks.boxes) / type_height
-    among = among & (across >= 0.6) & ((down < 0.3) | (down > 1.2) | ((across > 1.5) & (marks.densities < 0.3)))
+    unlike_letters = (down < LETTER_HEIGHTS[0]) | (down > LETTER_HEIGHTS[1])
+    among = among & (across >= NARROWEST) & (unlike_letters | ((across > WIDEST_LETTER) & (marks.densities < SPARSE)))
     width = SLICE * type_height
     if across[among].sum() < 2 * FEWEST_SLICES * SLICE:
         return []
@@ -65,7 +75,7 @@ def find_staves(marks: Components, among: Mask, slope: float, type_height: float
     for left in np.arange(starts.min(), stops.max(), width).tolist():
         low, high = np.maximum(starts, left), np.minimum(stops, left + width)
         here = high > low
-        if (high - low)[here].sum() < min(LINE_COUNTS) * width * max(0.6, THINNEST * type_height):
+        if (high - low)[here].sum() < min(LINE_COUNTS) * width * max(CROSSED, THINNEST * type_height):
             continue
         level_rows = rows[here] - slope * ((low + high)[here] / 2 - (left + width / 2))
         profile = np.bincount(np.maximum(level_rows, 0).astype(np.int64), (high - low)[here]) / width
@@ -73,7 +83,7 @@ def find_staves(marks: Components, among: Mask, slope: float, type_height: float
             own = (level_rows >= found[0]) & (level_rows <= found[-1])
             pieces.append(_Piece(float(low[here][own].min()), float(high[here][own].max()), found, thickness))
     boxes = as_boxes(np.array([piece.left, piece.rows[0], piece.right, piece.rows[-1]]) for piece in pieces)
-    a, b = overlapping_pairs(widened(boxes, 1.5 * width, 0))
+    a, b = overlapping_pairs(widened(boxes, WIDEST_BREAK * width / 2, 0))
     level = overlaps_y(boxes[a], boxes[b]) > 0.5 * heights(boxes[a])
     groups = members(join_pairs(len(pieces), a[level], b[level]))
     return [
@@ -88,7 +98,7 @@ def _even_lines(profile: Values, type_height: float) -> list[tuple[Values, float
     if not profile.size:
         return []
     half = max(1, round(WAVER * type_height / 2))
-    crossed = np.convolve(profile, np.ones(2 * half + 1))[half:-half] >= max(0.6, THINNEST * type_height)
+    crossed = np.convolve(profile, np.ones(2 * half + 1))[half:-half] >= max(CROSSED, THINNEST * type_height)
     tops, bottoms = np.flatnonzero(np.diff(crossed, prepend=False, append=False)).reshape(-1, 2).T
     rows = (tops + bottoms) / 2
     gaps = np.diff(rows)
@@ -98,7 +108,7 @@ def _even_lines(profile: Values, type_height: float) -> list[tuple[Values, float
         spacing = quantile(gaps[first:last])
         thickness = float(profile[tops[first] : bottoms[last]].sum()) / (last - first + 1)
         even = np.abs(gaps[first:last] / spacing - 1).max() <= UNEVENNESS
-        if last - first + 1 in LINE_COUNTS and even and thickness < 0.45 * spacing:
+        if last - first + 1 in LINE_COUNTS and even and thickness < THICKEST * spacing:
             found.append((rows[first : last + 1], thickness))
     return found
 

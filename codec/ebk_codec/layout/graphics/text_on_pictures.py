@@ -37,6 +37,11 @@ MOST_CANDIDATES = 400
 # Round a line of fewer letters, no more than this fraction of the picture may be edges.
 MANY_LETTERS = 14
 MOST_BUSY = 0.05
+# An edge has this fraction of the letters' contrast. Lines that have this fraction in common are one.
+BUSY_STEP = 0.2
+SAME_LINE = 0.2
+# The edges of a letter fill this fraction of its box.
+LEAST_DENSITY = 0.15
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,9 @@ def lift_text(pixels: Pixels, picture: Box, metrics: TypeMetrics) -> list[tuple[
     crop = pixels[slices(picture)]
     strips: list[_Strip] = []
     for line in _candidate_lines(crop, metrics.height):
-        if any(area(intersection(line, strip.line)) > 0.2 * min(area(line), area(strip.line)) for strip in strips):
+        if any(
+            area(intersection(line, strip.line)) > SAME_LINE * min(area(line), area(strip.line)) for strip in strips
+        ):
             continue
         box = grown(line, max(2, round(TRACK * min(box_size(line)))), size_of(crop))
         lettering = read_strip(np.ascontiguousarray(crop[slices(box)]), box_size(line)[1])
@@ -70,13 +77,13 @@ def _is_quiet_around(crop: Pixels, strip: _Strip, strips: list[_Strip]) -> bool:
         outside[slices(shifted(intersection(other.box, wider), -wider[0], -wider[1]))] = False
     # Steps are taken along the line only, so that the edges of the bar that it lies on do not count.
     steps = cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, np.ones((1, 3), np.uint8))[outside]
-    busy = steps > 0.2 * strip.lettering.contrast
+    busy = steps > BUSY_STEP * strip.lettering.contrast
     return bool(np.count_nonzero(busy) <= MOST_BUSY * busy.size)
 
 
 def _edge_strength(pixels: Pixels) -> Pixels:
     """Sobel's gradient, averaged over the channels."""
-    across, down = (cv2.convertScaleAbs(cv2.Sobel(pixels, cv2.CV_16S, dx, 1 - dx), alpha=0.25) for dx in (1, 0))
+    across, down = (cv2.convertScaleAbs(cv2.Sobel(pixels, cv2.CV_16S, dx, 1 - dx), alpha=1 / 4) for dx in (1, 0))
     strength = as_pixels(cv2.max(across, down))
     return strength if pixels.ndim == 2 else luma(strength)
 
@@ -97,7 +104,7 @@ def _rows(edges: Mask, type_height: float) -> Iterator[Values]:
     marks = Components(edges.view(np.uint8))
     classes = classify_blocks(marks, marks.boxes, np.ones(len(marks), bool), type_height)
     height = heights(marks.boxes)
-    solid = (height >= LEAST_LETTER * type_height) & (marks.densities > 0.15)
+    solid = (height >= LEAST_LETTER * type_height) & (marks.densities > LEAST_DENSITY)
     large = classes.graphic & (height <= TALLEST_LETTER * type_height)
     for chosen in (classes.text, classes.text | large)[: 1 + bool(large.any())]:
         boxes = marks.boxes[chosen & solid]
@@ -110,7 +117,7 @@ def _rows(edges: Mask, type_height: float) -> Iterator[Values]:
 def _frames(strips: list[_Strip]) -> list[list[_Strip]]:
     """Lines that follow each other closely make one frame, and so do frames that overlap."""
     lines = as_boxes(strip.box for strip in strips)
-    frames = merged(widened(lines, 0, 0.25 * heights(lines)), 0)
+    frames = merged(widened(lines, 0, heights(lines) / 4), 0)
     groups = [np.flatnonzero(shared_areas(lines, frame)) for frame in frames]
     return [sorted((strips[i] for i in group), key=lambda strip: strip.line[1]) for group in groups]
 

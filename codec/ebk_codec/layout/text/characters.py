@@ -13,6 +13,8 @@ MOST_EXTENT = 1.15
 FILLED_FRACTION = 0.4
 MARKS_EACH = 1.5
 SAMPLED_LINES = 4
+# This quantile of their heights is the side of the square.
+FULL_HEIGHT = 0.85
 
 
 def runs_down(boxes: Boxes) -> bool:
@@ -58,4 +60,4 @@ def is_square_script(level: Boxes, lines: TextLines) -> bool:
 
 
 def _side(stretches: Boxes) -> float:
-    return float(np.sort(heights(stretches))[int(0.85 * len(stretches))])
+    return float(np.sort(heights(stretches))[int(FULL_HEIGHT * len(stretches))])

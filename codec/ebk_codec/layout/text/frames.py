@@ -37,6 +37,11 @@ from ebk_codec.layout.text.stacking import Stack, find_captions, matter_role, me
 RAGGED = 3.5
 FLUSH = 0.6
 LONGEST_SCRAP = 8.0
+# In type heights: the widest single file of characters, and the longest page number among them.
+WIDEST_FILE = 1.6
+LONGEST_NUMBER = 3.5
+# Such a file is this many times as long as wide.
+UPRIGHT = 1.5
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class Setting:
 
     metrics: TypeMetrics
     orientation: Orientation
-    sheet: Box
+    region: Box
     rules: Boxes = field(repr=False)
     graphics: Boxes = field(repr=False)
     rtl: bool
@@ -82,7 +87,7 @@ def _framed_lines(marks: Components, level: Boxes, lines: TextLines, setting: Se
     body = measure_body(lines, setting.metrics)
     in_margin: dict[int, Role] = {}
     if not orientation.vertical:
-        lines, in_margin = find_margins(lines, level, body, orientation.level(as_boxes([setting.sheet]))[0], graphics)
+        lines, in_margin = find_margins(lines, level, body, orientation.level(as_boxes([setting.region]))[0], graphics)
     matter = ~np.isin(np.arange(len(lines)), list(in_margin))
     marks_of = [lines.marks[own] for own in members(lines.line_of)]
     square = is_square_script(level, lines)
@@ -169,7 +174,9 @@ def _crosswise_frame(
     """The frame, if its text runs the other way than the page's: a head over columns, or a column among rows."""
     if len(stack.lines) < 2 or len(own) < 3:
         return None
-    one_file = widths(stack.box) <= 1.6 * setting.metrics.height and heights(stack.box) > 1.5 * widths(stack.box)
+    one_file = widths(stack.box) <= WIDEST_FILE * setting.metrics.height and heights(stack.box) > UPRIGHT * widths(
+        stack.box
+    )
     in_columns = square and find_bands(level[own], 0).max() > 0 and runs_down(level[own])
     if not (in_columns or (one_file and (square or setting.orientation.vertical))):
         return None
@@ -177,9 +184,9 @@ def _crosswise_frame(
     turned = orientation.level(marks.boxes)
     lines = [own] if one_file else [own[line] for line in members(find_bands(turned[own], 1))]
     boxes = tuple(as_box(around(marks.boxes[line])) for line in lines)
-    box, sheet = union(boxes), setting.sheet
-    if setting.orientation.vertical and one_file and box[3] <= sheet[1] + HEAD_BAND * (sheet[3] - sheet[1]):
-        role = "page_number" if box[2] - box[0] <= 3.5 * setting.metrics.height else "header"
+    box, region = union(boxes), setting.region
+    if setting.orientation.vertical and one_file and box[3] <= region[1] + HEAD_BAND * (region[3] - region[1]):
+        role = "page_number" if box[2] - box[0] <= LONGEST_NUMBER * setting.metrics.height else "header"
     return TextFrame(box, _direction(orientation), role, boxes, _characters(marks, turned, lines) if square else ())
 
 

@@ -31,7 +31,7 @@ NUMBER_GAP_RATIO = 1.6
 CROWDED_NUMBER_GAP = 0.45
 # A number that is further from the words of its last line is an entry of the contents.
 WIDEST_FOOT_GAP = 4.5
-# Fractions of the sheet's height in which a header and a footer lie.
+# Fractions of the page region's height in which a header and a footer lie.
 HEAD_BAND = 0.2
 # Lower down, a line without a number opens a chapter.
 UNNUMBERED_HEAD_BAND = 0.135
@@ -44,8 +44,24 @@ FULL_LINE = 0.8
 # Multiples of the body's letters: a running head is no larger, unless a number shares its row.
 LARGEST_HEAD = 1.2
 LARGEST_NUMBERED_HEAD = 1.7
+LARGEST_FOOT = 1.38
+SMALLEST_NUMBER = 0.45
 # A page with this fraction of its lines in larger type is a title page.
 TITLE_FRACTION = 0.25
+# Capitals have this fraction of their usual height, and differ by less than this; lower case is lower by as much.
+LEAST_CAPITAL = 0.95
+CAPITAL_SPREAD = 0.12
+# Boxes in one row have this fraction of their height in common.
+IN_ROW = 0.3
+# In type heights: how far two brackets differ and stand off their number, and a centred line from the middle.
+BRACKET_SPREAD, BRACKET_GAP, OFF_CENTRE = 0.25, 0.2, 0.6
+# In line pitches.
+NEAR_LINES = 3.5
+# A head or a centred line is this many times as wide as a number.
+WIDER_THAN_NUMBER = 1.5
+# Fractions of the text's width: how far a page number lies from its place, and a chapter's from the sides; a full
+# head; the widest foot.
+MISPLACED, INSET, FULL_HEAD, WIDEST_FOOT = 0.12, 0.2, 0.9, 0.6
 
 
 @dataclass(frozen=True)
@@ -64,11 +80,11 @@ class Body:
     @property
     def capital(self) -> float:
         """The height of a capital, which `size` falls short of in small capitals and in scripts with few ascenders."""
-        return max(self.size, 0.95 * CAPITAL * self.type_height)
+        return max(self.size, LEAST_CAPITAL * CAPITAL * self.type_height)
 
 
 def find_margins(
-    lines: TextLines, level: Boxes, body: Body, sheet: Values, graphics: Boxes
+    lines: TextLines, level: Boxes, body: Body, region: Values, graphics: Boxes
 ) -> tuple[TextLines, dict[int, Role]]:
     """The lines, with a page number cut off the head or foot that it was smeared into, and the marginal ones' roles."""
     for top in (True, False):
@@ -76,10 +92,10 @@ def find_margins(
             number = _end_word(lines, line, level, body, widest_gap=np.inf if top else WIDEST_FOOT_GAP)
             if number.any():
                 parted = gather_lines(level, lines.marks, np.where(number, len(lines), lines.line_of), lines.word_of)
-                roles = _margin_roles(parted, level, body, sheet, graphics)
+                roles = _margin_roles(parted, level, body, region, graphics)
                 if roles.get(len(lines)) == "page_number":
                     return parted, roles
-    return lines, _margin_roles(lines, level, body, sheet, graphics)
+    return lines, _margin_roles(lines, level, body, region, graphics)
 
 
 def _end_word(lines: TextLines, line: int, level: Boxes, body: Body, widest_gap: float) -> Mask:
@@ -96,7 +112,8 @@ def _end_word(lines: TextLines, line: int, level: Boxes, body: Body, widest_gap:
         if _is_lower_case_by_capitals(level[lines.marks[own]], words[end]) and lines.even.mean() < 0.5:
             least = CROWDED_NUMBER_GAP * height
         rest = widths(lines.boxes[line]) - widths(words[end]) - gaps[end]
-        if least <= gaps[end] <= widest_gap * height and widths(words[end]) <= WIDEST_NUMBER * height < rest / 1.5:
+        short = widths(words[end]) <= WIDEST_NUMBER * height < rest / WIDER_THAN_NUMBER
+        if short and least <= gaps[end] <= widest_gap * height:
             x = middles_x(level[lines.marks])
             beyond = x < words[0, 2] + gaps[0] / 2 if end == 0 else x > words[-1, 0] - gaps[-1] / 2
             return np.asarray((lines.line_of == line) & beyond)
@@ -110,22 +127,22 @@ def _is_lower_case_by_capitals(letters: Boxes, word: Values) -> bool:
     if len(own) < 2 or len(others) < 4:
         return False
     capital = quantile(others)
-    return bool((np.abs(others / capital - 1) < 0.12).all() and quantile(own) < 0.88 * capital)
+    return bool((np.abs(others / capital - 1) < CAPITAL_SPREAD).all() and quantile(own) / capital < 1 - CAPITAL_SPREAD)
 
 
-def _margin_roles(lines: TextLines, level: Boxes, body: Body, sheet: Values, graphics: Boxes) -> dict[int, Role]:
+def _margin_roles(lines: TextLines, level: Boxes, body: Body, region: Values, graphics: Boxes) -> dict[int, Role]:
     """The role of each line that is not part of the page's matter."""
     roles: dict[int, Role] = {}
     for top in (True, False):
         # A shelf mark, a stamp or a watermark may lie beyond the row that was printed first or last.
         for depth, row in enumerate(_end_rows(lines, top=top)):
             box = around(lines.boxes[row])
-            if roles.keys() & set(row.tolist()) or not _in_margin(box, sheet, graphics, top=top):
+            if roles.keys() & set(row.tolist()) or not _in_margin(box, region, graphics, top=top):
                 break
             numbered = "page_number" in roles.values()
             numbers = [line for line in row.tolist() if not numbered and _is_number(lines, line, level, body)]
             if top:
-                found = _head_roles(lines, row, numbers, body, float((box[1] - sheet[1]) / heights(sheet)))
+                found = _head_roles(lines, row, numbers, body, float((box[1] - region[1]) / heights(region)))
             else:
                 found = _foot_roles(lines, row, numbers, body, graphics)
             # Under a head, a lone number is a chapter's, and a lone title is a heading.
@@ -143,23 +160,23 @@ def _end_rows(lines: TextLines, *, top: bool) -> list[Indices]:
     while rest.size and len(rows) < 2:
         boxes = lines.boxes[rest]
         end = boxes[boxes[:, 3].argmin() if top else boxes[:, 1].argmax()]
-        in_row = overlaps_y(boxes, end) > 0.3 * np.minimum(heights(boxes), heights(end))
+        in_row = overlaps_y(boxes, end) > IN_ROW * np.minimum(heights(boxes), heights(end))
         rows.append(rest[in_row])
         rest = rest[~in_row]
     return rows
 
 
-def _in_margin(row: Values, sheet: Values, graphics: Boxes, *, top: bool) -> bool:
+def _in_margin(row: Values, region: Values, graphics: Boxes, *, top: bool) -> bool:
     if top:
-        return bool(row[1] <= sheet[1] + HEAD_BAND * heights(sheet) and not (graphics[:, 3] <= row[1]).any())
-    return bool(row[3] >= sheet[3] - FOOT_BAND * heights(sheet) and not (graphics[:, 1] >= row[3]).any())
+        return bool(row[1] <= region[1] + HEAD_BAND * heights(region) and not (graphics[:, 3] <= row[1]).any())
+    return bool(row[3] >= region[3] - FOOT_BAND * heights(region) and not (graphics[:, 1] >= row[3]).any())
 
 
 def _is_number(lines: TextLines, line: int, level: Boxes, body: Body) -> bool:
     """Whether a line is as short as a number, bare or between dashes or brackets."""
     own = (lines.line_of == line) & (lines.word_of >= 0)
     letters = level[lines.marks[own]]
-    if not 0.45 * body.size <= lines.sizes[line] <= LARGEST_NUMBERED_HEAD * body.capital:
+    if not SMALLEST_NUMBER * body.size <= lines.sizes[line] <= LARGEST_NUMBERED_HEAD * body.capital:
         return False
     if widths(around(letters)) <= WIDEST_NUMBER * body.type_height:
         return len(letters) <= MOST_FIGURES
@@ -167,8 +184,8 @@ def _is_number(lines: TextLines, line: int, level: Boxes, body: Body) -> bool:
     ends, inner = letters[[0, -1]], letters[1:-1]
     if not 0 < len(inner) <= MOST_FIGURES or widths(lines.boxes[line]) > WIDEST_BRACKETED * body.type_height:
         return False
-    alike = np.ptp(widths(ends)) + np.ptp(heights(ends)) < 0.25 * body.type_height
-    set_off = (overlaps_x(ends, around(inner)) < -0.2 * body.type_height).all()
+    alike = np.ptp(widths(ends)) + np.ptp(heights(ends)) < BRACKET_SPREAD * body.type_height
+    set_off = (overlaps_x(ends, around(inner)) < -BRACKET_GAP * body.type_height).all()
     return bool(alike and set_off and widths(around(inner)) <= WIDEST_NUMBER * body.type_height)
 
 
@@ -180,7 +197,8 @@ def _stands_apart(lines: TextLines, row: Indices, body: Body, pitches: float = A
 def _continues_text(lines: TextLines, row: Indices, body: Body) -> bool:
     """Whether a row has a line that starts where a line next to it does, or is nearly as long as they are."""
     others = np.delete(np.arange(len(lines)), row)
-    near = lines.boxes[others[np.abs(lines.baselines[others] - quantile(lines.baselines[row])) < 3.5 * body.pitch]]
+    distances = np.abs(lines.baselines[others] - quantile(lines.baselines[row]))
+    near = lines.boxes[others[distances < NEAR_LINES * body.pitch]]
     near = near[widths(near) > 2 * WIDEST_NUMBER * body.type_height]
     boxes = lines.boxes[row][:, None]
     longest = np.where(overlaps_x(boxes, near) > 0, widths(near), 0).max(axis=1, initial=0)
@@ -191,9 +209,10 @@ def _continues_text(lines: TextLines, row: Indices, body: Body) -> bool:
 def _centred_under_text(lines: TextLines, row: Indices, body: Body) -> bool:
     """Whether a row is the last line of a centred passage; a signature is shorter."""
     box, others = around(lines.boxes[row]), np.delete(lines.boxes, row, axis=0)
-    centred = np.abs(middles_x(others) - middles_x(box)) < 0.6 * body.type_height
+    centred = np.abs(middles_x(others) - middles_x(box)) < OFF_CENTRE * body.type_height
     next_above = overlaps_y(others, box) > -body.pitch
-    return bool(len(row) == 1 and widths(box) > 1.5 * WIDEST_NUMBER * body.type_height and (centred & next_above).any())
+    wide = widths(box) > WIDER_THAN_NUMBER * WIDEST_NUMBER * body.type_height
+    return bool(len(row) == 1 and wide and (centred & next_above).any())
 
 
 def _likeliest_number(lines: TextLines, numbers: list[int], body: Body) -> int | None:
@@ -205,7 +224,7 @@ def _likeliest_number(lines: TextLines, numbers: list[int], body: Body) -> int |
         off = np.array([left, (left + right) / 2, right]) - places
         return float(min(max(off[0], 0), abs(off[1]), max(-off[2], 0)))
 
-    placed = [line for line in numbers if distance(line) <= 0.12 * (body.right - body.left) + body.type_height]
+    placed = [line for line in numbers if distance(line) <= MISPLACED * (body.right - body.left) + body.type_height]
     # Of two that are well placed, a single mark is the likelier to be dirt, and the wider to be a word.
     return min(
         placed, key=lambda line: (lines.letters[line] == 1, distance(line) + widths(lines.boxes[line])), default=None
@@ -213,7 +232,7 @@ def _likeliest_number(lines: TextLines, numbers: list[int], body: Body) -> int |
 
 
 def _head_roles(lines: TextLines, row: Indices, numbers: list[int], body: Body, sunk: float) -> dict[int, Role]:
-    """`sunk` is how far down the sheet the row lies, as a fraction of it."""
+    """`sunk` is how far down the page region the row lies, as a fraction of it."""
     number = _likeliest_number(lines, numbers, body)
     words = row[row != number]
     if number is not None and words.size and _numbers_a_title(lines.boxes[number], lines.boxes[words], body):
@@ -229,7 +248,7 @@ def _head_roles(lines: TextLines, row: Indices, numbers: list[int], body: Body, 
     if lines.sizes[row].max() > (LARGEST_HEAD if number is None else LARGEST_NUMBERED_HEAD) * body.capital:
         return {}
     if number is None:
-        full = widths(lines.boxes[row]).sum() > 0.9 * (body.right - body.left)
+        full = widths(lines.boxes[row]).sum() > FULL_HEAD * (body.right - body.left)
         if sunk > UNNUMBERED_HEAD_BAND or (full and not capitals and not _stands_apart(lines, row, body, FAR_APART)):
             return {}
     return {line: "page_number" if line == number else "header" for line in row.tolist()}
@@ -237,7 +256,7 @@ def _head_roles(lines: TextLines, row: Indices, numbers: list[int], body: Body, 
 
 def _numbers_a_title(number: Values, words: Boxes, body: Body) -> bool:
     """Whether a number stands with words in the middle of the page, as that of a chapter does."""
-    inset = min(number[0] - body.left, body.right - number[2]) > 0.2 * (body.right - body.left)
+    inset = min(number[0] - body.left, body.right - number[2]) > INSET * (body.right - body.left)
     return bool(body.is_running and inset and overlaps_x(words, number).max() > -2 * body.type_height)
 
 
@@ -252,7 +271,7 @@ def _foot_roles(lines: TextLines, row: Indices, numbers: list[int], body: Body, 
     if number is None:
         box = around(lines.boxes[row])
         under_picture = (overlaps_x(graphics, box) > 0) & (overlaps_y(graphics, box) > -3 * body.type_height)
-        wide = widths(lines.boxes[row]).sum() > 0.6 * (body.right - body.left)
-        if under_picture.any() or wide or lines.sizes[row].max() > 1.15 * LARGEST_HEAD * body.capital:
+        wide = widths(lines.boxes[row]).sum() > WIDEST_FOOT * (body.right - body.left)
+        if under_picture.any() or wide or lines.sizes[row].max() > LARGEST_FOOT * body.capital:
             return {}
     return {line: "page_number" if line == number else "footer" for line in row.tolist()}

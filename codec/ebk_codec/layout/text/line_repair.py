@@ -35,11 +35,28 @@ BINS_PER_LETTER = 10
 # A row's peak is made by two letters or more, and the valley beside it falls to this fraction of it.
 LOWEST_PEAK = 4
 VALLEY = 0.35
+# The size of a line is this quantile of its letters' heights, and is taken to be at least so many type heights.
+TALLER_LETTERS = 0.8
+LEAST_SIZE = 0.7
+# In letters, the least distance between rows.
+LEAST_PITCH = 0.8
+# Pieces of one line have this fraction of their height in common, and differ by no more than so many type heights.
+IN_ROW = 0.6
+HEIGHT_CHANGE = 1.2
+# In type heights: the narrowest number, and its heights. The ends of entries are compared between these quantiles.
+NARROWEST_NUMBER = 0.15
+NUMBER_HEIGHTS = (0.4, 1.1)
+ENTRY_ENDS = (0.3, 0.8)
+
+
+def sizes_of(letters: Boxes, groups: Indices) -> Values:
+    """The height of the taller letters of each word or line."""
+    return group_quantiles(heights(letters), groups, TALLER_LETTERS)
 
 
 def part_rows(letters: Boxes, line_of: Indices, type_height: float) -> Indices:
     """New lines for the letters: closely set lines that smearing ran together are parted by projection."""
-    sizes = np.maximum(group_quantiles(heights(letters), line_of, 0.8), 0.7 * type_height)
+    sizes = np.maximum(sizes_of(letters, line_of), LEAST_SIZE * type_height)
     fat = (heights(group_boxes(letters, line_of)) > FAT * sizes) & (np.bincount(line_of) >= FEWEST_PARTED)
     line_of, count = line_of.copy(), len(fat)
     for line in np.flatnonzero(fat).tolist():
@@ -59,7 +76,7 @@ def _rows(middles: Values, size: float) -> Indices:
         if profile[place] < LOWEST_PEAK:
             break
         apart = (
-            abs(place - peak) >= 0.8 * BINS_PER_LETTER
+            abs(place - peak) >= LEAST_PITCH * BINS_PER_LETTER
             and profile[min(place, peak) : max(place, peak)].min() <= VALLEY * profile[place]
             for peak in peaks
         )
@@ -93,7 +110,7 @@ def _next_in_row(lines: Boxes, type_height: float) -> tuple[Indices, Indices]:
     a, b = overlapping_pairs(widened(lines, np.ptp(lines[:, ::2]), 0))
     left, right = np.where(lines[a, 0] < lines[b, 0], (a, b), (b, a))
     low, high = np.sort([heights(lines)[a], heights(lines)[b]], axis=0)
-    level = (overlaps_y(lines[a], lines[b]) >= 0.6 * low) & (high <= low + 1.2 * type_height)
+    level = (overlaps_y(lines[a], lines[b]) >= IN_ROW * low) & (high <= low + HEIGHT_CHANGE * type_height)
     level &= overlaps_x(lines[a], lines[b]) < type_height
     left, right = left[level], right[level]
     nearest = cheapest(right, -lines[left, 2])
@@ -108,17 +125,18 @@ def _surroundings(lines: Boxes, left: Indices, right: Indices, gaps: Boxes, type
     gap, other = meeting(widened(gaps, 2 * type_height, NEXT_LINE * type_height), lines)
     third = (other != left[gap]) & (other != right[gap])
     gap, other = gap[third], other[third]
-    spans = overlaps_x(widened(gaps[gap], type_height / 2, 0), lines[other]) >= widths(gaps[gap]) + 0.99 * type_height
+    spans = overlaps_x(widened(gaps[gap], type_height / 2, 0), lines[other]) > widths(gaps[gap]) + type_height - 1e-6
     return np.bincount(gap[spans], minlength=len(gaps)) > 0, np.bincount(gap, minlength=len(gaps)) == 0
 
 
 def _in_number_column(entries: Boxes, pieces: Boxes, type_height: float) -> Mask:
     """Figures that end under each other after entries that do not, as in a table of contents."""
     width, height = widths(pieces) / type_height, heights(pieces) / type_height
-    figures = (width <= WIDEST_NUMBER) & (width >= 0.15) & (height >= 0.4) & (height <= 1.1)
+    figures = (width <= WIDEST_NUMBER) & (width >= NARROWEST_NUMBER)
+    figures &= (height >= NUMBER_HEIGHTS[0]) & (height <= NUMBER_HEIGHTS[1])
     rows = np.flatnonzero(figures & (widths(entries) > widths(pieces)))
     ends = np.stack([pieces[rows, 2], middles_y(pieces[rows])] * 2, axis=1)
     column = join_pairs(len(rows), *overlapping_pairs(widened(ends, FLUSH * type_height / 2, 5 * type_height)))
-    ragged = group_quantiles(entries[rows, 2], column, 0.8) - group_quantiles(entries[rows, 2], column, 0.3)
-    listed = (np.bincount(column) >= FEWEST_NUMBERS) & (ragged > FLUSH * type_height)
+    short, long = (group_quantiles(entries[rows, 2], column, end) for end in ENTRY_ENDS)
+    listed = (np.bincount(column) >= FEWEST_NUMBERS) & (long - short > FLUSH * type_height)
     return np.bincount(rows[listed[column]], minlength=len(pieces)) > 0

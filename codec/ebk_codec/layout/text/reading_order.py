@@ -5,12 +5,15 @@ import numpy as np
 from ebk_cext.blocks import find_bands
 from ebk_codec.imaging.boxes import Boxes, Indices, members, widened
 
+# In type heights.
+OVERLAP = 0.3
+
 
 def reading_order(boxes: Boxes, type_height: float, *, rtl: bool) -> list[int]:
     """Cuts the levelled page along its white, again and again. Boxes that overlap a little are still cut apart."""
     if len(boxes) < 2:
         return list(range(len(boxes)))
-    slack = np.minimum(0.3 * type_height, (boxes[:, 2:] - boxes[:, :2]) / 3)
+    slack = np.minimum(OVERLAP * type_height, (boxes[:, 2:] - boxes[:, :2]) / 3)
     boxes = widened(boxes, -slack[:, 0], -slack[:, 1])
     if rtl:
         boxes = boxes[:, [2, 1, 0, 3]] * [-1, 1, -1, 1]

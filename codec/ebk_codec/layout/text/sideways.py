@@ -18,6 +18,8 @@ FILLED = 0.55
 # In type heights.
 LEAST_SIZE = 0.3
 CAPTION_REACH = 3.0
+# Most letters are higher than wide; upright figures seen from the side, and scraps of a page's edge, are not.
+LETTER_SHAPE = 1.1
 
 
 def find_sideways(
@@ -33,8 +35,7 @@ def find_sideways(
     is_text = (lines.letters >= FEWEST_LETTERS) & (lines.sizes >= LEAST_SIZE * height)
     is_text &= heights(lines.boxes) <= NEAT_HEIGHT * lines.sizes
     is_text &= np.bincount(line_of, widths(letters)) >= FILLED * widths(lines.boxes)
-    # Most letters are higher than wide; upright figures seen from the side, and scraps of a page's edge, are not.
-    is_text &= group_quantiles(widths(letters) / heights(letters), line_of, 0.5) <= 1.1
+    is_text &= group_quantiles(widths(letters) / heights(letters), line_of, 0.5) <= LETTER_SHAPE
     boxes = lines.boxes_of(marks.boxes)[is_text]
     frames = []
     for block in merged(boxes, height):

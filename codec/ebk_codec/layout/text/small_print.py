@@ -9,6 +9,7 @@ from ebk_codec.container.entries import TextFrame
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Boxes, around, as_box, as_boxes, heights, merged, quantile, shared_areas
 from ebk_codec.imaging.components import Components
+from ebk_codec.layout.text.line_repair import TALLER_LETTERS
 from ebk_codec.layout.text.line_tests import dotted, sure_lines
 from ebk_codec.layout.text.smearing import CAPITAL, SPECK, find_lines
 
@@ -25,7 +26,7 @@ def find_small_print(marks: Components, level: Boxes, unframed: Mask, metrics: T
     letters = small & (height >= max(LOWEST_PIXELS, LOWEST * metrics.height))
     if np.count_nonzero(letters) < FEWEST_LETTERS:
         return []
-    own = replace(metrics, height=quantile(height[letters], 0.8) / CAPITAL)
+    own = replace(metrics, height=quantile(height[letters], TALLER_LETTERS) / CAPITAL)
     lines = find_lines(level, small, as_boxes([]), own)
     worded = sure_lines(lines, own.height) & (lines.letters >= FEWEST_LETTERS) & ~dotted(marks, lines)
     boxes = lines.boxes_of(marks.boxes)[worded]

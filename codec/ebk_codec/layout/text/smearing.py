@@ -23,7 +23,7 @@ from ebk_codec.imaging.boxes import (
     widths,
 )
 from ebk_codec.layout.text.columns import Barriers
-from ebk_codec.layout.text.line_repair import mend_lines, part_rows
+from ebk_codec.layout.text.line_repair import LEAST_SIZE, mend_lines, part_rows, sizes_of
 
 # Lengths are in type heights. Lower marks are dots, accents and dashes, which follow a line but do not make one.
 LEAST_LETTER = 0.25
@@ -40,6 +40,16 @@ DOT_REACH = (0.6, 0.25)
 SAME_ROW = 0.55
 # As a fraction of the height of the line's letters.
 ON_BASELINE = 0.15
+# In the same unit: how far a line reaches above and below its baseline, and how much letters of one height differ.
+ASCENT, DESCENT, EVEN_HEIGHT = 1.35, 0.6, 0.15
+# The baseline is this quantile of the letters' feet. Nearly all of a line is these fractions: in its band, and even.
+FEET, BANDED, EVEN = 0.4, 0.85, 0.8
+# The neighbours of a tall mark are this high, and this fraction of it. Two rows of them overlap by less than this.
+NEIGHBOUR_HEIGHT, NEIGHBOUR_FRACTION, ROW_OVERLAP = 0.38, 0.15, 0.2
+# A fragment has this fraction of its height in its line.
+INSIDE = 0.4
+# An accent lies this close above a line with ascenders; a line without them is lower than this.
+ACCENT_GAP, LOW_LINE = 0.1, 0.8
 
 
 @dataclass(frozen=True)
@@ -79,19 +89,19 @@ def gather_lines(boxes: Boxes, marks: Indices, line_of: Indices, word_of: Indice
     """Measures the lines, each of which has a word. `boxes` are those of all the page's marks."""
     line_of = renumbered(line_of)
     letters, of_letters = boxes[marks[word_of >= 0]], line_of[word_of >= 0]
-    sizes = group_quantiles(heights(letters), of_letters, 0.8)
-    baselines = group_quantiles(letters[:, 3], of_letters, 0.4)
+    sizes = sizes_of(letters, of_letters)
+    baselines = group_quantiles(letters[:, 3], of_letters, FEET)
     counts = np.bincount(of_letters)
     standing = np.abs(letters[:, 3] - baselines[of_letters]) <= ON_BASELINE * sizes[of_letters]
     aligned = np.bincount(of_letters, standing) / counts
     line_boxes = group_boxes(boxes[marks], line_of)
     # An initial, or a letter that touches the next line, must not make its line overlap that one.
-    tops, bottoms = baselines - 1.35 * sizes, baselines + 0.6 * sizes
+    tops, bottoms = baselines - ASCENT * sizes, baselines + DESCENT * sizes
     in_band = (letters[:, 1] >= tops[of_letters]) & (letters[:, 3] <= bottoms[of_letters])
-    banded = (np.bincount(of_letters, in_band) >= 0.85 * counts) & (counts >= 8)
+    banded = (np.bincount(of_letters, in_band) >= BANDED * counts) & (counts >= 8)
     line_boxes[banded, 1] = np.maximum(line_boxes[:, 1], tops)[banded]
     line_boxes[banded, 3] = np.minimum(line_boxes[:, 3], bottoms)[banded]
-    even = np.bincount(of_letters, np.abs(heights(letters) / sizes[of_letters] - 1) < 0.15) >= 0.8 * counts
+    even = np.bincount(of_letters, np.abs(heights(letters) / sizes[of_letters] - 1) < EVEN_HEIGHT) >= EVEN * counts
     return TextLines(marks, line_of, word_of, line_boxes, sizes, baselines, counts, aligned, even)
 
 
@@ -141,7 +151,7 @@ def _smear(letters: Boxes, barriers: Barriers, metrics: TypeMetrics) -> tuple[In
     word_of, straddling = _smear_letters(letters, spacing, barriers, height)
     words = group_boxes(letters, word_of)
     barriers.add_column_gaps(words)
-    sizes = group_quantiles(heights(letters), word_of, 0.8)
+    sizes = sizes_of(letters, word_of)
     line_of = _smear_words(words, sizes, np.bincount(word_of, straddling) > 0, barriers, height)[word_of]
     line_of = part_rows(letters, line_of, height)
     line_of = _absorb_fragments(letters, line_of, barriers, height)[line_of]
@@ -161,18 +171,14 @@ def _straddling(boxes: Boxes, a: Indices, b: Indices, type_height: float) -> Mas
     """The tall boxes that have neighbours in two rows, and would join those rows."""
     one, other = np.concatenate([a, b]), np.concatenate([b, a])
     height = heights(boxes)
-    solid = height[other] >= np.maximum(0.38 * type_height, 0.15 * height[one])
+    solid = height[other] >= np.maximum(NEIGHBOUR_HEIGHT * type_height, NEIGHBOUR_FRACTION * height[one])
     one, other = one[solid], other[solid]
     lowest_top = group_maxima(boxes[other, 1], one, len(boxes))
     highest_bottom = group_minima(boxes[other, 3], one, len(boxes))
-    spread = group_maxima(middles_y(boxes[other]), one, len(boxes)) - group_minima(
-        middles_y(boxes[other]), one, len(boxes)
-    )
-    return (
-        (height > TALL * type_height)
-        & (lowest_top >= highest_bottom - 0.2 * type_height)
-        & (spread > 0.7 * type_height)
-    )
+    middles = middles_y(boxes[other])
+    spread = group_maxima(middles, one, len(boxes)) - group_minima(middles, one, len(boxes))
+    two_rows = (lowest_top >= highest_bottom - ROW_OVERLAP * type_height) & (spread > LEAST_SIZE * type_height)
+    return (height > TALL * type_height) & two_rows
 
 
 def _smear_letters(letters: Boxes, spacing: float, barriers: Barriers, type_height: float) -> tuple[Indices, Mask]:
@@ -201,12 +207,12 @@ def _smear_words(words: Boxes, sizes: Values, apart: Mask, barriers: Barriers, t
 def _absorb_fragments(letters: Boxes, line_of: Indices, barriers: Barriers, type_height: float) -> Indices:
     """New numbers for the lines, once commas, accents and pieces of letters have joined the line they lie in."""
     lines = group_boxes(letters, line_of)
-    size = np.maximum(type_height, group_quantiles(heights(letters), line_of, 0.8))
-    piece, host = meeting(lines, widened(lines, 0.6 * size, 0.25 * size))
+    size = np.maximum(type_height, sizes_of(letters, line_of))
+    piece, host = meeting(lines, widened(lines, DOT_REACH[0] * size, DOT_REACH[1] * size))
     shared = overlaps_y(lines[piece], lines[host])
     short = (widths(lines)[piece] <= 2 * size[host]) & (widths(lines)[host] > 2 * widths(lines)[piece])
     slight = (heights(lines)[piece] <= 0.5 * size[host]) & (widths(lines)[piece] <= size[host])
-    inside = (shared >= 0.4 * heights(lines)[piece]) & (overlaps_x(lines[piece], lines[host]) > 0)
+    inside = (shared >= INSIDE * heights(lines)[piece]) & (overlaps_x(lines[piece], lines[host]) > 0)
     fits = (areas(lines)[piece] < areas(lines)[host]) & ((short & inside) | slight)
     fits &= ~barriers.rule_between(lines[piece], lines[host])
     piece, host, shared = piece[fits], host[fits], shared[fits]
@@ -218,16 +224,14 @@ def _nearest_lines(dots: Boxes, lines: Boxes, barriers: Barriers, type_height: f
     """The dots that lie by a line, and that line."""
     dot, line = meeting(dots, widened(lines, DOT_REACH[0] * type_height, DOT_REACH[1] * type_height))
     # Dust beyond a line's box would loosen it, and a speck is smaller than any full stop.
-    within = (overlaps_x(dots[dot], lines[line]) > 0) & (overlaps_y(dots[dot], lines[line]) > 0)
-    kept = (np.minimum(widths(dots), heights(dots))[dot] >= LEAST_DOT * type_height) | (
-        widths(dots)[dot] >= 0.25 * type_height
-    )
+    shared_x, shared_y = overlaps_x(dots[dot], lines[line]), overlaps_y(dots[dot], lines[line])
+    within = (shared_x > 0) & (shared_y > 0)
+    kept = np.minimum(widths(dots), heights(dots))[dot] >= LEAST_DOT * type_height
+    kept |= widths(dots)[dot] >= LEAST_LETTER * type_height
     # Accents stand over a line and punctuation beside it, so what lies off its corner or under it is neither.
-    kept &= (overlaps_y(dots[dot], lines[line]) > 0) | (
-        (overlaps_x(dots[dot], lines[line]) > 0) & (dots[dot, 1] < lines[line, 1])
-    )
+    kept &= (shared_y > 0) | ((shared_x > 0) & (dots[dot, 1] < lines[line, 1]))
     # Only a line without capitals and ascenders has its accents far above it.
-    kept &= (overlaps_y(dots[dot], lines[line]) > -0.1 * type_height) | (heights(lines)[line] < 0.8 * type_height)
+    kept &= (shared_y > -ACCENT_GAP * type_height) | (heights(lines)[line] < LOW_LINE * type_height)
     kept = within | (kept & ~barriers.rule_between(dots[dot], lines[line]))
     dot, line = dot[kept], line[kept]
     best = cheapest(dot, np.abs(middles_y(dots[dot]) - middles_y(lines[line])))

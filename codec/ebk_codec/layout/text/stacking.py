@@ -46,7 +46,20 @@ WIDEST_HEAD_SPACE = 4.0
 CAPTION_REACH = 2.5
 PLATE_CAPTION_REACH = 8.0
 CENTRED = 0.8
-INSET = 1.2
+INSET, JUSTIFIED_INSET, RAGGED_INSET = 1.2, 1.8, 2.4
+# In type heights: the reach to the next line, the least pitch, a lone character, the overlap of an initial that spans
+# two lines, and the gap between two captions.
+NEXT_LINE, LEAST_PITCH, LONE, TWO_LINES, CAPTION_GAP = 1.5, 0.9, 1.3, 1.3, 1.2
+# Multiples of the body's letters: how far running text differs, small print, a caption, and display type.
+BODY_SPREAD, SMALL_PRINT, CAPTION_SIZE, DISPLAY_SIZE = 0.45, 0.6, 0.88, 1.6
+# Lines of a title differ in size by no more than this factor, and are leaded this many times more widely.
+TITLE_SPREAD, TITLE_LEADING = 1.1, 1.15
+# A line or a frame stands beside or under another with this fraction of it; a neighbour has this of a line's width.
+MOSTLY, SOME_WIDTH = 0.6, 0.15
+# An initial is no wider than this many times its height, and its line is this many pitches high.
+WIDEST_INITIAL, INITIAL_LINE = 1.5, 1.5
+# The margins are these quantiles of the lines' ends. A centred line may be off by this fraction of its inset.
+MARGINS, OFF_CENTRE = (0.25, 0.8), 0.2
 
 
 @dataclass(frozen=True)
@@ -59,18 +72,18 @@ class Stack:
 
 def measure_body(lines: TextLines, metrics: TypeMetrics) -> Body:
     height = metrics.height
-    running = (widths(lines.boxes) > 8 * height) & (np.abs(lines.sizes / (CAPITAL * height) - 1) < 0.45)
+    running = (widths(lines.boxes) > 8 * height) & (np.abs(lines.sizes / (CAPITAL * height) - 1) < BODY_SPREAD)
     size, pitch = CAPITAL * height, height + metrics.leading
     is_running = bool(np.count_nonzero(running) >= 3)
     if is_running:
         size = quantile(lines.sizes[running])
-        upper, lower = _stacked_pairs(lines.boxes[running], 1.5 * height)
+        upper, lower = _stacked_pairs(lines.boxes[running], NEXT_LINE * height)
         baselines = lines.baselines[running]
         steps = group_minima(baselines[lower] - baselines[upper], upper, len(baselines))
         if np.count_nonzero(np.isfinite(steps)) >= 2:
             pitch = quantile(steps[np.isfinite(steps)])
     left, _, right, _ = around(lines.boxes[running] if running.any() else lines.boxes).tolist()
-    return Body(height, size, max(pitch, 0.9 * height), left, right, is_running)
+    return Body(height, size, max(pitch, LEAST_PITCH * height), left, right, is_running)
 
 
 def stack_lines(
@@ -83,7 +96,7 @@ def stack_lines(
     upper, lower = _stacked_pairs(boxes, body.pitch * scale)
     small, large = np.minimum(scale[upper], scale[lower]), np.maximum(scale[upper], scale[lower])
     # The lines of a title are leaded more widely than their size alone would make them.
-    titled = np.where((small >= HEADING_SIZE) & (large <= 1.1 * small), 1.15, 1)
+    titled = np.where((small >= HEADING_SIZE) & (large <= TITLE_SPREAD * small), TITLE_LEADING, 1)
     near = baselines[lower] - baselines[upper] <= WIDEST_STEP * body.pitch * small * titled
     upper, lower, alike = upper[near], lower[near], (large <= SIZE_CHANGE * small)[near]
     joined = alike & ~_forks(boxes, upper, lower) & ~_forks(boxes, lower, upper)
@@ -114,14 +127,14 @@ def _stacked_pairs(boxes: Boxes, reach: float | Values) -> tuple[Indices, Indice
 
 def _single_file(boxes: Boxes, type_height: float) -> tuple[Indices, Indices]:
     """Pairs of lone characters that follow each other across the columns, as those of a spaced head do."""
-    lone = np.flatnonzero(np.maximum(widths(boxes), heights(boxes) / 2) < 1.3 * type_height)
+    lone = np.flatnonzero(np.maximum(widths(boxes), heights(boxes) / 2) < LONE * type_height)
     upper, lower = _stacked_pairs(boxes[lone], WIDEST_HEAD_SPACE * type_height)
     return lone[upper], lone[lower]
 
 
 def _forks(boxes: Boxes, line: Indices, neighbour: Indices) -> Mask:
     """For each pair, whether its `line` has, on that side, two neighbours of some width that lie side by side."""
-    wide = widths(boxes)[neighbour] > 0.15 * widths(boxes)[line]
+    wide = widths(boxes)[neighbour] > SOME_WIDTH * widths(boxes)[line]
     first_end = group_minima(boxes[neighbour[wide], 2], line[wide], len(boxes))
     last_start = -group_minima(-boxes[neighbour[wide], 0], line[wide], len(boxes))
     return (first_end < last_start)[line]
@@ -157,10 +170,11 @@ def _merge_overlapping(boxes: Boxes, frame_of: Indices, rules: Boxes, type_heigh
         small, large = np.where(areas(frames)[a] < areas(frames)[b], (a, b), (b, a))
         held = shared_areas(frames[small], frames[large]) > COVERED * areas(frames)[small]
         held &= (heights(frames)[small] < 3 * type_height) & (widths(frames)[small] < 5 * type_height)
-        initial = (np.bincount(frame_of)[small] == 1) & (widths(frames)[small] < 1.5 * heights(frames)[small])
-        initial &= overlaps_y(frames[small], frames[large]) > np.maximum(
-            0.6 * heights(frames)[small], 1.3 * type_height
+        initial = (np.bincount(frame_of)[small] == 1) & (
+            widths(frames)[small] < WIDEST_INITIAL * heights(frames)[small]
         )
+        least = np.maximum(MOSTLY * heights(frames)[small], TWO_LINES * type_height)
+        initial &= overlaps_y(frames[small], frames[large]) > least
         joined = (held | initial) & ~_ruled_apart(frames[small], frames[large], rules)
         small, large = small[joined], large[joined]
         if not small.size:
@@ -193,11 +207,10 @@ def _at_breaks(lines: TextLines, frame: Indices, body: Body) -> list[Indices]:
         return [frame]
     boxes = lines.boxes[frame]
     steps = np.diff(lines.baselines[frame])
-    usual = max(quantile(steps), 0.9 * body.pitch)
+    usual = max(quantile(steps), LEAST_PITCH * body.pitch)
     # An initial stands on a later baseline than the line that it opens.
-    cuts = (steps > PITCH_CHANGE * usual) & (heights(boxes)[1:] < 1.5 * usual) | np.diff(
-        _centred(boxes, body.type_height)
-    )
+    cuts = (steps > PITCH_CHANGE * usual) & (heights(boxes)[1:] < INITIAL_LINE * usual)
+    cuts |= np.diff(_centred(boxes, body.type_height))
     # No paragraph opens with a short line in its middle: that is a number or a title.
     cuts[0] |= (
         widths(boxes[0]) < 0.5 * widths(boxes[1]) and min(np.abs(boxes[0] - boxes[1])[::2]) > 2 * body.type_height
@@ -207,12 +220,12 @@ def _at_breaks(lines: TextLines, frame: Indices, body: Body) -> list[Indices]:
 
 def _centred(boxes: Boxes, type_height: float) -> Mask:
     """The lines that are centred among others that are flush left."""
-    left = (boxes[:, 0] - quantile(boxes[:, 0], 0.25)) / type_height
-    right = (quantile(boxes[:, 2], 0.8) - boxes[:, 2]) / type_height
+    left = (boxes[:, 0] - quantile(boxes[:, 0], MARGINS[0])) / type_height
+    right = (quantile(boxes[:, 2], MARGINS[1]) - boxes[:, 2]) / type_height
     flush = np.abs(left) < CENTRED
     # Among ragged lines, a slightly indented one may be centred by chance.
-    least_inset = 1.5 * INSET if np.mean(flush & (np.abs(right) < CENTRED)) >= 0.5 else 2 * INSET
-    centred = (np.abs(left - right) < CENTRED + 0.2 * left) & (np.minimum(left, right) > least_inset)
+    least_inset = JUSTIFIED_INSET if np.mean(flush & (np.abs(right) < CENTRED)) >= 0.5 else RAGGED_INSET
+    centred = (np.abs(left - right) < CENTRED + OFF_CENTRE * left) & (np.minimum(left, right) > least_inset)
     return np.asarray(centred & (flush.mean() >= 0.5))
 
 
@@ -227,18 +240,19 @@ def find_captions(stacks: list[Stack], lines: TextLines, body: Body, graphics: B
         # A plate has the page to itself, and its title may lie well below it.
         alone = len(graphics) == 1 and sum(len(stack.lines) for stack in stacks) <= MOST_CAPTION_LINES
         edge, reach = picture[3], (PLATE_CAPTION_REACH if alone else CAPTION_REACH) * height
-        under = (overlaps_x(boxes, picture) > 0.6 * widths(boxes)) & (boxes[:, 1] > edge - height)
+        under = (overlaps_x(boxes, picture) > MOSTLY * widths(boxes)) & (boxes[:, 1] > edge - height)
         for index in sorted(np.flatnonzero(under).tolist(), key=lambda index: boxes[index, 1]):
             stack = stacks[index]
             size = quantile(lines.sizes[stack.lines])
             centred = np.abs(middles_x(lines.boxes[stack.lines]) - middles_x(picture)).max() < 2 * CENTRED * height
             narrow = widths(lines.boxes[stack.lines]).min() < widths(picture) - 2 * height
-            distinct = size < 0.88 * body.size or (centred and narrow) or (len(stack.lines) == 1 and edge == picture[3])
+            lone = len(stack.lines) == 1 and edge == picture[3]
+            distinct = size < CAPTION_SIZE * body.size or (centred and narrow) or lone
             short = len(stack.lines) <= MOST_CAPTION_LINES and (size < HEADING_SIZE * body.capital or len(stacks) == 1)
             if stack.box[1] - edge > reach or not (short and distinct):
                 break
             captions[index] = graphic
-            edge, reach = stack.box[3], 1.2 * height
+            edge, reach = stack.box[3], CAPTION_GAP * height
     return captions
 
 
@@ -246,9 +260,9 @@ def matter_role(stack: Stack, neighbours: Boxes, lines: TextLines, weights: Valu
     """Heading or body. `weights` are the lines' strokes as multiples of the body's; `neighbours` are long frames."""
     own = stack.lines
     size = float(np.average(lines.sizes[own], weights=lines.letters[own]))
-    if size >= HEADING_SIZE * body.capital and (len(own) <= MOST_HEADING_LINES or size > 1.6 * body.capital):
+    if size >= HEADING_SIZE * body.capital and (len(own) <= MOST_HEADING_LINES or size > DISPLAY_SIZE * body.capital):
         return "heading"
-    if len(own) > MOST_HEADING_LINES or size < 0.6 * body.size:
+    if len(own) > MOST_HEADING_LINES or size < SMALL_PRINT * body.size:
         return "body"
     if lines.letters[own].sum() >= 4 and weights[own].min() >= HEADING_WEIGHT:
         return "heading"

@@ -149,7 +149,7 @@ def _edge_lines(
         apart = ~dilated(printed[None], 2 * HEAD_RULE_GAP * height, 1)[0]
         line &= creases.through[inwards] | (from_edge < NEAR_EDGE) | apart
     # The edge of a block of text is a line of sorts.
-    line &= ~dilated((typed > TEXT_COLUMN * np.quantile(typed, 0.9))[None], height, 1)[0][inwards] | outermost
+    line &= ~dilated((typed > TEXT_COLUMN * np.percentile(typed, 90))[None], height, 1)[0][inwards] | outermost
     beyond = np.cumsum(typed[inwards])
     clear = (beyond < FIGURE_INK) & (np.cumsum(dilated(pictured[None], height, 1)[0][inwards]) == 0)
     found = np.flatnonzero(line & clear)
@@ -168,7 +168,7 @@ def _facing_strip(
     cut_lines, cut_fraction = _cut_lines(page, box, int(inwards[0]), int(inwards[min(len(inwards) - 1, round(height))]))
     if cut_lines < CUT_LINES[0] or _is_ruled(box, creases):
         return 0, False
-    busy = (typed[inwards] > BUSY_COLUMN * np.quantile(typed, 0.75)) | pictured[inwards]
+    busy = (typed[inwards] > BUSY_COLUMN * np.percentile(typed, 75)) | pictured[inwards]
     fold = (creases.coverage[inwards] >= FOLD_COVERAGE) & creases.through[inwards] & ~busy
     if fold.any() and _has_margins(page, box):
         first, after = (int(ends[0]) for ends in runs(closed(fold[None], height, 1)[0]))

@@ -158,6 +158,6 @@ def _body(text: Mask, height: float) -> Box | None:
     counts = np.count_nonzero(closed(text, height, 1), axis=0)
     if not counts.any():
         return None
-    dense = np.flatnonzero(counts >= BODY_COLUMN * np.quantile(counts[counts > 0], 0.75))
+    dense = np.flatnonzero(counts >= BODY_COLUMN * np.percentile(counts[counts > 0], 75))
     rows = np.flatnonzero(text[:, dense[0] : dense[-1] + 1].any(axis=1))
     return (int(dense[0]), int(rows[0]), int(dense[-1]) + 1, int(rows[-1]) + 1) if len(rows) else None

@@ -18,6 +18,9 @@ FULL_WIDTH = 1.5
 FULL_HEIGHT = 2.0
 # A shorter block starts on the usual first line if it is within this many type heights of it.
 SAME_TOP = 1.2
+# A leaf fits the usual one up to this many times its size, and is as wide within this fraction.
+FITS = 1.1
+AS_WIDE = 0.15
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def _groups(pages: Sequence[Sitting]) -> list[list[int]]:
         for index in group:
             page = pages[index]
             home = homes[page.batch]
-            fits = all(own <= 1.1 * usual for own, usual in zip(page.leaf_size, sizes[home], strict=True))
+            fits = all(own <= FITS * usual for own, usual in zip(page.leaf_size, sizes[home], strict=True))
             joined[home if fits else number].append(index)
     return list(joined.values())
 
@@ -81,7 +84,7 @@ def _place_alike(pages: Sequence[Sitting]) -> list[Extent]:
     if len(pages) == 1:
         return [_whole_pixels(around(pages[0].leaf, needs[0] or pages[0].leaf))]
     sizes = [_median_size(pages), *(_size(need) for need in needs if need)]
-    width, height = (math.ceil(max(sides) - 0.01) for sides in zip(*sizes, strict=True))
+    width, height = (math.ceil(round(max(sides), 1)) for sides in zip(*sizes, strict=True))
     placed: list[Extent] = []
     for (left, top), need in zip(_corners(pages, width, height), needs, strict=True):
         if need:
@@ -133,7 +136,7 @@ def _corners(pages: Sequence[Sitting], width: int, height: int) -> list[Point]:
     for page, (left, top) in zip(pages, centred, strict=True):
         if page.body and is_wide(page.body):
             left = (page.body[0] + page.body[2] - width) / 2
-        elif page.bound_left in shifts and abs(page.leaf_size[0] - width) < 0.15 * width:
+        elif page.bound_left in shifts and abs(page.leaf_size[0] - width) < AS_WIDE * width:
             left = page.outer_corner[0] + shifts[page.bound_left]
         if usual_top is not None and head is not None:
             starts_level = page.body and (is_tall(page.body) or abs(page.body[1] - top - usual_top) <= SAME_TOP * unit)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
+from ebk_codec.analysis.page_map import NEGLIGIBLE_ANGLE
 from ebk_codec.analysis.skew import MAX_ANGLE, NO_LINES
 from ebk_codec.corrections.model import PageCorrection, ScanCorrection
 from ebk_codec.geometry import Box, Size, intersection, inverted
@@ -17,11 +18,10 @@ from ebk_codec.prepare.planning.plan import Cut, Enhancement, Half, PagePlan
 from ebk_codec.prepare.planning.resolution import USUAL_TYPE_INCHES
 from ebk_codec.prepare.survey import CLEAR_LINES, PageSurvey, ScanSurvey
 
-# Degrees. Resampling blurs, and makes greys of a bilevel scan, so smaller angles are left as they are.
-NEGLIGIBLE_ANGLE = 0.1
+# Degrees. Resampling blurs, and makes greys of a bilevel scan, so there a larger angle is left as it is.
 NEGLIGIBLE_BILEVEL_ANGLE = 0.2
 # Lines n letters long give the angle to about this many degrees over n.
-ANGLE_DOUBT = 4.0
+ANGLE_ERROR = 4.0
 # In type heights, around what was found on a page.
 PRINTED_MARGIN = 1.0
 # The widest shadow between a leaf and the fold, as a fraction of the leaf's width.
@@ -126,7 +126,7 @@ def _angle(proposal: PageProposal, survey: PageSurvey, options: Options) -> floa
     if survey.look.kind == "plate" and skew.prominence < CLEAR_LINES:
         return 0.0
     negligible = NEGLIGIBLE_BILEVEL_ANGLE if proposal.bilevel else NEGLIGIBLE_ANGLE
-    if not options.deskew or not skew.found or abs(skew.angle) < max(negligible, ANGLE_DOUBT / max(skew.reach, 0.1)):
+    if not options.deskew or not skew.found or abs(skew.angle) < max(negligible, ANGLE_ERROR / max(skew.reach, 1)):
         return 0.0
     return skew.angle
 

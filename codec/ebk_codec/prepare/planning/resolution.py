@@ -17,13 +17,16 @@ USUAL_PAGE_INCHES = 9
 LIKELY_INCHES = (2.0, 60.0)
 LIKELY_INCHES_ON_SCREEN = (2.0, 14.0)
 COMMON_RESOLUTIONS = (50, 75, 100, 150, 200, 300, 400, 600, 800, 1200, 2400)
+USUAL_ASPECT = 1.5
 
 
 def trusted_dpi(tag: float | None, size: Size, type_height: float | None) -> int:
     if tag is not None and _is_likely(tag, size, type_height):
         return round(tag)
     estimate = (
-        type_height / USUAL_TYPE_INCHES if type_height else math.sqrt(size[0] * size[1] * 1.5) / USUAL_PAGE_INCHES
+        type_height / USUAL_TYPE_INCHES
+        if type_height
+        else math.sqrt(size[0] * size[1] * USUAL_ASPECT) / USUAL_PAGE_INCHES
     )
     return min(COMMON_RESOLUTIONS, key=lambda dpi: abs(math.log(dpi / estimate)))
 

@@ -6,6 +6,8 @@ from ebk_codec.prepare.frame.spreads import Gutter
 
 # So many like scans make a book, whose habit overrules a doubtful scan.
 ENOUGH_SCANS = 4
+# Its habit is to have double pages if this fraction of its scans show a gutter.
+HABIT = 0.25
 
 
 def decide_splits(gutters: Sequence[Gutter | None]) -> list[bool]:
@@ -24,7 +26,7 @@ def decide_splits(gutters: Sequence[Gutter | None]) -> list[bool]:
         if one_sided and len(found) >= ENOUGH_SCANS:
             return False
         if gutter.verdict == "likely":
-            return not is_book or fraction > 0.25
+            return not is_book or fraction > HABIT
         return gutter.verdict == "sure" or fraction >= 0.5
 
     return [is_split(gutter) for gutter in gutters]

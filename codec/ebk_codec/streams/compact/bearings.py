@@ -28,12 +28,12 @@ def fit_bearings(placements: Table, sizes: Table) -> Table:
 
 
 def _medians(
-    groups: Table, values: NDArray[np.float64], former: NDArray[np.float64], share: float
+    groups: Table, values: NDArray[np.float64], former: NDArray[np.float64], fraction: float
 ) -> NDArray[np.float64]:
-    """Each group's median. Large groups move only a share of the way, or neighbours would swap errors for ever."""
+    """Each group's median. Large groups move only a fraction of the way, or neighbours would swap errors for ever."""
     counts = np.bincount(groups, minlength=len(former))
     middles = (counts.cumsum() - counts + counts // 2)[counts > 0]
     moved: NDArray[np.float64] = former.copy()
     moved[counts > 0] = values[np.lexsort((values, groups))][middles]
-    moved -= (moved - former) * np.where(counts > 20, 1 - share, 0)
+    moved -= (moved - former) * np.where(counts > 20, 1 - fraction, 0)
     return moved

@@ -14,10 +14,10 @@ from ebk_codec.streams.plane import InkPlane
 
 # Errors are sums of squared differences and outlines are lengths, both in 16ths of a pixel.
 UNIT = 16
-# A glyph helps while its error is below this share of the mark's outline, less what a placement costs.
+# A glyph helps while its error is below this fraction of the mark's outline, less what a placement costs.
 USEFUL_ERROR = 0.75
 PLACEMENT_COST = 8 * UNIT
-# An earlier mark predicts better than the glyph if it differs in fewer pixels than this share of the glyph's error.
+# An earlier mark predicts better than the glyph if it differs in fewer pixels than this fraction of the glyph's error.
 COPY_SHARE = 0.68
 
 # The columns of a table of fits.

@@ -9,7 +9,7 @@ from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.leeway import choose_shades
 from ebk_codec.streams.plane import InkPlane
 
-# Choosing doubtful pixels hardly ever shrinks a JBIG stream to less than this share.
+# Choosing doubtful pixels hardly ever shrinks a JBIG stream to less than this fraction.
 BEST_CHOICE = 0.55
 
 

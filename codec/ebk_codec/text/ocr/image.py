@@ -19,11 +19,11 @@ DOT_REACH = 0.5
 RIM = 0.06
 # The picture is wiped this far around lifted text, or its edges are read as letters.
 CLEARANCE = 0.6
-# Below this size any shape is a dot; above it, one that fills this share of its box, as no letter does.
+# Below this size any shape is a dot; above it, one that fills this fraction of its box, as no letter does.
 SPECK_SIZE = 0.2
 SOLID = 0.6
 COLON_GAP = 0.3
-# Hairlines have this share of the darkness of a stroke's edge, and lie this close to darker ink.
+# Hairlines have this fraction of the darkness of a stroke's edge, and lie this close to darker ink.
 FAINT, FAINT_REACH = 0.45, 0.15
 # In pixels of the scaled picture, and as an exponent of its tones.
 THICKENING_BLUR, THICKENING_GAMMA = 0.9, 2.5
