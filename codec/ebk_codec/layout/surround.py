@@ -8,7 +8,6 @@ from ebk_codec.geometry import grown
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import (
     Boxes,
-    Values,
     around,
     as_box,
     group_maxima,
@@ -24,11 +23,9 @@ from ebk_codec.layout.text.smearing import TextLines
 LARGE = 2.5
 # A large mark with this fraction of its ink on the rim is the edge.
 ON_RIM = 0.55
-# A black band is this many type heights wide, and lies within this fraction of the page's side from the outline.
-BAND_WIDTH = 0.4
-BAND_REACH = 0.12
-# A mark that spans this fraction of the scan both ways is no printed border.
-ALL_ROUND = 0.97
+# A picture has this fraction of its runs in the middle of the scan, and its rows cross more strokes than this.
+CENTRAL = 0.15
+PLAIN_CROSSINGS = 6
 # In type heights: how far from the text a stray mark must be, and how near the edge, to be taken for dirt.
 STRAY = 1.0
 OUTER_MARGIN = 2.5
@@ -37,41 +34,32 @@ LEAST_FIGURE = 0.33
 LEAST_INK = 0.025
 # A roundish mark whose runs cross this fraction of its width is a blot.
 BLOT = 0.58
+ROUND = 0.65
+# Figures of one height make a line no higher than this many times theirs. An edge is this many times longer than wide.
+EVEN_FIGURES = 1.3
+SLENDER = 2.5
 # A mark with less than this fraction of the print's darkness is not print.
 FAINT = 0.55
 FAINT_ALONE = 0.72
 
 
 def off_the_page(page: PageAnalysis) -> Mask:
-    marks, type_height, side = page.components, page.metrics.height, page.cells.side
-    width, height = marks.width, marks.height
-    large = marks.longer > LARGE * type_height
-    off = (page.depth_at(marks.boxes) <= 0) & ~large
+    """What lies outside the page region; and large marks that lie mostly on its rim or in its bars."""
+    marks, side = page.components, page.cells.side
+    large = marks.longer > LARGE * page.metrics.height
     rows, starts, stops, owners = marks.runs_of(large).T
-    depths = side * page.region.depth[rows // side, (starts + stops) // (2 * side)]
-
-    def ink_within(depth: float) -> Values:
-        return np.asarray(np.bincount(owners, (stops - starts) * (depths <= depth), len(marks)) / marks.area)
-
-    # A black band may have white beyond it, where the scan was padded, and so lie well inside the outline.
-    band = (np.maximum(width / marks.size[0], height / marks.size[1]) > 0.5) & (marks.crossings <= 6)
-    band &= (marks.area >= BAND_WIDTH * type_height * (width + height)) & (marks.densities < 0.3)
-    outlying = ink_within(BAND_REACH * min(marks.size))
-    band &= outlying >= 0.6
-    # One that goes all round may be thin, and ragged where the edges of other leaves join it.
-    band |= (np.minimum(width / marks.size[0], height / marks.size[1]) > ALL_ROUND) & (outlying >= 0.85)
-    # The strip between two pages runs off the scan, and so does a thumb.
-    runs_off = (marks.boxes[:, :2] == 0).any(axis=1) | (marks.boxes[:, 2:] == marks.size).any(axis=1)
-    band |= runs_off & (marks.crossings <= 2) & (np.maximum(width, height) > 4 * LARGE * type_height)
+    middles = (starts + stops) / 2
+    outlying = (page.region.depth <= RIM * page.cells.type_height) | page.region.bars
+    on_rim = np.bincount(owners, (stops - starts) * outlying[rows // side, middles.astype(int) // side], len(marks))
     # The blacks of a picture that fills a bilevel scan look like a surround, but they reach its middle.
-    off_centre = np.maximum(np.abs(rows / marks.size[1] - 0.5), np.abs((starts + stops) / 2 / marks.size[0] - 0.5))
-    central = np.bincount(owners, off_centre < 0.25, len(marks)) > 0.15 * marks.run_counts
-    pictured = central & (marks.crossings > 6)
-    return np.asarray(off | (large & ~pictured & (band | (ink_within(RIM * type_height) >= ON_RIM))))
+    off_centre = np.maximum(np.abs(rows / marks.size[1] - 0.5), np.abs(middles / marks.size[0] - 0.5))
+    central = np.bincount(owners, off_centre < 1 / 4, len(marks)) > CENTRAL * marks.run_counts
+    pictured = central & (marks.crossings > PLAIN_CROSSINGS)
+    return np.where(large, (on_rim >= ON_RIM * marks.area) & ~pictured, page.depth_at(marks.boxes) <= 0)
 
 
 def stray_lines(lines: TextLines, edges: Mask, page: PageAnalysis) -> Mask:
-    """Lines that are only dirt: specks anywhere, and scraps between the text and the sheet's edge.
+    """Lines that are only dirt: specks anywhere, and scraps between the text and the page's edge.
 
     `edges` are the marks that are off the page.
     """
@@ -81,7 +69,7 @@ def stray_lines(lines: TextLines, edges: Mask, page: PageAnalysis) -> Mask:
     ink = np.bincount(lines.line_of, marks.area[lines.marks] * (lines.word_of >= 0)) / type_height**2
     speck = (lines.letters <= 2) & ((lines.sizes < LEAST_FIGURE * type_height) | (ink < LEAST_INK))
     width = widths(marks.boxes)
-    blot = (marks.strokes >= BLOT * width) & (width >= 0.65 * heights(marks.boxes))
+    blot = (marks.strokes >= BLOT * width) & (width >= ROUND * heights(marks.boxes))
     speck |= np.bincount(lines.line_of, ~blot[lines.marks] & (lines.word_of >= 0)) == 0
     speck |= ~sure & (ink < LEAST_INK / 2 * lines.letters)
     speck |= (
@@ -94,7 +82,7 @@ def stray_lines(lines: TextLines, edges: Mask, page: PageAnalysis) -> Mask:
     )
     depth = page.depth_at(boxes) / type_height
     # The outline misses a thin black wedge, or one with white beyond it; the marks that these leave do not.
-    edges = edges & (np.maximum(widths(marks.boxes), heights(marks.boxes)) > LARGE * type_height)
+    edges = edges & (marks.longer > LARGE * type_height)
     reaches = np.where(printed_lines(lines, type_height), RIM / 2, RIM) * type_height
     for line in np.flatnonzero((depth < 2 * OUTER_MARGIN) & ~typeset(lines)) if edges.any() else ():
         if marks.painted(edges, grown(as_box(boxes[line]), round(reaches[line]), marks.size), 4).any():
@@ -105,17 +93,17 @@ def stray_lines(lines: TextLines, edges: Mask, page: PageAnalysis) -> Mask:
     text = around(boxes[inner])
     beside, beyond = -overlaps_x(boxes, text) / type_height, -overlaps_y(boxes, text) / type_height
     # A number in the margin is nearer to the text than to the edge, or has several figures of one height.
-    figures = (lines.letters >= 2) & (heights(lines.boxes) < 1.3 * lines.sizes) & (depth > RIM)
+    figures = (lines.letters >= 2) & (heights(lines.boxes) < EVEN_FIGURES * lines.sizes) & (depth > RIM)
     scrap = ~sure & ~figures & (depth < 2 * OUTER_MARGIN) & (beside > np.maximum(STRAY, depth))
     on_rim = (depth < RIM) & ((~sure & (beside > 0)) | (beyond > 3))
     return np.asarray(speck | scrap | on_rim)
 
 
 def beside_the_matter(boxes: Boxes, matter: Boxes, page: PageAnalysis) -> Mask:
-    """Which rules or slender graphics lie out by the sheet's edge, away from everything that is printed."""
+    """Which rules or slender graphics lie out by the page's edge, away from everything that is printed."""
     type_height = page.metrics.height
     near_edge = page.depth_at(boxes) < 2 * OUTER_MARGIN * type_height
-    slender = np.maximum(widths(boxes), heights(boxes)) > 2.5 * np.minimum(widths(boxes), heights(boxes))
+    slender = np.maximum(widths(boxes), heights(boxes)) > SLENDER * np.minimum(widths(boxes), heights(boxes))
     slender &= np.minimum(widths(boxes), heights(boxes)) < OUTER_MARGIN * type_height
     on_rim = page.depth_at(boxes) < RIM * type_height
     if not len(matter):

@@ -120,7 +120,7 @@ def _stretched(pixels: Pixels, blacks: list[float], white: float) -> Pixels:
 def _text_curve(black: float, white: float) -> Pixels:
     """Halfway between ink and paper stays halfway, so strokes keep their weight."""
     ink = black * PAPER
-    return np.interp(np.arange(256), (ink, (ink + PAPER) / 2, white), (0, 127.5, 255)).round().astype(np.uint8)
+    return np.interp(np.arange(256), (ink, (ink + PAPER) / 2, white), (0, 255 / 2, 255)).round().astype(np.uint8)
 
 
 def _sharpened(flat: Pixels, type_height: float) -> Pixels:
@@ -154,5 +154,5 @@ def _restore_pictures(page: Pixels, flat: Pixels, pictures: Mask, cells: Box, ce
     left, top, right, bottom = grown(cells, 1, pictures.shape[::-1])
     window = slices((left * cell, top * cell, right * cell, bottom * cell))
     balanced = cv2.convertScaleAbs(flat[window], alpha=255 / (PAPER * (1 - PICTURE_WHITE_DEPTH)))
-    inside = spread(pictures[top:bottom, left:right] * np.uint8(255), cell, size_of(page[window])) > 127
+    inside = spread(pictures[top:bottom, left:right] * np.uint8(255), cell, size_of(page[window])) > 255 / 2
     page[window] = cv2.copyTo(balanced, inside.view(np.uint8), page[window].copy())
