@@ -39,6 +39,7 @@ SPARSE = 0.3
 # A line crosses this fraction of a slice, and is thinner than this fraction of the spacing.
 CROSSED = 0.6
 THICKEST = 0.45
+BOLD = 2
 # In slices, the widest gap in a stave.
 WIDEST_BREAK = 3
 
@@ -79,7 +80,9 @@ def find_staves(marks: Components, among: Mask, slope: float, type_height: float
             continue
         level_rows = rows[here] - slope * ((low + high)[here] / 2 - (left + width / 2))
         profile = np.bincount(np.maximum(level_rows, 0).astype(np.int64), (high - low)[here]) / width
-        for found, thickness in _even_lines(profile, type_height):
+        # The notes on a bold stave have enough ink to bridge its lines.
+        bold = _even_lines(profile, BOLD * max(CROSSED, THINNEST * type_height), type_height)
+        for found, thickness in bold or _even_lines(profile, max(CROSSED, THINNEST * type_height), type_height):
             own = (level_rows >= found[0]) & (level_rows <= found[-1])
             pieces.append(_Piece(float(low[here][own].min()), float(high[here][own].max()), found, thickness))
     boxes = as_boxes(np.array([piece.left, piece.rows[0], piece.right, piece.rows[-1]]) for piece in pieces)
@@ -93,12 +96,12 @@ def find_staves(marks: Components, among: Mask, slope: float, type_height: float
     ]
 
 
-def _even_lines(profile: Values, type_height: float) -> list[tuple[Values, float]]:
+def _even_lines(profile: Values, least: float, type_height: float) -> list[tuple[Values, float]]:
     """The rows, and the thickness, of each set of thin lines that are as many and as even as a stave's."""
     if not profile.size:
         return []
     half = max(1, round(WAVER * type_height / 2))
-    crossed = np.convolve(profile, np.ones(2 * half + 1))[half:-half] >= max(CROSSED, THINNEST * type_height)
+    crossed = np.convolve(profile, np.ones(2 * half + 1))[half:-half] >= least
     tops, bottoms = np.flatnonzero(np.diff(crossed, prepend=False, append=False)).reshape(-1, 2).T
     rows = (tops + bottoms) / 2
     gaps = np.diff(rows)
