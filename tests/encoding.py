@@ -1,5 +1,7 @@
 """Encodes generated pages, for tests that look at the finished book."""
 
+import re
+
 import numpy as np
 from PIL import Image
 
@@ -25,6 +27,10 @@ def book_of(tmp_path, pages, name="book", **keywords):
     """As scanned and without OCR, unless told otherwise."""
     keywords = {"as_scanned": True, "ocr": False, "jobs": 1, **keywords}
     return Book.open(encode(save_scans(tmp_path / name, pages), tmp_path / f"{name}.ebk", **keywords).path)
+
+
+def log_without_times(log):
+    return re.sub(r"[\d.]+ s\b", "", log)
 
 
 def rgb(page, **view):

@@ -4,6 +4,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ import ebk_codec
 from tests.encoding import small_scans
 
 ROOT = Path(__file__).resolve().parents[1]
+CODEC = ROOT / "codec" / "ebk_codec"
 # A part of the codec may import only from the rows above its own.
 LAYERS = (
     ("errors", "geometry", "limits", "threads"),
@@ -65,6 +67,40 @@ def test_no_modules_import_each_other(source_root):
         graphlib.TopologicalSorter(graph).prepare()
     except graphlib.CycleError as error:
         pytest.fail(" is imported by ".join(error.args[1]))
+
+
+def test_only_the_analysis_estimates_paper_marks_and_type_size():
+    estimators = {
+        *("find_paper", "paper_between", "paper_level", "estimate_background", "find_page_region", "Cells"),
+        *("binarise", "follow_strokes", "find_letters", "find_picture_regions", "measure_type", "measure_skew"),
+        *("analyse_page", "analyse_scan"),
+    }
+    defined = "".join(path.read_text("utf-8") for path in (CODEC / "analysis").glob("*.py"))
+    assert all(f"def {name}(" in defined or f"class {name}:" in defined for name in estimators)
+    assert not [
+        f"{module} imports {name}"
+        for module, imports in modules("codec")
+        if module.split(".")[1] in ("layout", "layers", "text", "patterns")
+        for _, name in imports
+        if name in estimators
+    ]
+
+
+def test_connected_components_are_labelled_in_one_place():
+    calls = ("connectedComponents", "grow_regions")
+    callers = [path.name for path in CODEC.rglob("*.py") if any(call in path.read_text("utf-8") for call in calls)]
+    assert callers == ["components.py"]
+
+
+def test_no_folder_of_the_codec_is_crowded():
+    counts = Counter(path.parent.relative_to(CODEC).as_posix() for path in CODEC.rglob("*.py"))
+    assert {folder for folder, count in counts.items() if count > 20} <= {"container", "cli"}
+
+
+def test_no_class_name_of_the_codec_has_two_meanings():
+    nodes = (node for path in CODEC.rglob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_the_kernels_know_nothing_of_the_codec():

@@ -20,7 +20,7 @@ def start(stack, folder, *arguments):
     return process
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_bytes_of_a_local_run(tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_bytes_of_a_local_run(tmp_path, capsys):
     scans = small_scans(tmp_path / "scans", 16, dpi=120)
     card = tmp_path / "scheduler.json"
     with ExitStack() as stack:
@@ -44,8 +44,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_bytes_of_a_local_run(tmp_path):
             if done >= 4:
                 workers[0].kill()
 
-        keywords = {"profile": "compact", "ocr": False}
+        keywords = {"profile": "compact", "ocr": False, "verbose": True}
         encode(scans, tmp_path / "cluster.ebk", scheduler=client.scheduler.address, progress=progress, **keywords)
+        assert capsys.readouterr().err.count(".png:\n    type size") == 16
         assert workers[0].poll() is not None
         assert len(client.nthreads()) == 1
     encode(scans, tmp_path / "local.ebk", **keywords)

@@ -9,7 +9,7 @@ import pytest
 from ebk_codec import EbkError, encode
 from ebk_codec.encoder import processes, workers
 from ebk_codec.encoder.processes import ChildProcesses
-from tests.encoding import small_scans
+from tests.encoding import log_without_times, small_scans
 
 ORPHANING = """
 import os, time
@@ -35,13 +35,16 @@ def ready(count):
     return pool
 
 
-def test_processes_give_the_bytes_of_one_thread(tmp_path, monkeypatch):
+def test_processes_give_the_bytes_and_the_log_of_one_thread(tmp_path, monkeypatch, capsys):
     scans = small_scans(tmp_path / "scans", 4, dpi=120)
-    alone = encode(scans, tmp_path / "alone.ebk", profile="compact", ocr=False, jobs=1).path.read_bytes()
+    keywords = {"profile": "compact", "ocr": False, "verbose": True, "force": True}
+    alone = encode(scans, tmp_path / "book.ebk", jobs=1, **keywords).path.read_bytes()
+    log = log_without_times(capsys.readouterr().err)
     monkeypatch.setattr(workers, "SCANS_WORTH_PROCESSES", 2)
     pools = []
     monkeypatch.setattr(workers, "ChildProcesses", lambda count: pools.append(ready(count)) or pools[0])
-    assert encode(scans, tmp_path / "two.ebk", profile="compact", ocr=False, jobs=2).path.read_bytes() == alone
+    assert encode(scans, tmp_path / "book.ebk", jobs=2, **keywords).path.read_bytes() == alone
+    assert log_without_times(capsys.readouterr().err) == log != ""
     assert len(pools) == 1
 
 

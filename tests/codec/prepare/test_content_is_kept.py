@@ -242,3 +242,27 @@ def test_odd_sizes_give_pages(plan, size, split):
     pages = list(map(prepare_page, plans))
     assert [page.pixels.shape[1::-1] for page in pages] == [page.size for page in plans]
     assert {page.source.file for page in pages} == {"0.tif", "1.tif", "2.tif"}
+
+
+def test_the_outer_columns_of_a_ruled_page_are_kept(clean):
+    page = canvas(margin=14)
+    frames = page.columns(prose(700), 5, gap=10, size=7)
+    for x in [frame.box[0] - 10 for frame in frames] + [frames[-1].box[2] + 10]:
+        page.pixels[20:-20, x : x + 2], page.ink[20:-20, x : x + 2] = 0, 255
+    scan = scanned(page.page(), border=20)
+    pages = clean(scan)
+    assert len(pages) == 1
+    shown = laid_back(pages[0], scan.size).min(axis=2)
+    assert all(shown[slices(word.box)].min() < 128 for word in scan.truth.words)
+
+
+def test_a_caption_that_runs_up_the_edge_is_kept(clean):
+    caption = canvas((SIZE[1], 16), margin=2)
+    caption.line("The harbour at low water, from the north pier", align="centre")
+    page = canvas()
+    page.right = 250
+    page.picture("cgp", height=370)
+    strip = np.s_[:, -60 : -60 + len(caption.ink)]
+    page.pixels[strip], page.ink[strip] = np.rot90(caption.pixels), np.rot90(caption.ink)
+    scan = scanned(page.page(), border=20)
+    assert lost_marks(clean(scan), scan) == 0
