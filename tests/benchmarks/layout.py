@@ -104,19 +104,19 @@ def print_accuracy(corpus):
 
 
 def print_speed(corpus):
-    print(f"\n{'Median of a page':<24}{'megapixels':>11}{'CPU ms':>8}{'x separating its ink':>22}")
+    print(f"\n{'Median of a page':<24}{'megapixels':>11}{'CPU ms':>8}{'x the analysis':>22}")
     for book in TIMED_BOOKS:
         rows = []
         for page in as_scanned(corpus / book, TIMED_PAGES):
             start = time.process_time()
             analysis = page.analysed()
             foreground = analysis.foreground
-            separated = time.process_time()
+            analysed = time.process_time()
             analyse_layout(analysis)
-            rows.append((foreground.mask.size / 1e6, time.process_time() - separated, separated - start))
-        megapixels, layout_time, separation_time = np.median(rows, axis=0)
+            rows.append((foreground.mask.size / 1e6, time.process_time() - analysed, analysed - start))
+        megapixels, layout_time, analysis_time = np.median(rows, axis=0)
         print(
-            f"{Path(book).name:<24}{megapixels:>11.1f}{1000 * layout_time:>8.0f}{layout_time / separation_time:>22.1f}"
+            f"{Path(book).name:<24}{megapixels:>11.1f}{1000 * layout_time:>8.0f}{layout_time / analysis_time:>22.1f}"
         )
 
 
