@@ -93,8 +93,11 @@ cdef class Coder:
         if not valid:
             raise ValueError("a glyph is unknown or out of place, or there are too many")
 
-    def plane(self, Canvas canvas, int16_t[:, :, ::1] weights, leeway=None):
-        """The canvas' shades become what a decoder gets, and the weights what the model has learned."""
+    def plane(self, Canvas canvas, int16_t[:, :, ::1] weights, leeway=None, int leap=1):
+        """The canvas' shades become what a decoder gets, and the weights what the model has learned.
+
+        A doubtful pixel moves by `leap` shades.
+        """
         cdef Model model
         cdef Walk walk
         cdef Doubt doubt
@@ -115,8 +118,10 @@ cdef class Coder:
         if leeway is not None:
             if leeway.shape != (canvas.height, canvas.width):
                 raise TypeError("there must be a leeway for each pixel")
+            if leap not in (1, model.levels - 1):
+                raise ValueError("a pixel moves by one shade, or between paper and full ink")
             leeway_rows, original = np.ascontiguousarray(leeway), canvas.shades.copy()
-            doubt = Doubt(&leeway_rows[0, 0], &original[0, 0], canvas.width, canvas.height)
+            doubt = Doubt(&leeway_rows[0, 0], &original[0, 0], canvas.width, canvas.height, leap)
             walk.doubt = &doubt
         with nogil:
             for y in range(canvas.height):

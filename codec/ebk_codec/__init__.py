@@ -3,8 +3,20 @@
 from ebk_codec.api.editing import edit
 from ebk_codec.api.encoding import encode, ocr_languages, open_scan
 from ebk_codec.api.exporting import export
+from ebk_codec.api.proofing import PageProof, proof
 from ebk_codec.book import Book, Page
-from ebk_codec.container.entries import Graphic, Hit, Line, Pattern, PatternUse, Source, TextFrame, TocEntry, Word
+from ebk_codec.container.entries import (
+    Difference,
+    Graphic,
+    Hit,
+    Line,
+    Pattern,
+    PatternUse,
+    Source,
+    TextFrame,
+    TocEntry,
+    Word,
+)
 from ebk_codec.corrections.file import read_corrections, write_corrections
 from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection, Zone, ZoneKind
 from ebk_codec.encoder.result import EncodeResult
@@ -15,6 +27,7 @@ __all__ = [
     "Cancelled",
     "Corrections",
     "DamagedBookError",
+    "Difference",
     "EbkError",
     "EncodeResult",
     "Graphic",
@@ -24,6 +37,7 @@ __all__ = [
     "OptionError",
     "Page",
     "PageCorrection",
+    "PageProof",
     "Pattern",
     "PatternUse",
     "ScanCorrection",
@@ -38,6 +52,7 @@ __all__ = [
     "export",
     "ocr_languages",
     "open_scan",
+    "proof",
     "read_corrections",
     "write_corrections",
 ]

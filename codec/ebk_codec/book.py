@@ -6,7 +6,18 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, BinaryIO, Self, overload
 
-from ebk_codec.container.entries import Graphic, Hit, Line, Pattern, PatternUse, Source, TextFrame, TocEntry, Word
+from ebk_codec.container.entries import (
+    Difference,
+    Graphic,
+    Hit,
+    Line,
+    Pattern,
+    PatternUse,
+    Source,
+    TextFrame,
+    TocEntry,
+    Word,
+)
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import PageRecord
 from ebk_codec.errors import DamagedBookError
@@ -75,6 +86,11 @@ class Book:
     def options(self) -> dict[str, str | int | bool | None]:
         """The keywords of `encode` that make this book again."""
         return dict(self._file.summary.options)
+
+    @property
+    def proofread(self) -> bool:
+        """Whether the encoder compared the pages with their scans, so that an empty `review` means passed."""
+        return self._file.summary.proofread
 
     @property
     def toc(self) -> Sequence[TocEntry]:
@@ -162,8 +178,13 @@ class Page:
 
     @property
     def flags(self) -> Sequence[str]:
-        """Why the page deserves a human look."""
+        """Why the page deserves a human look, with the reasons of its `review`."""
         return self._record.flags
+
+    @property
+    def review(self) -> Sequence[Difference]:
+        """Where the page differs from its scan, the worst first. In a book that was proofread, none means passed."""
+        return self._record.review
 
     @property
     def outer(self) -> Box | None:

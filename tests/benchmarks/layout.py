@@ -115,9 +115,7 @@ def print_speed(corpus):
             analyse_layout(analysis)
             rows.append((foreground.mask.size / 1e6, time.process_time() - analysed, analysed - start))
         megapixels, layout_time, analysis_time = np.median(rows, axis=0)
-        print(
-            f"{Path(book).name:<24}{megapixels:>11.1f}{1000 * layout_time:>8.0f}{layout_time / analysis_time:>22.1f}"
-        )
+        print(f"{Path(book).name:<24}{megapixels:>11.1f}{1000 * layout_time:>8.0f}{layout_time / analysis_time:>22.1f}")
 
 
 def main():

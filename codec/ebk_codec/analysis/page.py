@@ -67,6 +67,10 @@ class PageAnalysis:
         self.pixels, self.metrics, self.bilevel, self.known = pixels, metrics, bilevel, known
         self.size = size_of(pixels)
 
+    def of(self, pixels: Pixels) -> "PageAnalysis":
+        """The analysis of another image of the same page."""
+        return PageAnalysis(pixels, self.metrics, bilevel=self.bilevel, known=self.known)
+
     @cached_property
     def cells(self) -> Cells:
         return Cells(self.pixels, self.metrics.height)

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from ebk_cext.thinning import keep_bridges
+from ebk_codec.analysis.faint_marks import are_deep
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import as_pixels, gaussian
 from ebk_codec.imaging.components import Components
@@ -22,8 +23,6 @@ GAP_GAIN = 0.4
 GAINING_HEIGHTS = (14, 30)
 # Between these, strokes lose the weight that the gain adds. Smaller type would lose its serifs with it.
 LEAN_HEIGHTS = (30, 46)
-# A mark with no pixel this dark is grain that the gain for hairlines has raised.
-PALEST_CORE = 150
 # In pixels. A lesser blur changes nothing.
 LEAST_SIGMA = 0.4
 
@@ -70,6 +69,6 @@ def _keep_clear_pixels(coverage: Pixels, darkness: Pixels) -> None:
 
 def _drop_grain(coverage: Pixels, darkness: Pixels) -> None:
     marks = Components(ink_mask(coverage))
-    if (is_grain := marks.peak(darkness) < PALEST_CORE).any():
+    if (is_grain := ~are_deep(marks, darkness)).any():
         grain = np.flatnonzero(marks.mask(is_grain))
         coverage.ravel()[grain] = np.minimum(darkness.ravel()[grain], EDGE - 1)

@@ -35,7 +35,7 @@ LEVEL_ENOUGH = 0.2
 # Where this fraction of the squares are dense with type, the sparse ones have no say.
 DENSE_PAGE = 0.1
 # In letters, the least and the greatest x-height band. The blur is at least so many pixels.
-BAND_HEIGHTS = (0.3, 3.5)
+BAND_HEIGHTS = (0.5, 3.5)
 LEAST_BLUR = 0.3
 # Many pieces of a line lack ascenders, so this quantile of them is taken.
 ASCENDING = 0.75

@@ -17,6 +17,7 @@ COMMANDS = {
     "edit": ("edit", "Change a book's title, contents or page labels."),
     "inspect": ("inspect", "Draw the layout over each page."),
     "extract": ("extract", "Write each stream as it is stored."),
+    "proof": ("proof", "Compare every page of a book with its scan."),
     "verify": ("verify", "Check every byte of a book."),
     "repair": ("repair", "Rebuild a damaged book from what is intact."),
 }

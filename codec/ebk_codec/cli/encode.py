@@ -74,9 +74,10 @@ def encode(inputs: tuple[Path, ...], output: Path, quiet: bool, **keywords: Any)
 
 def closing_figures(result: EncodeResult) -> str:
     ratio = result.raw_size / result.size
+    passed = "" if result.passed is None else f"; {result.passed:,} of {result.pages:,} passed proofreading"
     return (
         f"{counted(result.pages, 'page')}, {format_bytes(result.size)}, {result.size // result.pages:,} bytes a page, "
-        f"ratio {ratio:,.{0 if ratio >= 10 else 1}f}:1 to raw pixels"
+        f"ratio {ratio:,.{0 if ratio >= 10 else 1}f}:1 to raw pixels{passed}"
     )
 
 

@@ -49,6 +49,8 @@ def _facts(book: Json) -> Iterator[tuple[str, str]]:
         yield "labels", f"{labels[0]} to {labels[-1]}, on {counted(len(labels), 'page')}"
     words = sum(page["word_count"] for page in pages)
     yield "text", counted(words, "word") if words else "none"
+    passed = sum(not page["review"] for page in pages)
+    yield "proofread", f"{passed:,} of {counted(len(book['pages']), 'page')} passed" if book["proofread"] else "no"
     if book["toc"]:
         yield "contents", counted(len(book["toc"]), "entry", "entries")
     if kinds := Counter(graphic["kind"] for page in pages for graphic in page["graphics"]):

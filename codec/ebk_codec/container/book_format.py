@@ -11,7 +11,7 @@ from ebk_codec.container.values import Fields, array, choice, integer, invalid, 
 from ebk_codec.geometry import box_size
 
 _BLOCKS: tuple[BlockKind, ...] = ("text", "graphic", "line")
-_SUMMARY_KEYS = frozenset("mopcld")
+_SUMMARY_KEYS = frozenset("mopcldr")
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +24,7 @@ class Summary:
     has_contents: bool = False
     has_labels: bool = False
     has_dictionary: bool = False
+    proofread: bool = False
     # Keys from a later version, which editing must not drop.
     unknown: Mapping[str, object] = field(default_factory=dict)
 
@@ -36,6 +37,7 @@ def store_summary(summary: Summary) -> Fields:
         "c": int(summary.has_contents) or None,
         "l": int(summary.has_labels) or None,
         "d": int(summary.has_dictionary) or None,
+        "r": int(summary.proofread) or None,
         **summary.unknown,
     }
 
@@ -51,6 +53,7 @@ def load_summary(fields: Fields) -> Summary:
         has_contents=contents,
         has_labels=labels,
         has_dictionary=dictionary,
+        proofread=bool(integer(fields.get("r", 0), "the mark of proofreading", 0, 1)),
         unknown={key: value for key, value in fields.items() if key not in _SUMMARY_KEYS},
     )
 

@@ -86,6 +86,14 @@ class Source:
 
 
 @dataclass(frozen=True, slots=True)
+class Difference:
+    """A place where a page differs from its scan. What is cut off has its box at the nearest edge of the page."""
+
+    box: Box
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
 class Word:
     """A recognised word. `line` and `paragraph` count from 0 through the page, in reading order."""
 

@@ -26,6 +26,10 @@ MAX_LINES = 20_000
 MAX_PATTERN_USES = 4000
 MAX_WORDS = 200_000
 MAX_FLAGS = 100
+MAX_REVIEW = 100
+MAX_ERASED = 20_000
+# Of one polygon.
+MAX_CORNERS = 100_000
 
 # A raster may be this many pixels wider or higher than its box, so that a coder can fill its last block.
 RASTER_MARGIN = 16

@@ -3,11 +3,11 @@
 from typing import Literal
 
 from ebk_codec.container import limits, shapes
-from ebk_codec.container.entries import Direction, Graphic, GraphicKind, PatternUse, Role, Source, TextFrame
+from ebk_codec.container.entries import Difference, Direction, Graphic, GraphicKind, PatternUse, Role, Source, TextFrame
 from ebk_codec.container.records import MAX_SIGMA, STRAIGHT_TONE, TONE_KNOTS, GraphicRecord, Ink, PageRecord, Stream
 from ebk_codec.container.shapes import BLACK, POINT_UNITS, StreamOpener, StreamReferences
 from ebk_codec.container.values import Fields, array, binary, choice, integer, integers, invalid, row, string, trimmed
-from ebk_codec.geometry import IDENTITY, Affine, Size, area, box_size
+from ebk_codec.geometry import IDENTITY, Affine, Point, Size, area, box_size
 from ebk_codec.limits import MAX_PAGE_SIDE
 
 # Each is stored as its position.
@@ -38,6 +38,9 @@ def store_page(page: PageRecord, word_count: int, streams: list[Stream]) -> Fiel
         "u": [[int(use.id), int(use.dx), int(use.dy)] for use in page.patterns],
         "o": page.outer and shapes.store_box(shapes.clipped(page.outer, page.size)),
         "x": list(page.flags),
+        "r": [[shapes.store_box(shapes.clipped(each.box, page.size)), each.reason] for each in page.review],
+        "a": _store_polygon(page.scope),
+        "e": [[int(erases), _store_polygon(polygon)] for erases, polygon in page.erased],
         "w": word_count or None,
         "t": [_store_text(text, page.size) for text in page.texts],
     }
@@ -63,6 +66,9 @@ def load_page(fields: Fields, pattern_count: int, open_stream: StreamOpener) -> 
         patterns=tuple(_load_use(use, pattern_count) for use in each("u", "patterns", limits.MAX_PATTERN_USES)),
         outer=shapes.load_box(fields["o"], "the outer frame", size) if "o" in fields else None,
         flags=tuple(string(flag, "a flag") for flag in each("x", "flags", limits.MAX_FLAGS)),
+        review=tuple(_load_difference(item, size) for item in each("r", "differences", limits.MAX_REVIEW)),
+        scope=_load_polygon(fields.get("a", []), "the page's part of its scan"),
+        erased=tuple(_load_erasure(item) for item in each("e", "erased areas", limits.MAX_ERASED)),
     )
     shapes.check_overdraw((area(item.graphic.box) for item in page.graphics if item.raster), "graphics", size)
     shapes.check_overdraw((shapes.line_area(line) for line in page.lines if line.drawn), "lines", size)
@@ -190,6 +196,27 @@ def _load_graphic(value: object, size: Size, references: StreamReferences) -> Gr
         box, choice(kind, "a graphic's kind", _KINDS), shapes.load_boxes(captions, "a caption", box, size)
     )
     return GraphicRecord(graphic, None if raster is None else shapes.load_raster(raster, box_size(box), references))
+
+
+def _load_difference(value: object, size: Size) -> Difference:
+    place, reason = row(value, "a difference", 2)
+    return Difference(shapes.load_box(place, "a difference", size), string(reason, "a difference's reason"))
+
+
+def _load_erasure(value: object) -> tuple[bool, tuple[Point, ...]]:
+    erases, polygon = row(value, "an erased area", 2)
+    return bool(integer(erases, "an erased area", 0, 1)), _load_polygon(polygon, "an erased area")
+
+
+def _store_polygon(points: tuple[Point, ...]) -> list[int]:
+    return [max(-_LARGEST, min(round(value), _LARGEST)) for point in points for value in point]
+
+
+def _load_polygon(value: object, what: str) -> tuple[Point, ...]:
+    numbers = integers(value, what, 2 * limits.MAX_CORNERS, _LARGEST)
+    if len(numbers) % 2:
+        raise invalid(what)
+    return tuple(zip(numbers[::2], numbers[1::2], strict=True))
 
 
 def _load_use(value: object, pattern_count: int) -> PatternUse:

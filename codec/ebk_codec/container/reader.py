@@ -65,7 +65,10 @@ class BookFile:
         """All that the pages share."""
         labels = self.labels() if self.summary.has_labels else ()
         patterns = tuple(map(self.pattern, range(self.summary.pattern_count)))
-        return BookRecord(self.summary.metadata, self.summary.options, self.toc(), labels, patterns, self.dictionary())
+        summary = self.summary
+        return BookRecord(
+            summary.metadata, summary.options, self.toc(), labels, patterns, self.dictionary(), summary.proofread
+        )
 
     def toc(self) -> tuple[TocEntry, ...]:
         with self.blaming("the table of contents"):

@@ -4,8 +4,8 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
-from ebk_codec.container.entries import Graphic, Line, Pattern, PatternUse, Source, TextFrame, TocEntry
-from ebk_codec.geometry import Box, Colour, Size
+from ebk_codec.container.entries import Difference, Graphic, Line, Pattern, PatternUse, Source, TextFrame, TocEntry
+from ebk_codec.geometry import Box, Colour, Point, Size
 
 # "compact" is ink predicted from the book's glyph dictionary.
 Codec = Literal["jbig", "jpeg", "jxl", "avif", "compact"]
@@ -104,6 +104,12 @@ class PageRecord:
     outer: Box | None = None
     # Why the page deserves a human look.
     flags: tuple[str, ...] = ()
+    # Where the proofreader still finds the page to differ from its scan.
+    review: tuple[Difference, ...] = ()
+    # In page pixels, the page's part of a scan that was split.
+    scope: tuple[Point, ...] = ()
+    # What was erased on purpose: each polygon, over those before it, is erased or is not.
+    erased: tuple[tuple[bool, tuple[Point, ...]], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,3 +127,5 @@ class BookRecord:
     patterns: tuple[PatternRecord, ...] = ()
     # The glyph dictionary of the compact profile.
     dictionary: Stream | None = None
+    # Every page was compared with its scan.
+    proofread: bool = False

@@ -66,6 +66,7 @@ def pack_shared(book: BookRecord, kept: Kept) -> bytes:
         has_contents=bool(book.toc),
         has_labels=any(label is not None for label in book.labels),
         has_dictionary=book.dictionary is not None,
+        proofread=book.proofread or kept.summary.proofread,
     )
     shared = [_record_chunk(chunks.BOOK, book_format.store_summary(summary))]
     if summary.has_labels:

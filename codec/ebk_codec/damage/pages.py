@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from ebk_codec.container.entries import Line, Source, Word
+from ebk_codec.container.entries import Difference, Line, Source, Word
 from ebk_codec.container.faults import cause_of
-from ebk_codec.container.limits import MAX_FLAGS
+from ebk_codec.container.limits import MAX_FLAGS, MAX_REVIEW
 from ebk_codec.container.pages import StoredPage, pack_group
 from ebk_codec.container.reader import check_patterns
 from ebk_codec.container.records import Fill, GraphicRecord, Ink, PageRecord, Raster
@@ -42,8 +42,7 @@ class SavedPage:
         group, index = self.stored.group, self.stored.index
         if not self._lost:
             return group.copied(group.intact())
-        flags = (*self._record.flags[: MAX_FLAGS - 1], f"lost to damage: {', '.join(self._lost)}")
-        record = replace(self._record, flags=flags)
+        record = _marked(self._record, f"lost to damage: {', '.join(self._lost)}")
         crosses = tuple(line for box in self._holes for line in _cross(box))
         extensions = group.copied(group.intact(group.extensions()))
         try:
@@ -119,7 +118,13 @@ def lost_page(size: Size, dpi: int) -> PageRecord:
     width, height = size
     source = Source("", 0.0, ((0, 0), (width, 0), (width, height), (0, height)))
     crossed = _cross((0, 0, width, height))
-    return PageRecord(size, dpi, source, lines=crossed, flags=("lost to damage: the whole page",))
+    return _marked(PageRecord(size, dpi, source, lines=crossed), "lost to damage: the whole page")
+
+
+def _marked(record: PageRecord, reason: str) -> PageRecord:
+    """A page that has lost something no longer counts as passed."""
+    review = (Difference((0, 0, *record.size), reason), *record.review[: MAX_REVIEW - 1])
+    return replace(record, flags=(*record.flags[: MAX_FLAGS - 1], reason), review=review)
 
 
 def _cross(box: Box) -> tuple[Line, Line]:

@@ -5,17 +5,23 @@ from dataclasses import dataclass, field, replace
 import imagecodecs
 import numpy as np
 
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.page_kind import Kind
 from ebk_codec.analysis.type_size import TypeMetrics
-from ebk_codec.container.entries import Word
+from ebk_codec.container.entries import Difference, Word
 from ebk_codec.container.records import PageRecord
+from ebk_codec.encoder.proofing import WIDER_FRAME, Proofing
 from ebk_codec.encoder.steps import begin
-from ebk_codec.layers.page import code_layers
+from ebk_codec.layers.page import Layers, code_layers
+from ebk_codec.layout.model import Layout
 from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block, page_blocks
 from ebk_codec.prepare.apply import prepare_page
+from ebk_codec.prepare.model import PreparedPage
 from ebk_codec.prepare.planning.book import PagePlan
+from ebk_codec.prepare.widening import widened
+from ebk_codec.proofreader.review import UNREAD, review_of
 from ebk_codec.streams.jbig import decode_levels
 from ebk_codec.streams.plane import InkPlane
 from ebk_codec.text.ocr.page import read_words
@@ -34,11 +40,15 @@ class CodedPage:
     raw_size: int
     # Every pixel must come back, so nothing may be shared.
     exact: bool
+    # It was compared with its scan, as all but exact pages and placeholders are; and what that led to.
+    proofread: bool = False
+    remedies: tuple[str, ...] = ()
     words: tuple[Word, ...] = ()
     confidence: float = 0.0
     ocr_failure: str | None = None
     # The ink's leeway, compressed, where the compact coder is still to use it.
     leeway: bytes | None = field(default=None, repr=False)
+    leap: int = 1
 
     @property
     def type_height(self) -> float:
@@ -52,26 +62,32 @@ class CodedPage:
             return InkPlane(shades, len(ink.shades))
         leeway = np.empty(shades.shape, np.int8)
         imagecodecs.zstd_decode(self.leeway, out=leeway.view(np.uint8).ravel().data)
-        return InkPlane(shades, len(ink.shades), leeway)
+        return InkPlane(shades, len(ink.shades), leeway, self.leap)
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    page: PreparedPage
+    analysis: PageAnalysis
+    layout: Layout
+    layers: Layers
 
 
 def code_page(options: Options, plan: PagePlan) -> CodedPage:
-    page = prepare_page(plan)
-    begin("analysis")
-    analysis = page.analysed()
-    if plan.skew is None:
-        page = replace(page, source=replace(page.source, skew=analysis.typesetting.skew.angle))
-    begin("layout")
-    layout = analyse_layout(analysis, page.zones, rtl=options.rtl)
-    begin("layers")
-    layers = code_layers(page, analysis, layout, options)
-    reading = None
+    attempt, proofing = _attempt(options, plan), None
+    exact = not options.cleans_up and (attempt.page.bilevel or options.profile == "lossless")
+    if attempt.page.readable and not exact:
+        attempt, proofing = _proofread(options, plan, attempt)
+    page, analysis, layers = attempt.page, attempt.analysis, attempt.layers
+    record, plane, reading = layers.record, layers.plane, None
+    if not page.readable:
+        record = replace(record, review=(Difference((0, 0, *record.size), UNREAD),))
     if options.ocr:
         begin("OCR")
-        reading = read_words(analysis, layout, options.lang)
+        # Text and picture cannot disagree, if the words are read from what the book shows.
+        reading = read_words(analysis.of(proofing.drawn) if proofing else analysis, attempt.layout, options.lang)
     begin("blocks")
-    leeway = layers.plane.leeway if layers.plane and options.profile == "compact" else None
-    record = layers.record
+    leeway = plane.leeway if plane and options.profile == "compact" else None
     if reading and reading.failure:
         record = replace(record, flags=(*record.flags, f"it has no searchable text: {reading.failure}"))
     return CodedPage(
@@ -80,9 +96,39 @@ def code_page(options: Options, plan: PagePlan) -> CodedPage:
         analysis.metrics,
         plan.kind if page.bilevel else analysis.kind,
         raw_size=page.pixels.size // 8 if page.bilevel else page.pixels.size,
-        exact=not options.cleans_up and (page.bilevel or options.profile == "lossless"),
+        exact=exact,
+        proofread=proofing is not None,
+        remedies=tuple(proofing.remedies) if proofing else (),
         words=tuple(reading.words) if reading else (),
         confidence=float(reading.confidence) if reading else 0.0,
         ocr_failure=reading.failure if reading else None,
         leeway=None if leeway is None else bytes(imagecodecs.zstd_encode(leeway.tobytes(), 1)),
+        leap=plane.leap if plane else 1,
     )
+
+
+def _attempt(options: Options, plan: PagePlan) -> _Attempt:
+    page = prepare_page(plan)
+    begin("analysis")
+    analysis = page.analysed()
+    if plan.skew is None:
+        page = replace(page, source=replace(page.source, skew=analysis.typesetting.skew.angle))
+    begin("layout")
+    layout = analyse_layout(analysis, page.zones, rtl=options.rtl)
+    begin("layers")
+    return _Attempt(page, analysis, layout, code_layers(page, analysis, layout, options))
+
+
+def _proofread(options: Options, plan: PagePlan, attempt: _Attempt) -> tuple[_Attempt, Proofing]:
+    begin("proofreading")
+    proofing = Proofing(attempt.page, attempt.layers, options)
+    if (cut_off := proofing.cut_off()) and not plan.cut.by_hand:
+        begin("clean-up")
+        attempt = _attempt(options, widened(plan, cut_off, round(attempt.analysis.metrics.height)))
+        begin("proofreading")
+        proofing = Proofing(attempt.page, attempt.layers, options)
+        proofing.remedies[WIDER_FRAME] = None
+    proofing.mend()
+    record = proofing.layers.record
+    record = replace(record, review=review_of(proofing.findings.faults, record.size))
+    return replace(attempt, layers=replace(proofing.layers, record=record)), proofing

@@ -48,7 +48,8 @@ class Log:
         self.say(title_of(plan), *_decisions(plan, page, gutter), f"time: {times(survey | seconds)}")
 
     def finished(self, plan: PagePlan, record: PageRecord, seconds: Seconds) -> None:
-        self.say(title_of(plan), f"bytes: {_bytes(record)}", f"time: {times(seconds)}")
+        review = (f"review: {each.reason} at {_box(each.box)}" for each in record.review)
+        self.say(title_of(plan), f"bytes: {_bytes(record)}", *review, f"time: {times(seconds)}")
 
     def say(self, subject: str, *lines: str) -> None:
         self._logger.info("%s", "\n    ".join(map(printable, (f"{subject}:", *lines))))
@@ -75,6 +76,8 @@ def _decisions(plan: PagePlan, page: CodedPage, gutter: str) -> Iterator[str]:
     yield f"layout: text frames {len(record.texts)}, rules {len(record.lines)} ({drawn} as vectors)"
     yield from map(_picture, record.graphics)
     yield f"shades: {len(record.ink.shades) if record.ink else 'no ink layer'}"
+    if page.remedies:
+        yield f"mended: {', '.join(page.remedies)}"
     if page.words:
         yield f"words: {len(page.words)}, confidence {page.confidence:.0f}%"
     yield from (f"flag: {flag}" for flag in record.flags)

@@ -12,6 +12,7 @@ from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.drafting import CodedPage, code_page
 from ebk_codec.encoder.finishing import Finish, finish_page, own_ink
+from ebk_codec.encoder.held_pages import HeldShares
 from ebk_codec.encoder.journal import Lazy, key_of
 from ebk_codec.encoder.log import title_of
 from ebk_codec.encoder.result import EncodeResult
@@ -19,7 +20,8 @@ from ebk_codec.encoder.stages import Stages, stamp_of
 from ebk_codec.encoder.steps import Seconds
 from ebk_codec.options import Options
 from ebk_codec.patterns.database import Database, find_patterns
-from ebk_codec.prepare.planning.book import plan_book
+from ebk_codec.prepare.planning.book import PagePlan, plan_book
+from ebk_codec.proofreader.review import UNREAD
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.text.ocr.advice import language_advice
@@ -51,21 +53,22 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     database = stages.once("patterns", book_key, lambda: find_patterns(drafts))
     compact = options.profile == "compact"
     dictionary = stages.once("glyph matching", book_key, lambda: _glyphs(drafts, database, stages)) if compact else None
-    jobs = Lazy(len(keys), lambda n: Finish(drafts[n], database.occurrences.get(n, ()), compact, dictionary))
+    jobs = Lazy(len(keys), lambda n: _finish(plan.pages[n], drafts[n], database, n, dictionary))
     finish_keys = [key_of("finish", book_key, index) for index in range(len(keys))]
-    records = stages.run("finish", finish_page, jobs, finish_keys, titles, finished)
+    records = stages.run("finish", partial(finish_page, options), jobs, finish_keys, titles, finished)
 
-    book = BookRecord(job.metadata, asdict(options), patterns=database.patterns)
+    book = BookRecord(
+        job.metadata, asdict(options), patterns=database.patterns, proofread=options.profile != "lossless"
+    )
     if dictionary and any(record.ink and record.ink.stream.codec == "compact" for record in records):
         book = replace(book, dictionary=HeldStream("compact", dictionary))
     if options.ocr:
         texts = Lazy(len(keys), lambda index: _text_of(drafts[index]))
         structure = stages.step("labels and contents", lambda: find_structure(texts))
         book = replace(book, labels=tuple(structure.labels), toc=tuple(structure.toc))
-    raw_size, flagged, notes = _review(drafts, options)
-    pages = map(_with_own_text, records, drafts)
+    pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n]))
     size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force))
-    return EncodeResult(job.output, len(drafts), size, raw_size, (*job.notes, *plan.notes, *notes), flagged)
+    return _result(job, book, size, records, drafts, plan.notes)
 
 
 def _survey(
@@ -79,6 +82,12 @@ def _survey(
 
 def _tell(log: Callable[..., None], subjects: Sequence[object], index: int, result: object, seconds: Seconds) -> None:
     log(subjects[index], result, seconds)
+
+
+def _finish(plan: PagePlan, draft: CodedPage, database: Database, page: int, dictionary: bytes | None) -> Finish:
+    occurrences = database.occurrences.get(page, ())
+    patterns = {each.use.id: database.patterns[each.use.id] for each in occurrences}
+    return Finish(plan.scan, draft, occurrences, HeldShares(patterns, dictionary))
 
 
 def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> bytes | None:
@@ -96,19 +105,32 @@ def _text_of(draft: CodedPage) -> PageText:
 
 def _with_own_text(record: PageRecord, draft: CodedPage) -> tuple[PageRecord, Sequence[Word]]:
     """OCR may have been tried again since the record was finished, so its flags and words come from the draft."""
-    return replace(record, flags=draft.record.flags), draft.words
+    return replace(record, flags=_flags(record, draft)), draft.words
 
 
-def _review(drafts: Sequence[CodedPage], options: Options) -> tuple[int, dict[int, tuple[str, ...]], list[str]]:
-    """The book's raw size, its flagged pages, and notes on its text."""
-    raw_size, flagged, readings = 0, {}, []
-    for index, draft in enumerate(drafts):
+def _flags(record: PageRecord, draft: CodedPage) -> tuple[str, ...]:
+    """A placeholder's own flag says why it stands there."""
+    return (*draft.record.flags, *dict.fromkeys(each.reason for each in record.review if each.reason != UNREAD))
+
+
+def _result(
+    job: EncodeJob,
+    book: BookRecord,
+    size: int,
+    records: Sequence[PageRecord],
+    drafts: Sequence[CodedPage],
+    notes: Sequence[str],
+) -> EncodeResult:
+    raw_size, passed, flagged, readings = 0, 0, {}, []
+    for index, (record, draft) in enumerate(zip(records, drafts, strict=True)):
         raw_size += draft.raw_size
+        passed += not record.review
         readings.append((draft.confidence, len(draft.words)))
-        if draft.record.flags:
-            flagged[index] = draft.record.flags
-    advice = language_advice(readings, options.lang) if options.ocr else None
-    return raw_size, flagged, [advice] if advice else []
+        if flags := _flags(record, draft):
+            flagged[index] = flags
+    advice = language_advice(readings, job.options.lang) if job.options.ocr else None
+    notes = (*job.notes, *notes, *filter(None, [advice]))
+    return EncodeResult(job.output, len(drafts), size, raw_size, notes, flagged, passed if book.proofread else None)
 
 
 def _was_read(draft: CodedPage) -> bool:

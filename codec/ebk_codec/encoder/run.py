@@ -69,7 +69,7 @@ def run(
     sizes = sorted(width * height for width, height in (source.size for source in job.sources))
     jobs = jobs or default_jobs(sizes[len(sizes) // 2])
     try:
-        with cluster_workers(scheduler, cancel) if scheduler else local_workers(jobs, len(sizes), cancel) as workers:
+        with cluster_workers(scheduler, cancel) if scheduler else local_workers(jobs, cancel, len(sizes)) as workers:
             progress = Progress(callback, len(job.sources), job.options)
             result = make_book(job, Stages(workers, journal, progress, log, printable(job.output.name)))
     except EncoderFault as fault:

@@ -32,7 +32,10 @@ def timed(subject: str, step: str, work: Callable[[], Result]) -> tuple[Result, 
     finally:
         _starts.reset(token)
     starts.append(("", time.perf_counter()))
-    return result, {name: end - start for (name, start), (_, end) in pairwise(starts)}
+    seconds: Seconds = {}
+    for (name, start), (_, end) in pairwise(starts):
+        seconds[name] = seconds.get(name, 0) + end - start
+    return result, seconds
 
 
 def begin(step: str) -> None:

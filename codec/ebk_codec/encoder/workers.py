@@ -65,7 +65,8 @@ def default_jobs(page_pixels: int) -> int:
 
 
 @contextmanager
-def local_workers(jobs: int, scans: int, cancel: threading.Event | None) -> Iterator[Workers]:
+def local_workers(jobs: int, cancel: threading.Event | None, scans: int = 0) -> Iterator[Workers]:
+    """Threads; or processes, if so many `scans` are worth them."""
     own_threads = cv2.getNumThreads()
     cv2.setNumThreads(1)
     worth_processes = jobs > 1 and scans >= SCANS_WORTH_PROCESSES

@@ -48,6 +48,11 @@ class Components:
         """For each pixel its component, or -1."""
         return label_regions(self.runs, self.size)
 
+    def owners(self, places: Indices) -> Indices:
+        """The components of pixels of the mask, by their flat indices."""
+        starts = self.runs[:, 0].astype(np.int64) * self.size[0] + self.runs[:, 1]
+        return np.asarray(self.runs[np.searchsorted(starts, places, side="right") - 1, 3], np.int64)
+
     def box(self, index: int | np.integer) -> Box:
         return int(self.left[index]), int(self.top[index]), int(self.right[index]), int(self.bottom[index])
 

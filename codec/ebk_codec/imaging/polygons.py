@@ -67,11 +67,19 @@ def pixel_matrix(affine: Affine) -> NDArray[np.float64]:
 def drawn(polygons: Iterable[Polygon], size: Size, scale: float = 1) -> Mask:
     """The pixels that the polygons cover, once scaled."""
     mask = np.zeros(size[::-1], np.uint8)
-    for polygon in polygons:
+    for polygon in filter(None, polygons):
         # Corrections may put a point anywhere.
         points = np.clip((np.array(polygon) * scale - 0.5) * 2**SUBPIXEL_BITS, -(2**24), 2**24)
         cv2.fillPoly(mask, [points.round().astype(np.int32)], 1, shift=SUBPIXEL_BITS)
     return mask.view(bool)
+
+
+def drawn_in_layers(layers: Iterable[tuple[bool, Polygon]], size: Size, scale: float = 1) -> Mask:
+    """Each polygon sets or clears its pixels, over those before it."""
+    mask = np.zeros(size[::-1], bool)
+    for value, polygon in layers:
+        mask[drawn([polygon], size, scale)] = value
+    return mask
 
 
 def outlines(mask: Mask, tolerance: float) -> list[Polygon]:

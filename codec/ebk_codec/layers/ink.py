@@ -7,15 +7,11 @@ from numpy.typing import NDArray
 from ebk_cext.colours import reduce_colours
 from ebk_codec.analysis.strokes import BAND, EDGE, ink_mask
 from ebk_codec.geometry import Pixels
-from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.imaging.arrays import as_pixels
 from ebk_codec.imaging.morphology import square
 from ebk_codec.streams.plane import InkPlane
 
 EVEN_SHADES = (0, 85, 170, 255)
-# A mark with no pixel this dark is grain.
-FAINTEST_MARK = 96
-# Pencil is raised so much, or its faint parts would fall short of the palest shade.
-PENCIL_GAIN = 2.0
 # The blur that tells the ragged edge pixels of a bilevel scan from its firm ones.
 RAGGED_SIGMA = 0.8
 # Teeth are fewer than this many pixels apart.
@@ -47,16 +43,11 @@ def two_shades(darkness: Pixels, coverage: Pixels, price: float) -> InkPlane:
     return InkPlane(ink_mask(coverage), 2, leeway & _in_band(darkness))
 
 
-def four_shades(
-    darkness: Pixels, coverage: Pixels, price: float, pencil: Mask | None = None
-) -> tuple[InkPlane, tuple[int, ...]]:
+def four_shades(darkness: Pixels, coverage: Pixels, price: float) -> tuple[InkPlane, tuple[int, ...]]:
     """Also returns each shade's coverage. The shades come from moment-preserving colour reduction."""
-    near = as_pixels(cv2.dilate(as_pixels(coverage >= FAINTEST_MARK), square(3)))
+    near = as_pixels(cv2.dilate(ink_mask(coverage), square(3)))
     values = coverage * near
     shades = _shade_values(values[::2][near[::2].view(bool)])
-    if pencil is not None:
-        raised = np.minimum(PENCIL_GAIN * coverage[pencil], shades[1]).astype(np.uint8)
-        values[pencil] = np.maximum(values[pencil], raised)
     # The middle cut is the stroke's edge itself, so that strokes are the same in two shades and in four.
     cuts = np.array([(shades[0] + shades[1]) / 2, EDGE - 0.5, (shades[2] + shades[3]) / 2])
     distances = np.arange(256)[:, None] - cuts

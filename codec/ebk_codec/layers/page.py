@@ -1,17 +1,19 @@
 """Turns an analysed page into its layers: paper, pictures and ink."""
 
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 
 import cv2
 import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, Ink, PageRecord, Raster
-from ebk_codec.geometry import Pixels, Size, area, box_size, size_of, slices
+from ebk_codec.corrections.model import Zone
+from ebk_codec.geometry import Size, area, box_size, size_of, slices
 from ebk_codec.imaging.arrays import Floats
+from ebk_codec.imaging.polygons import Polygon
 from ebk_codec.layers.colour_layers import CodedColourLayer, code_colour_layer, ink_colour_layer, paper_layer
 from ebk_codec.layers.ink import four_shades, ragged_plane, two_shades
-from ebk_codec.layers.pencil import pencil_among_print
 from ebk_codec.layers.pictures import code_picture
 from ebk_codec.layers.quality import Budget, budget_for, ink_levels
 from ebk_codec.layers.smoothing_fit import bilevel_smoothing, fit_smoothing
@@ -51,12 +53,19 @@ def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, opti
         lines=layout.lines,
         outer=layout.outer,
         flags=page.flags + layout.flags,
+        scope=page.scope,
+        erased=_erased(page.zones),
     )
     if page.bilevel:
         return _bilevel_layers(record, page, analysis, layout, options)
     if options.profile == "lossless":
         return Layers(replace(record, paper=_exact_paper(page)))
     return _toned_layers(record, page, analysis, layout, options)
+
+
+def _erased(zones: tuple[Zone, ...]) -> tuple[tuple[bool, Polygon], ...]:
+    """A later zone of another kind takes back what it covers."""
+    return tuple(dropwhile(lambda each: not each[0], ((zone.kind == "background", zone.points) for zone in zones)))
 
 
 def _exact_paper(page: PreparedPage) -> Fill:
@@ -74,13 +83,14 @@ def _bilevel_layers(
     if not cv2.countNonZero(plane.shades):
         return Layers(record)
     sigma, tone = bilevel_smoothing(analysis.metrics.height)
-    stream = HeldStream("jbig", encode_levels(_shades_for_now(plane, options), 2))
+    plane = _chosen(plane, options)
+    stream = HeldStream("jbig", encode_levels(plane.shades, 2))
     return Layers(replace(record, ink=Ink(stream, sigma=sigma, tone=tone)), plane)
 
 
-def _shades_for_now(plane: InkPlane, options: Options) -> Pixels:
+def _chosen(plane: InkPlane, options: Options) -> InkPlane:
     """The compact coder makes its own choice, once the book's dictionary is known."""
-    return plane.shades if options.profile == "compact" else choose_shades(plane)
+    return plane if options.profile == "compact" else InkPlane(choose_shades(plane), plane.levels)
 
 
 def _toned_layers(
@@ -95,19 +105,18 @@ def _toned_layers(
     graphics = tuple(_coded_graphic(entry, split, budget, page.dpi) for entry in record.graphics)
     record = replace(record, paper=paper.fill, graphics=graphics)
 
-    pencil = None if options.text_shades == 2 else pencil_among_print(analysis.foreground, layout, height)
-    if ink_levels(options, analysis.metrics, has_pencil=pencil is not None) == 4:
-        plane, table = four_shades(split.darkness, split.coverage, budget.shade_price, pencil)
+    if ink_levels(options, analysis.metrics) == 4:
+        plane, table = four_shades(split.darkness, split.coverage, budget.shade_price)
     else:
         plane, table = two_shades(split.darkness, split.coverage, budget.leeway_price), (0, 255)
     if not cv2.countNonZero(plane.shades):
         return Layers(record)
-    shades = _shades_for_now(plane, options)
-    hard = hard_coverage(shades, table)
+    plane = _chosen(plane, options)
+    hard = hard_coverage(plane.shades, table)
     sigma, tone = fit_smoothing(hard, split.darkness, height)
     wanted = ink_colour_layer(page.pixels, _under_ink(paper, split), toned(blurred(hard, sigma), tone))
     colour = code_colour_layer(wanted, budget, BLACK, full_chroma=True).fill
-    ink = Ink(HeldStream("jbig", encode_levels(shades, plane.levels)), table, colour, sigma, tone)
+    ink = Ink(HeldStream("jbig", encode_levels(plane.shades, plane.levels)), table, colour, sigma, tone)
     return Layers(replace(record, ink=ink), plane)
 
 

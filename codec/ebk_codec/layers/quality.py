@@ -53,10 +53,10 @@ def bit_price(step: float) -> float:
     return 0.13 * step**2
 
 
-def ink_levels(options: Options, metrics: TypeMetrics, *, has_pencil: bool) -> int:
+def ink_levels(options: Options, metrics: TypeMetrics) -> int:
     if options.text_shades != "auto":
         return options.text_shades
-    if metrics.x_height < SMALL_TYPE or has_pencil:
+    if metrics.x_height < SMALL_TYPE:
         return 4
     # The larger the type, the higher the quality at which a second plane is worth its bytes.
     return 4 if options.quality > 70 + 20 * math.log2(metrics.x_height / SMALL_TYPE) else 2

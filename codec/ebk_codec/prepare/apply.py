@@ -44,7 +44,7 @@ PLATE_INSET = 0.4
 
 
 def prepare_page(plan: PagePlan) -> PreparedPage:
-    scan, plan = _read(plan)
+    scan, plan, readable = _read(plan)
     metrics = plan.metrics or usual_type(plan.dpi * USUAL_TYPE_INCHES)
     cut = plan.cut
     zones = tuple(Zone(zone.kind, moved(zone.points, inverted(cut.to_scan))) for zone in plan.zones)
@@ -54,7 +54,20 @@ def prepare_page(plan: PagePlan) -> PreparedPage:
     )
     untouched = scan.jpeg is not None and (pixels is scan.pixels or np.array_equal(pixels, scan.pixels))
     jpeg = scan.jpeg if untouched else None
-    return PreparedPage(pixels, plan.dpi, metrics, source, scan.bilevel, jpeg, zones, plan.flags, _known(plan))
+    return PreparedPage(
+        scan.pixels,
+        pixels,
+        plan.dpi,
+        metrics,
+        source,
+        scan.bilevel,
+        jpeg,
+        zones,
+        plan.flags,
+        _known(plan),
+        cut.scope,
+        readable,
+    )
 
 
 def _known(plan: PagePlan) -> Known:
@@ -70,19 +83,19 @@ def _known(plan: PagePlan) -> Known:
     )
 
 
-def _read(plan: PagePlan) -> tuple[Scan, PagePlan]:
-    """The scan and its plan; or, where it cannot be read and may be skipped, a page that says so."""
+def _read(plan: PagePlan) -> tuple[Scan, PagePlan, bool]:
+    """The scan, its plan and True; or, where it cannot be read and may be skipped, a page that says so."""
     problem = plan.scan.problem
     if problem is None:
         try:
-            return read_scan(plan.scan, keep_values=not plan.cleans_up), plan
+            return read_scan(plan.scan, keep_values=not plan.cleans_up), plan, True
         except InputError as error:
             if not plan.skip_bad:
                 raise
             problem = str(error)
     scan = placeholder_scan(plan.scan, problem, plan.size)
     flag = f"a placeholder stands in for this page: {problem}"
-    return scan, replace(plan, cut=Cut.whole(plan.size), skew=0.0, zones=(), flags=(flag,), cleans_up=False)
+    return scan, replace(plan, cut=Cut.whole(plan.size), skew=0.0, zones=(), flags=(flag,), cleans_up=False), False
 
 
 def _cleaned(scan: Scan, plan: PagePlan, metrics: TypeMetrics, zones: tuple[Zone, ...]) -> Pixels:

@@ -5,7 +5,7 @@ import numpy as np
 
 from ebk_codec.analysis.background import paper_level
 from ebk_codec.analysis.cells import Cells
-from ebk_codec.analysis.faint_marks import PALE_PRINT, pale_print, pencil_strokes, sample_step
+from ebk_codec.analysis.faint_marks import DEEP, PALE_PRINT, are_deep, pale_print, sample_step
 from ebk_codec.geometry import Box, Pixels, grown, size_of, slices
 from ebk_codec.imaging.arrays import (
     Mask,
@@ -37,20 +37,8 @@ MIN_INK_SAMPLES = 50
 # Full ink lies within this fraction of the way from black to paper; bare paper has this fraction of its level.
 INK_CORE = 0.2
 CLEAR = 0.75
-# A mark counts where it has this fraction of the ink's depth, or is this much darker than what is right beside it, or
-# this colourful. Show-through is pale and blurred.
-DEEP_MARK = 0.45
-SHARP_MARK = 0.09
-COLOURED_MARK = 0.16
-# A sharp mark is this many times as deep as the grain. It, and its fringe, lie these fractions below the white point.
-ABOVE_GRAIN = 1.3
-BELOW_WHITE = (0.03, 0.01)
-# A pale mark is sure in this fraction of it.
-SURE_FRACTION = 0.15
-# In type heights: the widest sharp stroke, the shortest pale mark, and how far a dot and a fringe lie from one.
-THIN_STROKE = 0.25
-SHORTEST_MARK = 0.3
-DOT_REACH = 0.4
+# A mark's fringe lies this fraction below the white point, and reaches this many type heights from its deep part.
+BELOW_WHITE = 0.01
 FRINGE_REACH = 0.2
 # The unsharp mask: its radius in type heights, and its strength.
 SHARPEN_RADIUS = 1 / 40
@@ -69,13 +57,13 @@ def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: f
     flat = as_pixels(cv2.divide(pixels, spread(level, cell, size), scale=PAPER))
     grey = luma(flat)
     step = sample_step(type_height)
-    small = shrunk(flat, step)
-    depths = as_pixels(cv2.LUT(luma(small), _DEPTHS))
-    deep, on_paper = 255 * PALE_PRINT * (1 - black), resized(paper, size_of(small))
-    pale = (pale_print(depths, deep, type_height) & on_paper) | pencil_strokes(depths, on_paper, deep, type_height)
+    small, full = shrunk(flat, step), 255 * (1 - black)
+    # In whichever channel a mark is darkest.
+    depths = as_pixels(cv2.LUT(~strongest_channel(~small), _DEPTHS))
+    pale = pale_print(depths, PALE_PRINT * full, type_height) & resized(paper, size_of(small))
     white = _white_point(grey, paper & ~dilated(resized(pale, size_of(paper)), 3), cell, black)
     blacks, sharp = _ink_colour(flat, grey, black), _sharpened(flat, type_height)
-    marked = enlarged(_marked(small, black, white, type_height / step), step, size)
+    marked = enlarged(_marked(depths, full, white, type_height / step), step, size)
     page = as_pixels(cv2.copyTo(_stretched(sharp, blacks, white), marked.view(np.uint8), np.full_like(sharp, 255)))
     if pale.any():
         # The white point that suits grain and show-through would bleach pale print.
@@ -128,25 +116,11 @@ def _sharpened(flat: Pixels, type_height: float) -> Pixels:
     return as_pixels(cv2.addWeighted(flat, 1 + SHARPEN_AMOUNT, soft, -SHARPEN_AMOUNT, 0))
 
 
-def _marked(small: Pixels, black: float, white: float, type_height: float) -> Mask:
-    """On and beside every deep, thin or colourful mark. Grain, specks and show-through are elsewhere."""
-    grey = luma(small)
-    least = max(SHARP_MARK * PAPER, ABOVE_GRAIN * (PAPER - white))
-    sharp = morphed(grey, cv2.MORPH_BLACKHAT, max(5, THIN_STROKE * type_height)) > least
-    dark = grey < PAPER * (1 - DEEP_MARK * (1 - black))
-    certain = dark | (sharp & (grey < white - BELOW_WHITE[0] * PAPER))
-    darkest = grey
-    if small.ndim == 3:
-        red, green, blue = cv2.split(small)
-        darkest = as_pixels(cv2.min(cv2.min(red, green), blue))
-        certain |= cv2.subtract(strongest_channel(small), darkest) > COLOURED_MARK * PAPER
-    parts = Components(darkest < white - BELOW_WHITE[1] * PAPER)
-    sure = parts.overlap(certain)
-    deep = parts.overlap(dark) > 0
-    real = deep | ((sure >= SURE_FRACTION * parts.area) & (parts.longer >= SHORTEST_MARK * type_height))
-    # The dot of a pale i is as small as a speck, but lies beside its stem.
-    real |= (sure > 0) & (parts.overlap(dilated(parts.mask(real), 2 * DOT_REACH * type_height)) > 0)
-    return dilated(parts.mask(real) & dilated(certain, 2 * FRINGE_REACH * type_height), 3)
+def _marked(depths: Pixels, full: float, white: float, type_height: float) -> Mask:
+    """On and beside the deep marks. Grain, specks and show-through are elsewhere."""
+    marks = Components(depths > 255 * (1 + BELOW_WHITE - white / PAPER))
+    near = dilated(depths >= DEEP * full, 2 * FRINGE_REACH * type_height)
+    return dilated(marks.mask(are_deep(marks, depths, full)) & near, 3)
 
 
 def _restore_pictures(page: Pixels, flat: Pixels, pictures: Mask, cells: Box, cell: int) -> None:

@@ -7,10 +7,12 @@ from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Source
 from ebk_codec.corrections.model import Zone
 from ebk_codec.geometry import Pixels
+from ebk_codec.imaging.polygons import Polygon
 
 
 @dataclass(frozen=True)
 class PreparedPage:
+    scan: Pixels = field(repr=False)
     pixels: Pixels = field(repr=False)
     dpi: int
     # Only the analysis of the page has the final type size.
@@ -25,6 +27,10 @@ class PreparedPage:
     # Why the page deserves a human look.
     flags: tuple[str, ...] = ()
     known: Known = NOTHING_KNOWN
+    # In page pixels, the page's part of a scan that was split.
+    scope: Polygon = ()
+    # False for a placeholder.
+    readable: bool = True
 
     def analysed(self) -> PageAnalysis:
         return analyse_page(self.pixels, self.expected_type, bilevel=self.bilevel, known=self.known)

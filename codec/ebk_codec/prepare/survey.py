@@ -17,7 +17,7 @@ from ebk_codec.errors import InputError
 from ebk_codec.geometry import Pixels, Size
 from ebk_codec.imaging.arrays import Mask, shrunk
 from ebk_codec.imaging.morphology import bounds, dilated
-from ebk_codec.imaging.polygons import Polygon, Quad, corners, drawn, moved, outlines, turned_back
+from ebk_codec.imaging.polygons import Polygon, Quad, corners, drawn, levelled_extent, moved, outlines, turned_back
 from ebk_codec.options import Options
 from ebk_codec.prepare.frame.borders import Leaf, find_leaf
 from ebk_codec.prepare.frame.content import find_content
@@ -115,7 +115,7 @@ class _Surveyor:
         level = without_crumbs(self.map.levelled(skew.angle))
         leaf = find_leaf(level)
         whole = self._page(level, leaf, corners((0, 0, *self.size), turned_back(0)), skew, measured, self.letters)
-        gutter = self._gutter(level, leaf, skew, options, correction)
+        gutter = self._gutter(level, leaf, whole, options, correction)
         if gutter is None or gutter.verdict == "no":
             return ScanSurvey(typesetting, whole, gutter, bilevel=self.bilevel)
         left, right = gutter.halves(self.size)
@@ -123,22 +123,20 @@ class _Surveyor:
         return ScanSurvey(typesetting, whole, gutter, halves, self.bilevel)
 
     def _gutter(
-        self, level: PageMap, leaf: Leaf, skew: Skew, options: Options, correction: ScanCorrection
+        self, level: PageMap, leaf: Leaf, whole: PageSurvey, options: Options, correction: ScanCorrection
     ) -> Gutter | None:
         if correction.split == "no" or self.size[0] < 4:
             return None
         if correction.split is not None:
             height = self.size[1]
-            run = math.tan(math.radians(skew.angle)) * height / 2
+            run = math.tan(math.radians(whole.skew.angle)) * height / 2
             return Gutter("told", (correction.split - run, 0), (correction.split + run, height))
         if options.split == "yes":
             return replace(find_gutter(level, leaf), verdict="told")
-        left, top, right, bottom = leaf.box
-        return (
-            find_gutter(level, leaf)
-            if options.split == "auto" and right - left >= MIN_ASPECT * (bottom - top)
-            else None
-        )
+        # On a cover, what passes for paper may be a line of light lettering.
+        left, top, right, bottom = levelled_extent(whole.leaf, whole.skew.angle) if whole.look.kind == "cover" else leaf.box
+        is_wide = right - left >= MIN_ASPECT * (bottom - top)
+        return find_gutter(level, leaf) if options.split == "auto" and is_wide else None
 
     def _half(self, region: Quad, gutter: Gutter, correction: PageCorrection) -> PageSurvey:
         printed = self.printed & self._marks_in(drawn([region], self.map.size, 1 / self.map.cell))

@@ -1,5 +1,7 @@
 """Settles the doubtful pixels of a page's ink so that its JBIG stream is small: rule 2 of the ink guarantee."""
 
+import numpy as np
+
 from ebk_cext.doubt import cheapest_shades
 from ebk_codec.geometry import Pixels
 from ebk_codec.streams.plane import InkPlane
@@ -15,4 +17,7 @@ def choose_shades(plane: InkPlane) -> Pixels:
     """
     if plane.leeway is None:
         return plane.shades
+    if plane.leap == 3:
+        chosen = cheapest_shades((plane.shades == 3).view(np.uint8), plane.leeway, 2, SWEEPS)
+        return np.where(plane.leeway != 0, chosen * np.uint8(3), plane.shades)
     return cheapest_shades(plane.shades, plane.leeway, plane.levels, SWEEPS)

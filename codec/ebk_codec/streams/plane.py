@@ -1,7 +1,8 @@
 """A page's ink as the coders take it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,3 +19,12 @@ class InkPlane:
     # may move one shade in the direction of the sign, if that saves more than the magnitude in eighths of a bit
     # and leaves every stroke and hole as it was. With four shades, strokes are the pixels of shades 2 and 3.
     leeway: NDArray[np.int8] | None = field(default=None, repr=False)
+    # 3 where two shades have had faint ones added: a doubtful pixel then moves between paper and full ink.
+    leap: int = 1
+
+    def changed_to(self, shades: Pixels) -> "InkPlane":
+        """What has changed, and what touches it, is no longer in doubt."""
+        if self.leeway is None:
+            return replace(self, shades=shades)
+        settled = cv2.dilate(cv2.compare(shades, self.shades, cv2.CMP_NE), np.ones((3, 3), np.uint8))
+        return replace(self, shades=shades, leeway=self.leeway & ~settled.view(np.int8))

@@ -1,18 +1,18 @@
 """The state of correcting a book: the page, its scan, the tool, and what is chosen."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ebk_codec import Book, DamagedBookError, ScanCorrection, Zone, ZoneKind
+from ebk_codec import Book, DamagedBookError, Difference, Page, ScanCorrection, Zone, ZoneKind
 from ebk_reader.correcting import shapes
 from ebk_reader.correcting.draft import Draft
 from ebk_reader.correcting.ledger import Ledger
-from ebk_reader.correcting.scan_geometry import ScanGeometry, Side, read_geometry, side_of
+from ebk_reader.correcting.scan_geometry import ScanGeometry, Side, read_geometry, side_of, to_scan
 from ebk_reader.model.fetching import Cache, PageWorkers, Urgency
-from ebk_reader.model.geometry import Point, clamp
+from ebk_reader.model.geometry import Point, around, clamp, corners
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.viewport import Viewport
 
@@ -20,6 +20,9 @@ Tool = Literal["select", "rectangle", "polygon", "crop", "split", "skew"]
 
 SKEW_STEP = 0.1
 _SCANS_KEPT = 2
+# The window holds a place to review so many times, with at most so many of its pixels to one of the scan's.
+_AROUND_PLACE = 1.5
+_CLOSEST = 2.0
 
 
 class GeometryOf(NamedTuple):
@@ -42,12 +45,17 @@ class Editor:
         self.preview: Draft | None = None
         # Why the encoder flagged each page; None while the book is being looked through.
         self.flags: dict[int, tuple[str, ...]] | None = None
+        # The place of this page's review that is being looked at, and whether the page is shown instead of its scan.
+        self.place: Difference | None = None
+        self.shows_page = False
+        self._is_in_view = True
+        self._reviews: dict[int, Sequence[Difference]] = {}
         self.viewport = Viewport([reading.book.page_sizes[self.page]], reading.dpi, ui_scale)
         self._side: Side = "whole"
         self._geometry: ScanGeometry | None = None
         self._workers = PageWorkers(reading.background)
         self._geometries = Cache(self._workers, self._read_geometry, lambda _: 1, _SCANS_KEPT)
-        reading.background.run(partial(_flags_of, reading.book), partial(setattr, self, "flags"), lambda _: None)
+        reading.background.run(partial(_flagged_pages, reading.book), self._take_flags, lambda _: None)
 
     @property
     def draft(self) -> Draft | None:
@@ -69,12 +77,25 @@ class Editor:
     def side(self, side: Side) -> None:
         self._side = side
 
+    @property
+    def review(self) -> Sequence[Difference]:
+        return self._reviews.get(self.page, ())
+
+    @property
+    def place_outline(self) -> shapes.Outline:
+        """On the scan."""
+        if not (self.place and self._geometry):
+            return ()
+        return tuple(to_scan(self._geometry.pages[self.page], corner) for corner in corners(self.place.box))
+
     def fetch(self) -> None:
         self._geometries.want(Urgency.VISIBLE, map(GeometryOf, range(self.page, min(self.page + 2, self.count))))
         if self._geometry is None and (geometry := self._geometries.held.get(GeometryOf(self.page))):
             self._geometry, self._side = geometry, side_of(geometry.pages[self.page])
             self.viewport.sizes = [geometry.scan.size]
             self.viewport.resize(self.viewport.window)
+        if self._geometry and not self._is_in_view:
+            self._bring_into_view()
 
     def use_scans(self, path: Path) -> None:
         self.reading.inputs = [str(path)]
@@ -91,7 +112,7 @@ class Editor:
     def go_to(self, page: int) -> None:
         page = max(0, min(page, self.count - 1))
         if page != self.page:
-            self.page, self.chosen, self.preview = page, None, None
+            self.page, self.chosen, self.preview, self.place = page, None, None, None
             if self._geometry and page in self._geometry.pages:
                 self._side = side_of(self._geometry.pages[page])
             else:
@@ -104,9 +125,31 @@ class Editor:
         self.go_to(self.page + rows)
 
     def go_to_flagged(self, direction: int) -> None:
-        """The next flagged page that way, round the end of the book."""
-        if self.flags:
+        """The next place to review that way, or the next flagged page, round the end of the book."""
+        review = self.review
+        here = review.index(self.place) if self.place in review else -1 if direction > 0 else 0
+        if 0 <= here + direction < len(review):
+            self._look_at(review[here + direction])
+        elif self.flags:
             self.go_to(min(self.flags, key=lambda page: (direction * (page - self.page) - 1) % self.count))
+            self._look_at(self.review[0 if direction > 0 else -1] if self.review else None)
+
+    def flick(self) -> None:
+        self.shows_page = not self.shows_page
+
+    def _look_at(self, place: Difference | None) -> None:
+        self.place, self._is_in_view = place, False
+
+    def _bring_into_view(self) -> None:
+        """Large enough to judge, as far as the window holds it."""
+        self._is_in_view = True
+        view, outline = self.viewport, self.place_outline
+        if outline:
+            left, top, right, bottom = around(outline)
+            fitting = min(view.window[0] / (right - left + 1), view.window[1] / (bottom - top + 1)) / _AROUND_PLACE
+            view.zoom_to(view.magnification * min(fitting, _CLOSEST) / view.desk.place(0).scale)
+            x, y = view.to_window(0, ((left + right) / 2, (top + bottom) / 2))
+            view.scroll(x - view.window[0] / 2, y - view.window[1] / 2)
 
     def commit(self, draft: Draft, series: Hashable = None) -> None:
         self.preview = None
@@ -193,14 +236,18 @@ class Editor:
     def close(self) -> None:
         self._workers.stop()
 
+    def _take_flags(self, pages: list[Page]) -> None:
+        self.flags = {page.index: tuple(page.flags) for page in pages}
+        self._reviews = {page.index: page.review for page in pages}
+
     def _read_geometry(self, key: GeometryOf) -> ScanGeometry:
         return read_geometry(self.reading.book, self.reading.path, self.reading.inputs, key.page)
 
 
-def _flags_of(book: Book) -> dict[int, tuple[str, ...]]:
-    flags = {}
-    for page in range(len(book)):
+def _flagged_pages(book: Book) -> list[Page]:
+    flagged = []
+    for page in book:
         with suppress(DamagedBookError):
-            if reasons := book[page].flags:
-                flags[page] = tuple(reasons)
-    return flags
+            if page.flags:
+                flagged.append(page)
+    return flagged

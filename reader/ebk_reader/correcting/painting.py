@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from PIL import Image, ImageDraw
 
-from ebk_codec import ZoneKind
+from ebk_codec import Book, Page, ZoneKind
 from ebk_reader.correcting.draft import Draft
+from ebk_reader.correcting.scan_geometry import to_page
 from ebk_reader.correcting.shapes import Outline
 from ebk_reader.model.geometry import Box, scaled_size
 
@@ -19,6 +20,7 @@ ZONE_COLOURS: Mapping[ZoneKind, str] = {
 FRAME_COLOUR = "#08a5b2"
 SPLIT_COLOUR = "#e11d48"
 _CUT_AWAY = (15, 18, 25, 120)
+_NO_PAGE = (200, 200, 200)
 _FOUND_ALPHA, _OWN_ALPHA = 26, 66
 _OVERSAMPLING = 2
 
@@ -30,11 +32,30 @@ class Painting:
     # In pixels of the scan at `scale`.
     box: Box
     ui_scale: float
+    # The page that is shown in place of its scan.
+    page: tuple[Book, int] | None = None
+    # A place to review is seen without the zones' tints.
+    tinted: bool = True
 
     def shows_same_as(self, other: "Painting") -> bool:
-        return self.draft.geometry is other.draft.geometry and (self.scale, self.box) == (other.scale, other.box)
+        alike = (self.scale, self.box, self.page) == (other.scale, other.box, other.page)
+        return self.draft.geometry is other.draft.geometry and alike
+
+    def laid_back(self, page: Page) -> Image.Image:
+        """The finished page, where it lay on its scan."""
+        reduced = min(1.0, self.scale)
+        left, top, right, bottom = self.box
+        (c, f), (a, d), (b, e) = (
+            [reduced * value for value in to_page(page.source, (x / self.scale, y / self.scale))]
+            for x, y in ((left, top), (left + 1, top), (left, top + 1))
+        )
+        size, matrix = (right - left, bottom - top), (a - c, b - c, c, d - f, e - f, f)
+        image = page.render(reduced).convert("RGB")
+        return image.transform(size, Image.Transform.AFFINE, matrix, Image.Resampling.BICUBIC, fillcolor=_NO_PAGE)
 
     def scan(self) -> Image.Image:
+        if self.page:
+            return self.laid_back(self.page[0][self.page[1]])
         scan = self.draft.geometry.scan
         width, height = scaled_size(scan.size, self.scale)
         left, top, right, bottom = self.box
@@ -55,7 +76,8 @@ class Painting:
             pen.polygon(self._placed(frame), fill=(0, 0, 0, 0))
         for zone in draft.zones:
             own, colour = draft.is_own(zone), ZONE_COLOURS[zone.kind]
-            pen.polygon(self._placed(zone.points), fill=f"{colour}{_OWN_ALPHA if own else _FOUND_ALPHA:02x}")
+            if self.tinted:
+                pen.polygon(self._placed(zone.points), fill=f"{colour}{_OWN_ALPHA if own else _FOUND_ALPHA:02x}")
             self._stroke(pen, (*zone.points, zone.points[0]), colour, 2 if own else 1)
         for frame in frames:
             self._stroke(pen, (*frame, frame[0]), FRAME_COLOUR, 1.5)

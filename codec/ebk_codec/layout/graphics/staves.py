@@ -69,20 +69,21 @@ def find_staves(marks: Components, among: Mask, slope: float, type_height: float
     if across[among].sum() < 2 * FEWEST_SLICES * SLICE:
         return []
     runs = marks.runs_of(among)
-    rows, starts, stops, _ = runs[runs[:, 2] - runs[:, 1] >= SHORTEST_RUN * type_height].T.astype(np.float64)
+    runs = runs[runs[:, 2] - runs[:, 1] >= SHORTEST_RUN * type_height]
+    (rows, starts, stops, _), is_wide = runs.T.astype(np.float64), across[runs[:, 3]] > WIDEST_LETTER
     if not rows.size:
         return []
-    pieces = []
+    pieces, least = [], max(CROSSED, THINNEST * type_height)
     for left in np.arange(starts.min(), stops.max(), width).tolist():
         low, high = np.maximum(starts, left), np.minimum(stops, left + width)
         here = high > low
-        if (high - low)[here].sum() < min(LINE_COUNTS) * width * max(CROSSED, THINNEST * type_height):
+        if (high - low)[here].sum() < min(LINE_COUNTS) * width * least:
             continue
         level_rows = rows[here] - slope * ((low + high)[here] / 2 - (left + width / 2))
         profile = np.bincount(np.maximum(level_rows, 0).astype(np.int64), (high - low)[here]) / width
-        # The notes on a bold stave have enough ink to bridge its lines.
-        bold = _even_lines(profile, BOLD * max(CROSSED, THINNEST * type_height), type_height)
-        for found, thickness in bold or _even_lines(profile, max(CROSSED, THINNEST * type_height), type_height):
+        # The notes on a bold stave have enough ink to bridge its lines. The strokes of square characters are no stave.
+        bold = _even_lines(profile, BOLD * least, type_height) if is_wide[here].any() else []
+        for found, thickness in bold or _even_lines(profile, least, type_height):
             own = (level_rows >= found[0]) & (level_rows <= found[-1])
             pieces.append(_Piece(float(low[here][own].min()), float(high[here][own].max()), found, thickness))
     boxes = as_boxes(np.array([piece.left, piece.rows[0], piece.right, piece.rows[-1]]) for piece in pieces)

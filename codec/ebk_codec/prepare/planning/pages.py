@@ -44,6 +44,7 @@ class PageProposal:
     correction: PageCorrection
     batch: int
     bilevel: bool = False
+    split_by_hand: bool = False
 
     @property
     def type_height(self) -> float:
@@ -66,7 +67,7 @@ def proposals_of(
         plan = replace(plan, flags=("was split like the other scans, though no gutter shows",))
     sides: tuple[tuple[Half, PageCorrection], ...] = (("left", correction.left), ("right", correction.right))
     return [
-        PageProposal(replace(plan, half=half), page, own, 2 * batch + 1, survey.bilevel)
+        PageProposal(replace(plan, half=half), page, own, 2 * batch + 1, survey.bilevel, correction.split is not None)
         for (half, own), page in zip(sides, survey.halves, strict=True)
     ]
 
@@ -89,6 +90,8 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
     plans = [proposal.plan for proposal in proposals]
     for (index, (proposal, survey)), page in zip(readable.items(), place_pages(list(sittings.values())), strict=True):
         cut = _cut(proposal, survey, sittings[index], page, angles[index], options)
+        scope = moved(survey.region, inverted(cut.to_scan)) if proposal.plan.half else ()
+        cut = replace(cut, scope=scope, by_hand=proposal.correction.crop is not None or proposal.split_by_hand)
         enhances = options.enhance and survey.look.kind != "cover"
         plans[index] = replace(
             proposal.plan,

@@ -26,6 +26,10 @@ class Cut:
     printed: Box | None = None
     # Strokes of the gutter and of the edges of leaves, to be erased.
     dirt: tuple[Polygon, ...] = ()
+    # The page's part of a scan that is split.
+    scope: Polygon = ()
+    # The user has set the crop, or the split, so the proofreader may not widen it.
+    by_hand: bool = False
 
     @classmethod
     def whole(cls, size: Size) -> "Cut":

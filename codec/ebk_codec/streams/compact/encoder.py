@@ -53,7 +53,7 @@ def write_plane(coder: Coder, plane: InkPlane, dictionary: Dictionary, weights: 
     canvas = Canvas(width, height)
     canvas.shades[:] = plane.shades
     canvas.predict(placements, dictionary.glyphs, dictionary.greys)
-    coder.plane(canvas, weights, plane.leeway)
+    coder.plane(canvas, weights, plane.leeway, plane.leap)
     return canvas.shades
 
 

@@ -58,6 +58,7 @@ class Inspector(ttk.Frame):
         }
         rule(body, px(1)).grid(sticky="ew", pady=(px(12), px(8)))
         self._flag_heading = self._flag_row(body)
+        self._button_row(body, flick="Show the finished page").grid(pady=(px(4), px(8)))
         self.reasons = self._label(body, style="Danger.TLabel")
         self.bind("<Configure>", lambda event: show_in_grid(self._hint, event.height >= px(_ROOMY_HEIGHT)))
 
@@ -78,10 +79,10 @@ class Inspector(ttk.Frame):
             set_text(self.skew_entry, f"{draft.skew(editor.side):.2f}")
         flags = editor.flags
         update(self._flag_heading, text="Looking…" if flags is None else f"{len(flags) or 'None'} flagged")
-        update(
-            self.reasons,
-            text="\n".join(reason[:1].upper() + reason[1:] for reason in (flags or {}).get(editor.page, ())),
-        )
+        reasons = (flags or {}).get(editor.page, ())
+        if editor.place:
+            reasons = (f"place {editor.review.index(editor.place) + 1} of {len(editor.review)}: {editor.place.reason}",)
+        update(self.reasons, text="\n".join(reason[:1].upper() + reason[1:] for reason in reasons))
         corrected = f"{counted(editor.ledger.scans_corrected, 'scan')} corrected"
         update(self._saved, text="Corrections not saved" if editor.ledger.problem else corrected)
 

@@ -63,14 +63,17 @@ class ScanView(DeskView):
         yield scene.text(at, text, theme.body, theme.palette.muted, "s", width=width, justify="center")
 
     def _scan_items(self, draft: Draft) -> Iterator[Item]:
-        theme, place = self.app.theme, self.viewport.desk.place(0)
+        theme, editor, place = self.app.theme, self._editor, self.viewport.desk.place(0)
         yield from scene.shadow(place.box, theme.palette.desk, theme.px(SHADOW_REACH))
         yield scene.rectangle(scene.GROUND, place.box, fill=theme.palette.surface)
         if part := overlap(place.desk_to_image(self.viewport.box), (0, 0, *place.image_size)):
-            self._paint(Painting(draft, place.scale, part, theme.scale))
+            page = (editor.reading.book, editor.page) if editor.shows_page else None
+            self._paint(Painting(draft, place.scale, part, theme.scale, page, not (page or editor.place)))
         if self.painted and self.painted[0].draft.geometry is draft.geometry:
             painting, photo = self.painted
             yield scene.picture(scene.PAGE, place.image_to_desk(painting.box)[:2], photo)
+        if outline := editor.place_outline:
+            yield scene.line(scene.OVERLAY, self._on_desk((*outline, outline[0])), fill=SPLIT_COLOUR, width=theme.px(2))
         yield from self._tags(draft)
         yield from self._tool_marks(draft)
 

@@ -1,0 +1,1 @@
+"""Proofreads a finished book against its scans, and reports."""

@@ -1,0 +1,53 @@
+"""`ebk proof`."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from ebk_codec.api import proofing
+from ebk_codec.cli.arguments import PATH, book_argument, force_option, json_option, quiet_option
+from ebk_codec.cli.terminal import counted, name_pages, one_line, progress_bar, say, say_json, warn
+
+_MOST_REASONS = 20
+
+
+@click.command()
+@book_argument
+@click.argument("inputs", metavar="SCANS...", nargs=-1, required=True, type=PATH)
+@click.option("-o", "--output", type=PATH, metavar="REPORT.html", help="Write a report, with scan beside page.")
+@json_option
+@force_option
+@quiet_option
+@click.pass_context
+def proof(
+    context: click.Context,
+    book_path: Path,
+    inputs: tuple[Path, ...],
+    output: Path | None,
+    as_json: bool,
+    force: bool,
+    quiet: bool,
+) -> None:
+    """Compare every page of BOOK with its scan. The status is 1 if one differs, or its scan is missing.
+
+    Give SCANS as they were given to `ebk encode`.
+    """
+    with progress_bar("Pages", quiet=quiet) as progress:
+        pages = proofing.proof(book_path, inputs, output, force=force, progress=progress)
+    failed = [page.page for page in pages if page.differences]
+    if as_json:
+        say_json({"pages": [asdict(page) for page in pages]})
+    elif not quiet:
+        say(f"{book_path}: {len(pages) - len(failed):,} of {counted(len(pages), 'page')} passed")
+    by_reason = defaultdict(list)
+    for page in pages:
+        for difference in page.differences:
+            by_reason[difference.reason].append(page.page)
+    for reason, indices in list(by_reason.items())[:_MOST_REASONS]:
+        warn(f"{name_pages(indices)}: {one_line(reason)}")
+    if failed:
+        remedy = f"see {output}" if output else "-o REPORT.html shows where"
+        warn(f"{book_path} does not match these scans in {name_pages(failed)}; {remedy}")
+        context.exit(1)

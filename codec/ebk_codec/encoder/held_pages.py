@@ -1,0 +1,43 @@
+"""Draws a page that is in no file yet, exactly as a reader will."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ebk_codec.container.faults import refusing
+from ebk_codec.container.limits import MAX_PATTERNS
+from ebk_codec.container.page_format import load_page, store_page
+from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord, Stream
+from ebk_codec.geometry import Pixels
+from ebk_codec.render.layers import LayerCache
+from ebk_codec.render.page import render_page
+
+
+@dataclass(frozen=True)
+class HeldShares:
+    """What a page shares with others: the patterns that it uses, by id, and the glyph dictionary."""
+
+    patterns: Mapping[int, PatternRecord] = field(default_factory=dict)
+    glyphs: bytes | None = field(default=None, repr=False)
+
+    def pattern(self, id: int, /) -> PatternRecord:
+        return self.patterns[id]
+
+    def dictionary(self) -> Stream | None:
+        return HeldStream("compact", self.glyphs) if self.glyphs else None
+
+
+NOTHING_SHARED = HeldShares()
+
+
+def as_stored(record: PageRecord) -> PageRecord:
+    """With its numbers rounded as the file rounds them."""
+    streams: list[Stream] = []
+    with refusing(record.source.file):
+        fields = {key: value for key, value in store_page(record, 0, streams).items() if value is not None}
+        return load_page(fields, MAX_PATTERNS, lambda part, _: streams[part])
+
+
+def draw(record: PageRecord, shares: HeldShares = NOTHING_SHARED) -> Pixels:
+    return np.asarray(render_page(record, shares, cache=LayerCache()))

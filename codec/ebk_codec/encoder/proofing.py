@@ -1,0 +1,144 @@
+"""Closes the loop: draws a coded page, has it proofread, and mends it with the cheapest remedy that works."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from ebk_codec.container.records import HeldStream, Ink, PageRecord
+from ebk_codec.encoder.held_pages import as_stored, draw
+from ebk_codec.geometry import Box
+from ebk_codec.imaging.arrays import Mask, as_floats
+from ebk_codec.imaging.morphology import closed, dilated
+from ebk_codec.layers.faint_ink import InkMender
+from ebk_codec.layers.page import Layers
+from ebk_codec.layers.patches import Patcher
+from ebk_codec.layers.quality import budget_for
+from ebk_codec.layers.smoothing_fit import bilevel_smoothing
+from ebk_codec.options import Options
+from ebk_codec.prepare.model import PreparedPage
+from ebk_codec.proofreader.comparison import compare
+from ebk_codec.proofreader.original import Original
+from ebk_codec.streams.jbig import encode_levels
+from ebk_codec.streams.plane import InkPlane
+
+# As the log names them.
+FAINT_STROKES = "faint strokes"
+FOUR_SHADES = "regions in four shades"
+PICTURES = "regions as pictures"
+WIDER_FRAME = "a wider frame"
+WHOLE_PAGE = "the whole page as a picture"
+
+ROUNDS = 4
+# A page becomes one picture if these fractions of its cells of print are lost, at first and at last; and so many.
+MOST, MUCH = 0.5, 0.1
+LEAST_PRINT = 500
+# In cells: a square in which this fraction of the marks are lost is shaded anew, if they fill this fraction of it.
+BROKEN_SQUARE = 15
+BROKEN = 0.4
+LEAST_BROKEN = 0.14
+# In cells, how much a remedy takes in around a fault: in the ink, and as a picture.
+AROUND_STROKES = 5
+AROUND_MARKS = 9
+STROKES_PER_TYPE_HEIGHT = 9
+
+
+class Proofing:
+    """One page's rounds. A fault that comes back in the same place gets the next remedy. Masks are in cells."""
+
+    def __init__(self, page: PreparedPage, layers: Layers, options: Options) -> None:
+        self.page, self.options = page, options
+        layers = replace(layers, record=as_stored(layers.record))
+        self.original = Original(page.scan, layers.record)
+        self.grid = self.original.grid
+        self._read(layers)
+        self.remedies: dict[str, None] = {}
+        # How many rounds have found a fault in each cell.
+        self.tries = np.zeros(self.original.frame.shape, np.uint8)
+        # No remedy undoes what the user asked for.
+        inside = dilated(self.original.frame, 3) & self.original.owed
+        self.for_ink = inside & ~self._zoned("photograph", "background")
+        self.for_tone = inside & ~self._zoned("text", "drawing", "background") & (not page.bilevel)
+        self.pale = options.text_shades != 2 and not page.bilevel
+
+    def cut_off(self) -> list[Box]:
+        """The print that lies beyond the page's frame."""
+        return [fault.box for fault in self.findings.faults if fault.kind == "cut"]
+
+    def mend(self) -> None:
+        for number in range(ROUNDS):
+            if self._is_hopeless(MUCH if number == ROUNDS - 1 else MOST):
+                self.remedies[WHOLE_PAGE] = None
+                nothing, leaf = np.zeros_like(self.for_tone), dilated(self.original.leaf.paper, AROUND_MARKS)
+                self._read(self._with_pictures(self.layers, nothing, nothing, leaf & self.for_tone))
+            elif number and not self.findings.faults:
+                return
+            elif (mended := self._round(blemishes=not number)) is not self.layers:
+                self._read(mended)
+
+    def _read(self, layers: Layers) -> None:
+        self.layers, self.drawn = layers, draw(layers.record)
+        self.findings = compare(self.original, layers.record, self.drawn)
+
+    def _is_hopeless(self, fraction: float) -> bool:
+        if WHOLE_PAGE in self.remedies or not self.pale or self.page.zones:
+            return False
+        printed = self.original.strong.cells(self.grid.across) & self.original.leaf.paper & self.original.frame
+        lost = np.count_nonzero(printed & self.findings.gone.cells(self.grid.across))
+        return bool(lost > max(LEAST_PRINT, fraction * np.count_nonzero(printed)))
+
+    def _round(self, *, blemishes: bool) -> Layers:
+        findings, across = self.findings, self.grid.across
+        faulty, pictured, areas = (
+            dilated(findings.faulty, AROUND_STROKES),
+            findings.pictured,
+            dilated(findings.areas, 3),
+        )
+        again, stubborn = faulty & (self.tries > 0), faulty & (self.tries > 1) & self.pale
+        self.tries += dilated(faulty, 3)
+        marks = closed(dilated(findings.marks, AROUND_MARKS), BROKEN_SQUARE) | (faulty & pictured)
+        bare = dilated(findings.light.cells(across) | stubborn, AROUND_MARKS) | (again & (areas | pictured))
+        tints, marks, bare = (each & self.for_tone for each in (areas, marks, bare))
+        toned = tints | marks | bare
+
+        layers, allowed = self.layers, self.for_ink & ~toned & ~pictured & (faulty | blemishes)
+        if len(findings.lost) or len(findings.added):
+            layers = self._with_ink(layers, (self._broken() | again) & self.pale & allowed, allowed)
+        return self._with_pictures(layers, tints, marks, bare) if toned.any() else layers
+
+    def _with_ink(self, layers: Layers, regions: Mask, allowed: Mask) -> Layers:
+        record = layers.record
+        sigma, _ = bilevel_smoothing(STROKES_PER_TYPE_HEIGHT * self.grid.stroke)
+        ink = record.ink or Ink(HeldStream("jbig", b""), sigma=sigma)
+        plane = layers.plane or InkPlane(np.zeros(record.size[::-1], np.uint8), 2)
+        mender = InkMender(self.original, self.findings, ink, plane, pale=self.pale, bilevel=self.page.bilevel)
+        ink, mended = mender.mended(regions, allowed)
+        if mended is plane:
+            return layers
+        self.remedies |= dict.fromkeys([FAINT_STROKES, FOUR_SHADES][: 1 + bool(regions.any())])
+        return _inked(record, ink, mended)
+
+    def _with_pictures(self, layers: Layers, tints: Mask, marks: Mask, bare: Mask) -> Layers:
+        record, plane = layers.record, layers.plane
+        paper = draw(replace(record, ink=None, lines=()))
+        patcher = Patcher(self.original, self.findings, budget_for(self.options, record.dpi), paper, self.tries)
+        shades = plane.shades if plane else np.zeros(paper.shape[:2], np.uint8)
+        record, shades = patcher.patched(record, shades, tints, marks, bare)
+        self.remedies[PICTURES] = None
+        return _inked(record, record.ink, plane.changed_to(shades)) if plane and record.ink else Layers(record)
+
+    def _broken(self) -> Mask:
+        """Where so much of the print is lost that single strokes cannot mend it."""
+        gone, marks = (each.cells(self.grid.across) for each in (self.findings.gone, self.original.strokes))
+        lost, every = (cv2.blur(as_floats(each), (BROKEN_SQUARE,) * 2) for each in (gone, marks))
+        return closed(dilated((lost > BROKEN * every) & (lost > LEAST_BROKEN), BROKEN_SQUARE) & dilated(marks, 3), 3)
+
+    def _zoned(self, *kinds: str) -> Mask:
+        return self.grid.cells_in_layers((zone.kind in kinds, zone.points) for zone in self.page.zones)
+
+
+def _inked(record: PageRecord, ink: Ink, plane: InkPlane) -> Layers:
+    if not cv2.countNonZero(plane.shades):
+        return Layers(replace(record, ink=None))
+    stream = HeldStream("jbig", encode_levels(plane.shades, plane.levels))
+    return Layers(replace(record, ink=replace(ink, stream=stream)), plane)

@@ -1,0 +1,42 @@
+"""Undoes a crop, as far as the proofreader has found it to cut off print."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ebk_codec.geometry import Box, box_size, shifted, transformed, union
+from ebk_codec.imaging.polygons import Polygon, moved
+from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
+from ebk_codec.prepare.planning.plan import PagePlan
+
+
+def widened(plan: PagePlan, boxes: Sequence[Box], margin: int) -> PagePlan:
+    """The page takes in the boxes, which are in its pixels. It grows only if it must, and then by a `margin` more."""
+    cut, wanted = plan.cut, union(boxes)
+    page = (0, 0, *cut.size)
+    sides = [(wanted[at] - page[at]) * (1 if at > 1 else -1) > 0 for at in range(4)]
+    left, top, right, bottom = (
+        wanted[at] + margin * (1 if at > 1 else -1) if sides[at] else page[at] for at in range(4)
+    )
+    size = box_size((left, top, right, bottom))
+    if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
+        return plan
+
+    def placed(polygon: Polygon) -> Polygon:
+        return moved(polygon, (1, 0, -left, 0, 1, -top))
+
+    a, b, _, d, e, _ = cut.to_scan
+    c, f = transformed((left, top), cut.to_scan)
+    cut = replace(
+        cut,
+        size=size,
+        to_scan=(a, b, c, d, e, f),
+        kept=shifted(union([cut.kept, wanted]), -left, -top),
+        outline=placed(cut.outline),
+        printed=cut.printed and shifted(cut.printed, -left, -top),
+        dirt=tuple(map(placed, cut.dirt)),
+        scope=placed(cut.scope),
+    )
+    enhancement = plan.enhancement and replace(
+        plan.enhancement, paper=placed(plan.enhancement.paper), pictures=tuple(map(placed, plan.enhancement.pictures))
+    )
+    return replace(plan, cut=cut, enhancement=enhancement)

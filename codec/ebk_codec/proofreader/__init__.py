@@ -1,0 +1,1 @@
+"""Compares a drawn page with its scan. It takes nothing from the analysis, so as not to share its blind spots."""
