@@ -1,13 +1,14 @@
 """The work on one page that waits for the book-wide decisions: giving up shared blocks, and the compact coder."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ebk_codec.container.records import HeldStream, PageRecord
+from ebk_codec.container.entries import Difference
+from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord
 from ebk_codec.encoder.drafting import CodedPage
-from ebk_codec.encoder.held_pages import HeldShares, draw
+from ebk_codec.encoder.held_pages import draw
 from ebk_codec.encoder.steps import begin
-from ebk_codec.geometry import Box, area, intersection, slices
+from ebk_codec.geometry import Box, Pixels, area, intersection, slices
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block
 from ebk_codec.patterns.database import Occurrence
@@ -25,41 +26,52 @@ class Finish:
     scan: ScanSource
     draft: CodedPage
     occurrences: Sequence[Occurrence]
-    shares: HeldShares
+    # Those that occur, by id.
+    patterns: Mapping[int, PatternRecord]
+    dictionary: bytes | None
 
 
 def finish_page(options: Options, job: Finish) -> PageRecord:
     """A page whose pixels change here is proofread once more, and takes no shortcut where that finds a fault."""
-    record = _finished(options, job)
-    is_chosen = options.profile == "compact" and job.draft.leeway is not None
-    if not job.draft.proofread or not (is_chosen or _shared_blocks(job.draft, job.occurrences)):
+    record, shades = _finished(options, job)
+    if not job.draft.proofread or not (job.draft.leeway or _shared_blocks(job.draft, job.occurrences)):
         return record
     begin("proofreading")
     original = Original(read_scan(job.scan, keep_values=not options.cleans_up).pixels, record)
-    review = review_of(compare(original, record, draw(record, job.shares)).faults, record.size)
+    review = _review(original, record, shades, job.patterns)
     if new := [each.box for each in review if each not in record.review]:
         own = [each for each in job.occurrences if not _meets(_shared_blocks(job.draft, [each]), new)]
-        record = _finished(options, replace(job, occurrences=own), settled=new)
-        review = review_of(compare(original, record, draw(record, job.shares)).faults, record.size)
+        record, shades = _finished(options, replace(job, occurrences=own), settled=new)
+        review = _review(original, record, shades, job.patterns)
     return replace(record, review=review)
 
 
-def _finished(options: Options, job: Finish, settled: Sequence[Box] = ()) -> PageRecord:
-    """No pixel is doubtful in the `settled` boxes."""
+def _finished(options: Options, job: Finish, settled: Sequence[Box] = ()) -> tuple[PageRecord, Pixels | None]:
+    """With the ink's shades, if they are coded anew. No pixel is doubtful in the `settled` boxes."""
     shared, compact = _shared_blocks(job.draft, job.occurrences), options.profile == "compact"
     record = _without_entries(job.draft.record, shared)
     record = replace(record, patterns=tuple(occurrence.use for occurrence in job.occurrences))
     if record.ink is None or not (compact or _ink_boxes(shared)):
-        return record
+        return record, None
     plane = own_ink(job.draft, job.occurrences)
     if compact:
         from ebk_codec.streams.compact.smallest import smallest_stream
 
         _settle(plane, settled)
-        stream = smallest_stream(plane, job.shares.glyphs)
+        stream, shades = smallest_stream(plane, job.dictionary)
     else:
-        stream = HeldStream("jbig", encode_levels(plane.shades, plane.levels))
-    return replace(record, ink=replace(record.ink, stream=stream))
+        stream, shades = HeldStream("jbig", encode_levels(plane.shades, plane.levels)), plane.shades
+    return replace(record, ink=replace(record.ink, stream=stream)), shades
+
+
+def _review(
+    original: Original, record: PageRecord, shades: Pixels | None, patterns: Mapping[int, PatternRecord]
+) -> tuple[Difference, ...]:
+    if record.ink and record.ink.stream.codec == "compact" and shades is not None:
+        # The same shades, in a stream that decodes many times faster.
+        stream = HeldStream("jbig", encode_levels(shades, len(record.ink.shades)))
+        record = replace(record, ink=replace(record.ink, stream=stream))
+    return review_of(compare(original, record, draw(record, patterns)).faults, record.size)
 
 
 def own_ink(draft: CodedPage, occurrences: Sequence[Occurrence]) -> InkPlane:

@@ -1,34 +1,28 @@
 """Draws a page that is in no file yet, exactly as a reader will."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from ebk_codec.container.faults import refusing
 from ebk_codec.container.limits import MAX_PATTERNS
 from ebk_codec.container.page_format import load_page, store_page
-from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord, Stream
+from ebk_codec.container.records import PageRecord, PatternRecord, Stream
 from ebk_codec.geometry import Pixels
 from ebk_codec.render.layers import LayerCache
 from ebk_codec.render.page import render_page
 
 
 @dataclass(frozen=True)
-class HeldShares:
-    """What a page shares with others: the patterns that it uses, by id, and the glyph dictionary."""
-
-    patterns: Mapping[int, PatternRecord] = field(default_factory=dict)
-    glyphs: bytes | None = field(default=None, repr=False)
+class _HeldPatterns:
+    by_id: Mapping[int, PatternRecord]
 
     def pattern(self, id: int, /) -> PatternRecord:
-        return self.patterns[id]
+        return self.by_id[id]
 
-    def dictionary(self) -> Stream | None:
-        return HeldStream("compact", self.glyphs) if self.glyphs else None
-
-
-NOTHING_SHARED = HeldShares()
+    def dictionary(self) -> None:
+        return None
 
 
 def as_stored(record: PageRecord) -> PageRecord:
@@ -39,5 +33,6 @@ def as_stored(record: PageRecord) -> PageRecord:
         return load_page(fields, MAX_PATTERNS, lambda part, _: streams[part])
 
 
-def draw(record: PageRecord, shares: HeldShares = NOTHING_SHARED) -> Pixels:
-    return np.asarray(render_page(record, shares, cache=LayerCache()))
+def draw(record: PageRecord, patterns: Mapping[int, PatternRecord] | None = None) -> Pixels:
+    """Its ink must be JBIG."""
+    return np.asarray(render_page(record, _HeldPatterns(patterns or {}), cache=LayerCache()))

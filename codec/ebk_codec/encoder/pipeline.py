@@ -12,7 +12,6 @@ from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.drafting import CodedPage, code_page
 from ebk_codec.encoder.finishing import Finish, finish_page, own_ink
-from ebk_codec.encoder.held_pages import HeldShares
 from ebk_codec.encoder.journal import Lazy, key_of
 from ebk_codec.encoder.log import title_of
 from ebk_codec.encoder.result import EncodeResult
@@ -87,7 +86,7 @@ def _tell(log: Callable[..., None], subjects: Sequence[object], index: int, resu
 def _finish(plan: PagePlan, draft: CodedPage, database: Database, page: int, dictionary: bytes | None) -> Finish:
     occurrences = database.occurrences.get(page, ())
     patterns = {each.use.id: database.patterns[each.use.id] for each in occurrences}
-    return Finish(plan.scan, draft, occurrences, HeldShares(patterns, dictionary))
+    return Finish(plan.scan, draft, occurrences, patterns, dictionary)
 
 
 def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> bytes | None:

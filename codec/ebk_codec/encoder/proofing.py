@@ -10,7 +10,7 @@ from ebk_codec.encoder.held_pages import as_stored, draw
 from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Mask, as_floats
 from ebk_codec.imaging.morphology import closed, dilated
-from ebk_codec.layers.faint_ink import InkMender
+from ebk_codec.layers.faint_ink import InkMender, as_on_scan
 from ebk_codec.layers.page import Layers
 from ebk_codec.layers.patches import Patcher
 from ebk_codec.layers.quality import budget_for
@@ -96,14 +96,18 @@ class Proofing:
         )
         again, stubborn = faulty & (self.tries > 0), faulty & (self.tries > 1) & self.pale
         self.tries += dilated(faulty, 3)
+        light = findings.light.cells(across)
+        filled_in = light & self._inked_cells() & ~pictured if light.any() and self.pale else np.zeros_like(light)
         marks = closed(dilated(findings.marks, AROUND_MARKS), BROKEN_SQUARE) | (faulty & pictured)
-        bare = dilated(findings.light.cells(across) | stubborn, AROUND_MARKS) | (again & (areas | pictured))
+        bare = dilated((light & ~filled_in) | stubborn, AROUND_MARKS) | (again & (areas | pictured))
         tints, marks, bare = (each & self.for_tone for each in (areas, marks, bare))
         toned = tints | marks | bare
 
         layers, allowed = self.layers, self.for_ink & ~toned & ~pictured & (faulty | blemishes)
-        if len(findings.lost) or len(findings.added):
-            layers = self._with_ink(layers, (self._broken() | again) & self.pale & allowed, allowed)
+        if len(findings.lost) or findings.faults:
+            layers = self._with_ink(
+                layers, (self._broken() | again | dilated(filled_in, 3)) & self.pale & allowed, allowed
+            )
         return self._with_pictures(layers, tints, marks, bare) if toned.any() else layers
 
     def _with_ink(self, layers: Layers, regions: Mask, allowed: Mask) -> Layers:
@@ -111,8 +115,10 @@ class Proofing:
         sigma, _ = bilevel_smoothing(STROKES_PER_TYPE_HEIGHT * self.grid.stroke)
         ink = record.ink or Ink(HeldStream("jbig", b""), sigma=sigma)
         plane = layers.plane or InkPlane(np.zeros(record.size[::-1], np.uint8), 2)
-        mender = InkMender(self.original, self.findings, ink, plane, pale=self.pale, bilevel=self.page.bilevel)
-        ink, mended = mender.mended(regions, allowed)
+        if self.page.bilevel:
+            mended = as_on_scan(self.original, plane, dilated(self.findings.faulty, 3) & allowed)
+        else:
+            ink, mended = InkMender(self.original, self.findings, ink, plane, pale=self.pale).mended(regions, allowed)
         if mended is plane:
             return layers
         self.remedies |= dict.fromkeys([FAINT_STROKES, FOUR_SHADES][: 1 + bool(regions.any())])
@@ -132,6 +138,11 @@ class Proofing:
         gone, marks = (each.cells(self.grid.across) for each in (self.findings.gone, self.original.strokes))
         lost, every = (cv2.blur(as_floats(each), (BROKEN_SQUARE,) * 2) for each in (gone, marks))
         return closed(dilated((lost > BROKEN * every) & (lost > LEAST_BROKEN), BROKEN_SQUARE) & dilated(marks, 3), 3)
+
+    def _inked_cells(self) -> Mask:
+        if self.layers.plane is None:
+            return np.zeros_like(self.for_ink)
+        return self.grid.over_window((self.layers.plane.shades > 0) * np.uint8(255), self.grid.cell) > 127
 
     def _zoned(self, *kinds: str) -> Mask:
         return self.grid.cells_in_layers((zone.kind in kinds, zone.points) for zone in self.page.zones)

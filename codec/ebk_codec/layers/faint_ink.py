@@ -1,170 +1,170 @@
 """The proofreader's remedies in the ink layer: a stroke, or a whole region, is drawn as pale as the scan has it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from ebk_cext.colours import reduce_colours
 from ebk_codec.container.records import Ink, Raster
-from ebk_codec.geometry import Pixels, Size, size_of, slices
-from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussian, shrunk
+from ebk_codec.geometry import Pixels, size_of, slices
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussian, luma, shortfall
 from ebk_codec.imaging.boxes import Indices
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import enlarged, morphed
 from ebk_codec.layers.ink import EVEN_SHADES
 from ebk_codec.proofreader.comparison import Findings
-from ebk_codec.proofreader.grid import LEAST_BLUR, grey_of
+from ebk_codec.proofreader.grid import LEAST_BLUR, PAPER, grey_of
 from ebk_codec.proofreader.marks import Crests
-from ebk_codec.proofreader.original import FAINTEST_IN_LETTER, Original
+from ebk_codec.proofreader.original import DIM, FAINTEST_IN_LETTER, Original
 from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.plane import InkPlane
 from ebk_codec.streams.smoothing import KNOT_POSITIONS
 
-# A stroke's edge lies at this fraction of the depth of its crest.
-STROKE_EDGE = 0.55
-# Drawing blurs a thin stroke once more, so it gets this many times its depth.
-THIN_GAIN = 1.15
-# In strokes, the blur that makes a faint stroke's outline cheap to code.
-CALM = 0.25
-# In strokes, the widest faint one; and in square strokes, the least of one that is worth drawing.
+# In strokes: the blur that makes an outline cheap to code, the widest faint stroke, and the widest mark under which
+# the paper is carried.
+CALM = 0.17
 WIDEST_STROKE = 1.5
-CRUMB = 0.4
-# In cells, the widest mark under which the paper is carried.
 WIDEST_MARK = 7
+# A stroke's edge lies at this fraction of the depth of its crest. A gap between two is lighter by this fraction.
+STROKE_EDGE = 0.55
+GAP = 0.25
+# In square strokes, the least of a blemish that is worth drawing.
+CRUMB = 0.4
+# The paper is measured on the peaks of its grain, so it has about this depth itself.
+GRAIN = 0.02
 # Coverage above this is full ink, and has no say in the two pale shades. Those lie within these ranges.
 NEARLY_FULL = 0.8
 PALE_SHADES = ((0.33, 0.4), (0.56, 0.66))
-PALEST_INK = 0.25
-# The ground is measured on the peaks of the grain, so bare paper has about this depth.
-GRAIN = 0.02
-# The fraction of its shade that the middle of a stroke keeps under the Gaussian.
-BLURRED = 0.87
-# A shade draws what is up to this many times as dark.
+# The palest shade costs half as much as the next, so it draws strokes that are up to this many times as dark.
 NEAR_ENOUGH = 1.25
+# The fraction of its shade that the middle of a stroke keeps under the Gaussian, and how much a speck gets for that.
+BLURRED = 0.87
+SPECK_GAIN = 1.3
+# No ink's colour counts as having less contrast than this.
+PALEST_INK = 0.25
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    """Pixels of the page, by their flat indices, and the depth that each has on the scan."""
+
+    places: Indices
+    depths: Floats
 
 
 class InkMender:
-    """Works on the pixels of a page that the findings point to. `pale` says whether the page may have four shades."""
-
-    def __init__(
-        self, original: Original, findings: Findings, ink: Ink, plane: InkPlane, *, pale: bool, bilevel: bool
-    ) -> None:
-        self.original, self.grid, self.gain, self.pale = original, original.grid, findings.gain, pale
-        self.ink, self.plane, self.size = ink, plane, size_of(plane.shades)
-        self.findings, self.bilevel = findings, bilevel
-        self.on_page = slices(self.grid.in_window((0, 0, *self.size)))
-        self.grey = gaussian(original.grey[self.on_page], max(LEAST_BLUR, CALM * self.grid.stroke)).ravel()
+    def __init__(self, original: Original, findings: Findings, ink: Ink, plane: InkPlane, *, pale: bool) -> None:
+        """`pale` says whether the page may have four shades."""
+        self.original, self.findings, self.grid = original, findings, original.grid
+        self.ink, self.plane, self.pale, self.size = ink, plane, pale, size_of(plane.shades)
+        self.grey = gaussian(original.grey, max(LEAST_BLUR, CALM * self.grid.stroke))
+        self.paper = morphed(self.grey, cv2.MORPH_CLOSE, WIDEST_MARK * self.grid.stroke)
+        self.depths = shortfall(self.grey, self.paper, round(original.dimmest / 2))
 
     def mended(self, regions: Mask, allowed: Mask) -> tuple[Ink, InkPlane]:
         """The `regions` are shaded anew. In other `allowed` cells, lost strokes are drawn and added ones made paler."""
-        across, lost, added = self.grid.across, self.findings.lost, self.findings.added
-        strokes, stroke_depths = self._strokes(lost[lost.at(allowed & ~regions, across)])
-        lowered, lowered_depths = self._specks(added[added.at(allowed & ~regions, across)])
-        anew, depths = self._regions(regions)
-        places = np.concatenate([strokes, lowered, anew])
-        wanted = self._coverage(places, np.concatenate([stroke_depths, lowered_depths, depths]))
-        if not len(places):
-            return self.ink, self.plane
+        lost, added = (
+            each[each.at(allowed & ~regions, self.grid.across)] for each in (self.findings.lost, self.findings.added)
+        )
+        parts = strokes, specks, anew = self._strokes(lost), self._specks(added), self._regions(regions)
+        for_strokes, for_specks, for_regions = coverages = [self._coverage(part) for part in parts]
+        ink, plane = self._with_pale_shades(np.concatenate(coverages)) if self.pale else (self.ink, self.plane)
+        seen = np.append(np.interp(BLURRED * np.array(ink.shades[:-1]), KNOT_POSITIONS, list(ink.tone)) / 255, 1)
+        cuts, palest = (seen[1:] + seen[:-1]) / 2, int(plane.levels == 4)
 
-        ink, plane = self._with_pale_shades(wanted) if self.pale else (self.ink, self.plane)
-        seen = np.interp(BLURRED * np.array(ink.shades), KNOT_POSITIONS, list(ink.tone)) / 255
-        seen[-1] = 1
-        new = np.searchsorted((seen[1:] + seen[:-1]) / 2, wanted).astype(np.uint8)
-        # The palest shade costs half as much as the next.
-        new[: len(strokes)][wanted[: len(strokes)] < NEAR_ENOUGH * seen[1]] = plane.levels == 4
-        new[: len(strokes)] |= self.bilevel
         shades = plane.shades.copy()
-        old, (first, second) = shades.ravel()[places], np.cumsum([len(strokes), len(lowered)])
-        new[:first] = np.maximum(new[:first], np.maximum(old[:first], plane.levels == 4))
-        new[first:second] = np.minimum(new[first:second], old[first:second])
-        new[second:] = np.maximum(new[second:], (depths > 0) & (plane.levels == 4))
-        if (new == old).all():
-            return self.ink, self.plane
-        shades.ravel()[places] = new
-        return ink, plane.changed_to(shades)
+        flat = shades.ravel()
+        drawn = np.searchsorted(cuts, for_strokes)
+        drawn = np.where(palest & (for_strokes < NEAR_ENOUGH * seen[1]), palest, drawn)
+        flat[strokes.places] = np.maximum(flat[strokes.places], drawn)
+        flat[specks.places] = np.minimum(flat[specks.places], np.searchsorted(cuts, for_specks))
+        flat[anew.places] = np.maximum(np.searchsorted(cuts, for_regions), palest * (for_regions > 0))
+        return (self.ink, self.plane) if np.array_equal(shades, plane.shades) else (ink, plane.changed_to(shades))
 
-    def _around(self, crests: Crests, strokes: float) -> Pixels:
-        """The depth of the deepest crest in a square of so many strokes, in samples."""
-        width = max(3, strokes * self.grid.stroke / self.grid.step)
-        return morphed(crests.painted(crests.depths), cv2.MORPH_DILATE, width)
-
-    def _strokes(self, lost: Crests) -> tuple[Indices, Floats]:
-        """The pixels of those strokes, each with its stroke's depth: one for the whole, or it would be mottled."""
-        crests = self._around(lost, WIDEST_STROKE)
-        places = self._pixels_in(crests > 0, self.grid.step)
-        under = self._units_of(places, self.grid.step)
-        ground = as_floats(self.original.reliefs.strokes.ground[under])
-        edges = STROKE_EDGE * crests[under] / np.float32(255) * np.maximum(ground, self.original.dimmest)
-        inside = np.zeros(self.plane.shades.shape, np.uint8)
-        inside.ravel()[places[ground - self.grey[places] >= edges]] = 1
-        # Ragged edges and crumbs cost the most, and show the least.
-        inside = morphed(inside, cv2.MORPH_CLOSE, 3).ravel()[places].view(bool)
-        places = places[inside & (self.plane.shades.ravel()[places] < self.plane.levels - 1)]
-        mask = np.zeros(self.plane.shades.shape, bool)
+    def _strokes(self, lost: Crests) -> _Wanted:
+        """Each stroke has one depth for the whole of it, or it would be mottled."""
+        near = self._near(lost)
+        in_window, stroke = self._in_window(near.places), self.grid.stroke
+        gaps = morphed(self.grey, cv2.MORPH_TOPHAT, max(3, stroke))[in_window] / np.maximum(self.paper[in_window], 1)
+        is_inked = (self.depths[in_window] >= 255 * STROKE_EDGE * near.depths) & (gaps < GAP * near.depths + GRAIN)
+        is_inked &= self.plane.shades.ravel()[near.places] < self.plane.levels - 1
+        places, mask = near.places[is_inked], np.zeros(self.plane.shades.shape, bool)
         mask.ravel()[places] = True
         strokes = Components(mask)
         owners = strokes.owners(places)
-        depths = np.bincount(owners, crests[self._units_of(places, self.grid.step)], len(strokes)) / strokes.area
-        is_fault = np.bincount(owners, self.findings.faulty[self._units_of(places, self.grid.cell)], len(strokes)) > 0
-        is_whole = (is_fault | (strokes.area >= CRUMB * self.grid.stroke**2))[owners]
-        return places[is_whole], as_floats(THIN_GAIN / 255 * depths[owners[is_whole]])
+        depths = np.bincount(owners, near.depths[is_inked], len(strokes)) / strokes.area
+        is_fault = np.bincount(owners, self.findings.faulty[self._in_window(places, self.grid.cell)], len(strokes)) > 0
+        # Crumbs cost the most, and show the least.
+        is_whole = (is_fault | (strokes.area >= CRUMB * stroke**2))[owners]
+        return _Wanted(places[is_whole], as_floats(depths[owners[is_whole]]))
 
-    def _specks(self, added: Crests) -> tuple[Indices, Floats]:
-        """The pixels around those, each with the scan's depth at the crest."""
-        own = replace(added, depths=self.original.reliefs.strokes.depths(added.places))
-        crests = self._around(own, WIDEST_STROKE)
-        places = self._pixels_in(crests > 0, self.grid.step)
-        return places, crests[self._units_of(places, self.grid.step)] * np.float32(THIN_GAIN**2 / 255)
+    def _specks(self, added: Crests) -> _Wanted:
+        near = self._near(added)
+        return _Wanted(near.places, near.depths * np.float32(SPECK_GAIN))
+
+    def _near(self, crests: Crests) -> _Wanted:
+        """The pixels around them, each with the scan's depth at the deepest."""
+        step, (rows, columns) = self.grid.step, crests.points
+        peaks = np.max([self.depths[rows * step + y, columns * step + x] for y, x in np.ndindex(step, step)], axis=0)
+        width = max(3, WIDEST_STROKE * self.grid.stroke / step)
+        around = morphed(crests.painted(as_floats(peaks / 255)), cv2.MORPH_DILATE, width)
+        places = self._pixels_in(around > 0, step)
+        return _Wanted(places, as_floats(around[self._in_window(places, step)] / 255))
+
+    def _regions(self, cells: Mask) -> _Wanted:
+        """The blur around a stroke gets no depth, or it would make a smudge."""
+        places, original = self._pixels_in(cells, self.grid.cell), self.original
+        if not len(places):
+            return _Wanted(places, np.zeros(0, np.float32))
+        # Ink may be too broad for the paper to be carried under it.
+        is_broad = (
+            luma(self.findings.ground.colours)[self._in_window(places, self.grid.cell)] < DIM * original.paper_level
+        )
+        is_broad &= self.plane.shades.ravel()[places] > 0
+        in_window = self._in_window(places)
+        paper = as_floats(np.maximum(self.paper[in_window], np.where(is_broad, PAPER * original.paper_level, 1)))
+        darkest = morphed(self.grey, cv2.MORPH_ERODE, max(3, self.grid.stroke))
+        depths, peaks = (1 - each[in_window] / paper for each in (self.grey, darkest))
+        is_blur = depths < np.maximum(STROKE_EDGE * peaks, FAINTEST_IN_LETTER * original.print + GRAIN)
+        return _Wanted(places, as_floats(np.where(is_blur, 0, depths)))
 
     def _pixels_in(self, mask: Mask, unit: int) -> Indices:
-        if not mask.any():
-            return np.zeros(0, np.int64)
-        return np.flatnonzero(enlarged(mask, unit, size_of(self.original.grey))[self.on_page])
+        return np.flatnonzero(_on_page(self.original, self.plane, mask, unit)) if mask.any() else np.zeros(0, np.int64)
 
-    def _units_of(self, places: Indices, unit: int) -> tuple[Indices, Indices]:
+    def _in_window(self, places: Indices, unit: int = 1) -> tuple[Indices, Indices]:
         rows, columns = np.divmod(places, self.size[0])
         return (rows - self.grid.window[1]) // unit, (columns - self.grid.window[0]) // unit
 
-    def _regions(self, cells: Mask) -> tuple[Indices, Floats]:
-        """Their pixels, each with its depth; but none for the blur around a stroke, which would make a smudge."""
-        places = self._pixels_in(cells, self.grid.cell)
-        if not len(places):
-            return places, np.zeros(0, np.float32)
-        strokes = self.original.reliefs.strokes
-        paper = morphed(shrunk(strokes.ground, self.grid.across), cv2.MORPH_CLOSE, WIDEST_MARK)
-        ground = np.maximum(as_floats(paper[self._units_of(places, self.grid.cell)]), 1)
-        grey = gaussian(self.original.grey[self.on_page], max(LEAST_BLUR, CALM / 2 * self.grid.stroke))
-        darkest = morphed(grey, cv2.MORPH_ERODE, max(3, self.grid.stroke))
-        depths, peaks = (1 - each.ravel()[places] / ground for each in (grey, darkest))
-        is_blur = depths < np.maximum(STROKE_EDGE * peaks, FAINTEST_IN_LETTER * self.original.print + GRAIN)
-        return places, as_floats(np.where(is_blur, 0, depths))
+    def _coverage(self, wanted: _Wanted) -> Floats:
+        """What gives those depths in the ink's colour, at the page's contrast."""
+        colour, (rows, columns) = self.ink.colour, np.divmod(wanted.places, self.size[0])
+        colours = decode_raster(colour) if isinstance(colour, Raster) else np.array([[colour]], np.uint8)
+        greys = grey_of(colours if colours.shape[2] == 3 else colours[..., 0])
+        full = 1 - greys[rows * greys.shape[0] // self.size[1], columns * greys.shape[1] // self.size[0]] / 255
+        return as_floats(np.clip(self.findings.gain * wanted.depths / np.maximum(full, PALEST_INK), 0, 1))
 
-    def _coverage(self, places: Indices, depths: Floats) -> Floats:
-        """What gives those depths in the ink's colour, on paper as light as the page's."""
-        colour = ink_colours(self.ink, places, self.size)
-        full = 1 - as_floats(grey_of(colour[None]).ravel()) / 255 if len(places) else 1
-        return as_floats(np.clip(self.gain * depths / np.maximum(full, PALEST_INK), 0, 1))
-
-    def _with_pale_shades(self, wanted: Floats) -> tuple[Ink, InkPlane]:
+    def _with_pale_shades(self, coverage: Floats) -> tuple[Ink, InkPlane]:
         """Full ink becomes shade 3, so that one Gray-coded plane is what it was and the other nearly empty."""
         if self.plane.levels == 4:
             return self.ink, self.plane
-        pale = as_pixels(255 * wanted[(wanted > 0) & (wanted < NEARLY_FULL)])
+        pale = as_pixels(255 * coverage[(coverage > 0) & (coverage < NEARLY_FULL)])
         levels = np.sort(reduce_colours(pale[None], 2)[0].ravel())[[0, -1]] if len(pale) else EVEN_SHADES[1:3]
-        seen = [np.clip(level, 255 * low, 255 * high) for level, (low, high) in zip(levels, PALE_SHADES, strict=True)]
-        first, second = (
-            np.minimum(np.interp(seen, list(self.ink.tone), KNOT_POSITIONS) / BLURRED, 230).round().astype(int).tolist()
-        )
+        seen = np.clip(levels, *(255 * np.transpose(PALE_SHADES)))
+        before_tone = np.interp(seen, list(self.ink.tone), KNOT_POSITIONS) / BLURRED
+        first, second = np.minimum(before_tone, 254).round().astype(int).tolist()
         plane = InkPlane(self.plane.shades * np.uint8(3), 4, self.plane.leeway, leap=3)
         return replace(self.ink, shades=(0, first, second, 255)), plane
 
 
-def ink_colours(ink: Ink, places: Indices, size: Size) -> Pixels:
-    """Red, green and blue at some pixels of the page, by their flat indices."""
-    if not isinstance(ink.colour, Raster):
-        return np.tile(np.array(ink.colour, np.uint8), (len(places), 1))
-    colours, (width, height) = decode_raster(ink.colour), ink.colour.size
-    rows, columns = np.divmod(places, size[0])
-    found = colours[rows * height // size[1], columns * width // size[0]]
-    return np.ascontiguousarray(np.broadcast_to(found, (len(places), 3)))
+def as_on_scan(original: Original, plane: InkPlane, cells: Mask) -> InkPlane:
+    """For a bilevel scan, whose own pixels are the truest that two shades can be."""
+    inside = _on_page(original, plane, cells, original.grid.cell)
+    black = original.grey[slices(original.grid.in_window((0, 0, *size_of(inside))))] < 128
+    shades = np.where(inside, black, plane.shades)
+    return plane if np.array_equal(shades, plane.shades) else plane.changed_to(shades, inside)
+
+
+def _on_page(original: Original, plane: InkPlane, mask: Mask, unit: int) -> Mask:
+    """A mask of samples or cells, at the page's pixels."""
+    return enlarged(mask, unit, size_of(original.grey))[slices(original.grid.in_window((0, 0, *size_of(plane.shades))))]

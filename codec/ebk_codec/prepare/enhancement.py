@@ -70,7 +70,7 @@ def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: f
         gentle = _stretched(sharp, blacks, PAPER * (1 - WHITE_DEPTHS[0]))
         page = as_pixels(cv2.copyTo(gentle, enlarged(dilated(pale, 3), step, size).view(np.uint8), page))
     if (box := bounds(pictures)) is not None:
-        _restore_pictures(page, flat, pictures, box, cell)
+        _restore_pictures(page, flat, pictures, box, cell, blacks)
     return page
 
 
@@ -123,10 +123,12 @@ def _marked(depths: Pixels, full: float, white: float, type_height: float) -> Ma
     return dilated(marks.mask(are_deep(marks, depths, full)) & near, 3)
 
 
-def _restore_pictures(page: Pixels, flat: Pixels, pictures: Mask, cells: Box, cell: int) -> None:
-    """Pictures lose the cast and nothing else."""
+def _restore_pictures(page: Pixels, flat: Pixels, pictures: Mask, cells: Box, cell: int, blacks: list[float]) -> None:
+    """Pictures lose the cast and nothing else. Their blacks stay as neutral as the type is made."""
     left, top, right, bottom = grown(cells, 1, pictures.shape[::-1])
     window = slices((left * cell, top * cell, right * cell, bottom * cell))
-    balanced = cv2.convertScaleAbs(flat[window], alpha=255 / (PAPER * (1 - PICTURE_WHITE_DEPTH)))
+    white, neutral = PAPER * (1 - PICTURE_WHITE_DEPTH), float(np.mean(blacks))
+    curves = [255 + 255 * (np.arange(256) / white - 1) * (1 - neutral) / (1 - black) for black in blacks]
+    balanced = as_pixels(cv2.LUT(flat[window], np.dstack(curves).clip(0, 255).round().astype(np.uint8)))
     inside = spread(pictures[top:bottom, left:right] * np.uint8(255), cell, size_of(page[window])) > 255 / 2
     page[window] = cv2.copyTo(balanced, inside.view(np.uint8), page[window].copy())

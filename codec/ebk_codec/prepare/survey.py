@@ -134,7 +134,9 @@ class _Surveyor:
         if options.split == "yes":
             return replace(find_gutter(level, leaf), verdict="told")
         # On a cover, what passes for paper may be a line of light lettering.
-        left, top, right, bottom = levelled_extent(whole.leaf, whole.skew.angle) if whole.look.kind == "cover" else leaf.box
+        left, top, right, bottom = (
+            levelled_extent(whole.leaf, whole.skew.angle) if whole.look.kind == "cover" else leaf.box
+        )
         is_wide = right - left >= MIN_ASPECT * (bottom - top)
         return find_gutter(level, leaf) if options.split == "auto" and is_wide else None
 

@@ -33,6 +33,8 @@ EDGE_CELLS = 40
 EDGED = 0.6
 CHANGED = 0.12
 PLAIN = 0.25
+# Its mean tone is off by this fraction of the changed edge's height.
+MEAN = 0.45
 WHITE = 250
 # No more than so many edges are followed, the longest first.
 MOST_EDGES = 200
@@ -42,6 +44,8 @@ MOST_EDGES = 200
 class Ground:
     """An image without its marks."""
 
+    # The cells themselves, with their marks.
+    cells: Pixels = field(repr=False)
     colours: Pixels = field(repr=False)
     tones: Pixels = field(repr=False)
     steps: Pixels = field(repr=False)
@@ -53,7 +57,7 @@ class Ground:
         lightness = luma(tones)
         lift = cv2.subtract(morphed(lightness, cv2.MORPH_CLOSE, WIDEST_MARK), lightness)
         tones = as_pixels(cv2.add(tones, lift if tones.ndim == 2 else cv2.merge([lift] * 3)))
-        return cls(colours, tones, _steps(tones, 3))
+        return cls(cells, colours, tones, _steps(tones, 3))
 
 
 def cast_between(scan: Ground, page: Ground) -> Pixels:
@@ -91,7 +95,15 @@ def changed_areas(scan: Ground, page: Ground, leaf: LeafMap, plain: Mask) -> Mas
         is_edged &= parts.overlap(outline & edge) >= np.maximum(EDGE_CELLS / 4, CHANGED * parts.overlap(outline))
         # What runs out to the rim is the gutter's shadow or a thumb, unless it has print on it.
         is_edged &= (parts.overlap(~leaf.paper) == 0) | (parts.overlap(leaf.printed) >= PLAIN * parts.area)
-        areas |= parts.mask(is_edged & (parts.overlap(among) >= PLAIN * parts.area))
+        is_edged &= parts.overlap(among) >= PLAIN * parts.area
+        if is_edged.any():
+            # Hatching that is drawn a little bolder or finer has another ground, but the same mean tone.
+            means = [
+                parts.mean(as_pixels(cv2.LUT(cv2.extractChannel(each.cells, channel), TONES))) for each in (scan, page)
+            ]
+            areas |= parts.mask(
+                is_edged & (np.abs(means[0] - means[1] + 128 - usual[channel]) >= MEAN * (high - low)[channel])
+            )
     return closed(areas, WIDEST_MARK)
 
 

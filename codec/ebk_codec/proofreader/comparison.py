@@ -31,7 +31,7 @@ LEAST_BLEMISH = 0.42
 # In a blemish length matters most, so contrasts count as within this range.
 WORN = (0.24, 0.32)
 # What a run counts for there: a lone mark, the tip of a stroke, and a gap in one.
-WORTH = np.array([1.6, 0.9, 1.3], np.float32)
+WORTH = np.array([1.7, 0.9, 1.7], np.float32)
 # As fractions of the print's contrast: the least that a lost mark has to be a fault, and an added one.
 CLEAR = 0.25
 BOLD = 0.5
@@ -76,9 +76,9 @@ class Findings:
 
 def compare(original: Original, record: PageRecord, drawn: Pixels) -> Findings:
     grid, across = original.grid, original.grid.across
-    drawn = grid.padded(drawn)
-    page = Reliefs.of(grid.samples_of(grey_of(drawn)), grid, original.dimmest)
-    cells = _with_channels_of(shrunk(drawn, grid.cell), original.cells)
+    samples = grid.over_window(drawn, grid.step)
+    page = Reliefs.of(grid.calmed(grey_of(samples)), grid, original.dimmest)
+    cells = _with_channels_of(shrunk(samples, across), original.cells)
     ground = Ground.of(cells)
     pictured = _pictured(original, record)
     gain = _gain(original.strong[~original.strong.at(pictured, across)], page.strokes)
@@ -110,7 +110,9 @@ def compare(original: Original, record: PageRecord, drawn: Pixels) -> Findings:
 
 
 def _pictured(original: Original, record: PageRecord) -> Mask:
-    pictures = original.grid.cells_of(entry.graphic.box for entry in record.graphics if entry.graphic.kind != "bwp")
+    pictures = original.grid.cells_of(
+        entry.graphic.box for entry in record.graphics if entry.graphic.kind != "bwp" and not original.bilevel
+    )
     return pictures & ~original.grid.cells_of(frame.box for frame in record.texts) if pictures.any() else pictures
 
 

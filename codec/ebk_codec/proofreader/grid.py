@@ -15,10 +15,12 @@ from ebk_codec.imaging.polygons import Polygon, corners, drawn, drawn_in_layers,
 MEASURED_ROWS = 200
 # As fractions of the page's mean side: the widest stroke that is measured, and the range that is believed.
 WIDEST_STROKE = 1 / 70
-STROKE_WIDTHS = (1 / 1000, 1 / 280)
+STROKE_WIDTHS = (1 / 850, 1 / 280)
 # In pixels, the least width that is believed; and the width that a small page may always have.
 THINNEST, SMALL_PAGE_STROKE = 1.5, 7
 DIMMEST = 64
+# In pixels. A narrower run counts for less.
+DUST = 4
 # Paper has this fraction of the brightness of the brightest ground.
 PAPER = 0.75
 # Strokes count if they have this fraction of the depth of the deepest.
@@ -56,9 +58,7 @@ class Grid:
         """The samples along a cell."""
         return self.cell // self.step
 
-    def samples_of(self, grey: Pixels) -> Pixels:
-        """`grey` covers the window."""
-        samples = shrunk(grey, self.step)
+    def calmed(self, samples: Pixels) -> Pixels:
         return gaussian(samples, max(LEAST_BLUR, CALM * self.stroke / self.step))
 
     def in_window(self, box: Box) -> Box:
@@ -77,10 +77,11 @@ class Grid:
     def cells_of(self, boxes: Iterable[Box]) -> Mask:
         return self.cells_in(corners(box, IDENTITY) for box in boxes)
 
-    def padded(self, page: Pixels) -> Pixels:
-        """A drawn page over the whole window, with its edges drawn out."""
-        (width, height), (left, top, right, bottom) = size_of(page), self.window
-        return as_pixels(cv2.copyMakeBorder(page, -top, bottom - height, -left, right - width, cv2.BORDER_REPLICATE))
+    def over_window(self, page: Pixels, unit: int) -> Pixels:
+        """An image of the page in squares of `unit` pixels, with its edges drawn out over the whole window."""
+        small = shrunk(page, unit)
+        (width, height), (left, top, right, bottom) = size_of(small), (edge // unit for edge in self.window)
+        return as_pixels(cv2.copyMakeBorder(small, -top, bottom - height, -left, right - width, cv2.BORDER_REPLICATE))
 
     @property
     def _cells(self) -> Size:
@@ -114,8 +115,9 @@ def stroke_width(grey: Pixels, page: Size) -> float:
     deep = max(deep, DEEP * float(np.quantile(depth[depth >= deep], 0.95)))
     peaks = morphed(depth, cv2.MORPH_DILATE, max(5, widest / 3), 1)
     starts, ends = runs(((depth > peaks >> 1) & (peaks > deep)).ravel())
-    widths = np.sort(ends - starts)
-    usual = float(widths[len(widths) // 3 : 2 * len(widths) // 3 + 1].mean()) if len(widths) else math.inf
+    # Each counts by its width, so that dither and dust have little say.
+    widths = np.sort(np.repeat(ends - starts, np.minimum(ends - starts, DUST)))
+    usual = float(widths[len(widths) // 4 : len(widths) * 3 // 5 + 1].mean()) if len(widths) else math.inf
     return min(max(usual, THINNEST, STROKE_WIDTHS[0] * side), max(SMALL_PAGE_STROKE, STROKE_WIDTHS[1] * side))
 
 

@@ -125,6 +125,10 @@ class Crests:
     heights: Floats = field(repr=False)
     depths: Floats = field(repr=False)
 
+    @classmethod
+    def none(cls, shape: tuple[int, ...]) -> "Crests":
+        return cls(shape, np.zeros(0, np.int64), np.zeros(0, np.float32), np.zeros(0, np.float32))
+
     def __getitem__(self, chosen: Mask) -> "Crests":
         return Crests(self.shape, self.places[chosen], self.heights[chosen], self.depths[chosen])
 

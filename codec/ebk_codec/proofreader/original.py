@@ -9,7 +9,7 @@ from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Pixels, intersection, inverted, size_of, union
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk
 from ebk_codec.imaging.boxes import as_box, quantile
-from ebk_codec.imaging.morphology import closed, dilated, morphed
+from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
 from ebk_codec.imaging.polygons import corners, levelled_extent, moved, overlap, widened
 from ebk_codec.proofreader.areas import Ground
 from ebk_codec.proofreader.grid import PAPER, Grid, grey_of, laid_on_page, stroke_width
@@ -66,9 +66,10 @@ class Original:
     def __init__(self, scan: Pixels, record: PageRecord) -> None:
         """Of the `record`, only the page's size and place count, and what was left out of it on purpose."""
         self.scan, self.to_scan = scan, record.source.to_scan
+        self.bilevel = bool(np.isin(scan[::5, ::5], (0, 255)).all())
         own = self._lay_on_page(record)
         grid = self.grid
-        samples = grid.samples_of(self.grey)
+        samples = grid.calmed(shrunk(self.grey, grid.step))
         self.paper_level = quantile(samples[::4, ::4], 0.9)
         self.dimmest = max(DIMMEST, DIM * self.paper_level)
         self.reliefs = Reliefs.of(samples, grid, self.dimmest)
@@ -122,7 +123,8 @@ class Original:
     def _strokes(self, crests: Crests, is_clear: Mask, printed: Mask) -> Crests:
         """What is part of a letter need not stand clear of the show-through around it."""
         in_letter = crests.at(closed(printed, LETTER_GAP, 1), self.grid.across)
-        faintest = np.where(is_clear & in_letter, FAINTEST_IN_LETTER, FAINTEST)
+        # What looks faint on a bilevel scan is dust, or the dither of a stain.
+        faintest = STRONG if self.bilevel else np.where(is_clear & in_letter, FAINTEST_IN_LETTER, FAINTEST)
         marks = crests[(is_clear | in_letter) & (crests.heights >= faintest * self.print)]
         # The blur beside a stroke has crests that run into it.
         marks = marks[self.reliefs.strokes.deepest_beside(marks.places) < FRINGE * marks.depths]
@@ -136,7 +138,7 @@ class Original:
         rows, columns = (each * across + across // 2 for each in marks.points)
         levels = broad.ground.ravel()[marks.places] - broad.grey.ravel()[marks.places]
         is_crisp = (rises[rows, columns] >= CRISP * levels) & ~marks.at(dilated(printed, 7))
-        return marks[marks.heights >= np.where(is_crisp, FAINTEST, 1) * self.print]
+        return marks[marks.heights >= np.where(is_crisp & (not self.bilevel), FAINTEST, 1) * self.print]
 
     def _light_marks(self) -> Crests:
         """Among the print, or in lines of their own."""
@@ -145,7 +147,8 @@ class Original:
         mostly_dark = cv2.addWeighted(darkest, 1 - MOSTLY_DARK, lightest, MOSTLY_DARK, 0)
         mean = cv2.blur(cells, (POLARITY_SQUARE,) * 2)
         is_dark = (mean < mostly_dark) & (mean < PAPER * max(self.paper_level, 2 * DIMMEST))
-        marks = _clear_of_grain(self.reliefs.light, is_dark & self.owed & self.frame, across)
+        is_dark = opened(is_dark & self.owed & self.frame, 3)
+        marks = _clear_of_grain(self.reliefs.light, is_dark, across)
         marks = marks[marks.heights >= max(STRONG * self.print, LEAST_LIGHT)]
         lit = marks.cells(across)
         return marks[
@@ -154,6 +157,6 @@ class Original:
 
 
 def _clear_of_grain(relief: Relief, among: Mask, across: int) -> Crests:
-    crests = relief.crests()
+    crests = relief.crests() if among.any() else Crests.none(relief.grey.shape)
     crests = crests[crests.at(among, across)]
     return crests[crests.heights >= np.maximum(LEAST_CONTRAST, relief.grain_at(crests))] if len(crests) else crests

@@ -22,9 +22,11 @@ class InkPlane:
     # 3 where two shades have had faint ones added: a doubtful pixel then moves between paper and full ink.
     leap: int = 1
 
-    def changed_to(self, shades: Pixels) -> "InkPlane":
-        """What has changed, and what touches it, is no longer in doubt."""
+    def changed_to(self, shades: Pixels, sure: NDArray[np.bool_] | None = None) -> "InkPlane":
+        """What has changed, what touches it, and what is `sure` are no longer in doubt."""
         if self.leeway is None:
             return replace(self, shades=shades)
         settled = cv2.dilate(cv2.compare(shades, self.shades, cv2.CMP_NE), np.ones((3, 3), np.uint8))
+        if sure is not None:
+            settled[sure] = 255
         return replace(self, shades=shades, leeway=self.leeway & ~settled.view(np.int8))

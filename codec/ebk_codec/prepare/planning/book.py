@@ -79,6 +79,7 @@ def _as_scanned(
     options: Options,
 ) -> dict[int, PagePlan]:
     common = common_type(surveys[index].typesetting for index in batch if index in surveys)
+    much_type = any(surveys[index].typesetting.is_sure for index in batch if index in surveys)
     usual_size = sources[batch[len(batch) // 2]].size
     plans = {}
     for index, correction in zip(batch, corrections, strict=True):
@@ -86,7 +87,7 @@ def _as_scanned(
         plans[index] = PagePlan(
             scan=replace(source, problem=survey.problem) if survey else source,
             cut=Cut.whole(source.size),
-            dpi=options.dpi or trusted_dpi(source.dpi, usual_size, common.height if common else None),
+            dpi=options.dpi or trusted_dpi(source.dpi, usual_size, common and common.height, much_type=much_type),
             metrics=steadied(survey.typesetting, common) if survey and common else common,
             skew=survey.typesetting.skew.angle if survey else None,
             zones=correction.zones,

@@ -18,9 +18,13 @@ LIKELY_INCHES = (2.0, 60.0)
 LIKELY_INCHES_ON_SCREEN = (2.0, 14.0)
 COMMON_RESOLUTIONS = (50, 75, 100, 150, 200, 300, 400, 600, 800, 1200, 2400)
 USUAL_ASPECT = 1.5
+FINEST_USUAL = 700
 
 
-def trusted_dpi(tag: float | None, size: Size, type_height: float | None) -> int:
+def trusted_dpi(tag: float | None, size: Size, type_height: float | None, *, much_type: bool = True) -> int:
+    if type_height and not much_type and type_height / USUAL_TYPE_INCHES > FINEST_USUAL:
+        # A few lines of such type are a title.
+        type_height = None
     if tag is not None and _is_likely(tag, size, type_height):
         return round(tag)
     estimate = (

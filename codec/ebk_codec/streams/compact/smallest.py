@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from ebk_codec.container.records import HeldStream
+from ebk_codec.geometry import Pixels
 from ebk_codec.streams.compact.decoder import Dictionary, load_dictionary
 from ebk_codec.streams.compact.encoder import encode_compact
 from ebk_codec.streams.jbig import encode_levels
@@ -13,13 +14,14 @@ from ebk_codec.streams.plane import InkPlane
 BEST_CHOICE = 0.55
 
 
-def smallest_stream(plane: InkPlane, dictionary: bytes | None) -> HeldStream:
-    """JBIG still wins where there is little ink, or nothing to predict it from."""
-    compact = HeldStream("compact", encode_compact(plane, _loaded(dictionary))[0])
-    jbig = HeldStream("jbig", encode_levels(plane.shades, plane.levels))
-    if plane.leeway is not None and compact.length > BEST_CHOICE * jbig.length:
-        jbig = HeldStream("jbig", encode_levels(choose_shades(plane), plane.levels))
-    return min(jbig, compact, key=lambda stream: stream.length)
+def smallest_stream(plane: InkPlane, dictionary: bytes | None) -> tuple[HeldStream, Pixels]:
+    """With the shades that it decodes to. JBIG still wins where there is little ink, or nothing to predict it from."""
+    data, chosen = encode_compact(plane, _loaded(dictionary))
+    shades, jbig = plane.shades, encode_levels(plane.shades, plane.levels)
+    if plane.leeway is not None and len(data) > BEST_CHOICE * len(jbig):
+        shades = choose_shades(plane)
+        jbig = encode_levels(shades, plane.levels)
+    return (HeldStream("jbig", jbig), shades) if len(jbig) <= len(data) else (HeldStream("compact", data), chosen)
 
 
 @lru_cache(maxsize=1)
