@@ -7,7 +7,7 @@ import numpy as np
 
 from ebk_cext.colours import reduce_colours
 from ebk_codec.container.records import Ink, Raster
-from ebk_codec.geometry import Pixels, size_of, slices
+from ebk_codec.geometry import size_of, slices
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussian, luma, shortfall
 from ebk_codec.imaging.boxes import Indices
 from ebk_codec.imaging.components import Components

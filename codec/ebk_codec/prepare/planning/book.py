@@ -80,14 +80,14 @@ def _as_scanned(
 ) -> dict[int, PagePlan]:
     common = common_type(surveys[index].typesetting for index in batch if index in surveys)
     much_type = any(surveys[index].typesetting.is_sure for index in batch if index in surveys)
-    usual_size = sources[batch[len(batch) // 2]].size
+    usual_size, type_height = sources[batch[len(batch) // 2]].size, common.height if common else None
     plans = {}
     for index, correction in zip(batch, corrections, strict=True):
         source, survey = sources[index], surveys.get(index)
         plans[index] = PagePlan(
             scan=replace(source, problem=survey.problem) if survey else source,
             cut=Cut.whole(source.size),
-            dpi=options.dpi or trusted_dpi(source.dpi, usual_size, common and common.height, much_type=much_type),
+            dpi=options.dpi or trusted_dpi(source.dpi, usual_size, type_height, much_type=much_type),
             metrics=steadied(survey.typesetting, common) if survey and common else common,
             skew=survey.typesetting.skew.angle if survey else None,
             zones=correction.zones,
