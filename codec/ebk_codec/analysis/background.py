@@ -7,9 +7,11 @@ import numpy as np
 
 from ebk_codec.analysis.cells import Cells, close_strokes
 from ebk_codec.analysis.paper import Paper
+from ebk_codec.analysis.tints import Tints
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, luma, shortfall, spread, strongest_channel
 from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import morphed
 
 # A cell that is darker than the closing by no more than this fraction has no ink in it.
 BARE = 0.06
@@ -33,13 +35,17 @@ class Background:
     brightness: float
 
 
-def estimate_background(cells: Cells, paper: Paper) -> Background:
+def estimate_background(cells: Cells, paper: Paper, tints: Tints | None) -> Background:
     even = paper.mask | (~paper.edges & (luma(cells.closed) >= LIGHT * paper.colour.mean()))
     level = paper_level(cells, even)
     # The surround and the book's covers are their own background.
     others = Components(~even, connectivity=4)
     if (outside := others.at_the_edge()).any():
         cv2.copyTo(close_strokes(cells.means, FINE_LINES * cells.type_height), others.painted(outside), level)
+    if tints:
+        # At a tint's edge the darker side counts, so that the edge is no mark.
+        cv2.copyTo(morphed(tints.colours, cv2.MORPH_ERODE, 3), tints.mask.view(np.uint8), level)
+        even |= tints.mask
     return Background(level, even, float(paper.colour.mean()))
 
 

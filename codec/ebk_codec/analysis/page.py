@@ -17,13 +17,14 @@ from ebk_codec.analysis.page_region import PageRegion, find_page_region
 from ebk_codec.analysis.paper import Paper, find_paper
 from ebk_codec.analysis.picture_regions import PictureRegions, find_picture_regions, picture_boxes
 from ebk_codec.analysis.skew import Skew, measure_skew
+from ebk_codec.analysis.tints import Tints, find_tints
 from ebk_codec.analysis.type_size import TypeMetrics, Typesetting, corrected, measure_type, steadied, usual_type
 from ebk_codec.geometry import Box, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Mask, shrunk
 from ebk_codec.imaging.boxes import Boxes, Values
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import bounds
-from ebk_codec.imaging.polygons import Polygon, drawn
+from ebk_codec.imaging.morphology import bounds, dilated
+from ebk_codec.imaging.polygons import Polygon, drawn, moved, outlines
 
 # A page of up to this many pixels has body type 10 to 30 pixels high.
 WORKING_PIXELS = 1_400_000
@@ -80,8 +81,12 @@ class PageAnalysis:
         return find_paper(self.cells, white=self.known.whitened or self.bilevel)
 
     @cached_property
+    def tints(self) -> Tints | None:
+        return find_tints(self.cells, self.paper.colour)
+
+    @cached_property
     def background(self) -> Background:
-        return estimate_background(self.cells, self.paper)
+        return estimate_background(self.cells, self.paper, self.tints)
 
     @cached_property
     def foreground(self) -> Foreground:
@@ -138,7 +143,8 @@ class PageAnalysis:
         """What has tones of its own: photographs, plates and tints, and with them heavy woodcuts and bold letters."""
         if self.bilevel:
             return ()
-        return picture_boxes(self._picture_regions.mask, self._levelled_map, self.known.pictures, self.size)
+        tinted = [moved(each, self.map.to_scan) for each in outlines(dilated(self.tints.mask, 5), 0)] if self.tints else []
+        return picture_boxes(self._picture_regions.mask, self._levelled_map, [*self.known.pictures, *tinted], self.size)
 
     @property
     def region_box(self) -> Box:

@@ -6,6 +6,8 @@ import numpy as np
 from ebk_codec.analysis.background import paper_level
 from ebk_codec.analysis.cells import Cells
 from ebk_codec.analysis.faint_marks import DEEP, PALE_PRINT, are_deep, pale_print, sample_step
+from ebk_codec.analysis.paper import paper_colour
+from ebk_codec.analysis.tints import find_tints, without_type
 from ebk_codec.geometry import Box, Pixels, grown, size_of, slices
 from ebk_codec.imaging.arrays import (
     Mask,
@@ -51,6 +53,8 @@ _DEPTHS = np.interp(np.arange(256), (0, PAPER), (255, 0)).round().astype(np.uint
 def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: float, type_height: float) -> Pixels:
     """`paper` and `pictures` say where those are, in `cells`."""
     cell, size = cells.side, size_of(pixels)
+    tints = find_tints(cells, paper_colour(cells.closed, paper & ~pictures))
+    pictures = pictures | tints.mask if tints else pictures
     paper = paper & ~pictures
     # A white patch for each place, so that shadows go with the cast.
     level = np.maximum(paper_level(cells, _without_broad_print(paper, cells)), DIMMEST_PATCH)
@@ -71,6 +75,8 @@ def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: f
         page = as_pixels(cv2.copyTo(gentle, enlarged(dilated(pale, 3), step, size).view(np.uint8), page))
     if (box := bounds(pictures)) is not None:
         _restore_pictures(page, flat, pictures, box, cell, blacks)
+    if tints:
+        _print_on_tints(page, flat, tints.mask, cell, black, type_height)
     return page
 
 
@@ -132,3 +138,16 @@ def _restore_pictures(page: Pixels, flat: Pixels, pictures: Mask, cells: Box, ce
     balanced = as_pixels(cv2.LUT(flat[window], np.dstack(curves).clip(0, 255).round().astype(np.uint8)))
     inside = spread(pictures[top:bottom, left:right] * np.uint8(255), cell, size_of(page[window])) > 255 / 2
     page[window] = cv2.copyTo(balanced, inside.view(np.uint8), page[window].copy())
+
+
+def _print_on_tints(page: Pixels, flat: Pixels, tints: Mask, cell: int, black: float, type_height: float) -> None:
+    """The type on a tint gets the contrast of the rest, with the tint for its paper."""
+    parts = Components(tints)
+    for index in range(len(parts)):
+        left, top, right, bottom = parts.box(index)
+        window = slices((left * cell, top * cell, right * cell, bottom * cell))
+        alone = as_pixels(cv2.divide(flat[window], without_type(flat[window], type_height), scale=PAPER))
+        ink = _stretched(_sharpened(alone, type_height), [black], PAPER * (1 - WHITE_DEPTHS[1] * (1 - black)))
+        printed = cv2.multiply(without_type(page[window], type_height), ink, scale=1 / 255)
+        inside = enlarged(parts.shape_of(index), cell, size_of(ink))
+        page[window] = cv2.copyTo(printed, inside.view(np.uint8), page[window].copy())

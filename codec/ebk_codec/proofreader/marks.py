@@ -29,6 +29,8 @@ UNDER_BLUR = 0.25
 SCATTER = 7
 GRAIN_SQUARE = 16
 GRAIN_SAMPLES = 9
+# On both its sides, a stem rises by this fraction of its height within half a reach.
+STEM = 0.4
 # The page's print has the height of this quantile of its higher ridges.
 PRINT_QUANTILE = 0.6
 
@@ -53,6 +55,13 @@ class Relief:
         """The same for the darkest of each pixel and its neighbours."""
         ground = as_floats(self.ground.ravel()[places])
         return as_floats((ground - self._darkest[places]) / np.maximum(ground, self.dimmest))
+
+    def run_upright(self, crests: "Crests") -> Mask:
+        """Which have their ground to the left and right of them, as the stems of letters do."""
+        grey, places = self.grey.ravel(), crests.places
+        left, right = (grey.take(places + step, mode="clip") for step in (-self.reach // 2, (self.reach + 1) // 2))
+        rises = as_floats(np.minimum(left, right)) - grey[places]
+        return np.asarray(rises > STEM * self._rises[places])
 
     @cached_property
     def _darkest(self) -> Pixels:

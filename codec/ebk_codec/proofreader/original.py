@@ -1,6 +1,6 @@
 """A scan as the proofreader sees it: laid on its page and otherwise untouched, with the marks that matter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -128,7 +128,7 @@ class Original:
         marks = crests[(is_clear | in_letter) & (crests.heights >= faintest * self.print)]
         # The blur beside a stroke has crests that run into it.
         marks = marks[self.reliefs.strokes.deepest_beside(marks.places) < FRINGE * marks.depths]
-        return print_like(marks, self.print, self.leaf, self.grid)
+        return print_like(marks, self.reliefs.strokes, self.print, self.leaf, self.grid)
 
     def _broad_marks(self, printed: Mask) -> Crests:
         """Bold type, and pale marks with crisp edges that stand apart from the print, as show-through does not."""
@@ -141,7 +141,7 @@ class Original:
         return marks[marks.heights >= np.where(is_crisp & (not self.bilevel), FAINTEST, 1) * self.print]
 
     def _light_marks(self) -> Crests:
-        """Among the print, or in lines of their own."""
+        """Among the print, in lines of their own, or like letters."""
         cells, across = self.reliefs.broad.grey, self.grid.across
         darkest, lightest = (morphed(cells, each, POLARITY_SQUARE) for each in (cv2.MORPH_ERODE, cv2.MORPH_DILATE))
         mostly_dark = cv2.addWeighted(darkest, 1 - MOSTLY_DARK, lightest, MOSTLY_DARK, 0)
@@ -151,9 +151,9 @@ class Original:
         marks = _clear_of_grain(self.reliefs.light, is_dark, across)
         marks = marks[marks.heights >= max(STRONG * self.print, LEAST_LIGHT)]
         lit = marks.cells(across)
-        return marks[
-            marks.at(self.leaf.printed | dilated(rows_of(lit) | columns_of(lit) & self.leaf.inland, 5), across)
-        ]
+        lines = dilated(rows_of(lit) | columns_of(lit) & self.leaf.inland, 5)
+        leaf = replace(self.leaf, printed=self.leaf.printed | lines, paper=self.leaf.paper | lines)
+        return print_like(marks, self.reliefs.light, self.print, leaf, self.grid)
 
 
 def _clear_of_grain(relief: Relief, among: Mask, across: int) -> Crests:

@@ -8,7 +8,7 @@ from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated
 from ebk_codec.proofreader.grid import Grid
 from ebk_codec.proofreader.leaf import LeafMap
-from ebk_codec.proofreader.marks import STRONG, Crests
+from ebk_codec.proofreader.marks import STRONG, Crests, Relief
 
 # In strokes: a mark in a margin is print if it is as long as a letter is high. Its parts lie within the gap.
 LETTER = 3.5
@@ -18,7 +18,9 @@ NOTE = 6
 # Near the rim, a mark is the edge of a leaf if it is this many times as long as wide, and over this many strokes long.
 SLIVER = 3
 LONGEST_LETTER = 12
-# So is one that has this much off the paper for each part that is on it.
+# But not if it lies level, and has stems that add up to this fraction of its length: that is a line of small type.
+STEMS = 0.5
+# A mark is also an edge if it has this much off the paper for each part that is on it.
 OFF_PAPER = 0.5
 
 
@@ -41,7 +43,7 @@ def contacts(crests: Crests, shown: Mask) -> Indices:
     ]
 
 
-def print_like(crests: Crests, contrast: float, leaf: LeafMap, grid: Grid) -> Crests:
+def print_like(crests: Crests, relief: Relief, contrast: float, leaf: LeafMap, grid: Grid) -> Crests:
     """All among the print, which has that `contrast`; in the margins, those that are neither dust nor edges."""
     among_print, on_paper = (crests.at(each, grid.across) for each in (leaf.printed, leaf.paper))
     outer, stroke = crests[~among_print], grid.stroke / grid.step
@@ -53,9 +55,11 @@ def print_like(crests: Crests, contrast: float, leaf: LeafMap, grid: Grid) -> Cr
 
     longer, shorter = ((sides - gap) / stroke + 1 for sides in (runs.longer, runs.shorter))
     near_rim = length_of(~outer.at(leaf.inland, grid.across)) > 0
-    is_edge = near_rim & (longer > SLIVER * shorter) & (longer > LONGEST_LETTER)
+    is_strong = outer.heights >= STRONG * contrast
+    is_line = (runs.width > runs.height) & (length_of(is_strong & relief.run_upright(outer)) > STEMS * longer)
+    is_edge = near_rim & (longer > SLIVER * shorter) & (longer > LONGEST_LETTER) & ~is_line
     is_edge |= length_of(~on_paper[~among_print]) > OFF_PAPER * length_of(on_paper[~among_print])
-    is_letter = (length_of(outer.heights >= STRONG * contrast) >= LETTER / 2) & (longer >= LETTER)
+    is_letter = (length_of(is_strong) >= LETTER / 2) & (longer >= LETTER)
     is_note = length_of(outer.heights) >= NOTE * contrast * np.where(near_rim, 2, 1)
     on_paper[~among_print] &= ((is_letter | is_note) & ~is_edge)[owners]
     return crests[on_paper]
