@@ -17,6 +17,7 @@ from tests.books import spoiled
 from tests.encoding import small_scans
 
 GOLDEN = Path(__file__).parent / "golden"
+LENIENT = ("--no-ocr", "--skip-bad", "--force")
 
 
 def arguments(name, function):
@@ -78,6 +79,15 @@ def json_keys(folder):
     small_scans(folder / "shelf" / "book", 1)
     run(ebk, ["batch", str(folder / "shelf"), "-o", str(folder / "out"), "--no-ocr"])
     yield from keys("report", json.loads((folder / "out" / "report.json").read_text("utf-8")))
+    made = folder / "out" / "book.ebk"
+    yield from keys("proof", json.loads(run(ebk, ["proof", str(made), str(other_scan(folder)), "--json"]).stdout))
+    (folder / "shelf" / "book" / "p1.png").write_text("no scan")
+    run(ebk, ["encode", str(folder / "shelf" / "book"), str(other_scan(folder)), "-o", str(made), *LENIENT])
+    yield from keys("info", json.loads(run(ebk, ["info", str(made), "--json"]).stdout))
+
+
+def other_scan(folder):
+    return (small_scans(folder / "other", 1) / "p1.png").replace(folder / "other.png")
 
 
 def interface(folder):

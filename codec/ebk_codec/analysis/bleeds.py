@@ -4,16 +4,19 @@ import cv2
 import numpy as np
 
 from ebk_codec.analysis.page_map import PageMap
-from ebk_codec.geometry import Box, Pixels, area
-from ebk_codec.imaging.arrays import Floats, Mask, as_floats, luma
+from ebk_codec.geometry import Box, Pixels, area, union
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, distance_from, luma
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import box_mask, dilated, opened
+from ebk_codec.imaging.morphology import bounds, box_mask, dilated, opened
+from ebk_codec.imaging.polygons import convex_hull, rectangle_around
 
 # A row or column is on the paper where this fraction of the fullest one is.
 ON_PAPER = 0.25
 # A line of the surround varies by less than this many grey levels, and matches another within this many.
 QUIET = 30
 SAME_SURROUND = 22
+# No more than this fraction of a plain surround differs from the rest.
+PLAIN_SURROUND = 0.1
 # What reaches the scan's edge is a picture, not a border, from this fraction of the scan's side.
 BLEED_DEPTH = 0.11
 # Lettering on a bar crosses a row with this many steps of this many grey levels, or of a dark bar's own level.
@@ -96,3 +99,20 @@ def bleeding_pictures(page: PageMap, inner: Box, box: Box) -> Mask:
         if size > PATCH_AREAS[1] or (size >= PATCH_AREAS[0] and not plain and not gutter):
             found |= part
     return found
+
+
+def fitted_to_leaf(page: PageMap, pictures: Mask, box: Box) -> tuple[Mask, Box]:
+    """A leaf may lie askew of its type, and then its box cuts a bleeding picture and takes in a wedge of surround."""
+    inside, near = box_mask(pictures.shape, box), dilated(pictures, 2 * page.type_height)
+    around = page.seen & ~dilated(page.region | inside, 5) & ~near
+    if not around.any():
+        return pictures, box
+    differs = distance_from(page.pixels, np.atleast_1d(np.median(page.pixels[around], axis=0))) > SAME_SURROUND
+    if differs[around].mean() > PLAIN_SURROUND:
+        return pictures, box
+    shown = (page.region & dilated(inside, 2 * page.type_height)) | opened(differs & near & page.seen & ~page.region, 3)
+    if (leaf := rectangle_around(convex_hull(shown))) is None:
+        return pictures, box
+    # The cells on its edge are part surround.
+    fitted = opened(~dilated(~leaf, 5) & page.seen & (pictures | (near & ~inside & ~page.region)), 5)
+    return fitted, union([box, bounds(fitted) or box])

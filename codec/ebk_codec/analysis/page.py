@@ -143,7 +143,9 @@ class PageAnalysis:
         """What has tones of its own: photographs, plates and tints, and with them heavy woodcuts and bold letters."""
         if self.bilevel:
             return ()
-        tinted = [moved(each, self.map.to_scan) for each in outlines(dilated(self.tints.mask, 5), 0)] if self.tints else []
+        tinted = (
+            [moved(each, self.map.to_scan) for each in outlines(dilated(self.tints.mask, 5), 0)] if self.tints else []
+        )
         return picture_boxes(self._picture_regions.mask, self._levelled_map, [*self.known.pictures, *tinted], self.size)
 
     @property

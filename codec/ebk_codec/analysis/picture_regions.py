@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.bleeds import bleeding_pictures, paper_box, with_bleeds
+from ebk_codec.analysis.bleeds import bleeding_pictures, fitted_to_leaf, paper_box, with_bleeds
 from ebk_codec.analysis.cells import DIMMEST, close_strokes, steps_in
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.skew import measure_skew
@@ -73,7 +73,9 @@ class PictureRegions:
 def find_picture_regions(page: PageMap) -> PictureRegions:
     inner = paper_box(page)
     extent = with_bleeds(page, inner)
-    return PictureRegions(_without_bays(_on_paper(page, inner) | bleeding_pictures(page, inner, extent)), extent)
+    bleeding = bleeding_pictures(page, inner, extent)
+    pictures = _without_bays(_on_paper(page, inner) | bleeding)
+    return PictureRegions(*fitted_to_leaf(page, pictures, extent) if bleeding.any() else (pictures, extent))
 
 
 def picture_boxes(pictures: Mask, page: PageMap, known: Sequence[Polygon], size: Size) -> tuple[Box, ...]:

@@ -56,7 +56,7 @@ class Proofing:
         # How many rounds have found a fault in each cell.
         self.tries = np.zeros(self.original.frame.shape, np.uint8)
         # No remedy undoes what the user asked for.
-        inside = dilated(self.original.frame, 3) & self.original.owed
+        inside = self.original.frame & self.original.owed
         self.for_ink = inside & ~self._zoned("photograph", "background")
         self.for_tone = inside & ~self._zoned("text", "drawing", "background") & (not page.bilevel)
         self.pale = options.text_shades != 2 and not page.bilevel
@@ -89,11 +89,9 @@ class Proofing:
 
     def _round(self, *, blemishes: bool) -> Layers:
         findings, across = self.findings, self.grid.across
-        faulty, pictured, areas = (
-            dilated(findings.faulty, AROUND_STROKES),
-            findings.pictured,
-            dilated(findings.areas, 3),
-        )
+        # What lies beyond the frame is past mending.
+        faulty = dilated(findings.faulty & self.original.frame, AROUND_STROKES)
+        pictured, areas = findings.pictured, dilated(findings.areas, 3)
         again, stubborn = faulty & (self.tries > 0), faulty & (self.tries > 1) & self.pale
         self.tries += dilated(faulty, 3)
         light = findings.light.cells(across)

@@ -10,7 +10,7 @@ from ebk_cext.colours import reduce_colours
 from ebk_codec.container.entries import GraphicKind
 from ebk_codec.container.records import HeldStream, Raster
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import as_pixels, luma, strongest_channel
+from ebk_codec.imaging.arrays import as_pixels, luma, shrunk, strongest_channel
 from ebk_codec.layers.quality import Budget, bit_price
 from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.jbig import encode_levels
@@ -23,6 +23,10 @@ DEEPEST_GRAIN = 32
 # Beyond this many levels, an error of hue counts for so many times its square.
 VISIBLE_TINT = 16
 TINT_PENALTY = 30
+# A picture is posterised if this fraction of its squares of so many pixels are off by so many levels.
+MOST_BANDED = 0.02
+BAND_SQUARE = 6
+VISIBLE_BAND = 5
 # Trials run on bands of rows that together hold about this many pixels.
 TRIAL_PIXELS = 300_000
 BAND_ROWS = 96
@@ -53,7 +57,10 @@ def code_picture(pixels: Pixels, kind: GraphicKind, budget: Budget) -> Raster:
     if kind not in ("sgp", "scp"):
         return tone.raster
     calm = _without_grain(pixels)
-    planes = min((_as_planes(pixels, calm, colours) for colours in PALETTE_SIZES), key=lambda t: t.cost(step))
+    flat = [trial for colours in PALETTE_SIZES if (trial := _as_planes(pixels, calm, colours))]
+    if not flat:
+        return tone.raster
+    planes = min(flat, key=lambda t: t.cost(step))
     # Flat colours look better without ringing, so the planes may lose by a little.
     is_larger = planes.raster.stream.length > tone.raster.stream.length
     gives_way = is_larger and (planes.error > tone.error or planes.cost(step) > 1.5 * tone.cost(step))
@@ -93,8 +100,12 @@ def _as_tone(pixels: Pixels, reduction: float, step: float, *, avif: bool) -> Tr
     return _tried(Raster(stream, size), pixels)
 
 
-def _as_planes(pixels: Pixels, calm: Pixels, colours: int) -> Trial:
+def _as_planes(pixels: Pixels, calm: Pixels, colours: int) -> Trial | None:
+    """None if so few colours would posterise it."""
     palette, indices = reduce_colours(calm, colours)
+    wanted, seen = (shrunk(each, BAND_SQUARE) for each in (calm, palette[indices].reshape(calm.shape)))
+    if (strongest_channel(as_pixels(cv2.absdiff(wanted, seen))) > VISIBLE_BAND).mean() > MOST_BANDED:
+        return None
     rgb = np.broadcast_to(palette.reshape(len(palette), -1), (len(palette), 3)).tolist()
     if len(rgb) == 1:
         rgb *= 2

@@ -26,6 +26,8 @@ LEAST_STEP = 10
 # A crisp step makes, within three cells, this fraction of the change over SOFT_WIDTH cells.
 CRISP = 0.7
 SOFT_WIDTH = 9
+# A step is blurred where it has under this fraction of its steepness.
+BLURRED = 0.65
 # An edge has this extent, and at least so many cells.
 SHORTEST_EDGE = 12
 EDGE_CELLS = 40
@@ -69,9 +71,9 @@ def changed_areas(scan: Ground, page: Ground, leaf: LeafMap, plain: Mask) -> Mas
     """What lies behind the edges that have changed, where they are `plain` to see."""
     among, within = leaf.inland & leaf.paper & plain, leaf.whole
     cast, areas = cast_between(scan, page), np.zeros_like(among)
-    changed = _changed_edges(scan, page, cast) & among
+    changed, blurred = _changed_edges(scan, page, cast) & among, _blurred_edges(scan, page, among)
     if np.count_nonzero(changed) < EDGE_CELLS:
-        return areas
+        return blurred
     edges = Components(dilated(changed, 3))
     counts = edges.overlap(changed) * (edges.longer >= SHORTEST_EDGE)
     stepped = dilated(cv2.max(scan.steps, page.steps) >= LEAST_STEP, 3)
@@ -104,7 +106,18 @@ def changed_areas(scan: Ground, page: Ground, leaf: LeafMap, plain: Mask) -> Mas
             areas |= parts.mask(
                 is_edged & (np.abs(means[0] - means[1] + 128 - usual[channel]) >= MEAN * (high - low)[channel])
             )
-    return closed(areas, WIDEST_MARK)
+    return closed(areas, WIDEST_MARK) | blurred
+
+
+def _blurred_edges(scan: Ground, page: Ground, among: Mask) -> Mask:
+    """Where the page makes a smudge of a crisp step."""
+    softer = cv2.convertScaleAbs(scan.steps, alpha=BLURRED) > morphed(page.steps, cv2.MORPH_DILATE, 3)
+    blurred = among & softer & (scan.steps >= LEAST_STEP)
+    if np.count_nonzero(blurred) >= EDGE_CELLS:
+        whole = [cv2.convertScaleAbs(_steps(each.tones, SOFT_WIDTH), alpha=CRISP) for each in (scan, page)]
+        blurred &= (scan.steps >= whole[0]) & (whole[1] >= whole[0] * np.float32(CRISP))
+    edges = Components(dilated(blurred, 3))
+    return dilated(edges.mask((edges.longer >= SHORTEST_EDGE) & (edges.overlap(blurred) >= EDGE_CELLS)), SOFT_WIDTH)
 
 
 def _changed_edges(scan: Ground, page: Ground, cast: Pixels) -> Mask:

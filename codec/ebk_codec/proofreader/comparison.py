@@ -37,6 +37,9 @@ CLEAR = 0.25
 BOLD = 0.5
 # In what the book stores as a picture, detail of less than this contrast is texture.
 TEXTURE = 0.35
+# So is all in a square of so many cells, if lost texture lies in this fraction of them.
+SCREEN_SQUARE = 9
+SCREENED = 0.6
 # Broad ink may be drawn blacker than it was: below this fraction of the paper's brightness.
 BLACK = 0.4
 # The page's contrast counts as stretched only where it shows this fraction of the print.
@@ -152,7 +155,7 @@ def _added_strokes(original: Original, page: Relief, pictured: Mask, gain: float
     """All that are too dark, and those that are faults."""
     across, full = original.grid.across, gain * original.print
     own = page.crests(max(STRONG * full, TEXTURE / 2) * original.dimmest)
-    own = own[(own.heights >= BOLD * full) & own.at(original.leaf.paper, across)]
+    own = own[(own.heights >= BOLD * full) & own.at(original.leaf.paper & original.frame, across)]
     due = gain * original.reliefs.strokes.deepest_beside(own.places) / own.depths
     bold = _no_texture(own[due < HALF], original.reliefs.strokes, pictured, across)
     stroke = original.grid.stroke / original.grid.step
@@ -162,7 +165,10 @@ def _added_strokes(original: Original, page: Relief, pictured: Mask, gain: float
 def _no_texture(marks: Crests, scan: Relief, pictured: Mask, across: int) -> Crests:
     if not (in_picture := marks.at(pictured, across)).any():
         return marks
-    return marks[~in_picture | ((marks.heights >= TEXTURE) & ~scan.are_texture(marks))]
+    is_texture = in_picture & ((marks.heights < TEXTURE) | scan.are_texture(marks))
+    # Here and there, dots of a screen run together.
+    screen = cv2.blur(marks[is_texture].cells(across) * np.uint8(255), (SCREEN_SQUARE,) * 2) > 255 * SCREENED
+    return marks[~is_texture & ~(in_picture & marks.at(screen, across))]
 
 
 def _lost(marks: Crests, original: Original, page: Relief, across: int) -> Crests:

@@ -12,6 +12,7 @@ from ebk_codec.imaging.boxes import as_box, quantile
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
 from ebk_codec.imaging.polygons import corners, levelled_extent, moved, overlap, widened
 from ebk_codec.proofreader.areas import Ground
+from ebk_codec.proofreader.faded import are_faded
 from ebk_codec.proofreader.grid import PAPER, Grid, grey_of, laid_on_page, stroke_width
 from ebk_codec.proofreader.hues import coloured_marks, colourfulness
 from ebk_codec.proofreader.leaf import columns_of, find_leaf, rows_of
@@ -88,6 +89,9 @@ class Original:
         self.print = self._usual_height(clear, self.leaf.printed if self.leaf.printed.any() else self.leaf.paper)
         self.strong = clear[clear.heights >= STRONG * self.print]
         printed = self.strong.cells(grid.across)
+        on_paper = crests.at(self.leaf.paper & self.frame, grid.across)
+        is_faded = are_faded(crests, is_clear & on_paper, self.strong, self.grey, grid)
+        crests = replace(crests, heights=np.maximum(crests.heights, is_faded * np.float32(STRONG * self.print)))
         # Where the ground can be seen between the marks.
         self.plain = ~dilated(cv2.blur(printed * np.uint8(255), (DENSE_SQUARE,) * 2) > 255 * DENSE, 3)
         self.strokes = self._strokes(crests, is_clear, printed)

@@ -8,6 +8,7 @@ from ebk_codec.container.entries import Graphic, GraphicKind
 from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, slices, union
 from ebk_codec.imaging.arrays import distance_from
 from ebk_codec.imaging.boxes import Boxes, areas, as_box, as_boxes, fractions_within, merged, shared_areas
+from ebk_codec.imaging.morphology import opened
 from ebk_codec.layout.graphics.classification import classify_picture, is_coloured
 
 # A picture region that running text fills to this fraction is a tint.
@@ -16,6 +17,9 @@ TEXT_FILLED = 0.3
 MANY_LINES = 5
 # In square type heights: anything smaller is a blot, a bold letter or a patch of shading.
 SMALLEST = 14
+# But not if this fraction of it has no ink, and yet differs from the paper by this fraction of its brightness.
+BARE_TONE = 0.25
+PALEST_TONE = 0.08
 # A smaller drawing without a toned part is an ornament, an initial or a stamp, and is ink whatever its tones.
 SMALLEST_JUDGED = 60
 # A rectangle is inked along this fraction of its outline, by this fraction of the paper's brightness.
@@ -45,7 +49,7 @@ def toned_pictures(page: PageAnalysis, running_text: Boxes) -> list[Graphic]:
             return [Graphic(whole, kind)]
     pictures = []
     for box in page.pictures:
-        if is_tint(box, running_text) or _is_panel(box, page):
+        if is_tint(box, running_text) or _is_panel(box, page) or _has_bare_tone(box, page):
             pictures.append(Graphic(box, _toned_kind(box, page)))
         elif area(box) >= SMALLEST * page.metrics.height**2:
             pictures.append(Graphic(box, _kind(box, page)))
@@ -109,6 +113,15 @@ def _toned_kind(box: Box, page: PageAnalysis) -> GraphicKind:
     """The kind of a picture that is known not to be ink."""
     kind = _kind(box, page)
     return kind if kind != "bwp" else "scp" if has_colour(box, page) else "sgp"
+
+
+def _has_bare_tone(box: Box, page: PageAnalysis) -> bool:
+    """Whether much of it is neither paper nor ink, so that the ink could not draw it."""
+    cells = page.cells
+    window = slices(cells.covering(box))
+    toned = distance_from(cells.means[window], page.paper.colour) > PALEST_TONE * page.paper.colour.max()
+    bare = opened(toned & ~page.map.ink[window], cells.type_height / 2)
+    return bool(bare.mean() >= BARE_TONE)
 
 
 def _is_panel(box: Box, page: PageAnalysis) -> bool:
