@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 import cv2
-import numpy as np
 
 from ebk_codec.analysis.cells import DIMMEST, WRITTEN_DEPTH, Cells, steps_in
 from ebk_codec.analysis.paper import STEEP
@@ -13,7 +12,7 @@ from ebk_codec.imaging.boxes import Values
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, morphed, opened
 
-# In type heights: the widest stroke on a tint, and the thinnest tint. One line of highlighter is no wider than bold type.
+# In type heights: the widest stroke on a tint, and the thinnest tint.
 WIDEST_STROKE = 0.35
 THINNEST = 0.5
 # As fractions of the paper's brightness: how far from the paper's hue a tint lies, and how light it is.
