@@ -70,7 +70,7 @@ class Patcher:
         wanted, shades, graphics = tints | marks | bare, shades.copy(), list(record.graphics)
         cast = self._paper_cast()
         # What is a picture already comes from the scan too, and is not coded twice.
-        taken = dilated(wanted, 3) | (self.findings.pictured & self.original.owed)
+        taken = dilated(tints | marks, 3) | bare | (self.findings.pictured & self.original.owed)
         for cells in self._boxes(wanted, graphics):
             box = intersection(self.grid.on_page(cells, self.grid.cell), (0, 0, *size_of(shades)))
             if not area(box) or len(graphics) >= MAX_GRAPHICS:

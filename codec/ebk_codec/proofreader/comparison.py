@@ -12,11 +12,12 @@ from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, luma, s
 from ebk_codec.imaging.boxes import as_box, merged, quantile
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated
-from ebk_codec.proofreader.areas import Ground, changed_areas
+from ebk_codec.proofreader.areas import WHITE, Ground, changed_areas
 from ebk_codec.proofreader.grid import grey_of
 from ebk_codec.proofreader.hues import lost_hues
 from ebk_codec.proofreader.marks import STRONG, Crests, Relief
 from ebk_codec.proofreader.original import Original, Reliefs
+from ebk_codec.proofreader.paler import lost_paler_marks
 from ebk_codec.proofreader.runs import are_heavy, contacts
 
 Kind = Literal["lost", "added", "light", "hue", "area", "cut"]
@@ -90,17 +91,20 @@ def compare(original: Original, record: PageRecord, drawn: Pixels) -> Findings:
     added, invented = _added_strokes(original, page.strokes, pictured, gain)
     broad = _lost(_no_texture(original.broad, original.reliefs.broad, pictured, 1), original, page.broad, 1)
     light = _lost(_no_texture(original.light, original.reliefs.light, pictured, across), original, page.light, across)
+    # Nothing is lighter than white paper.
+    tinted = (luma(ground.colours) < WHITE) & ~pictured & ~original.dark & original.leaf.inland & original.frame
+    paler = lost_paler_marks(original.ground, ground, tinted & ~dilated(original.strong.cells(across), 3))
     is_ink = (luma(ground.colours) < BLACK * original.paper_level) & ~pictured & original.dark
     areas = changed_areas(original.ground, ground, original.leaf, original.plain & ~dilated(is_ink, 7))
-    # A picture's colours are those of its areas.
-    hues = lost_hues(original.coloured & ~pictured, original.hues, cells)
+    # A picture's colours are those of its areas, but for what lies on the bare paper in it.
+    hues = lost_hues(original.coloured & (~pictured | original.bare), original.hues, cells)
 
     missing = gone.cells(across) | broad.cells(1)
     kinds: dict[Kind, Mask] = {
         "lost": missing & original.frame,
         "cut": missing & ~original.frame,
         "added": invented.cells(across),
-        "light": light.cells(across),
+        "light": light.cells(across) | paler,
         "hue": hues,
         "area": areas,
     }
@@ -108,7 +112,7 @@ def compare(original: Original, record: PageRecord, drawn: Pixels) -> Findings:
     faults.sort(key=lambda fault: -fault.cells)
     faulty = np.any(list(kinds.values()), axis=0)
     return Findings(
-        tuple(faults), lost, added, gone, light, broad.cells(1) | hues, areas, faulty, pictured, ground, gain
+        tuple(faults), lost, added, gone, light, broad.cells(1) | hues | paler, areas, faulty, pictured, ground, gain
     )
 
 
@@ -141,7 +145,7 @@ def _lost_strokes(original: Original, page: Relief, pictured: Mask, gain: float)
     """All that are too pale, and those that are faults."""
     strokes, across, scan = original.strokes, original.grid.across, original.reliefs.strokes
     due = np.where(strokes.at(pictured, across), HALF, BLEMISH * gain)
-    lost = _no_texture(strokes[_kept(strokes, scan, page) < due], scan, pictured, across)
+    lost = _no_texture(strokes[_kept(strokes, scan, page) < due], scan, pictured, across, original.bare)
     kept = _kept(lost, scan, page)
     shown = cv2.subtract(page.ground, page.grey) > STRONG * gain * original.print * original.paper_level
     contrasts, stroke = lost.heights / original.print, original.grid.stroke / original.grid.step
@@ -162,10 +166,12 @@ def _added_strokes(original: Original, page: Relief, pictured: Mask, gain: float
     return bold, bold[are_heavy(bold, bold.heights / full, 2 * LEAST_FAULT * stroke)]
 
 
-def _no_texture(marks: Crests, scan: Relief, pictured: Mask, across: int) -> Crests:
+def _no_texture(marks: Crests, scan: Relief, pictured: Mask, across: int, bare: Mask | None = None) -> Crests:
+    """Nothing is too faint to count on the `bare` paper of a picture."""
     if not (in_picture := marks.at(pictured, across)).any():
         return marks
-    is_texture = in_picture & ((marks.heights < TEXTURE) | scan.are_texture(marks))
+    is_faint = (marks.heights < TEXTURE) & (bare is None or ~marks.at(bare, across))
+    is_texture = in_picture & (is_faint | scan.are_texture(marks))
     # Here and there, dots of a screen run together.
     screen = cv2.blur(marks[is_texture].cells(across) * np.uint8(255), (SCREEN_SQUARE,) * 2) > 255 * SCREENED
     return marks[~is_texture & ~(in_picture & marks.at(screen, across))]

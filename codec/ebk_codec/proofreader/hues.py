@@ -6,7 +6,7 @@ import numpy as np
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels, shrunk, spread
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import closed, morphed
+from ebk_codec.imaging.morphology import closed
 from ebk_codec.proofreader.areas import TONES
 
 # The paper's hue is the median of so many squares of so many cells.
@@ -46,8 +46,7 @@ def lost_hues(marks: Mask, hues: Pixels, page: Pixels) -> Mask:
     """Of the scan's coloured `marks`, with their `hues`, those that the `page`'s cells show too grey."""
     if not marks.any():
         return marks
-    shown = morphed(colourfulness(page), cv2.MORPH_DILATE, 3)
-    return _in_clusters(marks & (shown < cv2.convertScaleAbs(hues, alpha=KEPT)))
+    return _in_clusters(marks & (colourfulness(page) < cv2.convertScaleAbs(hues, alpha=KEPT)))
 
 
 def _in_clusters(cells: Mask) -> Mask:

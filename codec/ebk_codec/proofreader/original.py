@@ -22,6 +22,8 @@ from ebk_codec.proofreader.runs import print_like
 # In strokes: how far beyond the cut of a spread a word is followed, and how far from its crest a stroke has ended.
 BEYOND_CUT = 20
 REACH = 1.25
+# Bare paper has this fraction of the brightness of the brightest.
+BARE = 0.9
 # In a shadow, contrast is relative to no less than this fraction of the paper's brightness, nor these levels.
 DIM = 0.6
 DIMMEST = 60
@@ -75,6 +77,7 @@ class Original:
         self.dimmest = max(DIMMEST, DIM * self.paper_level)
         self.reliefs = Reliefs.of(samples, grid, self.dimmest)
         self.ground = Ground.of(self.cells)
+        self.bare = luma(self.ground.colours) > BARE * self.paper_level
         self.dark = luma(self.ground.colours) < DIM * self.paper_level
 
         crests = self.reliefs.strokes.crests()
