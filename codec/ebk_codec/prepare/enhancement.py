@@ -42,6 +42,9 @@ CLEAR = 0.75
 # A mark's fringe lies this fraction below the white point, and reaches this many type heights from its deep part.
 BELOW_WHITE = 0.01
 FRINGE_REACH = 0.2
+# Within so many type heights of a picture, a mark with this fraction of the ink's depth is its border or its fringe.
+BESIDE_PICTURE = 1.0
+PALE_ORNAMENT = 0.22
 # The unsharp mask: its radius in type heights, and its strength.
 SHARPEN_RADIUS = 1 / 40
 SHARPEN_AMOUNT = 0.5
@@ -65,6 +68,9 @@ def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: f
     # In whichever channel a mark is darkest.
     depths = as_pixels(cv2.LUT(~strongest_channel(~small), _DEPTHS))
     pale = pale_print(depths, PALE_PRINT * full, type_height) & resized(paper, size_of(small))
+    if pictures.any():
+        beside = resized(dilated(pictures, 2 * BESIDE_PICTURE * cells.type_height) & paper, size_of(small))
+        pale |= beside & (depths >= PALE_ORNAMENT * full) & ~dilated(luma(small) < PAPER * (1 + black) / 2, 5)
     white = _white_point(grey, paper & ~dilated(resized(pale, size_of(paper)), 3), cell, black)
     blacks, sharp = _ink_colour(flat, grey, black), _sharpened(flat, type_height)
     marked = enlarged(_marked(depths, full, white, type_height / step), step, size)

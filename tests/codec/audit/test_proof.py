@@ -2,6 +2,7 @@ import base64
 import io
 import json
 import shutil
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
@@ -9,7 +10,10 @@ import pytest
 from PIL import Image
 
 from ebk_codec import Book, OptionError, Zone, edit, encode, proof
+from ebk_codec.book import file_of
 from ebk_codec.cli import main
+from ebk_codec.container.records import BookRecord
+from ebk_codec.container.writer import write_book
 from tests.codec.prepare.sheets import full_page
 from tests.codec.proofreader.proofs import (
     MARGIN,
@@ -142,3 +146,15 @@ def test_the_report_must_be_html_and_replaces_nothing_unasked(made, tmp_path):
     (tmp_path / "report.html").write_text("mine")
     assert main(["proof", str(made / "book.ebk"), str(made / "book"), "-o", str(tmp_path / "report.html")]) != 0
     assert (tmp_path / "report.html").read_text() == "mine"
+
+
+def test_a_book_that_records_no_proofreading_and_no_cut_is_compared_all_the_same(tmp_path):
+    double = scanned(spread(full_page(), full_page(seed=1)), gutter=0.5, border=15)
+    with book_of(tmp_path, [double], as_scanned=False) as book:
+        pages = [(replace(file_of(book).page(index), scope=()), ()) for index in range(2)]
+        write_book(tmp_path / "old.ebk", BookRecord(), pages)
+    assert [page.differences for page in proof(tmp_path / "old.ebk", tmp_path / "book")] == [(), ()]
+    other = scanned(spread(full_page(), full_page(seed=2)), gutter=0.5, border=15)
+    left, right = proof(tmp_path / "old.ebk", save_scans(tmp_path / "other", [other]))
+    assert not left.differences
+    assert right.differences

@@ -196,3 +196,17 @@ def test_a_title_in_large_type_is_not_taken_for_a_fine_scan(tmp_path):
     Image.fromarray(page).save(tmp_path / "title.jpg", quality=90)
     with Book.open(encode(tmp_path / "title.jpg", tmp_path / "title.ebk", ocr=False).path) as book:
         assert 200 <= book[0].dpi <= 400
+
+
+def test_light_rules_on_coloured_paper_stay(tmp_path):
+    rules = sum(filling((150, top, 850, top + 3)) for top in (450, 550, 650))
+    scan = scan_of(body(), (1 - rules, (0.75, 0.95, 1)), noise=1)
+    page = shown(tmp_path, scan, enhance=False)
+    assert contrast(page, rules)[0] < contrast(scan, rules)[0] / 2 < 0
+
+
+def test_a_pale_border_round_a_picture_stays(tmp_path):
+    box = (250, 450, 750, 670)
+    teeth = sum(filling((left, 422, left + 6, 442)) for left in range(250, 750, 24))
+    scan = scan_of(body() + filling((240, 412, 760, 417)), (photograph(box), (0, 0, 0)), (teeth, (1, 0.92, 0.65)))
+    assert contrast(shown(tmp_path, scan), teeth, 2)[2] > contrast(scan, teeth, 2)[2] / 2
