@@ -170,8 +170,8 @@ def _no_texture(marks: Crests, scan: Relief, pictured: Mask, across: int, bare: 
     """Nothing is too faint to count on the `bare` paper of a picture."""
     if not (in_picture := marks.at(pictured, across)).any():
         return marks
-    is_faint = (marks.heights < TEXTURE) & (bare is None or ~marks.at(bare, across))
-    is_texture = in_picture & (is_faint | scan.are_texture(marks))
+    on_paper = np.zeros_like(in_picture) if bare is None else marks.at(bare, across)
+    is_texture = in_picture & (((marks.heights < TEXTURE) & ~on_paper) | scan.are_texture(marks, on_paper))
     # Here and there, dots of a screen run together.
     screen = cv2.blur(marks[is_texture].cells(across) * np.uint8(255), (SCREEN_SQUARE,) * 2) > 255 * SCREENED
     return marks[~is_texture & ~(in_picture & marks.at(screen, across))]

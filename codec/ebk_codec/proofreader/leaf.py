@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import Pixels, size_of
+from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, strongest_channel, tint_against
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import bounds, closed, dilated, morphed, opened
@@ -53,7 +53,8 @@ def find_leaf(grey: Pixels, ground: Pixels, marks: Mask, *, own: Mask, frame: Ma
     hull = convex_hull(bare) & own
     if np.count_nonzero(hull & frame) < LEAST_PAPER * np.count_nonzero(frame & own):
         bare = hull = hull | (frame & own)
-    hull = hull & _this_side_of_folds(grey, hull, frame)
+    valleys = _valleys(grey)
+    hull = hull & _this_side_of_folds(valleys, hull, frame)
     inner = hull & ~dilated(~hull & own, 2 * RIM + 1)
     inland = ~dilated(np.pad(~inner, 1, constant_values=True), 2 * NEAR_RIM + 1)[1:-1, 1:-1]
     rows = rows_of(marks)
@@ -66,6 +67,10 @@ def find_leaf(grey: Pixels, ground: Pixels, marks: Mask, *, own: Mask, frame: Ma
     others = Components(np.pad(~(closed(bare, WORD_GAP) & hull), 1, constant_values=True), connectivity=4)
     surround = others.mask(others.at_the_edge())[1:-1, 1:-1] & own
     paper = printed | (inner & ~dilated(surround, 2 * RIM + 1))
+    # Where the cut follows a fold, no line runs over it.
+    beyond = dilated(~own & owed, 2 * RIM + 1)
+    if np.count_nonzero((valleys & beyond & own).any(axis=1)) > FOLD_LENGTH * np.count_nonzero(hull.any(axis=1)):
+        paper, printed = paper & ~beyond, printed & ~beyond
     return LeafMap(hull & owed, paper & owed, printed & owed, inland & owed)
 
 
@@ -94,15 +99,19 @@ def _bare_paper(ground: Pixels, marks: Mask, own: Mask, frame: Mask) -> Mask:
     return fields.mask(fields.only(main) | ((printed >= least * printed[main]) & (2 * framed > fields.area)))
 
 
-def _this_side_of_folds(grey: Pixels, paper: Mask, frame: Mask) -> Mask:
+def _valleys(grey: Pixels) -> Mask:
+    """Dark upright lines, longer than any letter."""
+    upright = morphed(grey, cv2.MORPH_CLOSE, 1, TYPE_CELLS)
+    return shortfall(upright, morphed(upright, cv2.MORPH_CLOSE, FOLD_WIDTH, 1), DIMMEST) > 255 * FOLD_DEPTH
+
+
+def _this_side_of_folds(valleys: Mask, paper: Mask, frame: Mask) -> Mask:
     """Less what lies beyond a fold or the edge of a leaf, where the page's frame does not take that in."""
     near, leaf, kept = np.ones_like(paper), bounds(paper), bounds(frame)
     if leaf is None or kept is None:
         return near
-    upright = morphed(grey, cv2.MORPH_CLOSE, 1, TYPE_CELLS)
-    valleys = shortfall(upright, morphed(upright, cv2.MORPH_CLOSE, FOLD_WIDTH, 1), DIMMEST) > 255 * FOLD_DEPTH
     lines = Components(closed(valleys, 3, TYPE_CELLS))
-    is_fold = (lines.height > FOLD_LENGTH * (leaf[3] - leaf[1])) & (lines.width < size_of(grey)[0] / 4)
+    is_fold = (lines.height > FOLD_LENGTH * (leaf[3] - leaf[1])) & (lines.width < valleys.shape[1] / 4)
     for left, _, right, _ in map(lines.box, np.flatnonzero(is_fold)):
         if left < kept[0] + NEAR_RIM:
             near[:, : (left + right) // 2] = False

@@ -87,9 +87,13 @@ class Relief:
         depths, heights = self._squares
         return _at(crests, np.minimum(OVER_BAREST * _ranked(depths, BAREST), OVER_CROWD * _ranked(heights, 1 - CROWD)))
 
-    def are_texture(self, crests: "Crests") -> Mask:
-        """Which are lost in a busy place, or blur away as the dots of a screen do and strokes do not."""
-        busy = _at(crests, OVER_MEDIAN * _ranked(self._squares[0], 1 / 2), busiest=True)
+    def are_texture(self, crests: "Crests", on_paper: Mask) -> Mask:
+        """Which are lost in a busy place, or blur away as the dots of a screen do and strokes do not.
+
+        For those `on_paper`, one busy square nearby is not enough.
+        """
+        busyness = OVER_MEDIAN * _ranked(self._squares[0], 1 / 2)
+        busy = np.where(on_paper, _at(crests, busyness), _at(crests, busyness, busiest=True))
         rises = as_floats(self._blurred_rises[crests.places])
         blurred = rises / np.maximum(self.ground.ravel()[crests.places], self.dimmest)
         return np.asarray((crests.heights < busy) | (blurred < UNDER_BLUR * crests.heights))

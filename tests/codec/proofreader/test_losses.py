@@ -210,3 +210,14 @@ def test_a_pale_border_round_a_picture_stays(tmp_path):
     teeth = sum(filling((left, 422, left + 6, 442)) for left in range(250, 750, 24))
     scan = scan_of(body() + filling((240, 412, 760, 417)), (photograph(box), (0, 0, 0)), (teeth, (1, 0.92, 0.65)))
     assert contrast(shown(tmp_path, scan), teeth, 2)[2] > contrast(scan, teeth, 2)[2] / 2
+
+
+def test_a_fold_between_framed_pages_is_no_print(tmp_path):
+    rows = [
+        lettering("mm", (x, y), em=36) for y in range(150, 950, 50) for x in (*range(80, 420, 72), *range(560, 900, 72))
+    ]
+    frames = sum(cv2.rectangle(np.zeros((HEIGHT, WIDTH)), (x, 120), (x + 420, 980), 1, 6) for x in (58, 522))
+    scan = scan_of(sum(rows) + frames + 0.6 * filling((497, 0, 503, HEIGHT)))
+    with cleaned_book(tmp_path, scan, split="yes") as book:
+        assert [page.review for page in book] == [(), ()]
+        assert min(laid_back(page)[200:900, 494:506].min() for page in book) > 240
