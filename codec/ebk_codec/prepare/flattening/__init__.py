@@ -1,0 +1,1 @@
+"""Curved and slanting pages to flat ones."""
