@@ -1,5 +1,13 @@
 """The errors that bad input, wrong options or a damaged book give."""
 
+import errno
+import re
+
+# As OpenCV, C++, Python's threads and the loader of libraries put it.
+_NO_MEMORY = re.compile(
+    r"insufficient memory|out of memory|bad.alloc|can't start new thread|failed to map segment", re.IGNORECASE
+)
+
 
 class EbkError(Exception):
     """Something a user can put right. The message is one line: the file, the cause and the remedy."""
@@ -7,6 +15,10 @@ class EbkError(Exception):
 
 class InputError(EbkError):
     """A scan, or another file given to us, cannot be used."""
+
+
+class PasswordError(InputError):
+    """A PDF is locked, and no password or a wrong one was given."""
 
 
 class OptionError(EbkError, ValueError):
@@ -26,3 +38,9 @@ class EncoderFault(RuntimeError):
 
 class Cancelled(EbkError):
     """The caller asked for the work to stop."""
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    if isinstance(error, OSError):
+        return error.errno == errno.ENOMEM
+    return isinstance(error, MemoryError) or (not isinstance(error, EbkError) and bool(_NO_MEMORY.search(str(error))))

@@ -12,6 +12,13 @@ TextShades = Literal["auto", 2, 4]
 DPI_RANGE = (10, 9600)
 
 
+class DefaultLanguage(str):
+    """A language that the user did not choose, and that gives way to the source's."""
+
+
+DEFAULT_LANGUAGE: str = DefaultLanguage("eng")
+
+
 @dataclass(frozen=True)
 class Options:
     """Named as the flags of `ebk encode` are."""
@@ -29,6 +36,7 @@ class Options:
     lang: str = "eng"
     ocr: bool = True
     skip_bad: bool = False
+    force_ocr: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("profile", Profile), ("split", Split), ("text_shades", TextShades)):
@@ -38,6 +46,8 @@ class Options:
         _check_range("quality", self.quality, 1, 100)
         if self.dpi is not None:
             _check_range("dpi", self.dpi, *DPI_RANGE)
+        if self.force_ocr and not self.ocr:
+            raise OptionError("force-ocr reads every page, and no-ocr none; drop one of them")
         if self.split == "yes" and not self.cleans_up:
             raise OptionError("split 'yes' changes the scans, which as-scanned and lossless never do; drop one of them")
 

@@ -7,6 +7,7 @@ import os
 import re
 import sys
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ def read_text_file(path: str | os.PathLike[str]) -> str:
         raise InputError(f"{path}: {error.strerror or error}; give a text file that can be read") from error
     if len(data) > MAX_TEXT_BYTES:
         raise InputError(f"{path}: too large to be the text file that is meant; check the name")
-    text = _decode(data, path)
+    text = decode_text(data, path)
     if "\0" in text:
         raise InputError(f"{path}: not a text file; save it as plain text in UTF-8")
     return text.lstrip("\ufeff").rstrip(_END_OF_FILE).replace("\r\n", "\n").replace("\r", "\n")
@@ -59,11 +60,22 @@ def read_toml_file(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise InputError(f"{path}: a value is too long or too deeply nested; correct it") from error
 
 
-def _decode(data: bytes, path: str | os.PathLike[str]) -> str:
+def read_password(path: str | os.PathLike[str]) -> str:
+    """The file's first line."""
+    if password := read_text_file(path).lstrip("\n").partition("\n")[0]:
+        return password
+    raise InputError(f"{path}: the file is empty; write the password on its first line")
+
+
+def decode_text(data: bytes, path: str | os.PathLike[str], declared: str | None = None) -> str:
+    """`declared` is the encoding that the text names. Editors leave that as it is, so it counts after Unicode's."""
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
         return data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
+        if declared and not marked:
+            with suppress(UnicodeError, LookupError):
+                return data.decode(declared)
         line = data.count(b"\n", 0, error.start) + 1
         code_page = locale.getencoding() if sys.platform == "win32" else _WESTERN
         refusal = InputError(f"{path}, line {line}: the text is in an unknown encoding; save the file as UTF-8")

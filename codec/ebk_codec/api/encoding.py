@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 from ebk_codec.container.entries import Source
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.errors import OptionError
-from ebk_codec.options import Options, Profile, Split, TextShades
+from ebk_codec.options import DEFAULT_LANGUAGE, DefaultLanguage, Options, Profile, Split, TextShades
 from ebk_codec.output import StrPath
+from ebk_codec.text_files import read_password
 
 if TYPE_CHECKING:
     from PIL import Image
@@ -31,11 +32,14 @@ def encode(
     crop: bool = True,
     enhance: bool = True,
     dpi: int | None = None,
-    lang: str = "eng",
+    lang: str = DEFAULT_LANGUAGE,
     ocr: bool = True,
+    force_ocr: bool = False,
     title: str | None = None,
     author: str | None = None,
     zones: StrPath | None = None,
+    password: str | None = None,
+    password_file: StrPath | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     skip_bad: bool = False,
@@ -48,9 +52,10 @@ def encode(
     no_enhance: bool = False,
     no_ocr: bool = False,
 ) -> EncodeResult:
-    """Make the book `output` from image files, folders, multi-page TIFFs, scanned PDFs and ZIP archives.
+    """Make the book `output` from image files, folders, multi-page TIFFs, PDFs, DjVu files and ZIP archives.
 
     The keywords mirror the flags of `ebk encode`; `--no-ocr` is `no_ocr=True` or `ocr=False`, and so on.
+    `password` opens locked PDFs, as the first line of `password_file` does; without it they raise PasswordError.
     `progress(done, total)` is called on this thread with the scans' worth of work done. Setting `cancel` raises
     Cancelled. Bad input raises EbkError, and the book appears whole or not at all. What is measured and
     decided goes to the logger "ebk_codec.encoder" at level INFO, or with `verbose` to standard error.
@@ -66,25 +71,29 @@ def encode(
         crop=bool(crop) and not no_crop,
         enhance=bool(enhance) and not no_enhance,
         dpi=dpi,
-        lang=lang,
+        lang=str(lang),
         ocr=bool(ocr) and not no_ocr,
         skip_bad=bool(skip_bad),
+        force_ocr=bool(force_ocr),
     )
     if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise OptionError(f"jobs cannot be {jobs!r}; give a whole number from 1 to {MAX_JOBS}")
     names = {key: _name(key, value) for key, value in (("title", title), ("author", author)) if value}
+    if not isinstance(lang, DefaultLanguage):
+        names["language"] = lang
+    password = password if password_file is None else read_password(password_file)
 
     from ebk_codec.encoder.run import run, validate
 
-    job = validate(_listed(inputs), output, options, names, zones, force)
+    job = validate(_listed(inputs), output, options, names, zones, force, password)
     return run(job, jobs, scheduler, progress, cancel, verbose=bool(verbose))
 
 
-def open_scan(inputs: StrPath | Iterable[StrPath], source: Source) -> "Image.Image":
+def open_scan(inputs: StrPath | Iterable[StrPath], source: Source, *, password: str | None = None) -> "Image.Image":
     """The upright scan that a page was made from, given what `encode` was given. InputError if it is not there."""
     from ebk_codec.encoder.originals import original_scan
 
-    return original_scan(_listed(inputs), source)
+    return original_scan(_listed(inputs), source, password)
 
 
 def ocr_languages() -> list[str]:

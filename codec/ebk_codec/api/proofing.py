@@ -12,6 +12,7 @@ from ebk_codec.book import Book, file_of
 from ebk_codec.container.entries import Difference
 from ebk_codec.errors import OptionError
 from ebk_codec.output import StrPath, atomic_output, check_output
+from ebk_codec.text_files import read_password
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ def proof(
     inputs: StrPath | Iterable[StrPath],
     output: StrPath | None = None,
     *,
+    password_file: StrPath | None = None,
     force: bool = False,
     progress: Callable[[int, int], object] | None = None,
     cancel: threading.Event | None = None,
@@ -47,7 +49,8 @@ def proof(
     with ExitStack() as stack:
         file = file_of(book if isinstance(book, Book) else stack.enter_context(Book.open(book)))
         paths = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
-        scans = {(scan.name, scan.index): scan for scan in find_scans(paths, skip_bad=True)}
+        password = None if password_file is None else read_password(password_file)
+        scans = {(scan.name, scan.index): scan for scan in find_scans(paths, skip_bad=True, password=password)}
         jobs = default_jobs(max((width * height for width, height in file.page_sizes()), default=1))
         workers = stack.enter_context(local_workers(jobs, cancel))
         pages = []

@@ -8,10 +8,10 @@ from typing import Any, get_args
 import click
 
 from ebk_codec.api import encoding
-from ebk_codec.cli.arguments import PATH, force_option, quiet_option
+from ebk_codec.cli.arguments import PATH, force_option, password_option, quiet_option
 from ebk_codec.cli.terminal import counted, format_bytes, name_pages, progress_bar, say, warn
 from ebk_codec.encoder.result import EncodeResult
-from ebk_codec.options import DPI_RANGE, Options, Profile, Split, TextShades
+from ebk_codec.options import DEFAULT_LANGUAGE, DPI_RANGE, Options, Profile, Split, TextShades
 
 _DEFAULTS = Options()
 
@@ -34,8 +34,14 @@ _SHARED_OPTIONS = (
     click.option("--no-crop", is_flag=True, help="Keep borders, and each scan's size."),
     click.option("--no-enhance", is_flag=True, help="Keep the paper's colour and the contrast."),
     click.option("--dpi", type=click.IntRange(*DPI_RANGE), help="The scans' resolution, whatever their tags say."),
-    click.option("--lang", default=_DEFAULTS.lang, show_default=True, help="Tesseract's languages, such as eng+fra."),
+    click.option(
+        "--lang",
+        callback=lambda context, option, value: DEFAULT_LANGUAGE if value is None else value,
+        help=f"Tesseract's languages, such as eng+fra.  [default: the source's, or {DEFAULT_LANGUAGE}]",
+    ),
+    click.option("--force-ocr", is_flag=True, help="Read every page, even if its source has text."),
     click.option("--no-ocr", is_flag=True, help="Make no searchable text."),
+    password_option,
     click.option("--jobs", type=click.IntRange(min=1), help="Pages worked on at once.  [default: one a core]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
     click.option("--skip-bad", is_flag=True, help="Put a marked page in place of a scan that cannot be read."),
@@ -60,7 +66,7 @@ def encoding_options(command: Callable[..., None]) -> Callable[..., None]:
 @force_option
 @quiet_option
 def encode(inputs: tuple[Path, ...], output: Path, quiet: bool, **keywords: Any) -> None:
-    """Make a book from images, folders, multi-page TIFFs, scanned PDFs, and ZIP or CBZ archives.
+    """Make a book from images, folders, multi-page TIFFs, PDFs, DjVu files, and ZIP or CBZ archives.
 
     If a long run is broken off, the same command carries on from where it stopped.
     """

@@ -12,7 +12,8 @@ import click
 
 from ebk_codec.cli.commands import ebk
 from ebk_codec.cli.terminal import prepare_streams, warn
-from ebk_codec.errors import Cancelled, EbkError, EncoderFault, OptionError
+from ebk_codec.cli.wildcards import own_arguments
+from ebk_codec.errors import Cancelled, EbkError, EncoderFault, OptionError, is_out_of_memory
 
 FAILED = 1
 WRONG_USAGE = 2
@@ -29,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     prepare_streams()
     try:
         with _warnings_shown(), _termination_caught():
-            status = _run(list(sys.argv[1:] if arguments is None else arguments))
+            status = _run(own_arguments() if arguments is None else list(arguments))
         if sys.stdout:
             sys.stdout.flush()
     except BrokenPipeError:
@@ -64,7 +65,7 @@ def _explain(error: Exception) -> tuple[str, int]:
         return error.format_message(), FAILED
     if isinstance(error, EbkError | EncoderFault):
         return str(error), WRONG_USAGE if isinstance(error, OptionError) else FAILED
-    if isinstance(error, MemoryError):
+    if is_out_of_memory(error):
         return "there is not enough memory; try fewer --jobs, or a smaller --scale", FAILED
     if isinstance(error, OSError):
         return ": ".join(str(part) for part in (error.filename, error.strerror or error) if part), FAILED

@@ -11,7 +11,7 @@ from ebk_codec.container.values import Fields, array, choice, integer, invalid, 
 from ebk_codec.geometry import box_size
 
 _BLOCKS: tuple[BlockKind, ...] = ("text", "graphic", "line")
-_SUMMARY_KEYS = frozenset("mopcldr")
+_SUMMARY_KEYS = frozenset("mopcldrs")
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +25,8 @@ class Summary:
     has_labels: bool = False
     has_dictionary: bool = False
     proofread: bool = False
+    # Its parity mends a lost sector. Repair goes by this, so that an older book gets its own bytes back.
+    sector_proof: bool = False
     # Keys from a later version, which editing must not drop.
     unknown: Mapping[str, object] = field(default_factory=dict)
 
@@ -38,6 +40,7 @@ def store_summary(summary: Summary) -> Fields:
         "l": int(summary.has_labels) or None,
         "d": int(summary.has_dictionary) or None,
         "r": int(summary.proofread) or None,
+        "s": int(summary.sector_proof) or None,
         **summary.unknown,
     }
 
@@ -54,6 +57,7 @@ def load_summary(fields: Fields) -> Summary:
         has_labels=labels,
         has_dictionary=dictionary,
         proofread=bool(integer(fields.get("r", 0), "the mark of proofreading", 0, 1)),
+        sector_proof=bool(integer(fields.get("s", 0), "the kind of parity", 0, 1)),
         unknown={key: value for key, value in fields.items() if key not in _SUMMARY_KEYS},
     )
 

@@ -19,15 +19,22 @@ _FEWEST_BLOCKS = 2
 _SECTOR_BLOCKS = 9
 _SECTOR_SHARE = 0.02
 _NEGLIGIBLE_SHARE = 0.01
+# With the least parity, a shorter book stays under 16 KB.
+_SMALL_BOOK = 14_500
 
 
-def stripe_blocks(front_length: int, file_length: int) -> int:
-    """How much parity a book can afford."""
+def needs_promise(front_length: int) -> bool:
+    """Whether the least parity would leave some of such a front open to a lost sector."""
+    return _block_count(front_length) > _FEWEST_BLOCKS
+
+
+def stripe_blocks(front_length: int, file_length: int, *, sector_proof: bool = False) -> int:
+    """How much parity a book can afford. `file_length` is without it."""
     whole = _block_count(front_length)
     blocks = max(_FEWEST_BLOCKS, int(_NEGLIGIBLE_SHARE * file_length) // BLOCK)
     # More is spent only where it mends a whole sector.
     for_a_sector = min(_SECTOR_BLOCKS, whole)
-    if for_a_sector * BLOCK <= _SECTOR_SHARE * file_length:
+    if for_a_sector * BLOCK <= _SECTOR_SHARE * file_length or (sector_proof and file_length >= _SMALL_BOOK):
         blocks = max(blocks, for_a_sector)
     return min(blocks, whole)
 

@@ -9,7 +9,7 @@ from ebk_codec.container.faults import refusing
 from ebk_codec.container.front import Front
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import BookRecord
-from ebk_codec.container.writer import Kept, assemble, pack_shared
+from ebk_codec.container.writer import Kept, assemble, pack_protected
 from ebk_codec.errors import EbkError
 from ebk_codec.geometry import Size
 from ebk_codec.output import StrPath, atomic_output
@@ -28,7 +28,7 @@ def rewrite_book(path: StrPath, book: BookRecord, *, output: StrPath | None = No
     with atomic_output(target, force=force or in_place) as file, BookFile.open(path) as old, refusing(str(path)):
         with old.blaming("what its pages share"):
             kept = old.front.get(_kept)
-        return assemble(file, pack_shared(replace(book, dictionary=old.dictionary()), kept), _groups(old))
+        return assemble(file, pack_protected(replace(book, dictionary=old.dictionary()), kept), _groups(old))
 
 
 def _kept(front: Front) -> Kept:

@@ -44,7 +44,7 @@ def write_book(
 
     with atomic_output(path, force=force) as file, refusing(str(path)):
         patterns = [pack_pattern(pattern, id) for id, pattern in enumerate(book.patterns)]
-        return assemble(file, pack_shared(book, Kept(patterns)), groups())
+        return assemble(file, pack_protected(book, Kept(patterns)), groups())
 
 
 def pack_pattern(record: PatternRecord, id: int) -> bytes:
@@ -54,6 +54,14 @@ def pack_pattern(record: PatternRecord, id: int) -> bytes:
     group = [chunks.pack_chunk(chunks.PATTERN, pack_record(book_format.store_pattern(record, streams)), id)]
     group += [chunks.pack_chunk(chunks.PATTERN_STREAM, stream.read(), id, part) for part, stream in enumerate(streams)]
     return b"".join(group)
+
+
+def pack_protected(book: BookRecord, kept: Kept) -> bytes:
+    """As `pack_shared`, for a book that is new or changed."""
+    shared = pack_shared(book, kept)
+    if not parity.needs_promise(HEADER_BYTES + len(shared)):
+        return shared
+    return pack_shared(book, replace(kept, summary=replace(kept.summary, sector_proof=True)))
 
 
 def pack_shared(book: BookRecord, kept: Kept) -> bytes:
@@ -89,11 +97,12 @@ def assemble(file: BinaryIO, shared: bytes, groups: Iterable[tuple[Size, bytes]]
     file.seek(front_length)
     entries = _write_pages(file, groups)
     front = framing.pack_header(Header(len(entries), front_length)) + shared
-    read_whole(Front(ByteSource.holding(front, "the new book")))
+    written = Front(ByteSource.holding(front, "the new book"))
+    read_whole(written)
     table = file.tell()
     file.writelines(framing.pack_page_table(entries))
     parity_offset = file.tell()
-    blocks = parity.stripe_blocks(front_length, parity_offset)
+    blocks = parity.stripe_blocks(front_length, parity_offset, sector_proof=written.summary.sector_proof)
     file.write(chunks.pack_chunk(chunks.PARITY, parity.pack_parity(front, blocks)))
     file.write(framing.pack_trailer(Trailer(table, parity_offset, file.tell())))
     length = file.tell()

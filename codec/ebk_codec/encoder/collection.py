@@ -10,14 +10,16 @@ from ebk_codec.options import Options
 from ebk_codec.scans.formats.recognition import START_BYTES, has_scan_suffix, recognise
 from ebk_codec.scans.listing import is_junk_folder, reading_order
 from ebk_codec.scans.problems import BadScan
+from ebk_codec.text.given.companions import has_transcript_suffix, is_text_folder_of
 from ebk_codec.text_files import read_toml_file
 
 SETTINGS_NAME = "book.toml"
 _SWITCHES = ("deskew", "crop", "enhance", "ocr")
+_FILES = ("zones", "password_file")
 _TYPES: dict[str, tuple[type, ...]] = {
     **{field.name: (type(field.default),) for field in fields(Options)},
     **{f"no_{switch}": (bool,) for switch in _SWITCHES},
-    **dict.fromkeys(("title", "author", "zones"), (str,)),
+    **dict.fromkeys(("title", "author", *_FILES), (str,)),
     "dpi": (int,),
     "text_shades": (str, int),
 }
@@ -38,6 +40,7 @@ def list_members(folder: Path, output: Path) -> list[Member]:
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder; give a folder that holds a folder, PDF or archive for each book")
     entries = [entry for entry in _in_order(folder) if entry.resolve() != output.resolve() and _may_be_a_book(entry)]
+    entries = [entry for entry in entries if not _holds_only_text(entry, entries)]
     if not entries:
         raise InputError(f"{folder} holds no books; give a folder that holds a folder, PDF or archive for each book")
     # Folders have first claim to a name; "a.pdf" beside "a" becomes a.pdf.ebk. Case may not tell files apart.
@@ -54,6 +57,16 @@ def list_members(folder: Path, output: Path) -> list[Member]:
 
 def _in_order(folder: Path) -> list[Path]:
     return sorted(folder.iterdir(), key=lambda entry: reading_order([entry.name]))
+
+
+def _holds_only_text(entry: Path, entries: list[Path]) -> bool:
+    """Such as "tides_alto" beside "tides"."""
+    try:
+        is_text = any(has_transcript_suffix(file.name) for file in entry.iterdir())
+        is_text = is_text and not any(map(_may_be_a_book, entry.iterdir()))
+    except OSError:
+        return False
+    return is_text and any(is_text_folder_of(entry, other) for other in entries)
 
 
 def _may_be_a_book(entry: Path) -> bool:
@@ -92,5 +105,5 @@ def read_settings(path: Path) -> dict[str, Any]:
             on = value != key.startswith("no_")
             settings |= {key.removeprefix("no_"): on, f"no_{key.removeprefix('no_')}": not on}
         else:
-            settings[key] = path.parent / value if key == "zones" else value
+            settings[key] = path.parent / value if key in _FILES else value
     return settings

@@ -24,6 +24,8 @@ from ebk_codec.prepare.widening import widened
 from ebk_codec.proofreader.review import UNREAD, review_of
 from ebk_codec.streams.jbig import decode_levels
 from ebk_codec.streams.plane import InkPlane
+from ebk_codec.text.given.page import Given, given_words, with_read_words
+from ebk_codec.text.given.placing import Placer
 from ebk_codec.text.ocr.page import read_words
 
 
@@ -43,8 +45,16 @@ class CodedPage:
     # It was compared with its scan, as all but exact pages and placeholders are; and what that led to.
     proofread: bool = False
     remedies: tuple[str, ...] = ()
+    # False for a placeholder.
+    readable: bool = True
     words: tuple[Word, ...] = ()
-    confidence: float = 0.0
+    has_given_words: bool = False
+    # It has print that neither its source nor tesseract gave the words of.
+    is_unread: bool = False
+    # What was left out of the source's text.
+    text_notes: tuple[str, ...] = ()
+    # None where tesseract did not read it.
+    confidence: float | None = None
     ocr_failure: str | None = None
     # The ink's leeway, compressed, where the compact coder is still to use it.
     leeway: bytes | None = field(default=None, repr=False)
@@ -73,7 +83,8 @@ class _Attempt:
     layers: Layers
 
 
-def code_page(options: Options, plan: PagePlan) -> CodedPage:
+def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> CodedPage:
+    """Unless it `may_read`, the page has only the words that its source gives."""
     attempt, proofing = _attempt(options, plan), None
     exact = not options.cleans_up and (attempt.page.bilevel or options.profile == "lossless")
     if attempt.page.readable and not exact:
@@ -82,10 +93,16 @@ def code_page(options: Options, plan: PagePlan) -> CodedPage:
     record, plane, reading = layers.record, layers.plane, None
     if not page.readable:
         record = replace(record, review=(Difference((0, 0, *record.size), UNREAD),))
-    if options.ocr:
+    given, placer = Given(), Placer(record, analysis.foreground.mask)
+    if options.ocr and page.readable and plan.scan.offers_text and not options.force_ocr:
+        begin("source text")
+        given = given_words(plan.scan, placer)
+    words, wants_reading = given.words, options.ocr and (given.is_partial or not given.words)
+    if wants_reading and may_read:
         begin("OCR")
         # Text and picture cannot disagree, if the words are read from what the book shows.
         reading = read_words(analysis.of(proofing.drawn) if proofing else analysis, attempt.layout, options.lang)
+        words = with_read_words(words, reading.words, placer) if words else reading.words
     begin("blocks")
     leeway = plane.leeway if plane and options.profile == "compact" else None
     if reading and reading.failure:
@@ -99,8 +116,12 @@ def code_page(options: Options, plan: PagePlan) -> CodedPage:
         exact=exact,
         proofread=proofing is not None,
         remedies=tuple(proofing.remedies) if proofing else (),
-        words=tuple(reading.words) if reading else (),
-        confidence=float(reading.confidence) if reading else 0.0,
+        readable=page.readable,
+        words=words,
+        has_given_words=bool(given.words),
+        is_unread=wants_reading and not may_read and bool(record.texts),
+        text_notes=given.notes,
+        confidence=float(reading.confidence) if reading else None,
         ocr_failure=reading.failure if reading else None,
         leeway=None if leeway is None else bytes(imagecodecs.zstd_encode(leeway.tobytes(), 1)),
         leap=plane.leap if plane else 1,

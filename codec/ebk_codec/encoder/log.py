@@ -79,7 +79,9 @@ def _decisions(plan: PagePlan, page: CodedPage, gutter: str) -> Iterator[str]:
     if page.remedies:
         yield f"mended: {', '.join(page.remedies)}"
     if page.words:
-        yield f"words: {len(page.words)}, confidence {page.confidence:.0f}%"
+        origin = "from the source" if page.confidence is None else f"confidence {page.confidence:.0f}%"
+        yield f"words: {len(page.words)}, {origin}"
+    yield from (f"note: {note}" for note in page.text_notes)
     yield from (f"flag: {flag}" for flag in record.flags)
 
 

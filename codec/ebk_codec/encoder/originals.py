@@ -14,18 +14,20 @@ from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import read_scan
 
 
-def original_scan(inputs: Sequence[StrPath], source: Source) -> Image.Image:
+def original_scan(inputs: Sequence[StrPath], source: Source, password: str | None) -> Image.Image:
     paths = tuple(Path(path).absolute() for path in inputs)
-    scan = _listing(paths, tuple(map(_changed, paths))).get((source.file, source.index))
+    scan = _listing(paths, tuple(map(_changed, paths)), password).get((source.file, source.index))
     if scan is None:
         raise InputError(f"{source.file} is not among these scans; choose the ones that the book was made from")
     return Image.fromarray(read_scan(scan).pixels)
 
 
 @lru_cache(maxsize=1)
-def _listing(paths: tuple[Path, ...], changed: tuple[int, ...]) -> dict[tuple[str, int], ScanSource]:
+def _listing(
+    paths: tuple[Path, ...], changed: tuple[int, ...], password: str | None
+) -> dict[tuple[str, int], ScanSource]:
     """Kept for the next page, until a folder changes."""
-    return {(scan.name, scan.index): scan for scan in find_scans(paths, skip_bad=True)}
+    return {(scan.name, scan.index): scan for scan in find_scans(paths, skip_bad=True, password=password)}
 
 
 def _changed(path: Path) -> int:

@@ -10,6 +10,7 @@ from ebk_codec.container.entries import Word
 from ebk_codec.container.records import BookRecord, HeldStream, PageRecord
 from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
+from ebk_codec.encoder.carrying import Carried, summary_of
 from ebk_codec.encoder.drafting import CodedPage, code_page
 from ebk_codec.encoder.finishing import Finish, finish_page, own_ink
 from ebk_codec.encoder.journal import Lazy, key_of
@@ -23,8 +24,11 @@ from ebk_codec.prepare.planning.book import PagePlan, plan_book
 from ebk_codec.proofreader.review import UNREAD
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
+from ebk_codec.text.contents.vocabulary import squeezed
 from ebk_codec.text.ocr.advice import language_advice
-from ebk_codec.text.structure import PageText, find_structure
+from ebk_codec.text.structure import PageText, Structure, find_structure
+
+MOST_TEXT_NOTES = 10
 
 
 @dataclass(frozen=True)
@@ -39,16 +43,27 @@ class EncodeJob:
     force: bool
     # What the user should know already.
     notes: tuple[str, ...]
+    carried: Carried
+    # Which of the metadata are the source's.
+    taken: tuple[str, ...] = ()
+    # Why tesseract cannot be used, with the remedy.
+    lack: str | None = None
+
+    @property
+    def may_read(self) -> bool:
+        return self.options.ocr and self.lack is None
 
 
 def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     options = job.options
     plan = plan_book(job.sources, options, job.corrections, partial(_survey, job, stages))
-    keys = [key_of("draft", options, page, stamp_of(page.scan)) for page in plan.pages]
+    keys = [key_of("draft", options, job.may_read, page, stamp_of(page.scan)) for page in plan.pages]
     titles = [title_of(page) for page in plan.pages]
     drafted, finished = partial(_tell, stages.log.drafted, plan.pages), partial(_tell, stages.log.finished, plan.pages)
-    drafts = stages.run("draft", partial(code_page, options), plan.pages, keys, titles, drafted, stands=_was_read)
-    drafts, book_key = stages.watched(drafts), key_of(keys)
+    draft = partial(code_page, options, may_read=job.may_read)
+    drafts = stages.watched(stages.run("draft", draft, plan.pages, keys, titles, drafted, stands=_was_read))
+    # A page that an earlier run could not read has the same key now that it can be.
+    book_key = key_of(keys, [draft.readable for draft in drafts] if options.skip_bad else None)
     database = stages.once("patterns", book_key, lambda: find_patterns(drafts))
     compact = options.profile == "compact"
     dictionary = stages.once("glyph matching", book_key, lambda: _glyphs(drafts, database, stages)) if compact else None
@@ -56,18 +71,37 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     finish_keys = [key_of("finish", book_key, index) for index in range(len(keys))]
     records = stages.run("finish", partial(finish_page, options), jobs, finish_keys, titles, finished)
 
-    book = BookRecord(
-        job.metadata, asdict(options), patterns=database.patterns, proofread=options.profile != "lossless"
-    )
+    # Earlier releases can pass on the options that they know.
+    stored = {key: value for key, value in asdict(options).items() if key != "force_ocr" or value}
+    book = BookRecord(job.metadata, stored, patterns=database.patterns, proofread=options.profile != "lossless")
     if dictionary and any(record.ink and record.ink.stream.codec == "compact" for record in records):
         book = replace(book, dictionary=HeldStream("compact", dictionary))
-    if options.ocr:
-        texts = Lazy(len(keys), lambda index: _text_of(drafts[index]))
-        structure = stages.step("labels and contents", lambda: find_structure(texts))
-        book = replace(book, labels=tuple(structure.labels), toc=tuple(structure.toc))
+    scans = [page.scan for page in plan.pages]
+    labels = job.carried.labels(scans)
+    structure = _structure(job, stages, scans, drafts, labels)
+    book = replace(book, labels=structure.labels if options.ocr or labels else (), toc=structure.toc)
     pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n]))
     size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force))
-    return _result(job, book, size, records, drafts, plan.notes)
+    return _result(job, book, size, records, drafts, (*plan.notes, *structure.notes), sum(map(bool, labels.values())))
+
+
+def _structure(
+    job: EncodeJob,
+    stages: Stages,
+    scans: Sequence[ScanSource],
+    drafts: Sequence[CodedPage],
+    labels: Mapping[int, str | None],
+) -> Structure:
+    """What the source says stands; the rest is found from the words."""
+    found = Structure((None,) * len(scans), ())
+    if job.options.ocr:
+        texts = Lazy(len(scans), lambda index: _text_of(drafts[index]))
+        found = stages.step("labels and contents", lambda: find_structure(texts, labels))
+    found = replace(found, labels=tuple(labels.get(page, label) for page, label in enumerate(found.labels)))
+    if not job.carried.has_bookmarks:
+        return found
+    toc = job.carried.toc(scans, lambda page: squeezed("".join(word.text for word in drafts[page].words)), found.toc)
+    return replace(found, toc=toc)
 
 
 def _survey(
@@ -76,7 +110,8 @@ def _survey(
     corrections = (job.corrections.get((scan.name, scan.index)) for scan in scans)
     keys = [key_of("survey", job.options, c, scan, stamp_of(scan)) for c, scan in zip(corrections, scans, strict=True)]
     titles = [scan_title(scan.name, scan.index) for scan in scans]
-    return iter(stages.run("survey", function, scans, keys, titles, partial(_tell, stages.log.surveyed, scans)))
+    told = partial(_tell, stages.log.surveyed, scans)
+    return iter(stages.run("survey", function, scans, keys, titles, told, stands=lambda found: not found.problem))
 
 
 def _tell(log: Callable[..., None], subjects: Sequence[object], index: int, result: object, seconds: Seconds) -> None:
@@ -119,19 +154,38 @@ def _result(
     records: Sequence[PageRecord],
     drafts: Sequence[CodedPage],
     notes: Sequence[str],
+    given_labels: int,
 ) -> EncodeResult:
     raw_size, passed, flagged, readings = 0, 0, {}, []
+    given, unread, left_out = 0, 0, dict[str, None]()
     for index, (record, draft) in enumerate(zip(records, drafts, strict=True)):
         raw_size += draft.raw_size
         passed += not record.review
-        readings.append((draft.confidence, len(draft.words)))
+        given, unread = given + draft.has_given_words, unread + draft.is_unread
+        left_out |= dict.fromkeys(draft.text_notes)
+        if draft.confidence is not None:
+            readings.append((draft.confidence, len(draft.words)))
         if flags := _flags(record, draft):
             flagged[index] = flags
-    advice = language_advice(readings, job.options.lang) if job.options.ocr else None
-    notes = (*job.notes, *notes, *filter(None, [advice]))
+    bookmarks = sum(len(extras.bookmarks) for extras in job.carried.files.values())
+    taken = summary_of(job.taken, bookmarks, given_labels, given)
+    notes = (*job.notes, *notes, *taken, *_text_notes(job, list(left_out), unread, readings))
     return EncodeResult(job.output, len(drafts), size, raw_size, notes, flagged, passed if book.proofread else None)
 
 
+def _text_notes(job: EncodeJob, left_out: list[str], unread: int, readings: list[tuple[float, int]]) -> Iterator[str]:
+    yield from left_out[:MOST_TEXT_NOTES]
+    if more := len(left_out[MOST_TEXT_NOTES:]):
+        yield f"the text of {more:,} more was left out too; --verbose names them all"
+    if unread:
+        yield f"the source lacks the text of {unread:,} page{'s' * (unread > 1)}, which cannot be searched: {job.lack}"
+    language = job.metadata.get("language")
+    if readings and language != job.options.lang:
+        yield f"tesseract lacks the source's language, {language}, so other pages were read as {job.options.lang}"
+    elif advice := language_advice(readings, job.options.lang):
+        yield advice
+
+
 def _was_read(draft: CodedPage) -> bool:
-    """A tesseract that died with the last run deserves another try."""
-    return draft.ocr_failure is None
+    """A scan that was out of reach in the last run, or a tesseract that died with it, deserves another try."""
+    return draft.readable and draft.ocr_failure is None

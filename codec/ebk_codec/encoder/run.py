@@ -9,7 +9,9 @@ from pathlib import Path
 from ebk_codec.corrections.file import read_corrections
 from ebk_codec.corrections.matching import matched
 from ebk_codec.corrections.model import Corrections
+from ebk_codec.encoder.carrying import carried_from
 from ebk_codec.encoder.cluster import cluster_workers
+from ebk_codec.encoder.fitness import needs_of
 from ebk_codec.encoder.journal import Journal
 from ebk_codec.encoder.log import Log
 from ebk_codec.encoder.pipeline import EncodeJob, make_book
@@ -17,15 +19,19 @@ from ebk_codec.encoder.progress import Progress, ProgressCallback
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.encoder.stages import Stages
 from ebk_codec.encoder.workers import default_jobs, local_workers
-from ebk_codec.errors import Cancelled, EbkError, EncoderFault, InputError
+from ebk_codec.errors import Cancelled, EbkError, EncoderFault, InputError, OptionError
 from ebk_codec.options import Options
 from ebk_codec.output import StrPath, check_output
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import printable
-from ebk_codec.text.ocr.page import check_ocr
+from ebk_codec.scans.scratch import remove_abandoned
+from ebk_codec.text.given.companions import with_companions
+from ebk_codec.text.ocr.page import check_names, check_ocr
+from ebk_codec.text.ocr.tesseract import installed_languages
 
 NO_TESSERACT = "tesseract is not installed, so the book has no searchable text; install tesseract-ocr to add it"
+LACKS_TESSERACT = "tesseract is not installed; install tesseract-ocr"
 # A run that its user stops, or that meets a bad scan, leaves nothing behind unless it had worked this long.
 WORTH_KEEPING_SECONDS = 10
 
@@ -37,22 +43,46 @@ def validate(
     names: dict[str, str],
     zones: StrPath | None,
     force: bool,
+    password: str | None = None,
 ) -> EncodeJob:
-    """Refuses all that can be refused before any page is worked on."""
+    """Refuses all that can be refused before any page is worked on. `names` are those that the user gave."""
     path = check_output(output, force=force)
     corrections = {} if zones is None else read_corrections(Path(zones))
-    notes = []
-    if options.ocr and not check_ocr(options.lang):
-        options = replace(options, ocr=False)
-        notes.append(NO_TESSERACT)
-    sources = find_scans(inputs, skip_bad=options.skip_bad)
+    if options.ocr:
+        check_names(options.lang)
+    sources = find_scans(inputs, skip_bad=options.skip_bad, password=password)
     _check_not_a_scan(path, sources)
     corrections = matched(corrections, (source.name for source in sources))
-    notes += _unused_corrections(corrections, sources, zones)
-    metadata = {**names, "profile": options.profile, "direction": "rtl" if options.rtl else "ltr"}
+    carried = carried_from(sources)
+    notes = [*_unused_corrections(corrections, sources, zones), *carried.notes]
+    metadata = {**carried.metadata, **names, "profile": options.profile, "direction": "rtl" if options.rtl else "ltr"}
+    lack = None
     if options.ocr:
-        metadata["language"] = options.lang
-    return EncodeJob(sources, path, options, corrections, metadata, force, tuple(notes))
+        sources = with_companions(sources)
+        options, lack = _for_reading(options, sources, None if "language" in names else metadata.get("language"))
+        if not options.ocr:
+            notes.insert(0, NO_TESSERACT)
+    if options.ocr:
+        metadata.setdefault("language", options.lang)
+    elif "language" not in carried.metadata:
+        metadata.pop("language", None)
+    taken = tuple(key for key in carried.metadata if key not in names)
+    return EncodeJob(sources, path, options, corrections, metadata, force, tuple(notes), carried, taken, lack)
+
+
+def _for_reading(options: Options, sources: Sequence[ScanSource], language: str | None) -> tuple[Options, str | None]:
+    """The options, given the source's `language`; and what this machine lacks for OCR, if the book can do without."""
+    if language and language in (installed_languages() or (language,)):
+        options = replace(options, lang=language)
+    with_text = [source.offers_text for source in sources]
+    try:
+        if check_ocr(options.lang):
+            return options, None
+    except OptionError as error:
+        if options.force_ocr or not all(with_text):
+            raise
+        return options, str(error)
+    return replace(options, ocr=any(with_text), force_ocr=False), LACKS_TESSERACT
 
 
 def run(
@@ -68,8 +98,13 @@ def run(
     resumed, started = journal.folder.exists(), time.monotonic()
     sizes = sorted(width * height for width, height in (source.size for source in job.sources))
     jobs = jobs or default_jobs(sizes[len(sizes) // 2])
+    remove_abandoned()
+    if scheduler:
+        pool = cluster_workers(scheduler, cancel, needs_of(job.sources, job.options.lang if job.may_read else None))
+    else:
+        pool = local_workers(jobs, cancel, len(sizes))
     try:
-        with cluster_workers(scheduler, cancel) if scheduler else local_workers(jobs, cancel, len(sizes)) as workers:
+        with pool as workers:
             progress = Progress(callback, len(job.sources), job.options)
             result = make_book(job, Stages(workers, journal, progress, log, printable(job.output.name)))
     except EncoderFault as fault:
@@ -81,7 +116,7 @@ def run(
         raise
     journal.discard()
     progress.complete()
-    return result
+    return replace(result, notes=(*result.notes, *workers.notes))
 
 
 def _check_not_a_scan(output: Path, sources: Sequence[ScanSource]) -> None:

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from itertools import pairwise
 from typing import TypeVar
 
-from ebk_codec.errors import EbkError, EncoderFault, InputError
+from ebk_codec.errors import EbkError, EncoderFault, InputError, is_out_of_memory
 
 Result = TypeVar("Result")
 # For each step, in order.
@@ -22,11 +22,14 @@ def timed(subject: str, step: str, work: Callable[[], Result]) -> tuple[Result, 
     token = _starts.set(starts)
     try:
         result = work()
-    except (EbkError, EncoderFault, OSError):
+    except (EbkError, EncoderFault):
         raise
-    except MemoryError as error:
-        raise InputError(f"{subject}: there is too little memory for its {starts[-1][0]}; try fewer --jobs") from error
     except Exception as error:
+        if is_out_of_memory(error):
+            cause = f"there is too little memory for its {starts[-1][0]}"
+            raise InputError(f"{subject}: {cause}; try fewer --jobs") from error
+        if isinstance(error, OSError):
+            raise
         message = f"{subject}: a fault in ebk itself during {starts[-1][0]} ({error!r})"
         raise EncoderFault(f"{message}; please report it, with what --verbose shows", traceback.format_exc()) from error
     finally:

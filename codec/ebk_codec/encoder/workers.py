@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -32,6 +32,10 @@ class Workers:
     # Asked anew as the work goes on, since a cluster grows and shrinks.
     count: Callable[[], int]
     cancel: threading.Event | None
+    # Called while a result is waited for. It raises if none can come.
+    watch: Callable[[], None] = lambda: None
+    # For the user; it may grow as the work goes on.
+    notes: Sequence[str] = ()
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Results in order. Items are taken only as workers become free."""
@@ -56,6 +60,7 @@ class Workers:
         # Waiting in short spells also lets Ctrl-C through on Windows.
         while not wait([future], CANCEL_POLL_SECONDS).done:
             self.stop_if_cancelled()
+            self.watch()
         return future.result()
 
 

@@ -20,6 +20,8 @@ LUMA = np.array([0.299, 0.587, 0.114])
 WHITE_POINT = 0.96
 # A darker ground is a cover or a plate, and is not brightened.
 DARKEST_PAPER = 110
+# Pillow takes a large crop for a decompression bomb.
+_PIXELS_AT_ONCE = 2**24
 
 
 def tinted(page: Image.Image, style: PaperStyle, paper: Pixels, pictures: Iterable[Box]) -> Image.Image:
@@ -34,8 +36,11 @@ def tinted(page: Image.Image, style: PaperStyle, paper: Pixels, pictures: Iterab
         # Lightness is inverted and hue kept, so that a red heading stays red.
         keep_hue = 0.8 * (np.eye(3) - LUMA)
         result = _mixed(result, keep_hue + np.outer(np.subtract(NIGHT_PAPER, NIGHT_INK) / 255, LUMA), NIGHT_INK)
-    for box in pictures:
-        result.paste(scanned.crop(box), box)
+    for left, top, right, bottom in pictures:
+        rows = max(1, _PIXELS_AT_ONCE // (right - left))
+        for start in range(top, bottom, rows):
+            band = left, start, right, min(bottom, start + rows)
+            result.paste(scanned.crop(band), band)
     return result
 
 

@@ -1,17 +1,20 @@
 """The bytes of a file, on disk or in a ZIP archive. No file stays open between two calls."""
 
+import errno
 import functools
 import io
 import shutil
-import tempfile
 import threading
 import weakref
 import zipfile
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TypeAlias
 
 from ebk_codec.scans.problems import BadScan
+from ebk_codec.scans.scratch import no_room, scratch_folder
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -34,6 +37,9 @@ class ScanFile:
     stamp: Stamp
     member: str | None
     store: Path | bytes = field(compare=False, repr=False)
+    password: str | None = field(default=None, repr=False)
+    # Whose temporary file `store` is: it goes when nothing refers to that any more.
+    owner: "ScanFile | None" = field(default=None, compare=False, repr=False)
 
     def open(self) -> BinaryIO:
         return io.BytesIO(self.store) if isinstance(self.store, bytes) else self.store.open("rb")
@@ -85,7 +91,22 @@ class HandleFreeFile(io.RawIOBase):
         return len(data)
 
 
-def content_of(path: Path, member: str | None = None) -> ScanFile:
+def content_of(path: Path, member: str | None = None, password: str | None = None) -> ScanFile:
+    content = _content(path, member)
+    return content if password is None else replace(content, password=password, owner=content)
+
+
+@contextmanager
+def as_path(content: ScanFile) -> Iterator[Path]:
+    """For a program that reads only files."""
+    if isinstance(content.store, Path):
+        yield content.store.absolute()
+    else:
+        with ExitStack() as stack:
+            yield _saved(content.open(), stack)
+
+
+def _content(path: Path, member: str | None) -> ScanFile:
     status = path.stat()
     whole = ScanFile((path, status.st_ino, status.st_size, status.st_mtime_ns), None, path)
     if member is None:
@@ -127,10 +148,19 @@ def _in_memory(archive: ScanFile, member: str) -> ScanFile:
 
 @functools.lru_cache(maxsize=2)
 def _on_disk(archive: ScanFile, member: str) -> ScanFile:
-    folder = tempfile.mkdtemp(prefix="ebk-")
-    unpacked = Path(folder, "member")
-    content = ScanFile(archive.stamp, member, unpacked)
-    weakref.finalize(content, shutil.rmtree, folder, ignore_errors=True)
-    with open_member(archive, member) as file, unpacked.open("wb") as copy:
-        shutil.copyfileobj(file, copy, 2**20)
+    with ExitStack() as stack, open_member(archive, member) as file:
+        content = ScanFile(archive.stamp, member, _saved(file, stack))
+        weakref.finalize(content, stack.pop_all().close)
     return content
+
+
+def _saved(file: BinaryIO | zipfile.ZipExtFile, stack: ExitStack) -> Path:
+    try:
+        path = stack.enter_context(scratch_folder()) / "member"
+        with path.open("wb") as copy:
+            shutil.copyfileobj(file, copy, 2**20)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise no_room(str(error.strerror)) from error
+        raise
+    return path

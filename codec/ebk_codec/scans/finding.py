@@ -4,18 +4,18 @@ import os
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
-from ebk_codec.errors import InputError
+from ebk_codec.errors import InputError, PasswordError
 from ebk_codec.geometry import Size
 from ebk_codec.limits import MAX_PAGES
 from ebk_codec.scans.content import ScanFile, archive_of, content_of, open_member
 from ebk_codec.scans.formats.recognition import ARCHIVE, START_BYTES, format_named, has_scan_suffix, recognise
 from ebk_codec.scans.listing import Components, archive_files, folder_files, is_document
 from ebk_codec.scans.model import ScanHeader, ScanSource
-from ebk_codec.scans.problems import BadScan, cause_of, damaged, printable, problem_line, scan_title
+from ebk_codec.scans.problems import BadScan, LockedScan, cause_of, damaged, printable, problem_line, scan_title
 from ebk_codec.scans.shape import check_size, tagged_dpi, upright_size
 
 # A4 at 150 dpi, for bad files in a book that has no good one.
@@ -33,6 +33,7 @@ class _File:
     depth: int
     member: str | None = None
     member_parts: Components = ()
+    password: str | None = field(default=None, repr=False)
 
     def name(self, further_folders: int) -> str:
         return printable("/".join(self.path.parts[1:][-(self.depth + further_folders) :] + self.member_parts))
@@ -48,9 +49,10 @@ class _FoundScan:
     index: int
     # Or why there is none.
     header: ScanHeader | str
+    is_locked: bool = False
 
 
-def find_scans(inputs: Iterable[PathLike], *, skip_bad: bool = False) -> list[ScanSource]:
+def find_scans(inputs: Iterable[PathLike], *, skip_bad: bool = False, password: str | None = None) -> list[ScanSource]:
     """Every scan of the inputs, in reading order.
 
     A bad file is an InputError; with `skip_bad` it is a source that has `problem` set and its neighbour's size.
@@ -60,9 +62,10 @@ def find_scans(inputs: Iterable[PathLike], *, skip_bad: bool = False) -> list[Sc
     for given in [inputs] if isinstance(inputs, str | os.PathLike) else inputs:
         before = len(found)
         title = printable(os.fspath(given))
-        for scan in _in_input(given):
+        for scan in _in_input(given, password):
             if isinstance(scan.header, str) and not skip_bad:
-                raise InputError(f"{scan_title(scan.file.title, scan.index)}: {scan.header}")
+                refusal = PasswordError if scan.is_locked else InputError
+                raise refusal(f"{scan_title(scan.file.title, scan.index)}: {scan.header}")
             found.append(scan)
             if len(found) > MAX_PAGES:
                 raise InputError(f"{title}: the book passes the limit of {MAX_PAGES} pages; split it into volumes")
@@ -73,7 +76,7 @@ def find_scans(inputs: Iterable[PathLike], *, skip_bad: bool = False) -> list[Sc
     return _sources(found)
 
 
-def _in_input(given: PathLike) -> Iterator[_FoundScan]:
+def _in_input(given: PathLike, password: str | None) -> Iterator[_FoundScan]:
     start = Path(given)
     try:
         # Unlike a Path, the string tells "" from ".".
@@ -89,9 +92,22 @@ def _in_input(given: PathLike) -> Iterator[_FoundScan]:
         culprit = getattr(error, "filename", None) or given
         raise InputError(f"{printable(os.fspath(culprit))}: {cause_of(error)}") from error
     if files is None:
-        yield from _in_file(_File(start, absolute, 1), required=True)
-    for parts in files or ():
-        yield from _in_file(_File(start.joinpath(*parts), absolute.joinpath(*parts), len(parts)), required=False)
+        yield from _in_file(_File(start, absolute, 1, password=password), required=True)
+        return
+    taken = _parts_of_documents(absolute.joinpath(*parts) for parts in files)
+    for parts in files:
+        if (path := absolute.joinpath(*parts)) not in taken:
+            yield from _in_file(_File(start.joinpath(*parts), path, len(parts), password=password), required=False)
+
+
+def _parts_of_documents(paths: Iterable[Path]) -> set[Path]:
+    """A DjVu document may keep each page in a file beside it, and those are not to be taken twice."""
+    documents = [path for path in paths if path.suffix.lower() in (".djvu", ".djv")]
+    if not documents:
+        return set()
+    from ebk_codec.scans.formats.djvu import separate_pages
+
+    return {part for path in documents for part in separate_pages(path)}
 
 
 def _in_file(file: _File, *, required: bool) -> Iterator[_FoundScan]:
@@ -101,13 +117,13 @@ def _in_file(file: _File, *, required: bool) -> Iterator[_FoundScan]:
         if kind == ARCHIVE:
             yield from _in_archive(file, required=required)
         elif kind:
-            for header in format_named(kind).headers(content_of(file.path, file.member)):
+            for header in format_named(kind).headers(content_of(file.path, file.member, file.password)):
                 yield _FoundScan(file, index, _checked(header))
                 index += 1
             if not index:
                 raise damaged("it has no pages")
     except Exception as error:
-        yield _FoundScan(file, index, cause_of(error))
+        yield _FoundScan(file, index, cause_of(error), isinstance(error, LockedScan))
 
 
 def _format_of(file: _File, *, required: bool) -> str | None:
@@ -179,5 +195,7 @@ def _sources(found: list[_FoundScan]) -> list[ScanSource]:
             sources.append(replace(source, problem=problem_line(source, scan.header)))
         else:
             size = upright_size(scan.header)
-            sources.append(replace(source, size=size, dpi=tagged_dpi(scan.header), header=scan.header))
+            password = scan.file.password if scan.header.in_document else None
+            dpi = tagged_dpi(scan.header)
+            sources.append(replace(source, size=size, dpi=dpi, header=scan.header, password=password))
     return sources

@@ -1,6 +1,5 @@
 """The files of a folder or an archive, in reading order."""
 
-import contextlib
 import os
 import re
 import unicodedata
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ebk_codec.scans.content import MAX_ARCHIVE_BYTES
+from ebk_codec.scans.member_names import member_names
 from ebk_codec.scans.problems import BadScan
 
 Components: TypeAlias = tuple[str, ...]
@@ -27,7 +27,8 @@ _JUNK_FOLDERS = {
 }
 # An office document or an EPUB is a ZIP too, but its pictures are no scans.
 _DOCUMENT_MEMBERS = {"[Content_Types].xml", "mimetype"}
-_UTF8_NAME = 0x800
+# A backslash between another script and a suffix is the half of a character, in a code page that was not recognised.
+_SEPARATOR = re.compile(r"/|(?<![^\0-\x7f])\\|\\(?!\.[^._])")
 _NO_NUMBER = -1
 
 
@@ -79,22 +80,15 @@ def is_document(archive: zipfile.ZipFile) -> bool:
 
 def archive_files(archive: zipfile.ZipFile) -> list[tuple[Components, str]]:
     """Each file's path as it is to be shown, and the name by which the archive knows it."""
-    entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+    entries = archive.infolist()
     if sum(entry.file_size for entry in entries) > MAX_ARCHIVE_BYTES:
         raise BadScan(f"it unpacks to more than the limit of {MAX_ARCHIVE_BYTES >> 30} GiB; unpack it first")
     files = []
-    for entry in entries:
-        parts = tuple(part for part in re.split(r"[/\\]", _member_name(entry)) if part not in ("", ".", ".."))
-        if parts and not parts[-1].startswith(".") and not any(map(is_junk_folder, parts[:-1])):
+    for entry, name in zip(entries, member_names(entries), strict=True):
+        parts = tuple(part for part in _SEPARATOR.split(name) if part not in ("", ".", ".."))
+        is_file = bool(parts) and not name.endswith(("/", "\\"))
+        if is_file and not parts[-1].startswith(".") and not any(map(is_junk_folder, parts[:-1])):
             if archive.getinfo(entry.filename) is not entry:
                 raise BadScan(f"it holds two files named {entry.filename!r}; unpack it and keep what you want")
             files.append((parts, entry.filename))
     return sorted(files, key=lambda file: reading_order(file[0]))
-
-
-def _member_name(entry: zipfile.ZipInfo) -> str:
-    """Many programs write UTF-8 without setting the flag for it."""
-    if not entry.flag_bits & _UTF8_NAME:
-        with contextlib.suppress(UnicodeError):
-            return entry.filename.encode("cp437").decode()
-    return entry.filename

@@ -21,6 +21,24 @@ class ScanHeader:
     offset: int = 0
     # From a PDF page's own coordinates to pixels.
     view: Affine | None = None
+    # Its file is a PDF or DjVu, which may have a title, bookmarks and labels.
+    in_document: bool = False
+    # The page carries text of its own, which may yet prove to be of no use.
+    has_text: bool = False
+
+
+@dataclass(frozen=True)
+class Companion:
+    """A file of text that goes with a scan."""
+
+    path: str
+    member: str | None
+    # For messages.
+    name: str
+    # Its size and time of change, so that a corrected file is read anew.
+    stamp: tuple[int, int]
+    # How many scans the image file has: each is to have a page in this one.
+    pages: int = 1
 
 
 @dataclass(frozen=True)
@@ -41,6 +59,12 @@ class ScanSource:
     # One line that names the scan and says why it cannot be read. Set only where bad files are to be skipped.
     problem: str | None = None
     header: ScanHeader | None = field(default=None, repr=False, compare=False)
+    companion: Companion | None = None
+    password: str | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def offers_text(self) -> bool:
+        return self.companion is not None or (self.header is not None and self.header.has_text)
 
 
 @dataclass(frozen=True)
@@ -52,3 +76,5 @@ class Scan:
     bilevel: bool = False
     # The source's own JPEG, where decoding it gives exactly `pixels`.
     jpeg: bytes | None = field(default=None, repr=False)
+    # One line that names the scan, where a decoder calls it damaged and still gave a picture. Not for reduced scans.
+    damage: str | None = None

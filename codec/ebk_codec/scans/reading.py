@@ -1,18 +1,22 @@
 """Read one scan."""
 
 import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from ebk_codec.errors import InputError
 from ebk_codec.geometry import size_of
 from ebk_codec.scans import shape
 from ebk_codec.scans.colour import is_bilevel, without_idle_colour
 from ebk_codec.scans.content import ScanFile, content_of
+from ebk_codec.scans.extras import Extras, GivenText, moved_text
 from ebk_codec.scans.formats.decoded import Decoded
-from ebk_codec.scans.formats.recognition import ARCHIVE, START_BYTES, Format, format_named, recognise
+from ebk_codec.scans.formats.recognition import ARCHIVE, START_BYTES, Document, Format, format_named, recognise
 from ebk_codec.scans.model import Scan, ScanHeader, ScanSource
-from ebk_codec.scans.problems import BadScan, cause_of, problem_line
+from ebk_codec.scans.problems import BadScan, cause_of, damaged, problem_line
 from ebk_codec.scans.profiles import barely_changes, in_srgb
 
 REDUCTIONS = (1, 2, 4, 8)
@@ -27,20 +31,49 @@ def read_scan(source: ScanSource, *, reduce: int = 1, keep_values: bool = False)
     """
     if reduce not in REDUCTIONS:
         raise ValueError(f"reduce must be one of {REDUCTIONS}, not {reduce}")
+    with _blaming(source):
+        return _read(source, reduce, keep_values=keep_values)
+
+
+def read_own_text(source: ScanSource) -> GivenText:
+    """The text that the scan's own file holds for it, on the upright scan."""
+    if not (source.header and source.header.has_text):
+        return GivenText()
+    with _blaming(source):
+        content, reader = _opened(source)
+        text = cast(Document, reader).text(content, source.header, source.index)
+    return moved_text(text, shape.to_upright(source.header))
+
+
+def read_extras(source: ScanSource) -> Extras:
+    """Of the file that holds the scan."""
+    if not (source.header and source.header.in_document):
+        return Extras()
+    with _blaming(source):
+        content, reader = _opened(source)
+        return cast(Document, reader).extras(content)
+
+
+@contextmanager
+def _blaming(source: ScanSource) -> Iterator[None]:
     if source.problem is not None:
         raise InputError(source.problem)
     try:
-        return _read(source, reduce, keep_values=keep_values)
+        yield
     except Exception as error:
         raise InputError(problem_line(source, cause_of(error))) from error
 
 
-def _read(source: ScanSource, reduce: int, *, keep_values: bool) -> Scan:
-    content = content_of(Path(source.path), source.member)
+def _opened(source: ScanSource) -> tuple[ScanFile, Format]:
+    content = content_of(Path(source.path), source.member, source.password)
     kind = recognise(content.part(0, START_BYTES), source.member or source.path, required=True)
     if kind is None or kind == ARCHIVE:
         raise BadScan(_CHANGED)
-    reader = format_named(kind)
+    return content, format_named(kind)
+
+
+def _read(source: ScanSource, reduce: int, *, keep_values: bool) -> Scan:
+    content, reader = _opened(source)
     header = source.header or _header_at(reader, content, source.index)
     offered = reduce if _may_reduce_first(header, reduce) else 1
     decoded = reader.decode(content, header, source.index, offered)
@@ -48,7 +81,10 @@ def _read(source: ScanSource, reduce: int, *, keep_values: bool) -> Scan:
         raise BadScan(_CHANGED)
     if keep_values and decoded.profile and barely_changes(decoded.pixels, decoded.profile):
         decoded = replace(decoded, profile=None)
-    return _finished(decoded, header, 1 if decoded.is_reduced else reduce)
+    scan = _finished(decoded, header, 1 if decoded.is_reduced else reduce)
+    if decoded.damage and reduce == 1:
+        return replace(scan, damage=problem_line(source, str(damaged(decoded.damage))))
+    return scan
 
 
 def _header_at(reader: Format, content: ScanFile, index: int) -> ScanHeader:

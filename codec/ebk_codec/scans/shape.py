@@ -6,7 +6,7 @@ import math
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import Pixels, Size, size_of
+from ebk_codec.geometry import Affine, Pixels, Size, size_of
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
 from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import BadScan, damaged
@@ -55,6 +55,14 @@ def square_size(header: ScanHeader) -> Size:
 def upright_size(header: ScanHeader) -> Size:
     width, height = square_size(header)
     return (height, width) if TURNS[header.orientation][0] else (width, height)
+
+
+def to_upright(header: ScanHeader) -> Affine:
+    """From the stored pixels to the upright scan."""
+    (across, down), (width, height) = _stretch(header), upright_size(header)
+    swap, mirror, flip = TURNS[header.orientation]
+    (a, b), (d, e) = ((0.0, down), (across, 0.0)) if swap else ((across, 0.0), (0.0, down))
+    return (*((-a, -b, width) if mirror else (a, b, 0)), *((-d, -e, height) if flip else (d, e, 0)))
 
 
 def tagged_dpi(header: ScanHeader) -> float | None:

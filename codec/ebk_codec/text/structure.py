@@ -1,6 +1,6 @@
 """A book's page labels and contents, from the words of its pages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from statistics import median
@@ -34,6 +34,8 @@ class Structure:
     # One for each page.
     labels: tuple[str | None, ...]
     toc: tuple[TocEntry, ...]
+    # For the user: what the printed numbers say of the scans' order.
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,8 +56,11 @@ class _List:
         return self.heading.starts if self.heading else None
 
 
-def find_structure(pages: Sequence[PageText]) -> Structure:
-    """Each page is fetched once and summarised; only lists, and pages that they point to, are fetched again."""
+def find_structure(pages: Sequence[PageText], given_labels: Mapping[int, str | None] | None = None) -> Structure:
+    """Each page is fetched once and summarised; only lists, and pages that they point to, are fetched again.
+
+    Where no number is found for a page, the contents may lead to it by the label that its source gives.
+    """
     summaries = [_summarise(pages[index]) for index in range(len(pages))]
     labels = fit_labels([summary.numbering for summary in summaries])
     body_size = _body_size(summaries)
@@ -65,7 +70,8 @@ def find_structure(pages: Sequence[PageText]) -> Structure:
     def letters(index: int) -> str:
         return squeezed("".join(word.text for word in pages[index].words))
 
-    targets = Targets(labels, headings, [summary.numbering.has_picture for summary in summaries], body_size, letters)
+    known = [label or (given_labels or {}).get(page) for page, label in enumerate(labels)]
+    targets = Targets(known, headings, [summary.numbering.has_picture for summary in summaries], body_size, letters)
     contents: list[TocEntry] = []
     illustrations: list[TocEntry] = []
     unlinked: list[TocEntry] = []

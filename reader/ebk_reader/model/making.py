@@ -1,7 +1,7 @@
 """A new book from scans."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -25,6 +25,7 @@ class Order:
     profile: Profile = "standard"
     rtl: bool = False
     as_scanned: bool = False
+    password: str | None = field(default=None, repr=False)
 
 
 def typed_path(text: str) -> Path:
@@ -69,6 +70,7 @@ def make_book(order: Order, replace: bool, progress: Progress, cancel: threading
         profile=order.profile,
         rtl=order.rtl,
         as_scanned=order.as_scanned,
+        password=order.password,
         force=replace,
         progress=progress,
         cancel=cancel,

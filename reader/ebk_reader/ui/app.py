@@ -46,6 +46,8 @@ class App:
         self._last_seen = self._last_saved = object()
         root.report_callback_exception = self._report
         root.protocol("WM_DELETE_WINDOW", self.quit)
+        # Quit in the macOS Dock calls this, and without it ends the program on the spot.
+        root.createcommand("::tk::mac::Quit", self.quit)
         root.bind("<Key>", self._press)
         self.refresh()
 

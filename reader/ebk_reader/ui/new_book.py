@@ -1,13 +1,14 @@
 """The form for a new book from scans."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tkinter import ttk
 from typing import TypeVar, get_args
 
 import ebk_codec
-from ebk_codec import EbkError, EncodeResult
+from ebk_codec import EbkError, EncodeResult, PasswordError
 from ebk_reader.model.background import describe
 from ebk_reader.model.languages import language_code, language_name
 from ebk_reader.model.making import Order, Profile, book_name_for, checked_paths, make_book, typed_path
@@ -16,6 +17,7 @@ from ebk_reader.ui.file_actions import BOOK_TYPES, last_folder
 from ebk_reader.ui.kit import dialogs, file_dialogs
 from ebk_reader.ui.kit.dialogs import TEXT_WIDTH, Dialog
 from ebk_reader.ui.kit.widgets import Tick, set_text
+from ebk_reader.ui.password import PasswordDialog
 from ebk_reader.ui.progress import announce, run_job
 from ebk_reader.ui.shell import Shell
 
@@ -144,13 +146,30 @@ class NewBookDialog(Dialog):
         if app.view.scope != "start" and app.reading.path == order.output.resolve():
             # Windows replaces no file that is open.
             app.close_book()
-        run_job(
-            app,
-            f"Making {order.output.name}",
-            partial(make_book, order, overwrite),
-            done=partial(_open_new_book, app, order),
-            failed=lambda error: NewBookDialog(app, order, describe(error)),
-        )
+        _make(app, order, overwrite)
+
+
+def _make(app: Shell, order: Order, overwrite: bool) -> None:
+    run_job(
+        app,
+        f"Making {order.output.name}",
+        partial(make_book, order, overwrite),
+        done=partial(_open_new_book, app, order),
+        failed=partial(_put_right, app, order, overwrite),
+    )
+
+
+def _put_right(app: Shell, order: Order, overwrite: bool, error: Exception) -> None:
+    if not isinstance(error, PasswordError):
+        NewBookDialog(app, order, describe(error))
+        return
+    PasswordDialog(
+        app.theme,
+        f"A PDF in {order.scans.name}" if order.scans.is_dir() else order.scans.name,
+        again=order.password is not None,
+        given=lambda password: _make(app, replace(order, password=password), overwrite),
+        refused=lambda: NewBookDialog(app, order, "The PDF cannot be read without its password."),
+    )
 
 
 def _open_new_book(app: Shell, order: Order, result: EncodeResult) -> None:

@@ -78,9 +78,9 @@ def test_a_closed_pipe_is_quiet(info):
 
 @pytest.mark.parametrize(
     ("environment", "title"),
-    [({"PYTHONIOENCODING": "ascii"}, rb"\u6c34 Caf\xe9"), ({"LC_ALL": "C", "PYTHONUTF8": "0"}, "水 Café".encode())],
+    [({"PYTHONIOENCODING": "cp1252"}, "水 Café".encode()), ({"LC_ALL": "C", "PYTHONUTF8": "0"}, "水 Café".encode())],
 )
-def test_any_encoding_of_the_output_will_do(info, environment, title):
+def test_a_file_or_pipe_gets_utf_8_whatever_the_code_page(info, environment, title):
     assert title in subprocess.check_output(info, env=os.environ | environment)
 
 

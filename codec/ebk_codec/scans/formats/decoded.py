@@ -16,3 +16,5 @@ class Decoded:
     is_reduced: bool = False
     # A common JPEG that decodes to exactly `pixels`.
     jpeg: bytes | None = None
+    # What a decoder found wrong, where it could carry on.
+    damage: str | None = None

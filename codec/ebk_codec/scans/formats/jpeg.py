@@ -11,6 +11,7 @@ from typing import BinaryIO
 import cv2
 import imagecodecs
 import numpy as np
+import simplejpeg
 from PIL.JpegImagePlugin import JpegImageFile
 
 from ebk_codec.geometry import Size
@@ -19,7 +20,7 @@ from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats import exif
 from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.model import ScanHeader
-from ebk_codec.scans.problems import BadScan, cut_short, damaged
+from ebk_codec.scans.problems import MissingDecoder, brief, cut_short, damaged
 from ebk_codec.scans.profiles import in_srgb
 from ebk_codec.scans.shape import check_size
 
@@ -30,11 +31,18 @@ LOSSLESS_FRAMES = {0xC3, 0xC7, 0xCB, 0xCF, JPEG_LS}
 # Those, with Huffman lossless and arithmetic coding, which libjpeg-turbo reads.
 TURBO_FRAMES = COMMON_FRAMES | {0xC3, 0xC9, 0xCA}
 FRAMES = TURBO_FRAMES | LOSSLESS_FRAMES | {0xC5, 0xC6, 0xCD, 0xCE, DHP}
+_SEQUENTIAL_FRAMES = {0xC0, 0xC1, 0xC9}
+_LAST_APP = 0xEF
 _BARE_MARKERS = {0x00, 0x01, *range(0xD0, 0xD9)}
 _END = b"\xff\xd9"
 _LINE_COUNT = re.compile(rb"\xff\xdc\x00\x04(..)", re.DOTALL)
+_LAST_LINE_COUNT = re.compile(_LINE_COUNT.pattern + rb"\xff*" + _END, re.DOTALL)
 _ICC_PREFIX = b"ICC_PROFILE\0"
 _TAIL_BYTES = 1024
+_DAMAGE = re.compile("corrupt|premature end|inconsistent progression|bogus|invalid", re.IGNORECASE)
+_SURPLUS = re.compile(r"(\d+) extraneous bytes before marker 0xd9")
+# So many bytes after the last block are an encoder's slack.
+_SLACK_BYTES = 8
 
 
 @dataclass
@@ -67,9 +75,12 @@ class _Markers:
 def headers(content: ScanFile) -> Iterator[ScanHeader]:
     with content.open() as file:
         markers = _read_markers(file)
-    header = ScanHeader(markers.size if markers.size[1] else _late_size(content.read(), markers))
+    tail = content.part(max(markers.scan_at, content.length - _TAIL_BYTES), _TAIL_BYTES)
+    if not markers.size[1] or _LAST_LINE_COUNT.search(tail):
+        markers.size = _late_size(content.read(), markers)
+    header = ScanHeader(markers.size)
     check_size(header.size)
-    if _END not in content.part(max(markers.scan_at, content.length - _TAIL_BYTES), _TAIL_BYTES):
+    if _END not in tail:
         _check_end(content.read(), markers)
     if markers.frame not in TURBO_FRAMES:
         _require_plugin()
@@ -83,7 +94,7 @@ def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> De
     data = content.read()
     markers = _read_markers(io.BytesIO(data))
     _check_end(data, markers)
-    if not markers.size[1]:
+    if markers.size[1] != header.size[1] and _LINE_COUNT.search(data, markers.scan_at):
         height_at = markers.frame_at + 1
         data = data[:height_at] + struct.pack(">H", header.size[1]) + data[height_at + 2 :]
     if markers.is_common and 1 < reduce <= min(header.size) and (small := _draft(data, markers, reduce)) is not None:
@@ -92,12 +103,46 @@ def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> De
     is_common = markers.is_common and samples is not None
     if samples is None:
         samples = _by_plugin(data, markers)
-    white = 2**markers.bits - 1
+    white, damage = 2**markers.bits - 1, damage_in(data)
     if len(markers.component_names) == 4:
         # Adobe's programs store inks inverted, and every other program has followed them.
-        return Decoded(to_pixels(white - samples, "cmyk", white=white, cmyk_profile=markers.profile))
+        return Decoded(to_pixels(white - samples, "cmyk", white=white, cmyk_profile=markers.profile), damage=damage)
     pixels = to_pixels(samples, white=white if markers.bits < 16 else None)
-    return Decoded(pixels, markers.profile, jpeg=data if is_common else None)
+    return Decoded(pixels, markers.profile, jpeg=data if is_common and not damage else None, damage=damage)
+
+
+def damage_in(data: bytes) -> str | None:
+    """libjpeg's warning about the coded data, which imagecodecs and Pillow keep to themselves."""
+    bare = _bare(data)
+    markers = _read_markers(io.BytesIO(bare))
+    # libjpeg does not scale a lossless image, and simplejpeg would let it write past the end of the small one.
+    if markers.frame not in TURBO_FRAMES - LOSSLESS_FRAMES or markers.bits != 8:
+        return None
+    space = "CMYK" if len(markers.component_names) == 4 else "GRAY"
+    try:
+        simplejpeg.decode_jpeg(bare, space, min_height=1, min_width=1, min_factor=8, strict=True)
+    except ValueError as error:
+        if surplus := _SURPLUS.search(str(error)):
+            # Cameras pad a file with one byte, over and over.
+            end = bare.find(_END, markers.scan_at)
+            if len(bare[end - int(surplus[1]) : end].rstrip(bare[end - 1 : end])) <= _SLACK_BYTES:
+                return None
+        return brief(str(error).rpartition("(): ")[2]) if _DAMAGE.search(str(error)) else None
+    return None
+
+
+def _bare(data: bytes) -> bytes:
+    """Without the harmless flaws of headers: only the first warning is told, and it must not hide a later one."""
+    file, parts, is_sequential = io.BytesIO(data), [b"\xff\xd8"], False
+    for marker, body in _segments(file):
+        is_sequential |= marker in _SEQUENTIAL_FRAMES
+        if marker == SOS and is_sequential:
+            body = body[:-3] + b"\0\x3f\0"
+        if not APP0 <= marker <= _LAST_APP:
+            parts.append(struct.pack(">BBH", 0xFF, marker, len(body) + 2) + body)
+        if marker == SOS:
+            break
+    return b"".join([*parts, data[file.tell() :]])
 
 
 def check_whole(data: bytes) -> None:
@@ -161,7 +206,10 @@ def _check_end(data: bytes, markers: _Markers) -> None:
 
 
 def _late_size(data: bytes, markers: _Markers) -> Size:
-    """Sheet-fed scanners learn the height last, and put it into a DNL marker, which libjpeg ignores."""
+    """Sheet-fed scanners learn the height last, and put it into a DNL marker, which libjpeg ignores.
+
+    Their frame header holds zero, or any height.
+    """
     found = _LINE_COUNT.search(data, markers.scan_at)
     if not found:
         raise cut_short()
@@ -196,7 +244,7 @@ def _by_turbo(data: bytes, markers: _Markers) -> Samples | None:
 
 def _require_plugin() -> None:
     if importlib.util.find_spec("libjpeg") is None:
-        raise BadScan("this rare kind of JPEG needs a further decoder; run: pip install 'ebk-codec[jpeg]'")
+        raise MissingDecoder("this rare kind of JPEG needs a further decoder; run: pip install 'ebk-codec[jpeg]'")
 
 
 def _by_plugin(data: bytes, markers: _Markers) -> Samples:

@@ -45,10 +45,11 @@ def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> De
     data = content.part(start, end - start) if profile else content.read()
     try:
         samples: Samples = imagecodecs.jpeg2k_decode(data, planar=False, numthreads=1)
-    except NotImplementedError:
-        # Channels of unequal size or depth.
-        with content.open() as file, Jpeg2KImageFile(file) as image:
-            return Decoded(to_pixels(np.asarray(image), "cmyk" if image.mode == "CMYK" else None), profile)
+    except (NotImplementedError, imagecodecs.Jpeg2kError) as refusal:
+        if _has_unequal_depths(content, start):
+            with content.open() as file, Jpeg2KImageFile(file) as image:
+                return Decoded(to_pixels(np.asarray(image), "cmyk" if image.mode == "CMYK" else None), profile)
+        samples = _by_plugin(data, refusal)
     depth = boxes[b"pclr"][3] if b"pclr" in boxes else content.part(start, _SIZ_BYTES)[_DEPTH_AT]
     bits = (depth & 0x7F) + 1
     if samples.dtype.kind == "i":
@@ -56,6 +57,23 @@ def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> De
     is_cmyk = profile[16:20] == b"CMYK" if profile else int.from_bytes(colour[3:7]) == _CMYK
     space: Space | None = "cmyk" if is_cmyk and samples.shape[2:] >= (4,) else None
     return Decoded(to_pixels(samples, space, white=None if bits == 16 else 2**bits - 1, cmyk_profile=profile), profile)
+
+
+def _by_plugin(data: bytes, refusal: Exception) -> Samples:
+    """The second decoder reads what the first refuses, such as colour stored at half the resolution."""
+    from pylibjpeg.utils import decode as decode_by_plugin
+
+    try:
+        samples: Samples = decode_by_plugin(data, decoder="openjpeg")
+    except ValueError:
+        raise refusal from None
+    return samples
+
+
+def _has_unequal_depths(content: ScanFile, start: int) -> bool:
+    """Only Pillow scales each channel by its own."""
+    count = int.from_bytes(content.part(start + _DEPTH_AT - 2, 2))
+    return len(set(content.part(start + _DEPTH_AT, 3 * count)[::3])) > 1
 
 
 def _structure(content: ScanFile) -> tuple[dict[bytes, bytes], int, int]:

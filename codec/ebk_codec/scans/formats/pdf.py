@@ -5,9 +5,9 @@ import contextlib
 import io
 import statistics
 import threading
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pikepdf
@@ -17,20 +17,22 @@ import pypdfium2.raw as raw
 from ebk_codec.limits import MAX_PAGES
 from ebk_codec.scans.colour import without_idle_colour
 from ebk_codec.scans.content import HandleFreeFile, ScanFile
+from ebk_codec.scans.extras import Extras, GivenText, moved_text
 from ebk_codec.scans.formats import jpeg, jpeg2000
 from ebk_codec.scans.formats.decoded import Decoded
-from ebk_codec.scans.formats.pdf_drawing import draw_page
-from ebk_codec.scans.formats.pdf_objects import Drawn, drawn_items
-from ebk_codec.scans.formats.pdf_view import Masks, Unscanned, choose_view, mask_sizes
 from ebk_codec.scans.model import ScanHeader
-from ebk_codec.scans.problems import BadScan, cause_of, cut_short, damaged
+from ebk_codec.scans.pdf.drawing import draw_page
+from ebk_codec.scans.pdf.extras import document_extras
+from ebk_codec.scans.pdf.objects import Drawn, drawn_items, has_fields
+from ebk_codec.scans.pdf.structure import PdfStructure
+from ebk_codec.scans.pdf.text import has_text, page_text
+from ebk_codec.scans.pdf.view import Masks, Unscanned, choose_view, mask_sizes
+from ebk_codec.scans.problems import BadScan, LockedScan, cause_of, cut_short, damaged
 from ebk_codec.scans.shape import check_size
 
 # pdfium keeps every stream that it has read, so a document is opened anew after this many bytes.
 MAX_KEPT_BYTES = 64 * 2**20
 _TAIL_BYTES = 2**16
-_INFLATED_AT_ONCE = 2**22
-_FLUSH_MARK = b"\0\0\xff\xff"
 
 # pdfium allows one call at a time in a process, even on different documents.
 _lock = threading.Lock()
@@ -39,8 +41,18 @@ _lock = threading.Lock()
 @dataclass
 class _OpenDocument:
     content: ScanFile
+    password: str
     file: HandleFreeFile
     document: pdfium.PdfDocument
+
+    @cached_property
+    def structure(self) -> PdfStructure | None:
+        """None for the few files that pdfium reads and qpdf does not, or reads otherwise."""
+        with contextlib.suppress(pikepdf.PdfError, pikepdf.PasswordError):
+            structure = PdfStructure(self.content, self.password)
+            if len(structure.pages) == len(self.document):
+                return structure
+        return None
 
 
 _last_opened: list[_OpenDocument] = []
@@ -51,36 +63,62 @@ def headers(content: ScanFile) -> Iterator[ScanHeader | BadScan]:
     if not end_mark or b" obj" in rest:
         raise cut_short()
     with _lock:
-        count = len(_document(content))
-    if count > MAX_PAGES:
-        raise BadScan(f"it has {count} pages, and the limit is {MAX_PAGES}; split it into volumes")
-    masks = mask_sizes(content)
+        opened = _opened(content)
+        count = len(opened.document)
+        if count > MAX_PAGES:
+            raise BadScan(f"it has {count} pages, and the limit is {MAX_PAGES}; split it into volumes")
+        masks = _masks(opened)
     views = [_view(content, index, masks) for index in range(count)]
-    scanned = [max(view.resolution) for view in views if isinstance(view, ScanHeader) and view.resolution]
+    scanned = [max(view.resolution) for view, _ in views if isinstance(view, ScanHeader) and view.resolution]
     usual_dpi = statistics.median_low(scanned) if scanned else None
-    for view in views:
-        yield view.header(usual_dpi) if isinstance(view, Unscanned) else view
+    for view, with_text in views:
+        header = view.header(usual_dpi) if isinstance(view, Unscanned) else view
+        yield header if isinstance(header, BadScan) else replace(header, in_document=True, has_text=with_text)
 
 
 def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     assert header.view is not None
-    with _page(content, index) as page:
+    with _page(content, index) as (page, structure):
+        damage = structure.check_page(index, with_images=True) if structure else None
         items = list(drawn_items(page))
-        jpegs, deflated = _streams(items, "DCTDecode"), _streams(items, "FlateDecode")
+        jpegs = _streams(items, "DCTDecode")
         pixels = draw_page(page, items, header.view, header.size)
-    for stream in deflated:
-        _check_deflated(stream)
     pixels = without_idle_colour(pixels)
-    if reduce == 1 and len(jpegs) == 1:
-        samples = jpeg.plain_samples(jpegs[0])
-        if samples is not None and np.array_equal(samples, pixels):
-            return Decoded(pixels, jpeg=jpegs[0])
-    return Decoded(pixels)
+    if reduce == 1:
+        damage = damage or next(filter(None, map(jpeg.damage_in, jpegs)), None)
+        if len(jpegs) == 1 and not damage:
+            samples = jpeg.plain_samples(jpegs[0])
+            if samples is not None and np.array_equal(samples, pixels):
+                return Decoded(pixels, jpeg=jpegs[0])
+    return Decoded(pixels, damage=damage)
 
 
-def _view(content: ScanFile, index: int, masks: Masks) -> ScanHeader | Unscanned | BadScan:
+def text(content: ScanFile, header: ScanHeader, index: int) -> GivenText:
+    assert header.view is not None
+    with _page(content, index) as (page, _):
+        return moved_text(page_text(page), header.view)
+
+
+def extras(content: ScanFile) -> Extras:
+    with _lock:
+        opened = _opened(content)
+        return document_extras(opened.document, opened.structure)
+
+
+def _masks(opened: _OpenDocument) -> Masks:
+    """From a reading of its own: qpdf warns of an object once, and that must be when its page is checked."""
     try:
-        with _page(content, index) as page:
+        return mask_sizes(PdfStructure(opened.content, opened.password).document)
+    except (pikepdf.PdfError, pikepdf.PasswordError):
+        return {}
+
+
+def _view(content: ScanFile, index: int, masks: Masks) -> tuple[ScanHeader | Unscanned | BadScan, bool]:
+    """With whether the page has text."""
+    try:
+        with _page(content, index) as (page, structure):
+            if structure:
+                structure.check_page(index)
             items = list(drawn_items(page))
             for image in (item for item in items if item.is_image):
                 check_size(image.item.get_px_size())
@@ -88,32 +126,52 @@ def _view(content: ScanFile, index: int, masks: Masks) -> ScanHeader | Unscanned
                 jpeg.check_whole(stream)
             for stream in _streams(items, "JPXDecode"):
                 list(jpeg2000.headers(replace(content, store=stream)))
-            return choose_view(page, items, masks)
+            return choose_view(page, items, masks, structure.user_unit(index) if structure else 1), has_text(page)
     except Exception as error:
-        return BadScan(cause_of(error))
+        return BadScan(cause_of(error)), False
 
 
 @contextlib.contextmanager
-def _page(content: ScanFile, index: int) -> Iterator[pdfium.PdfPage]:
+def _page(content: ScanFile, index: int) -> Iterator[tuple[pdfium.PdfPage, PdfStructure | None]]:
     # Whatever pdfium made is closed under the lock, not by the garbage collector on some other thread.
-    with _lock, contextlib.closing(_document(content)[index]) as page:
-        yield page
+    with _lock, contextlib.ExitStack() as stack:
+        opened = _opened(content)
+        page = stack.enter_context(contextlib.closing(opened.document[index]))
+        # pdfium draws a form's fields on no grid but its own, so they are made part of the page.
+        if has_fields(page) and raw.FPDFPage_Flatten(page, raw.FLAT_NORMALDISPLAY) == raw.FLATTEN_SUCCESS:
+            page.close()
+            page = stack.enter_context(contextlib.closing(opened.document[index]))
+        yield page, opened.structure
 
 
-def _document(content: ScanFile) -> pdfium.PdfDocument:
-    if _last_opened:
-        if _last_opened[0].content == content and _last_opened[0].file.bytes_read <= MAX_KEPT_BYTES:
-            return _last_opened[0].document
-        _close_last()
-    file = HandleFreeFile(content)
-    try:
-        document = pdfium.PdfDocument(io.BufferedReader(file))
-    except pdfium.PdfiumError as error:
-        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY) and not _opens_without_password(content):
-            raise BadScan("the PDF is locked with a password (encrypted); save a copy without one") from error
-        raise damaged("it is not a sound PDF, or has no pages") from error
-    _last_opened.append(_OpenDocument(content, file, document))
-    return document
+def _opened(content: ScanFile) -> _OpenDocument:
+    kept = _last_opened[0] if _last_opened and _last_opened[0].content == content else None
+    if kept and kept.file.bytes_read <= MAX_KEPT_BYTES:
+        return kept
+    _close_last()
+    opened = _unlocked(content)
+    if opened.document.get_formtype() == raw.FORMTYPE_ACRO_FORM:
+        opened.document.init_forms()
+    if kept:
+        opened.structure = kept.structure
+    _last_opened.append(opened)
+    return opened
+
+
+def _unlocked(content: ScanFile) -> _OpenDocument:
+    # A file that only forbids printing or copying opens without a password, and refuses a wrong one.
+    for password in dict.fromkeys(("", content.password or "")):
+        file = HandleFreeFile(content)
+        try:
+            document = pdfium.PdfDocument(io.BufferedReader(file), password=password or None)
+        except pdfium.PdfiumError as error:
+            if error.err_code not in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY) or _qpdf_opens(content, password):
+                raise damaged("it is not a sound PDF, or has no pages") from error
+        else:
+            return _OpenDocument(content, password, file, document)
+    if content.password:
+        raise LockedScan("the PDF is locked (encrypted), and the password is wrong; check the password")
+    raise LockedScan("the PDF is locked with a password (encrypted); give it with --password-file")
 
 
 def _close_last() -> None:
@@ -128,22 +186,15 @@ def _close_at_exit() -> None:
         _close_last()
 
 
-def _opens_without_password(content: ScanFile) -> bool:
+def _qpdf_opens(content: ScanFile, password: str) -> bool:
     """For a file without pages, pdfium repeats the error of whichever file failed last."""
-    with contextlib.suppress(pikepdf.PdfError, pikepdf.PasswordError), content.open() as file, pikepdf.open(file):
+    with contextlib.suppress(pikepdf.PdfError, pikepdf.PasswordError):
+        PdfStructure(content, password)
         return True
     return False
 
 
 def _streams(items: list[Drawn], coding: str) -> list[bytes]:
-    return [bytes(each.item.get_data()) for each in items if each.is_image and each.item.get_filters() == [coding]]
-
-
-def _check_deflated(stream: bytes) -> None:
-    """pdfium fills in the rest of a broken image. Like viewers, we do not insist on the checksum."""
-    inflater = zlib.decompressobj(-zlib.MAX_WBITS)
-    rest = stream[2:]
-    while inflater.decompress(rest, _INFLATED_AT_ONCE) and not inflater.eof:
-        rest = inflater.unconsumed_tail
-    if not inflater.eof and _FLUSH_MARK not in stream[-8:]:
-        raise damaged("an image on the page is cut short")
+    """The data of the images in this coding, which may lie under another."""
+    images = (each.item for each in items if each.is_image and each.item.get_filters()[-1:] == [coding])
+    return [bytes(image.get_data(decode_simple=len(image.get_filters()) > 1)) for image in images]

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from typing import Protocol, cast
 
 from ebk_codec.scans.content import ScanFile
+from ebk_codec.scans.extras import Extras, GivenText
 from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import CONVERT_IT, REPLACE_IT, BadScan
@@ -23,13 +24,13 @@ _READABLE = {
     "pdf": rb"\s*%PDF-",
     "pillow": rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0|GIF8[79]a|RIFF....WEBP|....ftyp(.{4}){0,8}avif",
     "pnm": rb"P[1-6](\s|#[^\r\n]*[\r\n])++(\d+(\s|#[^\r\n]*[\r\n])++\d+\s|\Z)",
+    "heic": rb"....ftyp(hei[cxms]|hev[cx]|mif1|msf1)",
+    "jpegxl": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "djvu": rb"AT&TFORM(?!....(DJVI|THUM))",
     ARCHIVE: rb"PK\x03\x04|PK\x05\x06",
 }
 _UNREADABLE = {
     "a camera's raw file": rb"II\*\0....CR\x02|IIU\0|IIR[OS]|MMOR|FUJIFILMCCD-RAW|....ftypcrx ",
-    "a HEIC image": rb"....ftyp(?!(.{4}){0,8}avif)(hei[cxms]|hev[cx]|mif1|msf1)",
-    "a DjVu document": rb"AT&TFORM",
-    "a JPEG XL image": rb"\xff\x0a|\0\0\0\x0cJXL ",
     "a JPEG XR image": rb"II\xbc[\0\x01]",
     "a JBIG2 image": rb"\x97JB2\r\n\x1a\n",
     "a Photoshop file": rb"8BPS\0[\x01\x02]",
@@ -47,7 +48,7 @@ _RAW_SUFFIXES = {".3fr", ".arw", ".cr2", ".dng", ".iiq", ".nef", ".nrw", ".pef",
 # A file with one of these is meant to be a page, whatever it holds.
 _SCAN_SUFFIXES = _RAW_SUFFIXES | {
     *(".jpg", ".jpeg", ".jpe", ".jfif", ".jls", ".jp2", ".jpx", ".jpf", ".jpm", ".j2k", ".j2c", ".jxl", ".jxr"),
-    *(".png", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".avif", ".heic", ".heif", ".tga", ".pcx", ".psd"),
+    *(".png", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".avif", ".heic", ".heif", ".hif", ".tga", ".pcx", ".psd"),
     *(".pbm", ".pgm", ".ppm", ".pnm", ".pam", ".jbg", ".jb2", ".pdf", ".djvu", ".djv"),
     *(".zip", ".cbz", ".cbr", ".cb7", ".cbt"),
 }
@@ -61,6 +62,15 @@ class Format(Protocol):
 
     def decode(self, content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
         """A decoder may ignore `reduce`."""
+
+
+class Document(Format, Protocol):
+    """What the module offers too where its headers say `in_document`."""
+
+    def text(self, content: ScanFile, header: ScanHeader, index: int) -> GivenText:
+        """In the pixels that `decode` gives."""
+
+    def extras(self, content: ScanFile) -> Extras: ...
 
 
 def format_named(name: str) -> Format:

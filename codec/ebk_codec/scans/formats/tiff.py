@@ -12,7 +12,7 @@ from ebk_codec.geometry import Size
 from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats import exif
 from ebk_codec.scans.formats.decoded import Decoded
-from ebk_codec.scans.formats.tiff_pixels import check_readable, page_pixels, page_profile
+from ebk_codec.scans.formats.tiff_pixels import check_readable, decode_page, page_pixels
 from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.problems import CONVERT_IT, BadScan, cause_of, cut_short, damaged
 from ebk_codec.scans.shape import check_size, resized, valid_orientation
@@ -46,7 +46,7 @@ def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> De
     with content.open() as file, _opened(file) as tiff:
         page = _directory_at(tiff, header.offset)
         _check_whole(page, content.length)
-        return Decoded(page_pixels(content, page), page_profile(page))
+        return decode_page(content, page)
 
 
 def _opened(file: BinaryIO) -> TiffFile:

@@ -1,9 +1,6 @@
 """The pixels of one TIFF directory."""
 
-import contextlib
-import mmap
-import struct
-from collections.abc import Iterator
+import re
 
 import imagecodecs
 import numpy as np
@@ -14,12 +11,20 @@ from ebk_codec.geometry import Pixels
 from ebk_codec.limits import MAX_PAGE_PIXELS
 from ebk_codec.scans.colour import Alpha, Samples, Space, to_pixels
 from ebk_codec.scans.content import ScanFile
-from ebk_codec.scans.formats import exif
-from ebk_codec.scans.problems import CONVERT_IT, BadScan, damaged
+from ebk_codec.scans.formats import jpeg
+from ebk_codec.scans.formats.decoded import Decoded
+from ebk_codec.scans.formats.tiff_copy import copy_of
+from ebk_codec.scans.problems import CONVERT_IT, BadScan, brief, damaged, decoder_warnings
 
 # CMYK, alpha and three spare channels.
 MAX_CHANNELS = 8
-_FAX = {COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4}
+# By number, since tifffile has renamed them.
+_GROUP_4 = 4
+_FAX = {2, 3, _GROUP_4}
+# Warnings about the coded data, not about tags.
+_BAD_LINE = re.compile(r"at line (\d+) of (?:strip|tile) (\d+)")
+_MISSING_DATA = re.compile("truncated (strip|tile)|not enough data", re.IGNORECASE)
+_BAD_DATA = re.compile(r"corrupt|premature|discarding \d+ bytes|at line \d", re.IGNORECASE)
 _SPACES: dict[int, Space] = {
     PHOTOMETRIC.MINISWHITE: "ink",
     PHOTOMETRIC.MINISBLACK: "grey",
@@ -46,6 +51,35 @@ def check_readable(page: TiffPage) -> None:
 def page_profile(page: TiffPage) -> bytes | None:
     profile = page.tags.valueof(_ICC_PROFILE)
     return profile if isinstance(profile, bytes) else None
+
+
+def decode_page(content: ScanFile, page: TiffPage) -> Decoded:
+    with decoder_warnings() as warnings:
+        pixels = page_pixels(content, page)
+    for warning in warnings:
+        if _MISSING_DATA.search(warning):
+            raise damaged("parts of the image are missing")
+        if _spoils_what_follows(page, warning):
+            raise damaged(brief(warning))
+    damage = next(map(brief, filter(_BAD_DATA.search, warnings)), None)
+    return Decoded(pixels, page_profile(page), damage=damage or _jpeg_damage(content, page))
+
+
+def _spoils_what_follows(page: TiffPage, warning: str) -> bool:
+    """In Group 4 each line is told by the one above. Group 3 recovers, as a fax over a bad line must."""
+    found = _BAD_LINE.search(warning)
+    if not found or page.compression != _GROUP_4:
+        return False
+    rows = page.tilelength or min(page.rowsperstrip, page.imagelength - int(found[2]) * page.rowsperstrip)
+    return bool(int(found[1]) < rows - 1)
+
+
+def _jpeg_damage(content: ScanFile, page: TiffPage) -> str | None:
+    if page.compression != COMPRESSION.JPEG:
+        return None
+    tables = (page.jpegtables or b"").removesuffix(b"\xff\xd9")
+    parts = (content.part(*part) for part in zip(page.dataoffsets, page.databytecounts, strict=True))
+    return next(filter(None, (jpeg.damage_in(tables + part) for part in parts)), None)
 
 
 def page_pixels(content: ScanFile, page: TiffPage) -> Pixels:
@@ -121,21 +155,5 @@ def _through_palette(samples: Samples, page: TiffPage) -> Pixels:
 
 
 def _by_libtiff(content: ScanFile, page: TiffPage, *, as_rgb: bool) -> Samples:
-    """libtiff walks from the first directory, and flips RGB by the orientation: so it gets a view without either."""
-    layout = page.parent.tiff
-    with _private_view(content) as view:
-        struct.pack_into(layout.offsetformat, view, layout.offsetsize, page.offset)
-        if (orientation := page.tags.get(exif.ORIENTATION)) is not None:
-            struct.pack_into(layout.byteorder + "H", view, orientation.valueoffset, 1)
-        samples: Samples = imagecodecs.tiff_decode(view, index=0, asrgb=as_rgb)
+    samples: Samples = imagecodecs.tiff_decode(copy_of(content, page), index=0, asrgb=as_rgb, verbose=True)
     return samples
-
-
-@contextlib.contextmanager
-def _private_view(content: ScanFile) -> Iterator[bytearray | mmap.mmap]:
-    if isinstance(content.store, bytes):
-        yield bytearray(content.store)
-    else:
-        with content.open() as file:
-            # Not closed here: after a failure the traceback still holds its buffer.
-            yield mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)

@@ -57,12 +57,14 @@ class Reading:
     failure: str | None = None
 
 
+def check_names(lang: str) -> None:
+    if not all(re.fullmatch(r"\w[\w./-]*", name) for name in lang.split("+")):
+        raise OptionError(f"lang cannot be {lang!r}; give tesseract's names joined by +, as in eng+fra")
+
+
 def check_ocr(lang: str) -> bool:
     """False where there is no tesseract. A language that it lacks is an OptionError."""
-    names = lang.split("+")
-    if not all(re.fullmatch(r"\w[\w./-]*", name) for name in names):
-        raise OptionError(f"lang cannot be {lang!r}; give tesseract's names joined by +, as in eng+fra")
-    installed = installed_languages()
+    names, installed = lang.split("+"), installed_languages()
     if installed is None:
         return False
     if missing := [name for name in names if name not in installed]:
@@ -73,7 +75,10 @@ def check_ocr(lang: str) -> bool:
 
 
 def read_words(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
-    """The page's words in reading order. A tesseract that crashes or hangs is reported, not raised."""
+    """The page's words in reading order. A tesseract that crashes or hangs is reported, not raised.
+
+    One that lacks room, or cannot start, would fail on every page, and that is an error.
+    """
     image = make_image(analysis.foreground, layout, analysis.metrics.height)
     if not layout.texts and not layout.graphics and not image.mask.any():
         return Reading()

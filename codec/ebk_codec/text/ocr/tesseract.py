@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import subprocess
-import tempfile
 import unicodedata
 from collections import ChainMap
 from collections.abc import Sequence
@@ -15,7 +14,9 @@ from pathlib import Path
 import tifffile
 from pytesseract import pytesseract
 
+from ebk_codec.errors import EbkError, is_out_of_memory
 from ebk_codec.geometry import Box, Pixels
+from ebk_codec.scans.scratch import no_room, scratch_folder
 
 # Tesseract keeps coordinates in 16 bits.
 MAX_SIDE = 32_000
@@ -23,6 +24,9 @@ MAX_SIDE = 32_000
 TIMEOUT_SECONDS = 180.0
 TIMEOUT_PER_MEGAPIXEL = 15.0
 LISTING_TIMEOUT_SECONDS = 60.0
+_ROOM_BYTES = 2**16
+_NO_ROOM = re.compile("no space left|quota exceeded|file too large", re.IGNORECASE)
+_NO_LANGUAGE = "Failed loading language"
 _WORD_LEVEL = "5"
 _TSV_COLUMNS = 12
 _INVISIBLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200e\u200f\u202a-\u202e\u2066-\u2069]")
@@ -65,7 +69,12 @@ def installed_languages() -> frozenset[str] | None:
     # pytesseract's own listing has no time-out, and leaves out names such as "Fraktur" and "script/Latin".
     try:
         done = subprocess.run(
-            [program, "--list-langs"], input=b"", capture_output=True, timeout=LISTING_TIMEOUT_SECONDS, check=True
+            [program, "--list-langs"],
+            input=b"",
+            capture_output=True,
+            timeout=LISTING_TIMEOUT_SECONDS,
+            check=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except (OSError, subprocess.SubprocessError):
         return None
@@ -79,26 +88,48 @@ def recognise(images: Sequence[Pixels], lang: str, mode: Mode, dpi: int) -> list
     timeout = TIMEOUT_SECONDS + TIMEOUT_PER_MEGAPIXEL * sum(image.size for image in images) / 1e6
     config = f"--psm {mode} --dpi {dpi} -c tessedit_create_tsv=1"
     try:
-        with tempfile.TemporaryDirectory(prefix="ebk-ocr-", ignore_cleanup_errors=True) as name:
-            pictures, output = Path(name, "pictures.tif"), Path(name, "words")
-            with tifffile.TiffWriter(pictures) as tiff:
+        with scratch_folder() as folder:
+            with tifffile.TiffWriter(folder / "pictures.tif") as tiff:
                 for image in images:
                     tiff.write(image, photometric="minisblack", metadata=None)
-            pytesseract.run_tesseract(str(pictures), str(output), "tsv", lang, config, timeout=timeout)
-            table = output.with_suffix(".tsv").read_text("utf-8", errors="replace")
+            try:
+                table = _run(folder, lang, config, timeout)
+            finally:
+                # On a full disk tesseract writes half a table or none, and may say nothing.
+                (folder / "room").write_bytes(bytes(_ROOM_BYTES))
+    except OSError as error:
+        raise no_room(error.strerror or "a file could not be written in full") from error
+    try:
+        return _parse(table, len(images))
+    except (ValueError, IndexError) as error:
+        raise OcrFailure("tesseract's result could not be understood") from error
+
+
+def _run(folder: Path, lang: str, config: str, timeout: float) -> str:
+    output = folder / "words"
+    try:
+        pytesseract.run_tesseract(str(folder / "pictures.tif"), str(output), "tsv", lang, config, timeout=timeout)
     except pytesseract.TesseractError as error:
-        raise OcrFailure(_crash_report(error.status, error.message)) from error
+        report = _crash_report(error.status, error.message)
+        if _NO_ROOM.search(error.message):
+            raise no_room(report) from error
+        if is_out_of_memory(error):
+            raise MemoryError(report) from error
+        if _NO_LANGUAGE in error.message:
+            raise EbkError(f"tesseract cannot load the language {lang}; install it, then run again") from error
+        raise OcrFailure(report) from error
     except RuntimeError as error:
         raise OcrFailure(f"tesseract was stopped after {timeout:.0f} seconds") from error
     except UnicodeDecodeError as error:
         # pytesseract decodes what a failed tesseract said as strict UTF-8.
         raise OcrFailure("tesseract failed with a message that could not be read") from error
     except OSError as error:
-        raise OcrFailure(f"tesseract gave no result: {error.strerror or error}") from error
+        cause = error.strerror or "it is no longer installed"
+        raise EbkError(f"tesseract cannot be started ({cause}); put that right, then run again") from error
     try:
-        return _parse(table, len(images))
-    except (ValueError, IndexError) as error:
-        raise OcrFailure("tesseract's result could not be understood") from error
+        return output.with_suffix(".tsv").read_text("utf-8", errors="replace")
+    except OSError as error:
+        raise OcrFailure(f"tesseract gave no result: {error.strerror or error}") from error
 
 
 def _crash_report(status: int, message: str) -> str:

@@ -14,7 +14,7 @@ from ebk_reader.ui.kit.theme import Theme
 # A name and its suffixes, with spaces between them.
 FileTypes = Sequence[tuple[str, str]]
 
-SCAN_TYPES: FileTypes = (("Scans in one file", ".pdf .tif .tiff .zip .cbz .PDF .TIF .TIFF .ZIP"),)
+SCAN_TYPES: FileTypes = (("Scans in one file", ".pdf .djvu .djv .tif .tiff .zip .cbz .PDF .TIF .TIFF .ZIP"),)
 _ALL_FILES = ("All files", "*")
 _TK_LIST_SIZE = (560, 260)
 

@@ -44,18 +44,28 @@ def drawn_items(page: pdfium.PdfPage) -> Iterator[Drawn]:
         drawn = Drawn(item, outer[item.level])
         if item.type == raw.FPDF_PAGEOBJ_FORM:
             outer[item.level + 1] = drawn.placement
-        elif item.type != raw.FPDF_PAGEOBJ_TEXT or raw.FPDFTextObj_GetTextRenderMode(item) not in _HIDDEN_TEXT:
+        elif not is_hidden_text(item):
             yield drawn
 
 
+def is_hidden_text(item: pdfium.PdfObject) -> bool:
+    return item.type == raw.FPDF_PAGEOBJ_TEXT and raw.FPDFTextObj_GetTextRenderMode(item) in _HIDDEN_TEXT
+
+
 def has_annotations(page: pdfium.PdfPage) -> bool:
+    return any(kind not in _UNDRAWN_ANNOTATIONS for kind in _annotation_kinds(page))
+
+
+def has_fields(page: pdfium.PdfPage) -> bool:
+    return raw.FPDF_ANNOT_WIDGET in _annotation_kinds(page)
+
+
+def _annotation_kinds(page: pdfium.PdfPage) -> Iterator[int]:
     for index in range(raw.FPDFPage_GetAnnotCount(page)):
         annotation = raw.FPDFPage_GetAnnot(page, index)
         kind = raw.FPDFAnnot_GetSubtype(annotation)
         raw.FPDFPage_CloseAnnot(annotation)
-        if kind not in _UNDRAWN_ANNOTATIONS:
-            return True
-    return False
+        yield kind
 
 
 def display_matrix(page: pdfium.PdfPage) -> Affine:

@@ -1,7 +1,7 @@
 """Choose the pixel grid on which a PDF page is drawn: that of its scan, so that nothing is resampled."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import pikepdf
@@ -9,8 +9,8 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from ebk_codec.geometry import Affine, Size, intersection, inverted
-from ebk_codec.scans.content import ScanFile
-from ebk_codec.scans.formats.pdf_objects import (
+from ebk_codec.scans.model import ScanHeader
+from ebk_codec.scans.pdf.objects import (
     UNIT_SQUARE,
     Bounds,
     Drawn,
@@ -20,7 +20,6 @@ from ebk_codec.scans.formats.pdf_objects import (
     moved,
     share_of,
 )
-from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.shape import LONGEST_RATIO, TURNS
 
 POINTS_AN_INCH = 72
@@ -47,13 +46,16 @@ class Unscanned:
     points: tuple[float, float]
     # None for a blank page.
     least_dpi: float | None
+    # How many points the page's unit of length has.
+    unit: float = 1.0
 
     def header(self, usual_dpi: float | None) -> ScanHeader:
         """`usual_dpi` is that of the file's scanned pages, which this page should match."""
         width, height = self.points
-        finest = POINTS_AN_INCH * math.sqrt(MAX_DRAWING_PIXELS / (width * height))
+        units_an_inch = POINTS_AN_INCH / self.unit
+        finest = units_an_inch * math.sqrt(MAX_DRAWING_PIXELS / (width * height))
         dpi = max(usual_dpi or 0, min(finest, self.least_dpi or usual_dpi or DRAWING_DPI))
-        size = max(1, round(width * dpi / POINTS_AN_INCH)), max(1, round(height * dpi / POINTS_AN_INCH))
+        size = max(1, round(width * dpi / units_an_inch)), max(1, round(height * dpi / units_an_inch))
         return ScanHeader(size, (dpi, dpi), view=chained(self.display, (size[0] / width, 0, 0, 0, size[1] / height, 0)))
 
 
@@ -63,26 +65,23 @@ class _Layer:
     grid: Affine
     size: Size
     share: float
+    unit: float = 1.0
 
     @property
     def resolution(self) -> tuple[float, float]:
         a, b, _, d, e, _ = self.grid
-        return POINTS_AN_INCH / math.hypot(a, d), POINTS_AN_INCH / math.hypot(b, e)
+        return POINTS_AN_INCH / self.unit / math.hypot(a, d), POINTS_AN_INCH / self.unit / math.hypot(b, e)
 
 
-def mask_sizes(content: ScanFile) -> Masks:
+def mask_sizes(document: pikepdf.Pdf) -> Masks:
     """A layered scan may keep its type in a mask finer than any image, and pdfium does not tell of masks."""
     masks: Masks = {}
-    try:
-        with content.open() as file, pikepdf.open(file, inherit_page_attributes=False) as document:
-            for item in document.objects:
-                if isinstance(item, pikepdf.Stream) and (size := _image_size(item)):
-                    mask = _image_size(item.get("/SMask")) or _image_size(item.get("/Mask"))
-                    if mask and math.prod(mask) > math.prod(size):
-                        masks[*size, None if document.is_encrypted else int(item.Length)] = mask
-    except (pikepdf.PdfError, pikepdf.PasswordError):
-        # pdfium reads some files that qpdf does not.
-        pass
+    for item in document.objects:
+        if isinstance(item, pikepdf.Stream) and (size := _image_size(item)):
+            mask = _image_size(item.get("/SMask")) or _image_size(item.get("/Mask"))
+            if mask and math.prod(mask) > math.prod(size):
+                length: object = item.get("/Length")
+                masks[*size, length if isinstance(length, int) and not document.is_encrypted else None] = mask
     return masks
 
 
@@ -93,7 +92,7 @@ def _image_size(item: object) -> Size | None:
     return (size[0], size[1]) if isinstance(size[0], int) and isinstance(size[1], int) else None
 
 
-def choose_view(page: pdfium.PdfPage, items: list[Drawn], masks: Masks) -> ScanHeader | Unscanned:
+def choose_view(page: pdfium.PdfPage, items: list[Drawn], masks: Masks, unit: float) -> ScanHeader | Unscanned:
     box, display = page.get_bbox(), display_matrix(page)
     layers: list[_Layer] = []
     drawn_over = 0.0
@@ -101,20 +100,20 @@ def choose_view(page: pdfium.PdfPage, items: list[Drawn], masks: Masks) -> ScanH
         if not item.is_image:
             drawn_over += share_of(box, item.bounds)
         elif layer := _layer(item, box, masks):
-            layers.append(layer)
+            layers.append(replace(layer, unit=unit))
             # Some programs hide OCR text behind the scan.
             drawn_over = 0.0 if layer.share >= WHOLE_SCAN_SHARE else drawn_over
     is_bare = all(item.is_image for item in items) and not has_annotations(page)
     scan = _finest_scan(layers, 0.0 if is_bare and len(layers) == 1 else LEAST_SCAN_SHARE)
     if scan is None:
-        return Unscanned(display, page.get_size(), None if is_bare and not layers else DRAWING_DPI)
+        return Unscanned(display, page.get_size(), None if is_bare and not layers else DRAWING_DPI, unit)
     dpi = max(scan.resolution)
     is_scanned = is_bare or (drawn_over <= STAMP_SHARE and sum(layer.share for layer in layers) >= WHOLE_SCAN_SHARE)
     if not is_scanned and round(dpi) < DRAWING_DPI:
-        return Unscanned(display, page.get_size(), DRAWING_DPI)
+        return Unscanned(display, page.get_size(), DRAWING_DPI, unit)
     orientation = _orientation(chained(scan.grid, display))
     if orientation is None or dpi > LONGEST_RATIO * min(scan.resolution):
-        return Unscanned(display, page.get_size(), dpi)
+        return Unscanned(display, page.get_size(), dpi, unit)
     return _on_grid(scan, box, orientation, alone=is_bare and len(layers) == 1)
 
 

@@ -2,26 +2,32 @@
 
 import contextlib
 import ctypes
+from typing import TypeAlias
 
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from ebk_codec.geometry import Affine, Pixels, Size, inverted
-from ebk_codec.scans.formats.pdf_objects import Drawn, chained, display_matrix, has_annotations, to_pdf
+from ebk_codec.scans.pdf.objects import UNIT_SQUARE, Drawn, chained, display_matrix, has_annotations, moved, to_pdf
 from ebk_codec.scans.problems import damaged
 
 # pdfium stretches an image over every pixel that it touches, so its edges are kept this far inside the right ones.
 INSET = 0.05
+# Strips that keep their own pixels may stray this far from their places.
+MAX_DRIFT = 2
 # Slow to decode twice; the caller checks that their streams are whole.
 _CHECKED_APART = {"DCTDecode", "FlateDecode", "JPXDecode"}
 _WHITE = (255, 255, 255, 255)
 _HARD_EDGES = raw.FPDF_RENDER_NO_SMOOTHIMAGE | raw.FPDF_RENDER_NO_SMOOTHTEXT | raw.FPDF_RENDER_NO_SMOOTHPATH
 
+# For each row or column of images: where they end on the page, and the pixel at which they were made to.
+_Ends: TypeAlias = dict[tuple[int, int], list[tuple[float, int]]]
+
 
 def draw_page(page: pdfium.PdfPage, items: list[Drawn], view: Affine, size: Size) -> Pixels:
     images = [item for item in items if item.is_image]
-    on_grid = [image for image in images if _snap(image, view)]
+    on_grid = _snap_all(images, view)
     depths = [_grey_depth(image) for image in images]
     flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER
     if images and len(on_grid) == len(images) and set(depths) == {1}:
@@ -45,22 +51,33 @@ def draw_page(page: pdfium.PdfPage, items: list[Drawn], view: Affine, size: Size
     return pixels
 
 
-def _snap(image: Drawn, view: Affine) -> bool:
+def _snap_all(images: list[Drawn], view: Affine) -> list[Drawn]:
+    """From the top left, so that a strip or tile can begin where the one before it was made to end."""
+    ends: tuple[_Ends, _Ends] = {}, {}
+    in_order = sorted(images, key=lambda image: sum(moved(UNIT_SQUARE, chained(image.placement, view))[:2]))
+    return [image for image in in_order if _snap(image, view, ends)]
+
+
+def _snap(image: Drawn, view: Affine, ends: tuple[_Ends, _Ends]) -> bool:
     """Move an image's edges to those of pixels. True if its pixels then are the page's."""
     a, b, c, d, e, f = chained(image.placement, view)
     if max(abs(b), abs(d)) > 0.5 or min(abs(a), abs(e)) < 1 - INSET:
         return False
     width, height = image.item.get_px_size()
-    (left, across), (top, down) = _snapped(c, a, width), _snapped(f, e, height)
+    left, across = _snapped(c, a, width, ends[0].setdefault((round(min(f, f + e)), height), []))
+    top, down = _snapped(f, e, height, ends[1].setdefault((round(min(c, c + a)), width), []))
     snapped = across, 0.0, left, 0.0, down, top
     image.item.set_matrix(to_pdf(chained(snapped, inverted(chained(image.outer, view)))))
     return (round(abs(across)), round(abs(down))) == (width, height)
 
 
-def _snapped(start: float, length: float, pixels: int) -> tuple[float, float]:
-    sign = 1 if length > 0 else -1
-    whole = pixels if abs(abs(length) - pixels) < 1 else max(1, abs(round(start + length) - round(start)))
-    return round(start) + sign * INSET, sign * (whole - 2 * INSET)
+def _snapped(start: float, length: float, pixels: int, ends: list[tuple[float, int]]) -> tuple[float, float]:
+    low, high = sorted((start, start + length))
+    first = next((pixel for end, pixel in reversed(ends) if abs(end - low) < 1), round(low))
+    is_own_size = abs(high - low - pixels) < 1 and abs(first + pixels - high) <= MAX_DRIFT
+    last = first + pixels if is_own_size else max(first + 1, round(high))
+    ends.append((high, last))
+    return (first + INSET, last - first - 2 * INSET) if length > 0 else (last - INSET, first - last + 2 * INSET)
 
 
 def _grey_depth(image: Drawn) -> int:

@@ -1,0 +1,64 @@
+"""What a source holds besides its pictures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ebk_codec.geometry import Affine, Point, transformed
+
+
+@dataclass(frozen=True, slots=True)
+class Phrase:
+    """One word; or, where the source places no single words, several of one line."""
+
+    text: str
+    outline: tuple[Point, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class GivenLine:
+    phrases: tuple[Phrase, ...]
+    # None where the source knows no paragraphs.
+    paragraph: int | None = None
+
+
+@dataclass(frozen=True)
+class GivenText:
+    """The lines of one scan, in reading order."""
+
+    lines: tuple[GivenLine, ...] = ()
+    # It is part of the picture, and may be no more than a stamp on a scan.
+    is_typeset: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Bookmark:
+    title: str
+    # The scan's position in its file, if the bookmark leads to one.
+    index: int | None
+    level: int
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a file says of itself as a whole."""
+
+    title: str = ""
+    author: str = ""
+    # A BCP 47 tag.
+    language: str = ""
+    bookmarks: tuple[Bookmark, ...] = ()
+    # By the scan's position. An empty label says that the page has none.
+    labels: Mapping[int, str] = field(default_factory=dict)
+    # For the user, without the file's name.
+    notes: tuple[str, ...] = ()
+
+
+def rectangle(left: float, top: float, right: float, bottom: float) -> tuple[Point, ...]:
+    return (left, top), (right, top), (right, bottom), (left, bottom)
+
+
+def moved_text(text: GivenText, by: Affine) -> GivenText:
+    def moved(phrase: Phrase) -> Phrase:
+        return Phrase(phrase.text, tuple(transformed(point, by) for point in phrase.outline))
+
+    return replace(text, lines=tuple(replace(line, phrases=tuple(map(moved, line.phrases))) for line in text.lines))

@@ -1,0 +1,84 @@
+"""What djvused prints: nested lists of names, numbers and strings."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
+
+from ebk_codec.scans.extras import Bookmark, GivenLine, Phrase, rectangle
+from ebk_codec.scans.problems import damaged
+
+# Names are bytes, and strings str.
+Expression: TypeAlias = "int | bytes | str | list[Expression]"
+
+MAX_DEPTH = 100
+_TOKEN = re.compile(rb'[()]|"(?:[^"\\]|\\.)*+"|[^\s()"]+', re.DOTALL)
+_ESCAPE = re.compile(rb"\\([0-3]?[0-7]{1,2}|.)", re.DOTALL)
+_LETTERS = dict(zip(b"abtnvfr", b"\a\b\t\n\v\f\r", strict=True))
+
+
+def parse(data: bytes) -> list[Expression]:
+    stack: list[list[Expression]] = [[]]
+    for token in _TOKEN.findall(data):
+        if token == b"(" and len(stack) <= MAX_DEPTH:
+            stack.append([])
+            stack[-2].append(stack[-1])
+        elif token == b")" and len(stack) > 1:
+            stack.pop()
+        elif token in (b"(", b")"):
+            raise damaged("its text or outline is malformed")
+        elif token.startswith(b'"'):
+            stack[-1].append(_ESCAPE.sub(_unescaped, token[1:-1]).decode(errors="replace"))
+        else:
+            stack[-1].append(int(token) if re.fullmatch(rb"-?\d{1,9}", token) else token)
+    return stack[0]
+
+
+def _unescaped(found: re.Match[bytes]) -> bytes:
+    code = found[1]
+    return bytes([int(code, 8) if code[0] in b"01234567" else _LETTERS.get(code[0], code[0])])
+
+
+def text_lines(zones: list[Expression]) -> list[GivenLine]:
+    """With y upwards, as DjVu has it."""
+    lines: list[GivenLine] = []
+    paragraphs = 0
+
+    def walk(zones: list[Expression], paragraph: int | None) -> None:
+        nonlocal paragraphs
+        words = []
+        for kind, phrase, children in _zones(zones):
+            if kind == b"word":
+                letters = "".join(each.text for _, each, _ in _zones(children))
+                words.append(Phrase(phrase.text or letters, phrase.outline))
+            elif kind == b"char" or phrase.text:
+                words.append(phrase)
+            else:
+                paragraphs += kind == b"para"
+                walk(children, paragraphs if kind == b"para" else paragraph)
+            if words and kind not in (b"word", b"char"):
+                lines.append(GivenLine(tuple(words), paragraph))
+                words = []
+        if words:
+            lines.append(GivenLine(tuple(words), paragraph))
+
+    walk(zones, None)
+    return lines
+
+
+def _zones(zones: list[Expression]) -> Iterator[tuple[bytes, Phrase, list[Expression]]]:
+    for zone in zones:
+        match zone:
+            case [bytes(kind), int(left), int(low), int(right), int(high), *rest]:
+                text = "".join(each for each in rest if isinstance(each, str))
+                yield kind, Phrase(text, rectangle(left, high, right, low)), rest
+
+
+def bookmarks(entries: list[Expression], pages: Mapping[str, int], level: int = 1) -> Iterator[Bookmark]:
+    """`pages` has each page's position under every name that a link may give it."""
+    for entry in entries:
+        match entry:
+            case [b"bookmarks", *rest]:
+                yield from bookmarks(rest, pages, level)
+            case [str(title), str(link), *rest]:
+                yield Bookmark(title, pages.get(link[1:]) if link.startswith("#") else None, level)
+                yield from bookmarks(rest, pages, level + 1)

@@ -1,0 +1,150 @@
+"""The words that a page's source has for it, if they are of any use."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from ebk_codec.container.entries import Word
+from ebk_codec.errors import InputError
+from ebk_codec.geometry import IDENTITY, Affine, area, slices
+from ebk_codec.imaging.arrays import Mask
+from ebk_codec.scans.content import content_of
+from ebk_codec.scans.extras import GivenText, moved_text
+from ebk_codec.scans.model import Companion, ScanSource
+from ebk_codec.scans.problems import cause_of, scan_title
+from ebk_codec.scans.reading import read_own_text
+from ebk_codec.scans.shape import to_upright
+from ebk_codec.text.given.markup import BadText, Transcript
+from ebk_codec.text.given.parsing import MAX_MARKUP_BYTES, parse
+from ebk_codec.text.given.placing import Placer
+
+# Two pages have one shape if their proportions differ by less than this factor.
+SAME_SHAPE = 1.03
+# Of a page's phrases, at least this share lie on its scan.
+ON_THE_SCAN = 0.9
+# Where a file leaves its scale in doubt, these are tried too; one must fit the print this much better than the first.
+USUAL_DPI = (150, 200, 240, 300, 400, 500, 600)
+CLEARLY_BETTER = 0.15
+# Text is rubbish if this share of its characters mean nothing, or if less than that share are letters or figures.
+MEANINGLESS, LEAST_LETTERS = 0.2, 0.5
+_PUNCTUATION = set(".,:;·…-–—_'\"“”‘’«»()[]?!*")
+# Typeset text that lies on less than this share of the page's lines is a stamp on a scan.
+MOST_LINES = 0.5
+# A book's page holds these with room to spare.
+MAX_CHARACTERS, MAX_GIVEN_WORDS = 400_000, 100_000
+
+
+@dataclass(frozen=True)
+class Given:
+    words: tuple[Word, ...] = ()
+    # They leave most of the page's print unread.
+    is_partial: bool = False
+    # What was left out, and why.
+    notes: tuple[str, ...] = ()
+
+
+def given_words(scan: ScanSource, placer: Placer) -> Given:
+    """From the file beside the scan, or else from the scan's own."""
+    notes = []
+    for name in filter(None, (scan.companion, scan_title(scan.name, scan.index))):
+        try:
+            text = _beside(name, scan, placer) if isinstance(name, Companion) else _own(scan)
+            _check(text)
+        except BadText as fault:
+            notes.append(f"the text of {name.name if isinstance(name, Companion) else name} was left out: {fault}")
+            continue
+        if words := placer.words(text):
+            return Given(words, text.is_typeset and _is_partial(words, placer), tuple(notes))
+    return Given(notes=tuple(notes))
+
+
+def with_read_words(given: Sequence[Word], read: Sequence[Word], placer: Placer) -> tuple[Word, ...]:
+    """What was read where nothing was given, and then what was."""
+    covered = _covered(given, placer)
+    kept = [word for word in read if 2 * np.count_nonzero(covered[slices(word.box)]) < area(word.box)]
+    line, paragraph = (kept[-1].line + 1, kept[-1].paragraph + 1) if kept else (0, 0)
+    return (*kept, *(replace(word, line=word.line + line, paragraph=word.paragraph + paragraph) for word in given))
+
+
+def _own(scan: ScanSource) -> GivenText:
+    try:
+        return read_own_text(scan)
+    except InputError as error:
+        raise BadText(str(error).removeprefix(f"{scan_title(scan.name, scan.index)}: ")) from error
+
+
+def _beside(file: Companion, scan: ScanSource, placer: Placer) -> GivenText:
+    pages = _pages(file)
+    if len(pages) != file.pages:
+        raise BadText(f"its pages number {len(pages)}, and those of {scan.name} {file.pages}")
+    page = pages[scan.index]
+    texts = (moved_text(GivenText(page.lines), way) for way in dict.fromkeys(_ways(page, scan, placer.record.dpi)))
+    possible = [text for text in texts if _lies_on(text, scan)]
+    if not possible and page.lines:
+        shape = f"{page.size[0]:g} x {page.size[1]:g}, and " if page.size else "larger: "
+        raise BadText(f"it is for a page of another shape ({shape}the scan is {scan.size[0]} x {scan.size[1]})")
+    if len(possible) < 2:
+        return possible[0] if possible else GivenText()
+    return max(possible, key=lambda text: placer.fit(text) + CLEARLY_BETTER * (text is possible[0]))
+
+
+# One file may hold the text of a whole book.
+@lru_cache(maxsize=1)
+def _pages(file: Companion) -> list[Transcript]:
+    try:
+        data = content_of(Path(file.path), file.member).part(0, MAX_MARKUP_BYTES + 1)
+    except Exception as error:
+        raise BadText(cause_of(error)) from error
+    return parse(data, file.name)
+
+
+def _ways(page: Transcript, scan: ScanSource, dpi: int) -> Iterator[Affine]:
+    """From the file's units to the scan, the likeliest first."""
+    if page.size:
+        # The text was read from the scan as it is shown, or as it is stored.
+        frames = [(scan.size, IDENTITY), *([(scan.header.size, to_upright(scan.header))] if scan.header else [])]
+        ways = [(size[0] / page.size[0], size[1] / page.size[1], turn) for size, turn in frames]
+        if not (ways := [way for way in ways if 1 / SAME_SHAPE < way[0] / way[1] < SAME_SHAPE]):
+            return
+        for x, y, (a, b, c, d, e, f) in ways:
+            yield a * x, b * y, c, d * x, e * y, f
+    # Some programs give the page's size in pixels, and all else in the unit that they name.
+    for unit in page.units:
+        if unit:
+            yield from ((each / unit, 0, 0, 0, each / unit, 0) for each in (scan.dpi or dpi, dpi, *USUAL_DPI))
+        elif not page.size:
+            yield IDENTITY
+
+
+def _lies_on(text: GivenText, scan: ScanSource) -> bool:
+    middles = [np.mean(phrase.outline, axis=0) for line in text.lines for phrase in line.phrases]
+    return sum(0 <= x <= scan.size[0] and 0 <= y <= scan.size[1] for x, y in middles) >= ON_THE_SCAN * len(middles)
+
+
+def _check(text: GivenText) -> None:
+    words = [word for line in text.lines for phrase in line.phrases for word in phrase.text.split()]
+    characters = "".join(words)
+    if len(characters) > MAX_CHARACTERS or len(words) > MAX_GIVEN_WORDS:
+        raise BadText(f"it has more than {MAX_GIVEN_WORDS:,} words or {MAX_CHARACTERS:,} characters on one page")
+    kinds = [unicodedata.category(each) for each in characters if each not in _PUNCTUATION]
+    meaningless = characters.count("\ufffd") + sum(kind in ("Cc", "Co", "Cn", "Cs") for kind in kinds)
+    letters = sum(kind[0] in "LMN" for kind in kinds)
+    if meaningless > MEANINGLESS * len(kinds) or letters < LEAST_LETTERS * len(kinds):
+        raise BadText("it is not made of letters, as happens with a font that has no Unicode map")
+
+
+def _is_partial(words: Sequence[Word], placer: Placer) -> bool:
+    covered = _covered(words, placer)
+    lines = [box for frame in placer.record.texts for box in frame.lines or (frame.box,)]
+    return sum(area(box) for box in lines if covered[slices(box)].any()) < MOST_LINES * sum(map(area, lines))
+
+
+def _covered(words: Sequence[Word], placer: Placer) -> Mask:
+    covered = np.zeros(placer.ink.shape, bool)
+    for word in words:
+        covered[slices(word.box)] = True
+    return covered
