@@ -1,6 +1,6 @@
 """A scan as the proofreader sees it: laid on its page and otherwise untouched, with the marks that matter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -12,6 +12,7 @@ from ebk_codec.imaging.boxes import as_box, quantile
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
 from ebk_codec.imaging.polygons import corners, levelled_extent, moved, overlap, widened
 from ebk_codec.proofreader.areas import Ground
+from ebk_codec.proofreader.faded import are_faded
 from ebk_codec.proofreader.grid import PAPER, Grid, grey_of, laid_on_page, stroke_width
 from ebk_codec.proofreader.hues import coloured_marks, colourfulness
 from ebk_codec.proofreader.leaf import columns_of, find_leaf, rows_of
@@ -88,6 +89,9 @@ class Original:
         self.print = self._usual_height(clear, self.leaf.printed if self.leaf.printed.any() else self.leaf.paper)
         self.strong = clear[clear.heights >= STRONG * self.print]
         printed = self.strong.cells(grid.across)
+        on_paper = crests.at(self.leaf.paper & self.frame, grid.across)
+        is_faded = are_faded(crests, is_clear & on_paper, self.strong, self.grey, grid)
+        crests = replace(crests, heights=np.maximum(crests.heights, is_faded * np.float32(STRONG * self.print)))
         # Where the ground can be seen between the marks.
         self.plain = ~dilated(cv2.blur(printed * np.uint8(255), (DENSE_SQUARE,) * 2) > 255 * DENSE, 3)
         self.strokes = self._strokes(crests, is_clear, printed)
@@ -128,7 +132,7 @@ class Original:
         marks = crests[(is_clear | in_letter) & (crests.heights >= faintest * self.print)]
         # The blur beside a stroke has crests that run into it.
         marks = marks[self.reliefs.strokes.deepest_beside(marks.places) < FRINGE * marks.depths]
-        return print_like(marks, self.print, self.leaf, self.grid)
+        return print_like(marks, self.reliefs.strokes, self.print, self.leaf, self.grid)
 
     def _broad_marks(self, printed: Mask) -> Crests:
         """Bold type, and pale marks with crisp edges that stand apart from the print, as show-through does not."""
@@ -141,7 +145,7 @@ class Original:
         return marks[marks.heights >= np.where(is_crisp & (not self.bilevel), FAINTEST, 1) * self.print]
 
     def _light_marks(self) -> Crests:
-        """Among the print, or in lines of their own."""
+        """Among the print, in lines of their own, or like letters."""
         cells, across = self.reliefs.broad.grey, self.grid.across
         darkest, lightest = (morphed(cells, each, POLARITY_SQUARE) for each in (cv2.MORPH_ERODE, cv2.MORPH_DILATE))
         mostly_dark = cv2.addWeighted(darkest, 1 - MOSTLY_DARK, lightest, MOSTLY_DARK, 0)
@@ -151,9 +155,9 @@ class Original:
         marks = _clear_of_grain(self.reliefs.light, is_dark, across)
         marks = marks[marks.heights >= max(STRONG * self.print, LEAST_LIGHT)]
         lit = marks.cells(across)
-        return marks[
-            marks.at(self.leaf.printed | dilated(rows_of(lit) | columns_of(lit) & self.leaf.inland, 5), across)
-        ]
+        lines = dilated(rows_of(lit) | columns_of(lit) & self.leaf.inland, 5)
+        leaf = replace(self.leaf, printed=self.leaf.printed | lines, paper=self.leaf.paper | lines)
+        return print_like(marks, self.reliefs.light, self.print, leaf, self.grid)
 
 
 def _clear_of_grain(relief: Relief, among: Mask, across: int) -> Crests:
