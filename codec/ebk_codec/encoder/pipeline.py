@@ -25,7 +25,7 @@ from ebk_codec.proofreader.review import UNREAD
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.text.contents.vocabulary import squeezed
-from ebk_codec.text.ocr.advice import language_advice
+from ebk_codec.text.ocr.advice import is_legible, language_advice
 from ebk_codec.text.structure import PageText, Structure, find_structure
 
 MOST_TEXT_NOTES = 10
@@ -134,7 +134,8 @@ def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> 
 
 def _text_of(draft: CodedPage) -> PageText:
     record = draft.record
-    return PageText(record.size, draft.words, record.texts, tuple(entry.graphic for entry in record.graphics))
+    graphics = tuple(entry.graphic for entry in record.graphics)
+    return PageText(record.size, draft.words, record.texts, graphics, is_legible(draft.confidence))
 
 
 def _with_own_text(record: PageRecord, draft: CodedPage) -> tuple[PageRecord, Sequence[Word]]:

@@ -30,6 +30,8 @@ class PageText:
     words: Sequence[Word] = ()
     texts: Sequence[TextFrame] = ()
     graphics: Sequence[Graphic] = ()
+    # False where the words are mostly guesses, as in a script that OCR was not told of.
+    is_legible: bool = True
 
 
 @dataclass(frozen=True)

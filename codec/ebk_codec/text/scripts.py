@@ -54,6 +54,18 @@ def is_broken(word: str) -> bool:
     return len(word) > 1 and word[-1] in HYPHENS and (word[-2].isalnum() or unicodedata.category(word[-2])[0] == "M")
 
 
+def run_on(line: str, following: str) -> str:
+    """Two lines as one, with a word that was broken between them made whole."""
+    if not is_broken(line):
+        return f"{line} {following}".strip()
+    return line[: -1 if ends_broken_word(following.partition(" ")[0]) else None] + following
+
+
+def ends_broken_word(word: str) -> bool:
+    """After a hyphen, a capital begins the second half of a name; but not if the whole word is in capitals."""
+    return word[:1].islower() or (len(word) > 1 and word[:2].isupper() and word[:2].isalpha())
+
+
 def runs_leftwards(text: str) -> bool:
     classes = [unicodedata.bidirectional(character) for character in text]
     return classes.count("R") + classes.count("AL") > classes.count("L")

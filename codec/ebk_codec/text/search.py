@@ -1,13 +1,14 @@
 """A page's words as text, and finding a phrase in them."""
 
 import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from ebk_codec.container.entries import Hit, Word
-from ebk_codec.text.scripts import fold, is_broken, is_unspaced, space_between
+from ebk_codec.text.scripts import ends_broken_word, fold, is_broken, is_unspaced, space_between
 
 CONTEXT_CHARACTERS = 40
 # Stands where two words may be one: after a line's last hyphen, and beside a script without spaces.
@@ -32,7 +33,7 @@ def running_text(words: Sequence[Word]) -> str:
     for before, word in pairwise(words):
         if word.line == before.line or not is_broken(before.text):
             parts.append(space_between(before.text, word.text))
-        elif word.text[:1].islower() or (before.text.isupper() and word.text.isupper()):
+        elif ends_broken_word(word.text):
             parts[-1] = before.text[:-1]
         parts.append(word.text)
     return "".join(parts)
@@ -63,10 +64,23 @@ def _compile(query: str) -> tuple[re.Pattern[str], tuple[str, ...]]:
         if before:
             # A space stands for punctuation too. No quantifier gives back, so no query can make matching slow.
             gap = r"\W" if term[0].isalnum() else rf"[^\w{re.escape(term[0])}]"
-            pattern += gap + ("*+" if is_unspaced(before[-1]) or is_unspaced(term[0]) else "++")
-        pattern += f"{_SEAM}?".join(map(re.escape, term)).replace(rf"{_SEAM}?\-", f"[-{_SEAM}]")
+            may_touch = any(is_unspaced(each) or _is_punctuation(each) for each in (before[-1], term[0]))
+            pattern += gap + ("*+" if may_touch else "++")
+        pattern += re.escape(term[0]) + "".join(_step(*pair) for pair in pairwise(term))
     pieces = tuple(piece for term in terms for piece in term.split("-") if piece)
     return re.compile(pattern), pieces or tuple(terms)
+
+
+def _step(before: str, character: str) -> str:
+    """French and older print set a space beside punctuation."""
+    if character == "-":
+        return f"(?: ?-|{_SEAM})"
+    may_part = _is_punctuation(before) or _is_punctuation(character)
+    return (f"[ {_SEAM}]?" if may_part else f"{_SEAM}?") + re.escape(character)
+
+
+def _is_punctuation(character: str) -> bool:
+    return unicodedata.category(character)[0] == "P"
 
 
 def _may_hold(words: Sequence[Word], pieces: tuple[str, ...]) -> bool:

@@ -1,5 +1,6 @@
 """A book's page labels and contents, from the words of its pages."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -7,17 +8,20 @@ from statistics import median
 
 from ebk_codec.container.entries import TocEntry
 from ebk_codec.geometry import area
-from ebk_codec.text.contents.entries import Entry, read_entries
+from ebk_codec.text.contents.entries import Entry, read_entries, without_synopses
 from ebk_codec.text.contents.headings import Heading, find_headings, mark_running_heads
 from ebk_codec.text.contents.levels import find_levels
 from ebk_codec.text.contents.linking import Targets, link_entries
 from ebk_codec.text.contents.list_rows import ListSigns, list_signs
+from ebk_codec.text.contents.numbering import in_sequence
 from ebk_codec.text.contents.outline import outline_from_headings
-from ebk_codec.text.contents.titles import mended_titles
+from ebk_codec.text.contents.titles import mended_titles, words_in
 from ebk_codec.text.contents.vocabulary import ListKind, split_title, squeezed
 from ebk_codec.text.labels.candidates import find_folios
+from ebk_codec.text.labels.printed import as_printed, order_notes
 from ebk_codec.text.labels.runs import NumberedPage, fit_labels
 from ebk_codec.text.page_lines import PageText, UprightPage
+from ebk_codec.text.search import running_text
 
 __all__ = ["PageText", "Structure", "find_structure"]
 
@@ -44,6 +48,7 @@ class _Summary:
     headings: tuple[Heading, ...]
     signs: ListSigns
     type_size: float
+    is_legible: bool
 
 
 @dataclass
@@ -61,8 +66,10 @@ def find_structure(pages: Sequence[PageText], given_labels: Mapping[int, str | N
 
     Where no number is found for a page, the contents may lead to it by the label that its source gives.
     """
-    summaries = [_summarise(pages[index]) for index in range(len(pages))]
-    labels = fit_labels([summary.numbering for summary in summaries])
+    vocabulary: Counter[str] = Counter()
+    summaries = [_summarise(pages[index], vocabulary) for index in range(len(pages))]
+    numbered = [summary.numbering for summary in summaries]
+    labels = as_printed(fit_labels(numbered), numbered)
     body_size = _body_size(summaries)
     headings = mark_running_heads([summary.headings for summary in summaries], body_size)
 
@@ -71,7 +78,7 @@ def find_structure(pages: Sequence[PageText], given_labels: Mapping[int, str | N
         return squeezed("".join(word.text for word in pages[index].words))
 
     known = [label or (given_labels or {}).get(page) for page, label in enumerate(labels)]
-    targets = Targets(known, headings, [summary.numbering.has_picture for summary in summaries], body_size, letters)
+    targets = Targets(known, headings, [page.has_picture for page in numbered], body_size, letters, vocabulary)
     contents: list[TocEntry] = []
     illustrations: list[TocEntry] = []
     unlinked: list[TocEntry] = []
@@ -83,19 +90,25 @@ def find_structure(pages: Sequence[PageText], given_labels: Mapping[int, str | N
             (unlinked if all(entry.page is None for entry in toc) else contents).extend(toc)
     if not contents:
         listed = {entry.printed_on for entry in (*unlinked, *illustrations)}
+        listed |= (illegible := {index for index, summary in enumerate(summaries) if not summary.is_legible})
         headings = [() if index in listed else lines for index, lines in enumerate(headings)]
+        unlinked = [entry for entry in unlinked if entry.printed_on not in illegible]
         word_counts = [summary.numbering.word_count for summary in summaries]
         contents = list(outline_from_headings(headings, word_counts, body_size)) or unlinked
-    return Structure(labels, (*contents, *illustrations))
+    notes = () if given_labels else tuple(order_notes(labels))
+    return Structure(labels, (*contents, *illustrations), notes)
 
 
-def _summarise(page: PageText) -> _Summary:
+def _summarise(page: PageText, vocabulary: Counter[str]) -> _Summary:
+    """The page's words are added to the `vocabulary`, unless it is a list."""
     upright = UprightPage(page)
     signs = list_signs(upright)
     folios = find_folios(page, upright, is_list=signs.is_list or (signs.heading is not None and signs.may_continue))
     has_picture = any(area(graphic.box) >= PICTURE_SHARE * page.size[0] * page.size[1] for graphic in page.graphics)
     numbering = NumberedPage(folios, len(page.words), has_picture)
-    return _Summary(numbering, find_headings(page, upright), signs, upright.size)
+    if not (signs.heading or signs.is_list):
+        vocabulary.update(words_in(running_text(page.words)))
+    return _Summary(numbering, find_headings(page, upright), signs, upright.size, page.is_legible)
 
 
 def _body_size(summaries: Sequence[_Summary]) -> float:
@@ -137,10 +150,12 @@ def _lists(pages: Sequence[PageText], summaries: Sequence[_Summary]) -> Iterator
 
 def _linked(printed: _List, targets: Targets) -> list[TocEntry]:
     """Nothing where the list proves to be no guide to this book."""
-    entries = printed.entries if printed.heading else _without_heading(printed.entries)
+    entries = without_synopses(printed.entries if printed.heading else _without_heading(printed.entries))
+    numbered = in_sequence([entry.title for entry in entries])
+    entries = [replace(entry, title=title) for entry, title in zip(entries, numbered, strict=True)]
     links = link_entries(entries, targets, of_pictures=printed.kind == "illustrations")
     levels = find_levels(entries)
-    titles = mended_titles([entry.title for entry in entries], links, targets)
+    titles = mended_titles([entry.title for entry in entries], links, levels, targets)
     toc = [
         TocEntry(title, link, level, entry.printed_on, entry.box)
         for entry, title, link, level in zip(entries, titles, links, levels, strict=True)

@@ -294,7 +294,7 @@ def test_mended_titles_keep_their_figures_and_join_broken_words():
     page = TypedPage().heading("Contents").entry("Tue Op MILL, 1710", 1)
     page.entry("A WINTER Journgy TO THE FAR END OF THE NORTHERN PRO-").entry("VINCES", 4, 1)
     toc = toc_of([page.done(), *chapters(["THE OLD MILL, 171O", "A WINTER JOURNEY"])])
-    assert toc == [("THE OLD MILL, 1710", 1), ("A WINTER Journgy TO THE FAR END OF THE NORTHERN PROVINCES", 4)]
+    assert toc == [("THE OLD MILL, 1710", 1), ("A WINTER JOURNEY TO THE FAR END OF THE NORTHERN PROVINCES", 4)]
 
 
 def test_the_sample_book():

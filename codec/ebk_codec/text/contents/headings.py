@@ -1,5 +1,6 @@
 """The lines of a page that stand out from its body, and which of them are only running heads."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -20,6 +21,7 @@ LARGE = 1.25
 SPACED = 0.45
 OFF_CENTRE = 1.5
 SAME_PLACE = 1.5
+SUNK = 4
 # Lines of one heading are no further apart than this many of their own heights.
 HEADING_GAP = 3.0
 BODY_WORDS = 4
@@ -105,8 +107,13 @@ def mark_running_heads(pages: Sequence[tuple[Heading, ...]], body_size: float) -
         nearby = (*pages[max(0, index - HEAD_REACH) : index], *pages[index + 1 : index + HEAD_REACH + 1])
         return any(_same_head(head, other, body_size) for page in nearby for other in page if other.in_first_row)
 
+    beside_folios = [page[0].top for page in pages if page and page[0].running]
+    # Titles that are alike, as poems' may be, stand well below the running heads.
+    lowest = median(beside_folios) + SUNK * body_size if len(beside_folios) > 2 else math.inf
+
     def marked(index: int, head: Heading) -> Heading:
-        return replace(head, running=True) if head.in_first_row and not head.running and recurs(index, head) else head
+        may_run = head.in_first_row and not head.running and head.top < lowest
+        return replace(head, running=True) if may_run and recurs(index, head) else head
 
     pages = [tuple(marked(index, head) for head in page) for index, page in enumerate(pages)]
     tops = [page[0].top for page in pages if page and page[0].running]

@@ -5,7 +5,7 @@ between their linked neighbours: by a title that heads one page only, then by a 
 """
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -14,14 +14,14 @@ from rapidfuzz.distance import Levenshtein
 
 from ebk_codec.text.contents.entries import Entry
 from ebk_codec.text.contents.headings import Heading
-from ebk_codec.text.contents.matching import Match, best_match, key_of, names_other_division
+from ebk_codec.text.contents.matching import Match, best_match, chapters_opened, key_of, names_other_division
 from ebk_codec.text.contents.vocabulary import SAME_PAGE, squeezed
 from ebk_codec.text.labels.numerals import Number, parse_number, readings_of
 
 # Likenesses of a title: enough beside the right number, enough alone, and the lead it then needs over the next best.
 WITH_NUMBER, ALONE, LEAD = 0.7, 0.84, 0.08
 IN_TEXT = 88
-IN_TEXT_LETTERS = 6
+IN_TEXT_LETTERS, SYNOPSIS_LETTERS = 6, 60
 # Signs of a heading: for a title that must convince alone, and for a page that opens a chapter.
 PROMINENT, OPENING = 2, 3
 # Numbers are believed with less support once this share of the entries has been confirmed.
@@ -42,6 +42,8 @@ class Targets:
     body_size: float
     # The page's squeezed text, loaded when asked for.
     letters: Callable[[int], str]
+    # How often each squeezed word stands outside the lists.
+    vocabulary: Counter[str]
 
 
 def link_entries(entries: Sequence[Entry], targets: Targets, *, of_pictures: bool) -> list[int | None]:
@@ -56,7 +58,8 @@ def link_entries(entries: Sequence[Entry], targets: Targets, *, of_pictures: boo
     for _ in range(SEARCH_ROUNDS):
         links = linker.filled(links, linker.by_title)
     taken = {page for page in links if page is not None}
-    return linker.filled(links, lambda n, pages: linker.by_number(n, pages, trusted, taken))
+    spent = {key_of(entry.title).number for entry, link in zip(entries, links, strict=True) if link is not None}
+    return linker.filled(links, lambda n, pages: linker.by_number(n, pages, trusted, taken, spent))
 
 
 class _Linker:
@@ -103,7 +106,10 @@ class _Linker:
             return None
         return None if self._contradicts(n, best, pages) else best
 
-    def by_number(self, n: int, pages: range, trusted: bool, taken: set[int]) -> int | None:
+    def by_number(
+        self, n: int, pages: range, trusted: bool, taken: set[int], spent: set[tuple[int, ...]]
+    ) -> int | None:
+        """`spent` are the numbers of the chapters that have their pages."""
         number = parse_number(self.numbers[n])
         numbered = [page for page in self.pages_by_number.get(number, ()) if page in pages] if number else []
         if len(numbered) != 1 or numbered[0] in self.own_pages:
@@ -112,12 +118,16 @@ class _Linker:
             shown = [page for page in self._at_or_facing(numbered[0]) if self.targets.pictures[page]]
             return shown[0] if trusted and len(shown) == 1 and shown[0] not in taken else None
         page, title = numbered[0], self.entries[n].title
+        # No chapter begins twice, so a heading with such a number was misread.
+        opens_chapter = any(not each or each in spent for each in chapters_opened(self.targets.headings[page]))
+        if opens_chapter and page not in taken and key_of(title).division == "chapter":
+            return page
         if names_other_division(title, self.targets.headings[page]):
             return None
         # Under the chapter's running head, the title is in the text of every page.
         if self._match(n, page).likeness >= WITH_NUMBER:
             return None
-        letters = key_of(title).letters
+        letters = key_of(title).letters or squeezed(self.entries[n].synopsis)[:SYNOPSIS_LETTERS]
         if len(letters) >= IN_TEXT_LETTERS and fuzz.partial_ratio(letters, self.targets.letters(page)) >= IN_TEXT:
             return page
         return page if trusted and page not in taken and self._opens_something(page) else None
@@ -136,7 +146,10 @@ class _Linker:
     def _match(self, n: int, page: int) -> Match:
         if page < 0 or page in self.own_pages:
             return Match()
-        return best_match(self.entries[n].title, self.targets.headings[page], self.targets.body_size)
+        entry = self.entries[n]
+        titles = [entry.title, f"{entry.title} {entry.synopsis}"] if entry.synopsis else [entry.title]
+        matches = (best_match(title, self.targets.headings[page], self.targets.body_size) for title in titles)
+        return max(matches, key=lambda match: match.likeness - 0.2 * match.running)
 
     def _shows_picture(self, page: int) -> bool:
         return self.of_pictures and self.targets.pictures[page]

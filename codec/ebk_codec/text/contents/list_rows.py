@@ -42,11 +42,12 @@ class ListSigns:
 
     @property
     def is_list(self) -> bool:
-        return self.numbered_rows >= MIN_NUMBERED_ROWS and self.may_continue
+        return self.numbered_rows >= max(MIN_NUMBERED_ROWS, NUMBERED_SHARE * self.rows)
 
     @property
     def may_continue(self) -> bool:
-        return self.numbered_rows >= max(1, NUMBERED_SHARE * self.rows)
+        """Between the numbered rows there may be long synopses."""
+        return self.numbered_rows >= max(1, min(MIN_NUMBERED_ROWS, NUMBERED_SHARE * self.rows))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from rapidfuzz import fuzz
 from ebk_codec.text.contents.headings import Heading
 from ebk_codec.text.contents.vocabulary import split_title, squeezed
 from ebk_codec.text.labels.numerals import parse_number
+from ebk_codec.text.scripts import run_on
 
 MAX_HEADING_LINES = 5
 # One side may add a subtitle or an author, if the part in common has this many letters; that is a lesser match.
@@ -58,11 +59,17 @@ def best_match(title: str, headings: Sequence[Heading], body_size: float) -> Mat
     return max(matches, key=lambda match: (match.likeness - 0.2 * match.running, match.prominence), default=Match())
 
 
+def chapters_opened(headings: Sequence[Heading]) -> list[tuple[int, ...]]:
+    """The numbers of the chapters that begin on a page; an empty one where it cannot be read."""
+    keys = (key_of(line.text) for line in headings if not line.running)
+    return [key.number for key in keys if key.division == "chapter"]
+
+
 def names_other_division(title: str, headings: Sequence[Heading]) -> bool:
     """The entry is for one chapter, and the page opens another."""
     key = key_of(title)
     numbers = [key_of(line.text).number for line in headings if key_of(line.text).division == "chapter"]
-    return key.division in ("chapter", "numbered") and bool(numbers) and key.number not in numbers
+    return key.division in ("chapter", "numbered") and any(numbers) and key.number not in numbers
 
 
 def _phrases(headings: Sequence[Heading]) -> Iterator[tuple[str, Sequence[Heading]]]:
@@ -73,7 +80,7 @@ def _phrases(headings: Sequence[Heading]) -> Iterator[tuple[str, Sequence[Headin
         for stop in range(start + 1, min(len(headings), start + MAX_HEADING_LINES)):
             if first.running or not headings[stop].continues:
                 break
-            text += " " + headings[stop].text
+            text = run_on(text, headings[stop].text)
             yield text, headings[start : stop + 1]
 
 

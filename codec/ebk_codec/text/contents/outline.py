@@ -1,11 +1,13 @@
 """An outline from the headings themselves, for a book with no contents page."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ebk_codec.container.entries import TocEntry
 from ebk_codec.text.contents.headings import LARGE, Heading
+from ebk_codec.text.contents.numbering import in_sequence
 from ebk_codec.text.contents.vocabulary import is_outer_matter, split_title, squeezed
+from ebk_codec.text.scripts import run_on
 
 MAX_TITLE_LINES = 4
 # A heading has text under it; a title page, a dedication and a plate have less than this.
@@ -42,7 +44,8 @@ def outline_from_headings(
         ranks = [rank for rank in ranks if rank < entry.rank and not is_outer]
         entries.append(TocEntry(entry.title, entry.page, len(ranks) + 1))
         ranks.append(entry.rank)
-    return tuple(entries)
+    titles = in_sequence([entry.title for entry in entries])
+    return tuple(replace(entry, title=title) for entry, title in zip(entries, titles, strict=True))
 
 
 def _on_page(page: int, lines: Sequence[Heading], body_words: int, body_size: float) -> Iterator[_Found]:
@@ -95,5 +98,5 @@ def _title(block: Sequence[Heading]) -> str:
         ratio = line.size / lines[0].size
         if title and (line.capitals != lines[0].capitals or not 1 / SAME_SIZE < ratio < SAME_SIZE):
             break
-        title = f"{title} {line.text}".strip()
+        title = run_on(title, line.text)
     return ". ".join(filter(None, (name, title.strip(".,:; "))))

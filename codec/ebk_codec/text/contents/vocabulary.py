@@ -1,7 +1,9 @@
 """The words by which books name their parts, in the commoner languages. Books in others are read by layout alone."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import Literal
 
 from rapidfuzz import fuzz, process
@@ -12,7 +14,11 @@ from ebk_codec.text.scripts import fold
 ListKind = Literal["contents", "illustrations"]
 # Out of 100: lets one letter in seven be misread.
 NEAR_ENOUGH = 85
+# Enough where a whole list agrees.
+GARBLED = 65
 MAX_DIVISION = 399
+_NUMERAL = r"[IVXLCHTNYUDJlf1ivxn!|\[\]]{1,7}"
+_DASH_AFTER_NUMERAL = re.compile(rf"^((?:\S+ )?(?![a-z])(?:{_NUMERAL}|\d{{1,3}}))(?:[.,] ?[-–—]+| ?—+) ?(?=[^\d\s])")
 
 
 def squeezed(text: str) -> str:
@@ -42,10 +48,12 @@ _ILLUSTRATIONS = _terms(
 )
 _CAPTION = re.compile(r"\W*(table|plate|figure|illustration|abbildung)\W*[\divxl]*\W*")
 _PARTS = _terms("part, book, volume, partie, livre, tome, teil, theil, buch, band, parte, libro, deel, часть, книга")
-_CHAPTERS = _terms(
+_CHAPTER_WORDS = (
     "chapter, chap, letter, lecture, canto, act, lesson, chapitre, lettre, chant, acte, leçon, kapitel, capitel,"
     "abschnitt, brief, capitolo, capítulo, caput, hoofdstuk, rozdział, kapitola, глава"
 )
+_CHAPTER_SPELLINGS = {squeezed(word): word.strip() for word in _CHAPTER_WORDS.split(",")}
+_CHAPTERS = frozenset(_CHAPTER_SPELLINGS)
 _OUTER_MATTER = _terms(
     "preface, foreword, introduction, acknowledgments, appendix, appendices, index, bibliography, glossary, notes,"
     "epilogue, avant-propos, avertissement, annexes, bibliographie, vorwort, vorrede, einleitung, anhang, register,"
@@ -101,11 +109,13 @@ def is_outer_matter(text: str) -> bool:
 
 
 def split_title(text: str) -> Title:
-    words = text.split()
+    words = parted(text).split()
     if len(words) >= 2:
         for name, count in (words[:2], words[1::-1]):
             if (division := _division(name)) and (value := _count(count, after_name=name is words[0])):
                 return Title(" ".join(words[2:]), division, (value,), 2)
+        if (division := _division(words[0])) and is_garbled_numeral(words[1], is_last=len(words) == 2):
+            return Title(" ".join(words[2:]), division, (), 2)
     first = words[0] if words else ""
     if match := re.match(r"第(\w+?)([章回部編篇巻])", text):
         number = parse_number(match[1])
@@ -118,6 +128,26 @@ def split_title(text: str) -> Title:
     if is_numeral and (value := _count(first, after_name=True)):
         return Title(" ".join(words[1:]), "numbered", (value,), 1)
     return Title(text)
+
+
+def parted(text: str) -> str:
+    """With a space in place of the dash in "Chapter I.—Introduction"."""
+    return _DASH_AFTER_NUMERAL.sub(r"\1. ", text, count=1)
+
+
+def is_garbled_numeral(word: str, *, is_last: bool = False) -> bool:
+    """Made of what OCR takes I, V and X for, and followed by a point or by nothing."""
+    return re.fullmatch(rf"(?=.*[^a-z.,:]){_NUMERAL}[.,:]{'*' if is_last else '+'}", word) is not None
+
+
+def chapter_word(words: Sequence[str]) -> str | None:
+    """The word for "chapter" that these are readings of, if they are."""
+
+    def likeness(name: str) -> float:
+        return median(fuzz.ratio(squeezed(word), name) for word in words)
+
+    name = max(sorted(_CHAPTERS), key=likeness)
+    return _CHAPTER_SPELLINGS[name] if likeness(name) >= GARBLED else None
 
 
 def _division(word: str) -> Literal["part", "chapter"] | None:

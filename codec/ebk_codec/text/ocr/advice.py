@@ -5,6 +5,13 @@ from collections.abc import Iterable
 # Print in the right language is read at 80 to 96; in the wrong script or type, well under this.
 LOW_CONFIDENCE = 65
 MIN_WORDS = 50
+# One page may be worn, or hold little but a drawing.
+ILLEGIBLE = 55
+
+
+def is_legible(confidence: float | None) -> bool:
+    """`confidence` is None for words that OCR did not read."""
+    return confidence is None or confidence >= ILLEGIBLE
 
 
 def language_advice(readings: Iterable[tuple[float, int]], lang: str) -> str | None:

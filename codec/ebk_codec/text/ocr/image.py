@@ -23,6 +23,8 @@ CLEARANCE = 0.6
 SPECK_SIZE = 0.2
 SOLID = 0.6
 COLON_GAP = 0.3
+# The height of a leader's dots, the white over and under them, the most between them, and the least length.
+LEADER_DOT, LEADER_CLEAR, LEADER_GAP, LEADER_LENGTH = 0.3, 0.25, 0.7, 2.0
 # Hairlines have this fraction of the darkness of a stroke's edge, and lie this close to darker ink.
 FAINT, FAINT_REACH = 0.45, 0.15
 # In pixels of the scaled picture, and as an exponent of its tones.
@@ -55,6 +57,8 @@ def make_image(foreground: Foreground, layout: Layout, type_height: float) -> Oc
     for lifted in layout.lifted:
         grey[slices(lifted.box)] = ~lifted.coverage
         mask[slices(lifted.box)] = lifted.coverage >> 7
+    leaders = _leaders(mask, type_height)
+    grey[leaders], mask[leaders] = 255, 0
     # Faint type falls into dots at the usual threshold; its hairlines hold it together.
     faint = (grey < 255 - FAINT * (foreground.print_depth // 2)).view(np.uint8)
     dots = _lone_dots(mask | (faint & _within(mask.view(bool), FAINT_REACH * type_height)), type_height)
@@ -89,6 +93,20 @@ def unread_pieces(image: OcrImage, read: Iterable[Box], type_height: float) -> l
 
 def _is_blot(ink: Pixels) -> bool:
     return 2 * ink.shape[1] > ink.shape[0] and bool(ink.mean() >= SOLID)
+
+
+def _leaders(mask: Pixels, type_height: float) -> Mask:
+    """Rows of close dots, with their rims. Vowel points stand in rows too, but with letters over or under them."""
+    marks = Components(mask)
+    is_dot = (marks.height <= LEADER_DOT * type_height) & (marks.width <= 3 * LEADER_DOT * type_height)
+    dots = marks.mask(is_dot)
+    letters = mask.view(bool) & ~dots
+    beside_letter = morphed(letters.view(np.uint8), cv2.MORPH_DILATE, 1, 2 * round(LEADER_CLEAR * type_height) + 1)
+    free = marks.mask(is_dot & (marks.overlap(beside_letter.view(bool)) == 0))
+    thick = morphed(free.view(np.uint8), cv2.MORPH_DILATE, 1, 3)
+    rows = Components(morphed(thick, cv2.MORPH_CLOSE, round(LEADER_GAP * type_height), 1))
+    is_leader = (rows.width >= LEADER_LENGTH * type_height) & (rows.height <= rows.width / 10 + DOT_SIZE * type_height)
+    return _within(rows.mask(is_leader), RIM * type_height) & ~letters
 
 
 def _lone_dots(mask: Pixels, type_height: float) -> Mask:

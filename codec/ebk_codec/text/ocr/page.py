@@ -14,6 +14,7 @@ from ebk_codec.errors import OptionError
 from ebk_codec.geometry import Box, area, box_size, grown, intersection, size_of, union
 from ebk_codec.layout.model import Layout
 from ebk_codec.text.ocr.crops import OcrCrop
+from ebk_codec.text.ocr.hyphens import with_double_hyphens
 from ebk_codec.text.ocr.image import OcrImage, make_image, unread_pieces
 from ebk_codec.text.ocr.order import in_reading_order
 from ebk_codec.text.ocr.readings import (
@@ -93,7 +94,7 @@ def read_words(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
         if not analysis.metrics.vertical:
             found = reader.second_look(found)
     found = [word for line in lines_in(found) for word in reader.without_noise(line)]
-    return Reading(in_reading_order(found, layout.texts), mean_confidence(found))
+    return Reading(with_double_hyphens(in_reading_order(found, layout.texts), image.mask, lang), mean_confidence(found))
 
 
 class _PageReader:

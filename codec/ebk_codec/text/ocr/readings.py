@@ -7,11 +7,14 @@ from itertools import groupby, product
 from ebk_codec.geometry import Box, area, intersection, union
 from ebk_codec.text.ocr.crops import OcrCrop
 from ebk_codec.text.ocr.tesseract import Found
+from ebk_codec.text.scripts import fold, runs_leftwards
 
 # Confidences: of a word that needs no second look, and of one that is believed on a picture or on a second look.
 SURE, LIKELY, LIKELY_DIGITS = 85, 50, 25
 # A second reading replaces a word if its confidence is higher by this, and their boxes have this share in common.
 CLEARLY_SURER, SAME_PLACE = 15, 0.6
+# In heights of a word: what lies nearer than this may be its own last letter.
+PART_GAP = 0.5
 # The most characters in a page number.
 NUMBER_LENGTH = 4
 # A line is on its side when it is this many times as tall as wide.
@@ -24,15 +27,44 @@ def with_better(found: list[Found], crops: list[OcrCrop], readings: list[list[Fo
         before = within(found, crop.box)
         if is_text(words) and mean_confidence(words) >= LIKELY_DIGITS and _worth(words) >= _worth(before):
             replaced = set(before)
-            found = [word for word in found if word not in replaced] + words
+            found = _with_new([word for word in found if word not in replaced], words, is_piece=not before)
     return found
+
+
+def _with_new(found: list[Found], words: list[Found], *, is_piece: bool) -> list[Found]:
+    """Each word once. Tesseract's box may fall short of a word's first or last letters, which are then read again."""
+    fresh = [new for new in words if not any(_covers(old.box, new.box) for old in found)]
+    if is_piece and len(fresh) == 1:
+        for n, old in enumerate(found):
+            if _is_part_of(fresh[0], old):
+                return [*found[:n], replace(old, box=union((old.box, fresh[0].box))), *found[n + 1 :]]
+    return found + fresh
+
+
+def _covers(box: Box, other: Box) -> bool:
+    return 2 * area(intersection(box, other)) > area(other)
+
+
+def _is_part_of(piece: Found, word: Found) -> bool:
+    (left, top, right, bottom), text, part = word.box, fold(word.text), fold(piece.text)
+    gap = max(piece.box[0] - right, left - piece.box[2])
+    if not (top < (piece.box[1] + piece.box[3]) / 2 < bottom and gap < PART_GAP * (bottom - top)):
+        return False
+    follows = (piece.box[0] + piece.box[2] > left + right) != runs_leftwards(text)
+    return not part.isdigit() and (text.endswith(part) if follows else text.startswith(part))
 
 
 def surer(before: list[Found], again: list[Found]) -> Iterator[tuple[Found, Found]]:
     """Each doubtful word that was read in the same place with clearly more confidence, and that reading."""
     for old, new in product(before, again):
         same_place = area(intersection(old.box, new.box)) > SAME_PLACE * area(union((old.box, new.box)))
-        if same_place and old.confidence < SURE and new.confidence > old.confidence + CLEARLY_SURER:
+        takes_in_more = any(other is not old and _covers(new.box, other.box) for other in before)
+        if (
+            same_place
+            and not takes_in_more
+            and old.confidence < SURE
+            and new.confidence > old.confidence + CLEARLY_SURER
+        ):
             yield old, replace(old, text=new.text, confidence=new.confidence)
 
 

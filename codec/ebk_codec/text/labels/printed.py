@@ -1,0 +1,100 @@
+"""Holds the fitted labels against the numbers that are printed, and says what those show of the scans' order."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from rapidfuzz.distance import Levenshtein
+
+from ebk_codec.text.labels.candidates import Folio
+from ebk_codec.text.labels.numerals import Number, parse_number
+from ebk_codec.text.labels.runs import FEW_PAGES, NumberedPage
+
+# A share of the page's height: page numbers stand level, unlike those of chapters and notes.
+SAME_LEVEL = 0.04
+REACH = 6
+MOST_NAMED = 8
+
+
+def as_printed(labels: Sequence[str | None], pages: Sequence[NumberedPage]) -> tuple[str | None, ...]:
+    """A run must not count over a page that clearly bears another number."""
+    numbers = [parse_number(label or "") for label in labels]
+    agreeing = [_clear(page, number) for page, number in zip(pages, numbers, strict=True)]
+    taken = {folio.number for folio in agreeing if folio}
+    levels = {round(folio.level, 2) for folio in agreeing if folio}
+    highest = max((number.value for number in taken), default=0) + len(pages)
+    page_of = {number: index for index, number in enumerate(numbers)}
+
+    def rivals_on(index: int) -> list[Number]:
+        own = numbers[index]
+        return [
+            folio.number
+            for folio in (() if agreeing[index] else pages[index].folios)
+            if folio.is_clear and not folio.capitals and folio.number.value <= highest
+            if (own is None or folio.number.roman == own.roman)
+            and any(abs(folio.level - level) < SAME_LEVEL for level in levels)
+        ]
+
+    def is_hemmed_in(index: int, number: Number) -> bool:
+        """Its run is printed both before and after it."""
+        sides = range(max(0, index - REACH), index), range(index + 1, min(len(pages), index + REACH + 1))
+        return all(
+            any(agreeing[n] and numbers[n] == (number.value + n - index, number.roman) for n in side) for side in sides
+        )
+
+    result = list(labels)
+    for index, number in enumerate(numbers):
+        if not (rivals := rivals_on(index)):
+            continue
+        rival = rivals[0] if len(rivals) == 1 and rivals[0] not in taken else None
+        if number is None:
+            result[index] = str(rival) if rival and rival not in page_of else None
+        elif rival in page_of and number in rivals_on(page_of[rival]):
+            # Two pages have changed places.
+            result[index] = str(rival)
+        elif is_hemmed_in(index, number):
+            # A printer's signature is a number that another page has.
+            if not any(each in page_of or _is_misread(number, each, True) for each in rivals):
+                result[index] = None
+        elif not any(_is_misread(number, each, each in taken) for each in rivals):
+            result[index] = str(rival) if rival else None
+    return tuple(result)
+
+
+def _clear(page: NumberedPage, number: Number | None) -> Folio | None:
+    """The page's reading of this number, unless it comes of altering a figure of a clearer one."""
+    own = next((folio for folio in page.folios if folio.number == number), None)
+    is_altered = own and any(
+        other.is_clear and other.level == own.level and other.number.roman == own.number.roman
+        for other in page.folios
+        if other is not own
+    )
+    return None if is_altered and not (own and own.is_clear) else own
+
+
+def _is_misread(number: Number, read: Number, is_likely: bool) -> bool:
+    """A figure was dropped or gained; or, where something else speaks for that, changed."""
+    return Levenshtein.distance(str(number), str(read)) == 1 and (is_likely or len(str(number)) != len(str(read)))
+
+
+def order_notes(labels: Sequence[str | None]) -> Iterator[str]:
+    known = [(page, number) for page, label in enumerate(labels) if (number := parse_number(label or ""))]
+    present = {number for _, number in known}
+    missing, backwards = [], []
+    for (before, first), (page, last) in pairwise(known):
+        step = last.value - first.value
+        if first.roman != last.roman:
+            continue
+        if step < 0 and last.value > FEW_PAGES:
+            backwards.append(str(page + 1))
+        elif page - before < step <= page - before + FEW_PAGES:
+            between = [Number(value, last.roman) for value in range(first.value + 1, last.value)]
+            if present.isdisjoint(between):
+                missing.append(f"{first} and {last}")
+    if backwards:
+        yield f"the printed numbers go backwards at page {_listed(backwards)}; check the order of the scans"
+    elif missing:
+        yield f"a page seems to be missing between those numbered {_listed(missing)}"
+
+
+def _listed(items: Sequence[str]) -> str:
+    return ", ".join(items[:MOST_NAMED]) + f" and in {len(items) - MOST_NAMED} more places" * (len(items) > MOST_NAMED)
