@@ -20,7 +20,7 @@ from ebk_codec.container.entries import (
 from ebk_codec.corrections.file import read_corrections, write_corrections
 from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection, Zone, ZoneKind
 from ebk_codec.encoder.result import EncodeResult
-from ebk_codec.errors import Cancelled, DamagedBookError, EbkError, InputError, OptionError
+from ebk_codec.errors import Cancelled, DamagedBookError, EbkError, InputError, OptionError, PasswordError
 
 __all__ = [
     "Book",
@@ -38,6 +38,7 @@ __all__ = [
     "Page",
     "PageCorrection",
     "PageProof",
+    "PasswordError",
     "Pattern",
     "PatternUse",
     "ScanCorrection",

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ebk_codec.api import proofing
-from ebk_codec.cli.arguments import PATH, book_argument, force_option, json_option, quiet_option
+from ebk_codec.cli.arguments import PATH, book_argument, force_option, json_option, password_option, quiet_option
 from ebk_codec.cli.terminal import counted, name_pages, one_line, progress_bar, say, say_json, warn
 
 _MOST_REASONS = 20
@@ -17,6 +17,7 @@ _MOST_REASONS = 20
 @book_argument
 @click.argument("inputs", metavar="SCANS...", nargs=-1, required=True, type=PATH)
 @click.option("-o", "--output", type=PATH, metavar="REPORT.html", help="Write a report, with scan beside page.")
+@password_option
 @json_option
 @force_option
 @quiet_option
@@ -26,6 +27,7 @@ def proof(
     book_path: Path,
     inputs: tuple[Path, ...],
     output: Path | None,
+    password_file: Path | None,
     as_json: bool,
     force: bool,
     quiet: bool,
@@ -35,7 +37,7 @@ def proof(
     Give SCANS as they were given to `ebk encode`.
     """
     with progress_bar("Pages", quiet=quiet) as progress:
-        pages = proofing.proof(book_path, inputs, output, force=force, progress=progress)
+        pages = proofing.proof(book_path, inputs, output, password_file=password_file, force=force, progress=progress)
     failed = [page.page for page in pages if page.differences]
     if as_json:
         say_json({"pages": [asdict(page) for page in pages]})

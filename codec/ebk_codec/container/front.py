@@ -78,11 +78,12 @@ def read_pattern(group: Group, id: int) -> PatternRecord:
     )
 
 
-def read_whole(front: Front) -> None:
+def read_whole(front: Front) -> Summary:
     """Raise now whatever reading any part of the front would."""
     _ = front.toc, front.labels, front.dictionary
     for id in range(front.summary.pattern_count):
         read_pattern(front.pattern_group(id), id)
+    return front.summary
 
 
 class HealingFront:

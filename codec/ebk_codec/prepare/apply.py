@@ -88,7 +88,8 @@ def _read(plan: PagePlan) -> tuple[Scan, PagePlan, bool]:
     problem = plan.scan.problem
     if problem is None:
         try:
-            return read_scan(plan.scan, keep_values=not plan.cleans_up), plan, True
+            scan = read_scan(plan.scan, keep_values=not plan.cleans_up)
+            return scan, replace(plan, flags=(*plan.flags, scan.damage)) if scan.damage else plan, True
         except InputError as error:
             if not plan.skip_bad:
                 raise

@@ -257,3 +257,27 @@ def test_bad_members(tmp_path):
 def test_unpacked_size(tmp_path, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, len(PNG) - 1)
     assert "unpacks to more than" in refusal(pack(tmp_path / "b.zip", {"1.png": PNG}))
+
+
+@pytest.mark.parametrize(
+    ("code_page", "names"),
+    [
+        ("cp932", ["01.png", "02_年表.png", "03_ソ.png"]),
+        ("cp932", ["本文/頁２.png", "本文/頁１０.png"]),
+        ("cp866", ["Обложка.png", "страница 2.png", "Страница 10.png", "Форзац.png"]),
+        ("cp1251", ["Обложка.png", "страница 2.png", "Страница 10.png"]),
+        ("gbk", ["封面.png", "第2页.png", "第10页.png"]),
+        ("cp437", ["Rückseite 2.png", "Rückseite 10.png", "Übersicht.png"]),
+    ],
+)
+def test_names_in_any_code_page_lose_no_page_and_keep_their_order(tmp_path, code_page, names):
+    stand_ins = [chr(ord("a") + n) * len(name.encode(code_page)) + "#" for n, name in enumerate(names)]
+    with zipfile.ZipFile(tmp_path / "b.zip", "w") as archive:
+        for name in reversed(stand_ins):
+            archive.writestr(name, PNG)
+    data = (tmp_path / "b.zip").read_bytes()
+    for stand_in, name in zip(stand_ins, names, strict=True):
+        data = data.replace(stand_in.encode(), name.encode(code_page) + b"\0")
+    sources = find_scans([written(tmp_path / "b.zip", data)])
+    assert [source.name for source in sources] == [f"b.zip/{name}" for name in names]
+    assert all(read_scan(source).pixels.size for source in sources)

@@ -245,3 +245,34 @@ def test_ten_gigapixels(doc):
     image = doc.image(GREY)
     image.Width = image.Height = 100_000
     assert "too large" in refusal(doc.page(FULL, A=image).save())
+
+
+def test_user_unit(doc):
+    doc.page(FULL, keys={"/UserUnit": 2}, A=doc.image(GREY)).page("0 0 9 9 re f", keys={"/UserUnit": 2})
+    assert [(source.dpi, source.size) for source in find_scans([doc.save()])] == [(75, (300, 450)), (300, (1200, 1800))]
+
+
+@pytest.mark.parametrize("rotate", [0, 90])
+@pytest.mark.parametrize("has_appearance", [True, False])
+def test_filled_in_fields_are_drawn(doc, rotate, has_appearance):
+    fonts = Dictionary(Font=Dictionary(F=Dictionary(Type=Name.Font, Subtype=Name.Type1, BaseFont=Name.Helvetica)))
+    field = Dictionary(
+        Subtype=Name.Widget, FT=Name.Tx, T="a", V="FILLED", DA="/F 12 Tf 0 g", Rect=[24, 24, 96, 42], F=4
+    )
+    if has_appearance:
+        text = b"BT /F 12 Tf 2 4 Td (FILLED) Tj ET"
+        field.AP = Dictionary(N=doc.pdf.make_stream(text, Subtype=Name.Form, BBox=[0, 0, 72, 18], Resources=fonts))
+    field = doc.pdf.make_indirect(field)
+    doc.pdf.Root.AcroForm = Dictionary(Fields=[field], DR=fonts, NeedAppearances=not has_appearance)
+    keys = {"/Annots": [field], "/Rotate": rotate, "/CropBox": [12, 12, 144, 216]}
+    pixels = np.rot90(read_one(doc.page(FULL, keys=keys, A=doc.image(GREY | 192)).save()).pixels, rotate // 90)
+    assert_close(pixels[:350], (GREY | 192)[:350, 25:])
+    assert (pixels[362:400, 25:175] < 100).sum() > 100
+
+
+def test_strips_whose_places_are_rounded_leave_no_seam(doc):
+    dark = NOISE[:444] // 2
+    strips = {f"S{n}": doc.image(dark[37 * n : 37 * n + 37]) for n in range(12)}
+    placed = (f"q 144 0 0 17.8 0 {round(213.6 - 17.81 * (n + 1), 1)} cm /S{n} Do Q " for n in range(12))
+    pixels = read_one(doc.page("".join(placed), size=(144, 213.6), **strips).save()).pixels
+    assert_close(pixels[:440], dark[:440])

@@ -122,9 +122,9 @@ def _counterparts(text: str, reading: str) -> Iterator[tuple[int, int, str]]:
     keys = [[squeezed(word[0]) for word in words] for words in (own, others)]
     starts, other_starts = ({at: n for n, at in enumerate(accumulate(map(len, each), initial=0))} for each in keys)
     cuts = set()
-    for _, start, stop, other_start, other_stop in Levenshtein.opcodes("".join(keys[0]), "".join(keys[1])):
-        steps = zip(range(start, stop + 1), range(other_start, other_stop + 1), strict=False)
-        for at, other_at in (*steps, (stop, other_stop)):
+    for step in Levenshtein.opcodes("".join(keys[0]), "".join(keys[1])):
+        places = zip(range(step.src_start, step.src_end), range(step.dest_start, step.dest_end), strict=False)
+        for at, other_at in ((step.src_start, step.dest_start), *places, (step.src_end, step.dest_end)):
             if at in starts and other_at in other_starts:
                 cuts.add((starts[at], other_starts[other_at]))
     for (first, other_first), (last, other_last) in pairwise(sorted(cuts)):

@@ -133,6 +133,9 @@ def _check(text: GivenText) -> None:
     kinds = [unicodedata.category(each) for each in characters if each not in _PUNCTUATION]
     meaningless = characters.count("\ufffd") + sum(kind in ("Cc", "Co", "Cn", "Cs") for kind in kinds)
     letters = sum(kind[0] in "LMN" for kind in kinds)
+    # Latin letters whose two bytes have changed places come out as rare Chinese ones.
+    if len(swapped := [each for each in characters if ord(each) > 0xFF and not ord(each) & 0xFF]) > len(kinds) / 2:
+        meaningless += len(swapped) * (len(set(swapped)) > 2)
     if meaningless > MEANINGLESS * len(kinds) or letters < LEAST_LETTERS * len(kinds):
         raise BadText("it is not made of letters, as happens with a font that has no Unicode map")
 

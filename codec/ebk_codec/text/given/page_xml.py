@@ -1,6 +1,8 @@
 """PAGE XML, from the schema of 2010 on."""
 
+import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ebk_codec.geometry import Point
 from ebk_codec.scans.extras import GivenLine, Phrase
@@ -27,7 +29,7 @@ def pages(root: Element) -> list[Transcript]:
 def _lines(page: Element) -> tuple[GivenLine, ...]:
     lines: list[GivenLine] = []
     for paragraph, region in enumerate(_regions(page)):
-        own = [found for line in children(region, "TextLine") for found in _line(line, paragraph)]
+        own = [found for line in _in_order(children(region, "TextLine")) for found in _line(line, paragraph)]
         # A region that holds others repeats their text.
         is_bare = not own and region.find(".//{*}TextRegion") is None
         lines += stacked(_text(region), _outline(region), paragraph) if is_bare else own
@@ -55,6 +57,26 @@ def _regions(page: Element) -> list[Element]:
         return known if known is not None else -1 if top(region) < first else len(order)
 
     return sorted(regions, key=key)
+
+
+def _in_order(lines: list[Element]) -> list[Element]:
+    """As they are numbered; or else, if they run across, from the top. Editors add a line at the end of the file."""
+    stated = [
+        re.search(r"^\d{1,9}|readingOrder *{ *index: *\d{1,9}", each.get("index") or each.get("custom") or "")
+        for each in lines
+    ]
+    outlines = [list(zip(*_outline(line), strict=True)) for line in lines]
+    if all(stated):
+        keys = [float(found[0].rpartition(":")[2]) for found in stated if found]
+    elif all(outlines) and all(max(xs) - min(xs) > max(ys) - min(ys) for xs, ys in outlines):
+        keys = [(min(ys) + max(ys)) / 2 for _, ys in outlines]
+        # Lines side by side are columns, which only the file's order tells.
+        heights = sorted(max(ys) - min(ys) for _, ys in outlines)
+        if any(b - a < heights[len(heights) // 2] / 2 for a, b in pairwise(sorted(keys))):
+            return lines
+    else:
+        return lines
+    return [lines[n] for n in sorted(range(len(lines)), key=keys.__getitem__)]
 
 
 def _references(group: Element) -> Iterator[str]:
