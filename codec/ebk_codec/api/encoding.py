@@ -80,7 +80,7 @@ def encode(
         raise OptionError(f"jobs cannot be {jobs!r}; give a whole number from 1 to {MAX_JOBS}")
     names = {key: _name(key, value) for key, value in (("title", title), ("author", author)) if value}
     if not isinstance(lang, DefaultLanguage):
-        names["language"] = lang
+        names["language"] = options.lang
     password = password if password_file is None else read_password(password_file)
 
     from ebk_codec.encoder.run import run, validate

@@ -106,7 +106,9 @@ def _leaders(mask: Pixels, type_height: float) -> Mask:
     thick = morphed(free.view(np.uint8), cv2.MORPH_DILATE, 1, 3)
     rows = Components(morphed(thick, cv2.MORPH_CLOSE, round(LEADER_GAP * type_height), 1))
     is_leader = (rows.width >= LEADER_LENGTH * type_height) & (rows.height <= rows.width / 10 + DOT_SIZE * type_height)
-    return np.logical_and(_within(rows.mask(is_leader), RIM * type_height), ~letters)
+    leaders = _within(rows.mask(is_leader), RIM * type_height)
+    leaders[letters] = False
+    return leaders
 
 
 def _lone_dots(mask: Pixels, type_height: float) -> Mask:
