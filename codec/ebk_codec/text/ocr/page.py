@@ -14,6 +14,7 @@ from ebk_codec.errors import OptionError
 from ebk_codec.geometry import Box, area, box_size, grown, intersection, size_of, union
 from ebk_codec.layout.model import Layout
 from ebk_codec.text.ocr.crops import OcrCrop
+from ebk_codec.text.ocr.hyphens import with_double_hyphens
 from ebk_codec.text.ocr.image import OcrImage, make_image, unread_pieces
 from ebk_codec.text.ocr.order import in_reading_order
 from ebk_codec.text.ocr.readings import (
@@ -57,12 +58,14 @@ class Reading:
     failure: str | None = None
 
 
+def check_names(lang: str) -> None:
+    if not all(re.fullmatch(r"\w[\w./-]*", name) for name in lang.split("+")):
+        raise OptionError(f"lang cannot be {lang!r}; give tesseract's names joined by +, as in eng+fra")
+
+
 def check_ocr(lang: str) -> bool:
     """False where there is no tesseract. A language that it lacks is an OptionError."""
-    names = lang.split("+")
-    if not all(re.fullmatch(r"\w[\w./-]*", name) for name in names):
-        raise OptionError(f"lang cannot be {lang!r}; give tesseract's names joined by +, as in eng+fra")
-    installed = installed_languages()
+    names, installed = lang.split("+"), installed_languages()
     if installed is None:
         return False
     if missing := [name for name in names if name not in installed]:
@@ -73,7 +76,10 @@ def check_ocr(lang: str) -> bool:
 
 
 def read_words(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
-    """The page's words in reading order. A tesseract that crashes or hangs is reported, not raised."""
+    """The page's words in reading order. A tesseract that crashes or hangs is reported, not raised.
+
+    One that lacks room, or cannot start, would fail on every page, and that is an error.
+    """
     image = make_image(analysis.foreground, layout, analysis.metrics.height)
     if not layout.texts and not layout.graphics and not image.mask.any():
         return Reading()
@@ -88,7 +94,7 @@ def read_words(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
         if not analysis.metrics.vertical:
             found = reader.second_look(found)
     found = [word for line in lines_in(found) for word in reader.without_noise(line)]
-    return Reading(in_reading_order(found, layout.texts), mean_confidence(found))
+    return Reading(with_double_hyphens(in_reading_order(found, layout.texts), image.mask, lang), mean_confidence(found))
 
 
 class _PageReader:
