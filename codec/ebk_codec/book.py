@@ -6,6 +6,9 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, BinaryIO, Self, overload
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ebk_codec.container.entries import (
     Difference,
     Graphic,
@@ -20,8 +23,9 @@ from ebk_codec.container.entries import (
 )
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import PageRecord
-from ebk_codec.errors import DamagedBookError
+from ebk_codec.errors import DamagedBookError, OptionError
 from ebk_codec.geometry import Box, Size
+from ebk_codec.mesh import Points, on_page, on_scan
 from ebk_codec.output import StrPath
 from ebk_codec.text.search import page_text, search_page
 
@@ -176,6 +180,14 @@ class Page:
     def source(self) -> Source:
         return self._record.source
 
+    def to_scan(self, points: ArrayLike) -> Points:
+        """Where N x 2 points of the page lie on the scan that `open_scan` gives, through any turn and flattening."""
+        return on_scan(_as_points(points), self._record.to_scan)
+
+    def from_scan(self, points: ArrayLike) -> Points:
+        """The reverse of `to_scan`."""
+        return on_page(_as_points(points), self._record.to_scan)
+
     @property
     def flags(self) -> Sequence[str]:
         """Why the page deserves a human look, with the reasons of its `review`."""
@@ -240,3 +252,13 @@ class Page:
 def file_of(book: Book) -> BookFile:
     """The records and streams behind a book, for ebk's own use."""
     return book._file
+
+
+def _as_points(points: ArrayLike) -> Points:
+    try:
+        array = np.asarray(points, np.float64)
+    except (TypeError, ValueError):
+        array = None
+    if array is None or (array.size and array.shape[1:] != (2,)) or not np.isfinite(array).all():
+        raise OptionError("the points must be N pairs of finite numbers, such as [(10, 20), (30, 40)]")
+    return array

@@ -62,6 +62,12 @@ def transformed(point: Point, by: Affine) -> Point:
     return by[0] * x + by[1] * y + by[2], by[3] * x + by[4] * y + by[5]
 
 
+def composed(outer: Affine, inner: Affine) -> Affine:
+    """What `inner` does, and then `outer`."""
+    a, b, c, d, e, f = (np.reshape(outer, (2, 3)) @ np.reshape((*inner, 0, 0, 1), (3, 3)) + 0.0).ravel().tolist()
+    return a, b, c, d, e, f
+
+
 def inverted(affine: Affine) -> Affine:
     a, b, c, d, e, f = affine
     det = a * e - b * d

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ebk_codec.geometry import Affine, Box, Point, inverted
+from ebk_codec.geometry import Affine, Box, inverted
 
 # One row of x and y for each point.
 Points: TypeAlias = NDArray[np.float64]
@@ -25,23 +24,23 @@ class Mesh:
     # Where the first node lies on the page, and the steps to the next column and row.
     origin: tuple[int, int]
     step: tuple[int, int]
-    # Where each lies on the scan, by rows. There are two or more each way.
-    nodes: tuple[tuple[Point, ...], ...]
+    columns: int
+    # Where each lies on the scan, by rows, packed since a book's plan holds every page's. Two or more each way.
+    nodes: bytes
 
     @classmethod
     def sampled(cls, to_scan: Callable[[Points], Points], box: Box, columns: int, rows: int) -> "Mesh":
         step = max(1, -((box[0] - box[2]) // (columns - 1))), max(1, -((box[1] - box[3]) // (rows - 1)))
         grid = np.meshgrid(box[0] + step[0] * np.arange(columns), box[1] + step[1] * np.arange(rows))
-        return cls.through(box[:2], step, to_scan(np.stack(grid, -1).reshape(-1, 2) * 1.0).reshape(rows, columns, 2))
+        return cls.through(box[:2], step, to_scan(np.stack(grid, -1, dtype=np.float64).reshape(-1, 2)).reshape(rows, columns, 2))
 
     @classmethod
     def through(cls, origin: tuple[int, int], step: tuple[int, int], nodes: NDArray[np.float64]) -> "Mesh":
-        rows = (np.rint(nodes * NODE_UNITS) / NODE_UNITS).tolist()
-        return cls(origin, step, tuple(tuple((x, y) for x, y in row) for row in rows))
+        return cls(origin, step, nodes.shape[1], np.rint(nodes * NODE_UNITS).astype("<i4").tobytes())
 
-    @cached_property
+    @property
     def array(self) -> NDArray[np.float64]:
-        return np.array(self.nodes, np.float64)
+        return np.frombuffer(self.nodes, "<i4").reshape(-1, self.columns, 2) / np.float64(NODE_UNITS)
 
     def from_corner(self, left: int, top: int) -> "Mesh":
         """For a page that starts at this point of the present one."""
@@ -60,7 +59,7 @@ class Mesh:
         """By Newton's method, from the nearest node."""
         nodes, step = self.array.reshape(-1, 2), np.array(self.step, np.float64)
         nearest = (np.square(nodes).sum(axis=1) - 2 * points @ nodes.T).argmin(axis=1)
-        found: Points = np.stack(np.divmod(nearest, self.array.shape[1])[::-1], axis=1) * step + self.origin
+        found: Points = np.stack(np.divmod(nearest, self.columns)[::-1], axis=1) * step + self.origin
         for _ in range(NEWTON_STEPS):
             here = self.to_scan(found)
             if np.abs(points - here).max(initial=0) < 0.01:

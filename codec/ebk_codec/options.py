@@ -8,8 +8,11 @@ from ebk_codec.errors import OptionError
 Profile = Literal["standard", "compact", "lossless"]
 Split = Literal["auto", "yes", "no"]
 TextShades = Literal["auto", 2, 4]
+Order = Literal["names", "fronts-backs", "fronts-backs-reversed"]
 
 DPI_RANGE = (10, 9600)
+# Degrees clockwise.
+TURNS = (0, 90, 180, 270)
 
 
 class DefaultLanguage(str):
@@ -37,9 +40,14 @@ class Options:
     ocr: bool = True
     skip_bad: bool = False
     force_ocr: bool = False
+    # "auto", a turn, or the turns of odd and even scans with a comma between.
+    rotate: str = "auto"
+    dewarp: bool = True
+    ltr: bool = False
+    order: Order = "names"
 
     def __post_init__(self) -> None:
-        for name, choices in (("profile", Profile), ("split", Split), ("text_shades", TextShades)):
+        for name, choices in (("profile", Profile), ("split", Split), ("text_shades", TextShades), ("order", Order)):
             if getattr(self, name) not in get_args(choices):
                 listed = ", ".join(map(str, get_args(choices)))
                 raise OptionError(f"{name} cannot be {getattr(self, name)!r}; choose one of {listed}")
@@ -48,6 +56,14 @@ class Options:
             _check_range("dpi", self.dpi, *DPI_RANGE)
         if self.force_ocr and not self.ocr:
             raise OptionError("force-ocr reads every page, and no-ocr none; drop one of them")
+        if self.rtl and self.ltr:
+            raise OptionError("rtl and ltr contradict each other; drop one of them")
+        turns = self.rotate.split(",")
+        if self.rotate != "auto" and (len(turns) > 2 or not set(turns) <= set(map(str, TURNS))):
+            allowed = "auto, 0, 90, 180 or 270, or a turn for odd and one for even scans, such as 90,270"
+            raise OptionError(f"rotate cannot be {self.rotate!r}; give {allowed}")
+        if (self.turn_of(0) or self.turn_of(1)) and not self.cleans_up:
+            raise OptionError("rotate changes the scans, which as-scanned and lossless never do; drop one of them")
         if self.split == "yes" and not self.cleans_up:
             raise OptionError("split 'yes' changes the scans, which as-scanned and lossless never do; drop one of them")
 
@@ -55,6 +71,13 @@ class Options:
     def cleans_up(self) -> bool:
         """False where every page must keep its scan's size, place and colours."""
         return not self.as_scanned and self.profile != "lossless"
+
+    def turn_of(self, position: int) -> int | None:
+        """For the scan at this position in the book, from 0. None leaves it to the encoder."""
+        if self.rotate == "auto":
+            return None if self.deskew and self.cleans_up else 0
+        turns = self.rotate.split(",")
+        return int(turns[position % len(turns)])
 
 
 def _check_range(name: str, value: object, low: int, high: int) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ebk_codec.container.entries import Source
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.errors import OptionError
-from ebk_codec.options import DEFAULT_LANGUAGE, DefaultLanguage, Options, Profile, Split, TextShades
+from ebk_codec.options import DEFAULT_LANGUAGE, DefaultLanguage, Options, Order, Profile, Split, TextShades
 from ebk_codec.output import StrPath
 from ebk_codec.text_files import read_password
 
@@ -28,7 +28,11 @@ def encode(
     as_scanned: bool = False,
     split: Split = "auto",
     rtl: bool = False,
+    ltr: bool = False,
+    order: Order = "names",
+    rotate: str | int | tuple[int, int] = "auto",
     deskew: bool = True,
+    dewarp: bool = True,
     crop: bool = True,
     enhance: bool = True,
     dpi: int | None = None,
@@ -48,6 +52,7 @@ def encode(
     progress: Callable[[int, int], object] | None = None,
     cancel: threading.Event | None = None,
     no_deskew: bool = False,
+    no_dewarp: bool = False,
     no_crop: bool = False,
     no_enhance: bool = False,
     no_ocr: bool = False,
@@ -75,6 +80,10 @@ def encode(
         ocr=bool(ocr) and not no_ocr,
         skip_bad=bool(skip_bad),
         force_ocr=bool(force_ocr),
+        rotate=",".join(map(str, rotate)) if isinstance(rotate, tuple | list) else str(rotate).replace(" ", ""),
+        dewarp=bool(dewarp) and not no_dewarp,
+        ltr=bool(ltr),
+        order=order,
     )
     if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise OptionError(f"jobs cannot be {jobs!r}; give a whole number from 1 to {MAX_JOBS}")
@@ -90,7 +99,7 @@ def encode(
 
 
 def open_scan(inputs: StrPath | Iterable[StrPath], source: Source, *, password: str | None = None) -> "Image.Image":
-    """The upright scan that a page was made from, given what `encode` was given. InputError if it is not there."""
+    """The scan that a page was made from, before any turn, given what `encode` was given. InputError if it is gone."""
     from ebk_codec.encoder.originals import original_scan
 
     return original_scan(_listed(inputs), source, password)

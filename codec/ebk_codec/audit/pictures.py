@@ -11,7 +11,7 @@ from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Box, Pixels, box_size, intersection, shifted
 from ebk_codec.imaging.morphology import dilated
 from ebk_codec.imaging.polygons import drawn_in_layers, moved
-from ebk_codec.proofreader.grid import laid_on_page
+from ebk_codec.imaging.resampling import laid_on_page
 
 # In pixels, the longer side of a place's picture and of a page's.
 PLACE_SIDE = 520
@@ -48,7 +48,7 @@ def _pair(scan: Pixels, drawn: Pixels, record: PageRecord, window: Box, side: in
     size = box_size(window)
     page = Image.new("RGB", size, (BLANKED,) * 3)
     page.paste(Image.fromarray(drawn), (-window[0], -window[1]))
-    images = [Image.fromarray(laid_on_page(scan, record.source.to_scan, window)).convert("RGB"), page]
+    images = [Image.fromarray(laid_on_page(scan, record.to_scan, window)).convert("RGB"), page]
     layers = ((erases, moved(points, (1, 0, -window[0], 0, 1, -window[1]))) for erases, points in record.erased)
     erased = Image.fromarray(dilated(drawn_in_layers(layers, size), 2 * TRACE + 1))
     scale = min(MOST_ENLARGED, side / max(size))

@@ -11,7 +11,7 @@ from ebk_codec.api import encoding
 from ebk_codec.cli.arguments import PATH, force_option, password_option, quiet_option
 from ebk_codec.cli.terminal import counted, format_bytes, name_pages, progress_bar, say, warn
 from ebk_codec.encoder.result import EncodeResult
-from ebk_codec.options import DEFAULT_LANGUAGE, DPI_RANGE, Options, Profile, Split, TextShades
+from ebk_codec.options import DEFAULT_LANGUAGE, DPI_RANGE, Options, Order, Profile, Split, TextShades
 
 _DEFAULTS = Options()
 
@@ -29,8 +29,18 @@ _SHARED_OPTIONS = (
     _choice("--text-shades", TextShades, _DEFAULTS.text_shades, "Shades of ink; auto gives small type four."),
     click.option("--as-scanned", is_flag=True, help="No split, crop, deskew or colour change."),
     _choice("--split", Split, _DEFAULTS.split, "Cut double pages in two."),
-    click.option("--rtl", is_flag=True, help="The book reads from right to left."),
-    click.option("--no-deskew", is_flag=True, help="Do not straighten pages."),
+    click.option("--rtl", is_flag=True, help="The book reads from right to left, whatever its type."),
+    click.option("--ltr", is_flag=True, help="The book reads from left to right, whatever its type."),
+    _choice("--order", Order, _DEFAULTS.order, "By name, or all the fronts and then all the backs."),
+    click.option(
+        "--rotate",
+        default=_DEFAULTS.rotate,
+        metavar="auto|0|90|180|270",
+        show_default=True,
+        help="Degrees clockwise; 90,270 for odd and even scans.",
+    ),
+    click.option("--no-deskew", is_flag=True, help="Do not turn, straighten or flatten pages."),
+    click.option("--no-dewarp", is_flag=True, help="Do not flatten pages or correct their perspective."),
     click.option("--no-crop", is_flag=True, help="Keep borders, and each scan's size."),
     click.option("--no-enhance", is_flag=True, help="Keep the paper's colour and the contrast."),
     click.option("--dpi", type=click.IntRange(*DPI_RANGE), help="The scans' resolution, whatever their tags say."),

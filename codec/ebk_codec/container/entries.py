@@ -76,13 +76,17 @@ class Source:
     file: str
     # Degrees; positive when the scan was turned counter-clockwise.
     skew: float
-    # What was kept, on the upright scan: top left, top right, bottom right, bottom left.
+    # What was kept, on the scan as `open_scan` gives it: the page's top left, top right, bottom right, bottom left.
     frame: tuple[Point, Point, Point, Point]
     # The scan's position in a file of several, from 0.
     index: int = 0
     half: Literal["left", "right"] | None = None
-    # From page points to points of the upright scan.
+    # From page points to points of the scan. For a flattened page it is only the nearest affine map to `Page.to_scan`.
     to_scan: Affine = IDENTITY
+    # The degrees clockwise by which the scan was turned: 0, 90, 180 or 270.
+    turn: int = 0
+    # The page was flattened, or its perspective corrected.
+    dewarped: bool = False
 
 
 @dataclass(frozen=True, slots=True)

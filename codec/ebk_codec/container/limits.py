@@ -29,6 +29,7 @@ MAX_FLAGS = 100
 MAX_REVIEW = 100
 MAX_ERASED = 20_000
 # Of one polygon.
+MAX_MESH_SIDE = 64
 MAX_CORNERS = 100_000
 
 # A raster may be this many pixels wider or higher than its box, so that a coder can fill its last block.

@@ -4,6 +4,7 @@ from typing import Literal
 
 from ebk_codec.container import limits, shapes
 from ebk_codec.container.entries import Difference, Direction, Graphic, GraphicKind, PatternUse, Role, Source, TextFrame
+from ebk_codec.container.mesh_format import load_mesh, store_mesh
 from ebk_codec.container.records import MAX_SIGMA, STRAIGHT_TONE, TONE_KNOTS, GraphicRecord, Ink, PageRecord, Stream
 from ebk_codec.container.shapes import BLACK, POINT_UNITS, StreamOpener, StreamReferences
 from ebk_codec.container.values import Fields, array, binary, choice, integer, integers, invalid, row, string, trimmed
@@ -15,6 +16,7 @@ _DIRECTIONS: tuple[Direction, ...] = ("horizontal", "vertical")
 _ROLES: tuple[Role, ...] = ("body", "heading", "caption", "header", "footer", "page_number")
 _KINDS: tuple[GraphicKind, ...] = ("bwp", "sgp", "cgp", "scp", "ccp")
 _HALVES: tuple[Literal["left", "right"] | None, ...] = (None, "left", "right")
+_TURNS = (0, 90, 180, 270)
 
 _WHITE = b"\xff\xff\xff"
 _TWO_SHADES = b"\x00\xff"
@@ -41,6 +43,7 @@ def store_page(page: PageRecord, word_count: int, streams: list[Stream]) -> Fiel
         "r": [[shapes.store_box(shapes.clipped(each.box, page.size)), each.reason] for each in page.review],
         "a": _store_polygon(page.scope),
         "e": [[int(erases), _store_polygon(polygon)] for erases, polygon in page.erased],
+        "m": page.mesh and store_mesh(page.mesh),
         "w": word_count or None,
         "t": [_store_text(text, page.size) for text in page.texts],
     }
@@ -57,7 +60,7 @@ def load_page(fields: Fields, pattern_count: int, open_stream: StreamOpener) -> 
     page = PageRecord(
         size=size,
         dpi=integer(dpi, "the resolution", 1, limits.MAX_DPI),
-        source=_load_source(fields.get("f"), size),
+        source=_load_source(fields.get("f"), size, dewarped="m" in fields),
         paper=shapes.load_fill(fields.get("p", _WHITE), size, references),
         ink=_load_ink(fields["i"], size, references) if "i" in fields else None,
         texts=tuple(_load_text(text, size) for text in each("t", "text frames", limits.MAX_TEXT_FRAMES)),
@@ -69,6 +72,7 @@ def load_page(fields: Fields, pattern_count: int, open_stream: StreamOpener) -> 
         review=tuple(_load_difference(item, size) for item in each("r", "differences", limits.MAX_REVIEW)),
         scope=_load_polygon(fields.get("a", []), "the page's part of its scan"),
         erased=tuple(_load_erasure(item) for item in each("e", "erased areas", limits.MAX_ERASED)),
+        mesh=load_mesh(fields["m"]) if "m" in fields else None,
     )
     shapes.check_overdraw((area(item.graphic.box) for item in page.graphics if item.raster), "graphics", size)
     shapes.check_overdraw((shapes.line_area(line) for line in page.lines if line.drawn), "lines", size)
@@ -91,8 +95,9 @@ def _store_source(source: Source, size: Size) -> list[object]:
         _HALVES.index(source.half),
         [] if affine == _store_affine(IDENTITY) else affine,
         frame if any(frame) else [],
+        _TURNS.index(source.turn),
     ]
-    return trimmed(items, 0, 0, 0, [], [])
+    return trimmed(items, 0, 0, 0, [], [], 0)
 
 
 def _store_affine(affine: Affine) -> list[int]:
@@ -111,8 +116,8 @@ def _corners(affine: list[int], size: Size) -> list[int]:
     ]
 
 
-def _load_source(value: object, size: Size) -> Source:
-    file, skew, index, half, to_scan, frame = row(value, "the source", 1, 0, 0, 0, [], [])
+def _load_source(value: object, size: Size, *, dewarped: bool) -> Source:
+    file, skew, index, half, to_scan, frame, turn = row(value, "the source", 1, 0, 0, 0, [], [], 0)
     affine = integers(to_scan, "the map to the scan", 6, _LARGEST) or _store_affine(IDENTITY)
     offsets = integers(frame, "the frame on the scan", 8, _LARGEST) or [0] * 8
     if len(affine) != 6 or len(offsets) != 8 or affine[0] * affine[4] == affine[1] * affine[3]:
@@ -128,6 +133,8 @@ def _load_source(value: object, size: Size) -> Source:
         index=integer(index, "the scan's position", 0, _LARGEST),
         half=choice(half, "the half of the scan", _HALVES),
         to_scan=(a, b, c, d, e, f),
+        turn=choice(turn, "the scan's turn", _TURNS),
+        dewarped=dewarped,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Literal, Protocol
 
 from ebk_codec.container.entries import Difference, Graphic, Line, Pattern, PatternUse, Source, TextFrame, TocEntry
 from ebk_codec.geometry import Box, Colour, Point, Size
+from ebk_codec.mesh import Mesh, ScanMap
 
 # "compact" is ink predicted from the book's glyph dictionary.
 Codec = Literal["jbig", "jpeg", "jxl", "avif", "compact"]
@@ -110,6 +111,12 @@ class PageRecord:
     scope: tuple[Point, ...] = ()
     # What was erased on purpose: each polygon, over those before it, is erased or is not.
     erased: tuple[tuple[bool, tuple[Point, ...]], ...] = ()
+    # Only a flattened page has one.
+    mesh: Mesh | None = None
+
+    @property
+    def to_scan(self) -> ScanMap:
+        return self.mesh or self.source.to_scan
 
 
 @dataclass(frozen=True, slots=True)

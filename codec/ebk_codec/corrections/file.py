@@ -10,7 +10,7 @@ from ebk_codec.geometry import Point
 from ebk_codec.output import atomic_output
 
 _HEADING = """\
-# Corrections for `ebk encode --zones`. Positions are pixels of the upright scan, from its top left corner.
+# Corrections for `ebk encode --zones`. Positions are pixels of the scan before any turn, from its top left corner.
 # A box is [left, top, right, bottom]. Zone kinds: text, drawing, photograph, background; later zones win.
 """
 _DECIMALS = 2
@@ -44,7 +44,11 @@ def _scan_lines(file: str, index: int, scan: ScanCorrection) -> Iterator[str]:
     yield "file = " + json.dumps(file, ensure_ascii=False).replace("\x7f", "\\u007f")
     if index:
         yield f"page = {index + 1}"
-    if scan.split is not None:
+    if scan.turn is not None:
+        yield f"turn = {int(scan.turn)}"
+    if scan.fold is not None:
+        yield f"fold = {_outline(scan.fold)}"
+    elif scan.split is not None:
         yield 'split = "no"' if isinstance(scan.split, str) else f"split = {_number(scan.split)}"
     for prefix, page in (("", scan.whole), ("left.", scan.left), ("right.", scan.right)):
         yield from (prefix + line for line in _page_lines(page))
@@ -56,10 +60,15 @@ def _scan_lines(file: str, index: int, scan: ScanCorrection) -> Iterator[str]:
 
 
 def _page_lines(page: PageCorrection) -> Iterator[str]:
-    if page.skew is not None:
-        yield f"skew = {_number(page.skew)}"
-    if page.crop is not None:
-        yield f"crop = {_outline(page.crop)}"
+    if page.corners is not None:
+        yield f"corners = {_outline(page.corners)}"
+    else:
+        if page.skew is not None:
+            yield f"skew = {_number(page.skew)}"
+        if page.crop is not None:
+            yield f"crop = {_outline(page.crop)}"
+    if page.flatten is not None:
+        yield f"flatten = {'true' if page.flatten else 'false'}"
 
 
 def _is_box(points: tuple[Point, ...]) -> bool:

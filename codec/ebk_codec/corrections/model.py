@@ -1,4 +1,4 @@
-"""Corrections to the encoder's decisions. Points lie on the upright scan, so they outlast a change of crop or skew."""
+"""Corrections to the encoder's decisions. Points lie on the scan, so they outlast a change of turn, crop or skew."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,16 +24,25 @@ class PageCorrection:
     skew: float | None = None
     # The corners of what to keep: top left, top right, bottom right, bottom left.
     crop: tuple[Point, Point, Point, Point] | None = None
+    # The corners of a leaf that is seen at a slant, in the same order. They become those of the page.
+    corners: tuple[Point, Point, Point, Point] | None = None
+    # Whether to flatten curved paper. What is said of a whole scan holds for its halves too.
+    flatten: bool | None = None
 
 
 @dataclass(frozen=True)
 class ScanCorrection:
-    # The x at which the gutter crosses the scan's middle row; "no" keeps the scan whole.
+    # The x at which the gutter crosses the scan's middle row, or the y on a scan that lies on its side.
+    # "no" keeps the scan whole.
     split: float | Literal["no"] | None = None
     whole: PageCorrection = PageCorrection()
     left: PageCorrection = PageCorrection()
     right: PageCorrection = PageCorrection()
     zones: tuple[Zone, ...] = ()
+    # The degrees clockwise that stand the scan up: 0, 90, 180 or 270.
+    turn: int | None = None
+    # Two points of a gutter that leans. They overrule `split`.
+    fold: tuple[Point, Point] | None = None
 
 
 # By `Source.file` and `Source.index`.

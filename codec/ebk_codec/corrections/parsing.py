@@ -7,13 +7,14 @@ from typing import Any, Literal, get_args
 
 from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection, Zone, ZoneKind
 from ebk_codec.geometry import Point
+from ebk_codec.options import TURNS
 
 MAX_SKEW = 45.0
 # Far beyond any scan, and well within the 32-bit integers that polygons are filled with.
 MAX_COORDINATE = 1_000_000.0
 
-_PAGE_KEYS = ("skew", "crop")
-_SCAN_KEYS = ("file", "page", "split", *_PAGE_KEYS, "left", "right", "zone")
+_PAGE_KEYS = ("skew", "crop", "corners", "flatten")
+_SCAN_KEYS = ("file", "page", "turn", "split", "fold", *_PAGE_KEYS, "left", "right", "zone")
 _ZONE_KEYS = ("kind", "box", "points")
 
 
@@ -83,7 +84,29 @@ def _scan(scan: dict[str, Any]) -> ScanCorrection:
     for number, entry in enumerate(_tables(scan, "zone"), 1):
         with _inside(f"zone {number}"):
             zones.append(_zone(_table(entry, _ZONE_KEYS)))
-    return ScanCorrection(_split(scan.get("split")), _page(scan), halves[0], halves[1], tuple(zones))
+    if "split" in scan and "fold" in scan:
+        raise Mistake("give either split or fold, not both")
+    split, turn, fold = _split(scan.get("split")), _turn(scan.get("turn")), _fold(scan.get("fold"))
+    return ScanCorrection(split, _page(scan), halves[0], halves[1], tuple(zones), turn, fold)
+
+
+def _turn(value: object) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, int | float) or value not in TURNS:
+        raise Mistake(f"turn cannot be {value!r}; give 0, 90, 180 or 270 degrees clockwise, without quotes")
+    return int(value)
+
+
+def _fold(value: object) -> tuple[Point, Point] | None:
+    if value is None:
+        return None
+    if not isinstance(value, list) or len(value) != 2 or not all(isinstance(p, list) and len(p) == 2 for p in value):
+        raise Mistake("fold must be two points, as [[x, y], [x, y]]")
+    first, last = ((_coordinate(x, "fold"), _coordinate(y, "fold")) for x, y in value)
+    if first == last:
+        raise Mistake("the two points of fold are the same; give one near each end of the gutter")
+    return first, last
 
 
 def _split(value: object) -> float | Literal["no"] | None:
@@ -94,12 +117,21 @@ def _split(value: object) -> float | Literal["no"] | None:
 
 def _page(page: dict[str, Any]) -> PageCorrection:
     skew = _number(page["skew"], "skew", -MAX_SKEW, MAX_SKEW) if "skew" in page else None
-    if "crop" not in page:
-        return PageCorrection(skew)
-    corners = _outline(page["crop"], "crop")
+    if "corners" in page and ("crop" in page or "skew" in page):
+        raise Mistake("corners set both the crop and the skew; leave those out")
+    if not isinstance(flatten := page.get("flatten"), bool | None):
+        raise Mistake(f"flatten cannot be {flatten!r}; give true or false, without quotes")
+    crop, corners = (_quad(page[key], key) if key in page else None for key in ("crop", "corners"))
+    if corners and not all(_signed_area((corners * 2)[at : at + 3]) > 0 for at in range(4)):
+        raise Mistake("corners must be the four corners of a leaf, clockwise from the top left, with none bent inwards")
+    return PageCorrection(skew, crop, corners, flatten)
+
+
+def _quad(value: object, key: str) -> tuple[Point, Point, Point, Point]:
+    corners = _outline(value, key)
     if len(corners) != 4 or _signed_area(corners) < 0:
-        raise Mistake("crop must be a box, or four corners clockwise from the top left")
-    return PageCorrection(skew, (corners[0], corners[1], corners[2], corners[3]))
+        raise Mistake(f"{key} must be a box, or four corners clockwise from the top left")
+    return corners[0], corners[1], corners[2], corners[3]
 
 
 def _zone(zone: dict[str, Any]) -> Zone:

@@ -9,8 +9,7 @@ from ebk_codec.encoder.drafting import CodedPage
 from ebk_codec.encoder.steps import Seconds
 from ebk_codec.geometry import Box
 from ebk_codec.prepare.planning.plan import PagePlan
-from ebk_codec.prepare.survey import ScanSurvey
-from ebk_codec.scans.model import ScanSource
+from ebk_codec.prepare.survey import ScanSurvey, SurveyTask
 from ebk_codec.scans.problems import printable, scan_title
 
 LOGGER_NAME = "ebk_codec.encoder"
@@ -38,10 +37,10 @@ class Log:
             self._logger.addHandler(logging.StreamHandler())
         self._surveys: dict[tuple[str, int], tuple[str, Seconds]] = {}
 
-    def surveyed(self, scan: ScanSource, survey: ScanSurvey, seconds: Seconds) -> None:
+    def surveyed(self, task: SurveyTask, survey: ScanSurvey, seconds: Seconds) -> None:
         """Nothing is decided until the whole book has been surveyed."""
         gutter = f" ({GUTTERS[survey.gutter.verdict]})" if survey.gutter else ""
-        self._surveys[scan.name, scan.index] = gutter, seconds
+        self._surveys[task.scan.name, task.scan.index] = gutter, seconds
 
     def drafted(self, plan: PagePlan, page: CodedPage, seconds: Seconds) -> None:
         gutter, survey = self._surveys.get((plan.scan.name, plan.scan.index), ("", {}))
@@ -68,7 +67,8 @@ def _decisions(plan: PagePlan, page: CodedPage, gutter: str) -> Iterator[str]:
     yield f"type size: {metrics.height:.1f} pixels, x-height {metrics.x_height:.1f}" + ", vertical" * metrics.vertical
     yield f"resolution: {record.dpi} dpi ({f'its tag says {tag:.0f}' if tag else 'it has no tag'})"
     yield f"split: {'yes' if plan.half else 'no'}{gutter}"
-    yield f"skew: {record.source.skew:.2f} degrees, {'undone' if plan.cut.to_scan[1] else 'left as it is'}"
+    yield f"turn: {plan.turn} degrees; {'flattened' if record.mesh else 'not flattened'}"
+    yield f"skew: {record.source.skew:.2f} degrees, {'undone' if plan.undone else 'left as it is'}"
     corners = " ".join(f"({round(x)}, {round(y)})" for x, y in record.source.frame)
     yield f"frame: {corners} on a scan of {_by(plan.scan.size)}; the page is {_by(record.size)}"
     yield f"kind: {page.kind or 'bilevel'}, {'whitened' if plan.enhancement else 'in its own colours'}"

@@ -21,6 +21,7 @@ from ebk_codec.encoder.steps import Seconds
 from ebk_codec.options import Options
 from ebk_codec.patterns.database import Database, find_patterns
 from ebk_codec.prepare.planning.book import PagePlan, plan_book
+from ebk_codec.prepare.survey import SurveyTask
 from ebk_codec.proofreader.review import UNREAD
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
@@ -55,8 +56,8 @@ class EncodeJob:
 
 
 def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
-    options = job.options
-    plan = plan_book(job.sources, options, job.corrections, partial(_survey, job, stages))
+    plan = plan_book(job.sources, job.options, job.corrections, partial(_survey, job, stages))
+    options = replace(job.options, rtl=plan.rtl)
     keys = [key_of("draft", options, job.may_read, page, stamp_of(page.scan)) for page in plan.pages]
     titles = [title_of(page) for page in plan.pages]
     drafted, finished = partial(_tell, stages.log.drafted, plan.pages), partial(_tell, stages.log.finished, plan.pages)
@@ -72,8 +73,10 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     records = stages.run("finish", partial(finish_page, options), jobs, finish_keys, titles, finished)
 
     # Earlier releases can pass on the options that they know.
-    stored = {key: value for key, value in asdict(options).items() if key != "force_ocr" or value}
-    book = BookRecord(job.metadata, stored, patterns=database.patterns, proofread=options.profile != "lossless")
+    usual = {key: getattr(Options, key) for key in ("force_ocr", "rotate", "dewarp", "ltr", "order")}
+    stored = {key: value for key, value in asdict(job.options).items() if (key, value) not in usual.items()}
+    metadata = {**job.metadata, "direction": "rtl" if plan.rtl else "ltr"}
+    book = BookRecord(metadata, stored, patterns=database.patterns, proofread=options.profile != "lossless")
     if dictionary and any(record.ink and record.ink.stream.codec == "compact" for record in records):
         book = replace(book, dictionary=HeldStream("compact", dictionary))
     scans = [page.scan for page in plan.pages]
@@ -105,13 +108,12 @@ def _structure(
 
 
 def _survey(
-    job: EncodeJob, stages: Stages, function: Callable[[ScanSource], Any], scans: Sequence[ScanSource]
+    job: EncodeJob, stages: Stages, function: Callable[[SurveyTask], Any], tasks: Sequence[SurveyTask]
 ) -> Iterator[Any]:
-    corrections = (job.corrections.get((scan.name, scan.index)) for scan in scans)
-    keys = [key_of("survey", job.options, c, scan, stamp_of(scan)) for c, scan in zip(corrections, scans, strict=True)]
-    titles = [scan_title(scan.name, scan.index) for scan in scans]
-    told = partial(_tell, stages.log.surveyed, scans)
-    return iter(stages.run("survey", function, scans, keys, titles, told, stands=lambda found: not found.problem))
+    keys = [key_of("survey", job.options, task, stamp_of(task.scan)) for task in tasks]
+    titles = [scan_title(task.scan.name, task.scan.index) for task in tasks]
+    told = partial(_tell, stages.log.surveyed, tasks)
+    return iter(stages.run("survey", function, tasks, keys, titles, told, stands=lambda found: not found.problem))
 
 
 def _tell(log: Callable[..., None], subjects: Sequence[object], index: int, result: object, seconds: Seconds) -> None:

@@ -24,7 +24,8 @@ class Progress:
         self._report(0)
 
     def reached(self, stage: Stage, done: int, total: int) -> None:
-        self._done[stage] = self._weights[stage] * done / total
+        # Some scans are surveyed twice.
+        self._done[stage] = max(self._done[stage], self._weights[stage] * done / total)
         # The last step is the book's arrival under its name.
         self._report(min(self._scans - 1, int(self._scans * sum(self._done.values()) / sum(self._weights.values()))))
 

@@ -22,6 +22,7 @@ from ebk_codec.encoder.workers import default_jobs, local_workers
 from ebk_codec.errors import Cancelled, EbkError, EncoderFault, InputError, OptionError
 from ebk_codec.options import Options
 from ebk_codec.output import StrPath, check_output
+from ebk_codec.prepare.planning.order import in_order
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import printable
@@ -52,10 +53,11 @@ def validate(
         check_names(options.lang)
     sources = find_scans(inputs, skip_bad=options.skip_bad, password=password)
     _check_not_a_scan(path, sources)
+    sources = in_order(sources, options.order)
     corrections = matched(corrections, (source.name for source in sources))
     carried = carried_from(sources)
     notes = [*_unused_corrections(corrections, sources, zones), *carried.notes]
-    metadata = {**carried.metadata, **names, "profile": options.profile, "direction": "rtl" if options.rtl else "ltr"}
+    metadata = {**carried.metadata, **names, "profile": options.profile}
     lack = None
     if options.ocr:
         sources = with_companions(sources)

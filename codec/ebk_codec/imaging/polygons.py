@@ -8,8 +8,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ebk_codec.geometry import Affine, Point, Size, transformed
+from ebk_codec.geometry import IDENTITY, Affine, Point, Size
 from ebk_codec.imaging.arrays import Mask
+from ebk_codec.mesh import Mesh, Points, ScanMap, on_page, on_scan
 
 Polygon: TypeAlias = tuple[Point, ...]
 # Top left, top right, bottom right, bottom left.
@@ -18,6 +19,7 @@ Quad: TypeAlias = tuple[Point, Point, Point, Point]
 Extent: TypeAlias = tuple[float, float, float, float]
 
 SUBPIXEL_BITS = 4
+PIECES = 48
 # A plate fills this fraction of the least rectangle around it; a vignette does not.
 NEARLY_RECTANGULAR = 0.93
 
@@ -35,14 +37,37 @@ def levelled_extent(points: Iterable[Point], angle: float) -> Extent:
     return min(xs), min(ys), max(xs), max(ys)
 
 
-def moved(points: Iterable[Point], by: Affine) -> Polygon:
-    return tuple((round(float(x), 2), round(float(y), 2)) for x, y in (transformed(point, by) for point in points))
+def as_polygon(points: Points) -> Polygon:
+    return tuple((round(x, 2), round(y, 2)) for x, y in points.tolist())
 
 
-def corners(box: Extent, by: Affine) -> Quad:
-    left, top, right, bottom = box
-    a, b, c, d = moved(((left, top), (right, top), (right, bottom), (left, bottom)), by)
+def as_quad(points: Polygon) -> Quad:
+    a, b, c, d = points
     return a, b, c, d
+
+
+def moved(points: Iterable[Point], by: ScanMap) -> Polygon:
+    return as_polygon(on_scan(list(points), by))
+
+
+def moved_back(polygon: Polygon, by: ScanMap) -> Polygon:
+    """From a scan to its page. A mesh bends the sides, so they get more corners."""
+    return as_polygon(on_page(subdivided(polygon) if isinstance(by, Mesh) else polygon, by))
+
+
+def subdivided(polygon: Polygon) -> Points:
+    """With corners added, so that no side is more than a small part of the way round."""
+    starts = np.reshape(polygon, (-1, 2)).astype(np.float64)
+    sides = np.roll(starts, -1, axis=0) - starts
+    lengths = np.hypot(*sides.T)
+    counts = np.ceil(PIECES * lengths / max(lengths.sum(), 1)).astype(np.intp).clip(1)
+    along = (np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)) / np.repeat(counts, counts)
+    return np.asarray(np.repeat(starts, counts, axis=0) + np.repeat(sides, counts, axis=0) * along[:, None])
+
+
+def corners(box: Extent, by: ScanMap = IDENTITY) -> Quad:
+    left, top, right, bottom = box
+    return as_quad(moved(((left, top), (right, top), (right, bottom), (left, bottom)), by))
 
 
 def overlap(a: Extent, b: Extent) -> Extent:

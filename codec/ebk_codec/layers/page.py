@@ -8,7 +8,6 @@ import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, Ink, PageRecord, Raster
-from ebk_codec.corrections.model import Zone
 from ebk_codec.geometry import Size, area, box_size, size_of, slices
 from ebk_codec.imaging.arrays import Floats
 from ebk_codec.imaging.polygons import Polygon
@@ -54,7 +53,8 @@ def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, opti
         outer=layout.outer,
         flags=page.flags + layout.flags,
         scope=page.scope,
-        erased=_erased(page.zones),
+        erased=_erased(page),
+        mesh=page.mesh,
     )
     if page.bilevel:
         return _bilevel_layers(record, page, analysis, layout, options)
@@ -63,9 +63,12 @@ def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, opti
     return _toned_layers(record, page, analysis, layout, options)
 
 
-def _erased(zones: tuple[Zone, ...]) -> tuple[tuple[bool, Polygon], ...]:
+def _erased(page: PreparedPage) -> tuple[tuple[bool, Polygon], ...]:
     """A later zone of another kind takes back what it covers."""
-    return tuple(dropwhile(lambda each: not each[0], ((zone.kind == "background", zone.points) for zone in zones)))
+    layers = [(True, thumb) for thumb in page.thumbs] + [
+        (zone.kind == "background", zone.points) for zone in page.zones
+    ]
+    return tuple(dropwhile(lambda each: not each[0], layers))
 
 
 def _exact_paper(page: PreparedPage) -> Fill:

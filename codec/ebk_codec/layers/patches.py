@@ -13,11 +13,12 @@ from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, gaussia
 from ebk_codec.imaging.boxes import areas, as_box, as_boxes, merged, quantile, shared_areas
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated
+from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.layers.pictures import code_picture
 from ebk_codec.layers.quality import Budget
 from ebk_codec.proofreader.areas import TONES, cast_between
 from ebk_codec.proofreader.comparison import Findings
-from ebk_codec.proofreader.grid import Grid, laid_on_page
+from ebk_codec.proofreader.grid import Grid
 from ebk_codec.proofreader.marks import STRONG
 from ebk_codec.proofreader.original import Original
 from ebk_codec.streams.jpeg_avif_jxl import is_grey

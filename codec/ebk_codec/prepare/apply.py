@@ -1,6 +1,5 @@
 """Carry out the plan of one page."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -21,14 +20,15 @@ from ebk_codec.geometry import (
     box_size,
     grown,
     intersection,
-    inverted,
     shifted,
     size_of,
     slices,
 )
-from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.morphology import dilated
-from ebk_codec.imaging.polygons import NEARLY_RECTANGULAR, Polygon, corners, drawn, moved, pixel_matrix
+from ebk_codec.imaging.polygons import NEARLY_RECTANGULAR, Polygon, corners, drawn, moved, moved_back
+from ebk_codec.imaging.resampling import laid_on_page
+from ebk_codec.mesh import Mesh
 from ebk_codec.prepare.enhancement import enhanced
 from ebk_codec.prepare.model import PreparedPage
 from ebk_codec.prepare.planning.plan import Cut, Enhancement, PagePlan
@@ -47,11 +47,8 @@ def prepare_page(plan: PagePlan) -> PreparedPage:
     scan, plan, readable = _read(plan)
     metrics = plan.metrics or usual_type(plan.dpi * USUAL_TYPE_INCHES)
     cut = plan.cut
-    zones = tuple(Zone(zone.kind, moved(zone.points, inverted(cut.to_scan))) for zone in plan.zones)
+    zones = tuple(Zone(zone.kind, moved_back(zone.points, cut.to_scan)) for zone in plan.zones)
     pixels = _cleaned(scan, plan, metrics, zones) if plan.cleans_up else scan.pixels
-    source = Source(
-        plan.scan.name, plan.skew or 0.0, corners(cut.kept, cut.to_scan), plan.scan.index, plan.half, cut.to_scan
-    )
     untouched = scan.jpeg is not None and (pixels is scan.pixels or np.array_equal(pixels, scan.pixels))
     jpeg = scan.jpeg if untouched else None
     return PreparedPage(
@@ -59,7 +56,7 @@ def prepare_page(plan: PagePlan) -> PreparedPage:
         pixels,
         plan.dpi,
         metrics,
-        source,
+        _source(plan),
         scan.bilevel,
         jpeg,
         zones,
@@ -67,15 +64,30 @@ def prepare_page(plan: PagePlan) -> PreparedPage:
         _known(plan),
         cut.scope,
         readable,
+        cut.to_scan if isinstance(cut.to_scan, Mesh) else None,
+        cut.thumbs,
+    )
+
+
+def _source(plan: PagePlan) -> Source:
+    to_scan, kept = plan.cut.to_scan, plan.cut.kept
+    return Source(
+        plan.scan.name,
+        plan.skew or 0.0,
+        corners(kept, to_scan),
+        plan.scan.index,
+        plan.half,
+        to_scan.nearest_affine((0, 0, *plan.size)) if isinstance(to_scan, Mesh) else to_scan,
+        plan.turn,
+        dewarped=isinstance(to_scan, Mesh),
     )
 
 
 def _known(plan: PagePlan) -> Known:
     cut, enhancement = plan.cut, plan.enhancement
-    turn = math.degrees(math.atan2(cut.to_scan[1], cut.to_scan[0]))
     return Known(
         type_size=plan.skew is not None,
-        skew=None if plan.skew is None else plan.skew - turn,
+        skew=None if plan.skew is None else plan.skew - plan.undone,
         kind=plan.kind,
         outline=() if cut.printed is None else corners((0, 0, *cut.size), IDENTITY),
         pictures=enhancement.pictures if enhancement else (),
@@ -96,7 +108,8 @@ def _read(plan: PagePlan) -> tuple[Scan, PagePlan, bool]:
             problem = str(error)
     scan = placeholder_scan(plan.scan, problem, plan.size)
     flag = f"a placeholder stands in for this page: {problem}"
-    return scan, replace(plan, cut=Cut.whole(plan.size), skew=0.0, zones=(), flags=(flag,), cleans_up=False), False
+    plan = replace(plan, cut=Cut.whole(plan.size), skew=0.0, turn=0, undone=0.0, zones=(), cleans_up=False)
+    return scan, replace(plan, flags=(flag,)), False
 
 
 def _cleaned(scan: Scan, plan: PagePlan, metrics: TypeMetrics, zones: tuple[Zone, ...]) -> Pixels:
@@ -110,29 +123,17 @@ def _cleaned(scan: Scan, plan: PagePlan, metrics: TypeMetrics, zones: tuple[Zone
         window = intersection(grown(shown, round(metrics.height), cut.size), cut.kept)
         # Sharpening gives large type back what the cheaper filter takes from it.
         smooth = scan.bilevel or (enhancement is not None and not enhancement.pictures and metrics.height >= LARGE_TYPE)
-        pixels = _resampled(scan, cut, window, cv2.INTER_LINEAR if smooth else cv2.INTER_CUBIC)
+        pixels = laid_on_page(scan.pixels, cut.to_scan, window, 1, cv2.INTER_LINEAR if smooth else cv2.INTER_CUBIC)
         if enhancement and not scan.bilevel:
             pixels = _enhanced(pixels, window, plan, enhancement, metrics, zones)
         page[slices(shown)] = pixels[slices(shifted(shown, -window[0], -window[1]))]
         if cut.outline:
             _erase(page, ~dilated(drawn([cut.outline], cut.size), 3) | drawn(cut.dirt, cut.size), blank)
+    if cut.thumbs:
+        _erase(page, drawn(cut.thumbs, cut.size) & ~drawn((zone.points for zone in zones), cut.size), blank)
     if any(zone.kind == "background" for zone in zones):
         _erase(page, _zoned(zones, ("background",), (0, 0, *cut.size), 1), blank)
     return page
-
-
-def _resampled(scan: Scan, cut: Cut, window: Box, interpolation: int) -> Pixels:
-    """By back transformation: each pixel of the page is looked up on the scan, once."""
-    a, b, c, d, e, f = cut.to_scan
-    c, f = c + a * window[0] + b * window[1], f + d * window[0] + e * window[1]
-    on_scan = shifted((0, 0, *box_size(window)), round(c), round(f))
-    if b == 0 and intersection(on_scan, (0, 0, *size_of(scan.pixels))) == on_scan:
-        return scan.pixels[slices(on_scan)]
-    flags = cv2.WARP_INVERSE_MAP | interpolation
-    matrix = pixel_matrix((a, b, c, d, e, f))
-    return as_pixels(
-        cv2.warpAffine(scan.pixels, matrix, box_size(window), flags=flags, borderMode=cv2.BORDER_REPLICATE)
-    )
 
 
 def _enhanced(

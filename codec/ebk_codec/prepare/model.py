@@ -8,6 +8,7 @@ from ebk_codec.container.entries import Source
 from ebk_codec.corrections.model import Zone
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.polygons import Polygon
+from ebk_codec.mesh import Mesh
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class PreparedPage:
     scope: Polygon = ()
     # False for a placeholder.
     readable: bool = True
+    mesh: Mesh | None = None
+    # In page pixels, what held the page down and was erased.
+    thumbs: tuple[Polygon, ...] = ()
 
     def analysed(self) -> PageAnalysis:
         return analyse_page(self.pixels, self.expected_type, bilevel=self.bilevel, known=self.known)

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ebk_codec.geometry import Box, box_size, shifted, transformed, union
+from ebk_codec.geometry import Box, box_size, composed, shifted, union
 from ebk_codec.imaging.polygons import Polygon, moved
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
+from ebk_codec.mesh import Mesh
 from ebk_codec.prepare.planning.plan import PagePlan
 
 
@@ -24,17 +25,17 @@ def widened(plan: PagePlan, boxes: Sequence[Box], margin: int) -> PagePlan:
     def placed(polygon: Polygon) -> Polygon:
         return moved(polygon, (1, 0, -left, 0, 1, -top))
 
-    a, b, _, d, e, _ = cut.to_scan
-    c, f = transformed((left, top), cut.to_scan)
+    old = cut.to_scan
     cut = replace(
         cut,
         size=size,
-        to_scan=(a, b, c, d, e, f),
+        to_scan=old.from_corner(left, top) if isinstance(old, Mesh) else composed(old, (1, 0, left, 0, 1, top)),
         kept=shifted(union([cut.kept, wanted]), -left, -top),
         outline=placed(cut.outline),
         printed=cut.printed and shifted(cut.printed, -left, -top),
         dirt=tuple(map(placed, cut.dirt)),
         scope=placed(cut.scope),
+        thumbs=tuple(map(placed, cut.thumbs)),
     )
     enhancement = plan.enhancement and replace(
         plan.enhancement, paper=placed(plan.enhancement.paper), pictures=tuple(map(placed, plan.enhancement.pictures))

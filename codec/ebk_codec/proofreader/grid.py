@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import IDENTITY, Affine, Box, Pixels, Size, box_size, intersection, shifted, size_of, slices
+from ebk_codec.geometry import IDENTITY, Box, Pixels, Size, box_size, shifted, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels, gaussian, luma, shortfall, shrunk
 from ebk_codec.imaging.morphology import morphed, runs
-from ebk_codec.imaging.polygons import Polygon, corners, drawn, drawn_in_layers, moved, pixel_matrix
+from ebk_codec.imaging.polygons import Polygon, corners, drawn, drawn_in_layers, moved
 
 MEASURED_ROWS = 200
 # As fractions of the page's mean side: the widest stroke that is measured, and the range that is believed.
@@ -119,15 +119,3 @@ def stroke_width(grey: Pixels, page: Size) -> float:
     widths = np.sort(np.repeat(ends - starts, np.minimum(ends - starts, DUST)))
     usual = float(widths[len(widths) // 4 : len(widths) * 3 // 5 + 1].mean()) if len(widths) else math.inf
     return min(max(usual, THINNEST, STROKE_WIDTHS[0] * side), max(SMALL_PAGE_STROKE, STROKE_WIDTHS[1] * side))
-
-
-def laid_on_page(scan: Pixels, to_scan: Affine, box: Box, unit: int = 1) -> Pixels:
-    """What the scan has at a box of the page, both in squares of `unit` pixels. Its edges are drawn out."""
-    a, b, c, d, e, f = to_scan
-    c, f = (c + a * box[0] + b * box[1]) / unit, (f + d * box[0] + e * box[1]) / unit
-    width, height = (side // unit for side in box_size(box))
-    on_scan = shifted((0, 0, width, height), round(c), round(f))
-    if (a, b, d, e, c, f) == (1, 0, 0, 1, *on_scan[:2]) and intersection(on_scan, (0, 0, *size_of(scan))) == on_scan:
-        return scan[slices(on_scan)]
-    flags, matrix = cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR, pixel_matrix((a, b, c, d, e, f))
-    return as_pixels(cv2.warpAffine(scan, matrix, (width, height), flags=flags, borderMode=cv2.BORDER_REPLICATE))

@@ -6,14 +6,16 @@ import cv2
 import numpy as np
 
 from ebk_codec.container.records import PageRecord
-from ebk_codec.geometry import Pixels, intersection, inverted, size_of, union
+from ebk_codec.geometry import Pixels, intersection, size_of, union
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk
 from ebk_codec.imaging.boxes import as_box, quantile
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
-from ebk_codec.imaging.polygons import corners, levelled_extent, moved, overlap, widened
+from ebk_codec.imaging.polygons import as_polygon, corners, levelled_extent, moved_back, overlap, widened
+from ebk_codec.imaging.resampling import laid_on_page
+from ebk_codec.mesh import on_page
 from ebk_codec.proofreader.areas import Ground
 from ebk_codec.proofreader.faded import are_faded
-from ebk_codec.proofreader.grid import PAPER, Grid, grey_of, laid_on_page, stroke_width
+from ebk_codec.proofreader.grid import PAPER, Grid, grey_of, stroke_width
 from ebk_codec.proofreader.hues import coloured_marks, colourfulness
 from ebk_codec.proofreader.leaf import columns_of, find_leaf, rows_of
 from ebk_codec.proofreader.marks import STRONG, Crests, Relief
@@ -68,7 +70,7 @@ class Original:
 
     def __init__(self, scan: Pixels, record: PageRecord) -> None:
         """Of the `record`, only the page's size and place count, and what was left out of it on purpose."""
-        self.scan, self.to_scan = scan, record.source.to_scan
+        self.scan, self.to_scan = scan, record.to_scan
         self.bilevel = bool(np.isin(scan[::5, ::5], (0, 255)).all())
         own = self._lay_on_page(record)
         grid = self.grid
@@ -106,16 +108,16 @@ class Original:
 
     def _lay_on_page(self, record: PageRecord) -> Mask:
         """Returns the page's own part of the scan."""
-        to_page, (width, height) = inverted(self.to_scan), record.size
-        whole = corners((0, 0, *size_of(self.scan)), to_page)
+        width, height = record.size
+        whole = moved_back(corners((0, 0, *size_of(self.scan))), self.to_scan)
         scope, grey = record.scope or whole, grey_of(self.scan)
-        stroke = stroke_width(grey, record.size)
+        stroke = stroke_width(grey.T if record.source.turn % 180 else grey, record.size)
         around = overlap(widened(levelled_extent(scope, 0), BEYOND_CUT * stroke), levelled_extent(whole, 0))
         window = intersection(as_box(np.array(around)), (-width, -height, 2 * width, 2 * height))
         self.grid = grid = Grid.over(union([window, (0, 0, width, height)]), stroke)
         self.grey = laid_on_page(grey, self.to_scan, grid.window)
         self.cells = laid_on_page(shrunk(self.scan, grid.cell), self.to_scan, grid.window, grid.cell)
-        self.frame = grid.cells_in([moved(record.source.frame, to_page)])
+        self.frame = grid.cells_in([as_polygon(on_page(record.source.frame, self.to_scan))])
         on_scan = grid.cells_in([whole])
         # All of the scan that was not erased on purpose.
         self.owed = ~dilated(~on_scan, 3) & ~dilated(grid.cells_in_layers(record.erased), 5)

@@ -33,7 +33,7 @@ def lost_paler_marks(scan: Ground, page: Ground, among: Mask) -> Mask:
     shown = morphed(ridge_heights(~drawn, REACH), cv2.MORPH_DILATE, 3)
     lost = among & (np.minimum(rises, cv2.subtract(cells, paper)) >= least) & (shown < rises / 2)
     marks = Components(closed(lost, 3))
-    return lost & marks.mask(marks.overlap(lost) >= LEAST_CELLS)
+    return np.asarray(lost & marks.mask(marks.overlap(lost) >= LEAST_CELLS))
 
 
 def _channel(pixels: Pixels, channel: int) -> Pixels:

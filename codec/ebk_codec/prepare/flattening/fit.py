@@ -1,125 +1,106 @@
 """Fits a surface to one page of a scan, and keeps it only if it makes crooked lines straight."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.cells import steps_in
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.skew import Skew
-from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import Mask, as_pixels
-from ebk_codec.imaging.morphology import dilated, resized
-from ebk_codec.imaging.polygons import Polygon, drawn
-from ebk_codec.imaging.resampling import laid_on_page
+from ebk_codec.imaging.boxes import as_box
+from ebk_codec.imaging.polygons import Polygon, Quad, corners, subdivided
 from ebk_codec.mesh import Mesh, Points
 from ebk_codec.prepare.flattening.surface import TOLERANCES, Surface, fitted, plane
-from ebk_codec.prepare.flattening.traces import EDGE_ERROR, LETTER, RULE_ERROR, Trace, trace_rules, trace_type
+from ebk_codec.prepare.flattening.traces import SPACING, Trace
+from ebk_codec.prepare.flattening.witnesses import Witnesses
 
-# Lengths are in letters.
-RULE_LENGTH = 8
-# A page needs lines and rules of this length in all.
+# Lengths are in letters. A page needs this length of lines and rules in all, spread over this much each way.
 LEAST_EVIDENCE = 250
-# A page is flat if its lines are less crooked than this, and its margins than the second.
-FLAT = (0.45, 1.5)
+LEAST_SPREAD = 14
+# A page is flat if its lines of type are less crooked than this, and what crosses them less than the second.
+FLAT = (0.5, 1.5)
 # A fit leaves at most this fraction of that.
-STRAIGHTER = 0.6
+STRAIGHTER = 0.5
 CROOKED_QUANTILE = 0.75
-EDGE_GAIN = 6
-ROUNDS = 3
+# The points of a trace are averaged so many at a time, since capitals and descenders make them jitter.
+CALM = 5
+# Lines that were lost at the binding are found once the page is nearly flat.
+RETRACINGS = 2
+# The paper at this quantile of nearness keeps its scale. The nearest would lose detail if the mean did.
+FULL_SCALE = 0.7
+# How far beyond its lines a page may reach, as a fraction of their extent.
+BEYOND_LINES = 1.0
+NODES = (41, 13)
 
 
 @dataclass(frozen=True)
 class Flattening:
-    surface: Surface
-    # How crooked the lines were, and are, in letters.
-    before: float
-    after: float
+    # From the flat page, whose part of the scan begins at (0, 0), to the scan.
+    mesh: Mesh
+    size: tuple[int, int]
 
 
-class _Witnesses:
-    """The images that are traced, at one scale for all type."""
-
-    def __init__(self, analysis: PageAnalysis, letters: Mask, leaf: Polygon, skew: Skew, letter: float) -> None:
-        self.analysis, self.leaf, self.skew, self.letter = analysis, leaf, skew, letter
-        self.size = tuple(max(1, round(side * LETTER / letter)) for side in analysis.size)
-        self.scale = np.divide(self.size, analysis.size)
-        self.on_leaf = drawn([leaf], self.size, LETTER / letter)
-        self.letters = self._small(analysis.components.painted(letters) * np.uint8(255)) * self.on_leaf
-        self.rules = (analysis.components.longer > RULE_LENGTH * letter) & ~letters
-
-    def of_type(self, surface: Surface) -> tuple[list[Trace], list[Trace]]:
-        view, back = self._view(surface)
-        lines, margins = trace_type(view(self.letters), vertical=self.skew.vertical)
-        return back(lines), back(margins)
-
-    def of_rules(self, surface: Surface) -> list[Trace]:
-        view, back = self._view(surface)
-        return back(trace_rules(view(self._rules), RULE_ERROR)) if self.rules.any() else []
-
-    def of_edges(self, surface: Surface) -> list[Trace]:
-        view, back = self._view(surface)
-        return back(trace_rules(view(self._edges), EDGE_ERROR))
-
-    @cached_property
-    def _rules(self) -> Pixels:
-        rules = self._small(self.analysis.components.painted(self.rules) * np.uint8(255))
-        return as_pixels(cv2.add(rules, rules) * ~dilated(~self.on_leaf, 2 * LETTER))
-
-    @cached_property
-    def _edges(self) -> Pixels:
-        cells = self.analysis.cells
-        steps = cv2.convertScaleAbs(cv2.sqrt(steps_in(cells.closed).astype(np.float32)), alpha=16)
-        scale = self.scale * cells.side
-        matrix = np.array([[scale[0], 0, (scale[0] - 1) / 2], [0, scale[1], (scale[1] - 1) / 2]])
-        return as_pixels(cv2.warpAffine(steps, matrix, self.size) * dilated(self.on_leaf, 6 * LETTER))
-
-    def _small(self, image: Pixels) -> Pixels:
-        return as_pixels(cv2.resize(image, self.size, interpolation=cv2.INTER_AREA))
-
-    def _view(self, surface: Surface) -> tuple[Callable[[Pixels], Pixels], Callable[[list[Trace]], list[Trace]]]:
-        """What flattens an image, and what takes traces back from it to the scan."""
-        unit = self.letter / LETTER
-        flat = surface.flat(np.array(self.leaf)) / unit
-        box = (*(flat.min(axis=0) - 4 * LETTER).astype(int).tolist(), *(flat.max(axis=0) + 4 * LETTER).astype(int).tolist())
-        mesh = Mesh.sampled(lambda points: surface.photographed(points * unit) * self.scale, box, 21, 7)
-
-        def back(traces: list[Trace]) -> list[Trace]:
-            if not traces:
-                return []
-            points = mesh.to_scan(np.concatenate([each.points for each in traces]) + box[:2]) / self.scale
-            parts = np.split(points, np.cumsum([len(each.points) for each in traces])[:-1])
-            return [replace(each, points=part) for each, part in zip(traces, parts, strict=True)]
-
-        # A blank rim, or the image's edge would be drawn out into lines.
-        return lambda image: laid_on_page(cv2.rectangle(image.copy(), (0, 0), np.subtract(self.size, 1), 0), mesh, box), back
-
-
-def flatten(analysis, letters, leaf, skew, letter, debug=None):
-    witnesses = _Witnesses(analysis, letters, leaf, skew, letter)
+def flatten(
+    analysis: PageAnalysis, scale: int, leaf: Polygon, region: Polygon, skew: Skew, *, insist: bool = False
+) -> Flattening | None:
+    """The analysis is of a scan reduced by `scale`; the page has the `region` of it. None if it is best left alone."""
+    letter = analysis.letters.size
+    witnesses = Witnesses(analysis, tuple((x / scale, y / scale) for x, y in leaf), vertical=skew.vertical)
     level = surface = plane(analysis.size, skew.angle)
-    for number in range(ROUNDS):
+    lines, margins = witnesses.of_type(level)
+    traces = lines + margins + witnesses.of_rules(level)
+    if not lines or not (insist or max(_crookedness(traces, level, letter, lines[0].down)) > 1):
+        return None
+    surface = fitted(level, traces, letter, TOLERANCES)
+    for _ in range(RETRACINGS):
         lines, margins = witnesses.of_type(surface)
-        rules = witnesses.of_rules(surface)
-        traces = lines + margins + rules + (witnesses.of_edges(surface) if number else [])
-        if not lines: return None
-        if number==0: first = crookedness(lines, level, letter), crookedness(margins, level, letter)
-        surface = fitted(surface, traces, letter, TOLERANCES[2 * bool(number):])
-    if debug is not None: debug.update(traces=traces, first=first, before=(crookedness(lines, level, letter), crookedness(margins, level, letter)), after=(crookedness(lines, surface, letter), crookedness(margins, surface, letter)), length=sum(2*len(l.points) for l in lines))
-    return surface
+        traces = lines + margins + witnesses.of_rules(surface)
+        if not lines:
+            return None
+        surface = fitted(surface, traces + witnesses.of_edges(surface), letter, TOLERANCES[2:])
+    points = np.concatenate([each.points for each in traces])
+    if SPACING * len(points) < LEAST_EVIDENCE or np.ptp(surface.flat(points), axis=0).min() < LEAST_SPREAD * letter:
+        return None
+    before, after = (_crookedness(traces, each, letter, lines[0].down) for each in (level, surface))
+    is_better = max(before) > 1 and max(after) < STRAIGHTER * max(before) and after[0] < before[0] + STRAIGHTER / 2
+    return _flattening(surface, points, subdivided(region) / scale, scale) if is_better or insist else None
 
 
-def crookedness(traces: Sequence[Trace], surface: Surface, letter: float) -> float:
-    """How far the worse of these lines rise and fall once flattened, in letters, with their jitter smoothed away."""
-    if not traces:
-        return 0.0
-    counts = np.array([len(each.points) for each in traces])
+def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
+    """The page whose corners are these points of the scan."""
+    points = flattening.mesh.to_page(np.array(leaf, np.float64)) if flattening else np.array(leaf, np.float64)
+    top, right, bottom, left = np.hypot(*(np.roll(points, -1, axis=0) - points).T)
+    size = max(1, round((top + bottom) / 2)), max(1, round((left + right) / 2))
+    matrix = cv2.getPerspectiveTransform(np.array(corners((0, 0, *size)), np.float32), points.astype(np.float32))
+
+    def to_scan(page: Points) -> Points:
+        slanted = np.asarray(cv2.perspectiveTransform(page[None], matrix)[0], np.float64)
+        return flattening.mesh.to_scan(slanted) if flattening else slanted
+
+    return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
+
+
+def _flattening(surface: Surface, points: Points, region: Points, scale: int) -> Flattening:
+    zoom = scale * float(np.quantile(surface.nearness(surface.seen(points)[0]), FULL_SCALE))
+    traced, whole = surface.flat(points) * zoom, surface.flat(region) * zoom
+    reach = BEYOND_LINES * np.ptp(traced, axis=0).max()
+    least = np.maximum(whole.min(axis=0), traced.min(axis=0) - reach)
+    box = as_box(np.concatenate([least, np.minimum(whole.max(axis=0), traced.max(axis=0) + reach)]))
+    mesh = Mesh.sampled(lambda flat: surface.photographed(flat / zoom) * scale, box, *NODES)
+    return Flattening(mesh.from_corner(*box[:2]), (box[2] - box[0], box[3] - box[1]))
+
+
+def _crookedness(traces: Sequence[Trace], surface: Surface, letter: float, vertical: bool) -> tuple[float, float]:
+    """How far the worse of the lines stray on this surface, along the type and across it. 1 is as much as is FLAT."""
+    counts, downs = np.array([(len(each.points), each.down) for each in traces]).T
     parts = np.split(surface.flat(np.concatenate([each.points for each in traces])), counts.cumsum()[:-1])
-    ranges = []
-    for trace, points in zip(traces, parts, strict=True):
-        window = min(5, len(points) // 2)
-        ranges.append(np.ptp(np.convolve(points[:, int(not trace.down)], np.ones(window) / window, "valid")))
-    return float(np.quantile(ranges, CROOKED_QUANTILE, weights=counts, method="inverted_cdf")) / letter
+    ranges = np.zeros(len(traces))
+    for at, (points, down) in enumerate(zip(parts, downs, strict=True)):
+        window = min(CALM, len(points) // 2)
+        ranges[at] = np.ptp(np.convolve(points[:, 1 - down], np.ones(window) / window, "valid")) / letter
+    along, across = (
+        float(np.quantile(np.repeat(ranges[chosen], counts[chosen]), CROOKED_QUANTILE)) if chosen.any() else 0.0
+        for chosen in (downs == vertical, downs != vertical)
+    )
+    return along / FLAT[0], across / FLAT[1]

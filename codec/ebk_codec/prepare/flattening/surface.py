@@ -54,7 +54,7 @@ class Surface:
     def flat(self, points: Points) -> Points:
         s, t = self.seen(points)
         across = np.interp(s + self.field(s, t, SWAY) @ self.numbers[_SWAY], TABLE, self._lengths)
-        return np.stack([across, self.down(s, t)], axis=1) * self.focal_length
+        return np.asarray(np.stack([across, self.down(s, t)], axis=1) * self.focal_length)
 
     def photographed(self, flat: Points) -> Points:
         across, down = flat.T / self.focal_length
@@ -86,7 +86,7 @@ class Surface:
     def field(self, s: Numbers, t: Numbers, nodes: tuple[int, int]) -> Numbers:
         """The weight of each of a field's nodes."""
         places = np.clip((np.stack([s, t], axis=1) - self.span[0]) / np.ptp(self.span, axis=0), -0.1, 1.1)
-        across, down = (spline_weights(place * (count - 1), count) for place, count in zip(places.T, nodes))
+        across, down = (spline_weights(place * (count - 1), count) for place, count in zip(places.T, nodes, strict=True))
         return np.asarray((across[:, :, None] * down[:, None]).reshape(len(s), -1))
 
     @cached_property
@@ -122,7 +122,7 @@ def fitted(start: Surface, traces: Sequence[Trace], letter: float, tolerances: S
     seen = np.stack(start.seen(points), axis=1)
     span = np.stack([seen.min(axis=0) - unit, seen.max(axis=0) + unit])
     numbers = start.numbers.copy()
-    numbers[_G] = start.nearness(np.linspace(*span[:, 0], KNOTS))
+    numbers[_G] = start.nearness(np.linspace(span[0, 0], span[1, 0], KNOTS))
     surface, (priors, usual) = Surface(start.size, numbers, span), _priors(unit)
 
     def from_the_mean(values: Numbers, weights: Numbers) -> Numbers:

@@ -10,60 +10,74 @@ from ebk_codec.analysis.type_size import steadied
 from ebk_codec.corrections.model import Corrections, ScanCorrection
 from ebk_codec.options import Options
 from ebk_codec.prepare.planning.batches import common_type, like_sizes
+from ebk_codec.prepare.planning.order import LEFTWARDS, reads_leftwards
 from ebk_codec.prepare.planning.pages import PageProposal, proposals_of, settle_proposals
 from ebk_codec.prepare.planning.plan import BookPlan, Cut, PagePlan
 from ebk_codec.prepare.planning.resolution import trusted_dpi
 from ebk_codec.prepare.planning.splits import decide_splits
-from ebk_codec.prepare.survey import ScanSurvey, survey_scan
+from ebk_codec.prepare.planning.turns import DOUBT, decide_turns
+from ebk_codec.prepare.survey import ScanSurvey, SurveyTask, survey_scan
+from ebk_codec.prepare.view import View
 from ebk_codec.scans.model import ScanSource
 
 __all__ = ["BookPlan", "PagePlan", "Run", "plan_book"]
 
 # An ordered map, which may work in parallel.
-Run = Callable[[Callable[[ScanSource], Any], Sequence[ScanSource]], Iterator[Any]]
+Run = Callable[[Callable[[SurveyTask], Any], Sequence[SurveyTask]], Iterator[Any]]
 
 # Without clean-up, this many of each batch of like scans are surveyed; the rest are measured as they are coded.
 SAMPLE = 5
 
 
 def plan_book(sources: Sequence[ScanSource], options: Options, corrections: Corrections, run: Run) -> BookPlan:
-    batches = _batches(sources)
-    surveys = _survey(sources, batches, options, corrections, run)
+    own = [corrections.get((source.name, source.index), ScanCorrection()) for source in sources]
+    surveys, doubts = _survey(sources, own, options, run)
+    sizes = [
+        View(source.size, surveys[at].turn if at in surveys else 0).upright_size for at, source in enumerate(sources)
+    ]
     plans: dict[int, PagePlan] = {}
     proposals: dict[int, list[PageProposal]] = {}
-    for number, batch in enumerate(batches):
-        own_corrections = [corrections.get((sources[at].name, sources[at].index), ScanCorrection()) for at in batch]
-        plans |= _as_scanned(batch, sources, surveys, own_corrections, options)
+    # Tags play no part in the batches, so that a wrong one changes nothing.
+    for number, batch in enumerate(like_sizes(sizes)):
+        plans |= _as_scanned(batch, sources, surveys, [own[index] for index in batch], options)
         if options.cleans_up:
             splits = decide_splits([surveys[index].gutter for index in batch])
             mostly_split = 2 * sum(splits) > len(splits)
-            for index, correction, split in zip(batch, own_corrections, splits, strict=True):
-                proposals[index] = proposals_of(plans[index], surveys[index], correction, number, split, mostly_split)
+            for index, split in zip(batch, splits, strict=True):
+                plan = replace(plans[index], flags=(DOUBT,) * (index in doubts))
+                proposals[index] = proposals_of(plan, surveys[index], own[index], number, split, mostly_split)
     in_order = [plans[index] for index in range(len(sources))]
     notes = () if options.dpi else _resolution_notes(in_order)
     if not options.cleans_up:
-        return BookPlan(tuple(in_order), notes)
-    pages = [proposal for index in range(len(sources)) for proposal in proposals[index][:: -1 if options.rtl else 1]]
-    return BookPlan(tuple(settle_proposals(pages, options)), notes)
-
-
-def _batches(sources: Sequence[ScanSource]) -> list[list[int]]:
-    """Scans of about one size. Tags play no part, so that a wrong one changes nothing."""
-    return like_sizes([source.size for source in sources])
+        return BookPlan(tuple(in_order), notes, options.rtl)
+    rtl = reads_leftwards([survey.stance for survey in surveys.values()], options)
+    pages = [proposal for index in range(len(sources)) for proposal in proposals[index][:: -1 if rtl else 1]]
+    return BookPlan(tuple(settle_proposals(pages, options)), notes + (LEFTWARDS,) * (rtl and not options.rtl), rtl)
 
 
 def _survey(
-    sources: Sequence[ScanSource], batches: list[list[int]], options: Options, corrections: Corrections, run: Run
-) -> dict[int, ScanSurvey]:
-    wanted = sorted(index for batch in batches for index in (batch if options.cleans_up else _sample(batch)))
+    sources: Sequence[ScanSource], corrections: Sequence[ScanCorrection], options: Options, run: Run
+) -> tuple[dict[int, ScanSurvey], set[int]]:
+    """Each scan in the turn that the book decides on; and the scans whose turn is in doubt."""
     # Only what the survey depends on, so that its results can be cached through a change of zones or quality.
-    geometry = {key: replace(each, zones=()) for key, each in corrections.items() if options.cleans_up}
-    survey = partial(
-        survey_scan,
-        options=Options(as_scanned=not options.cleans_up, split=options.split, skip_bad=options.skip_bad),
-        corrections={key: each for key, each in geometry.items() if each != ScanCorrection()},
-    )
-    return dict(zip(wanted, run(survey, [sources[index] for index in wanted]), strict=True))
+    needed = {name: getattr(options, name) for name in ("split", "deskew", "dewarp", "skip_bad")}
+    survey = partial(survey_scan, options=Options(as_scanned=not options.cleans_up, **needed))
+    sizes = [source.size for source in sources]
+    if not options.cleans_up:
+        sample = sorted(index for batch in like_sizes(sizes) for index in _sample(batch))
+        found = run(survey, [SurveyTask(sources[index], ScanCorrection(), 0) for index in sample])
+        return dict(zip(sample, found, strict=True)), set()
+    tasks = [
+        SurveyTask(source, replace(own, zones=()), options.turn_of(index) if own.turn is None else own.turn)
+        for index, (source, own) in enumerate(zip(sources, corrections, strict=True))
+    ]
+    surveys: dict[int, ScanSurvey] = dict(enumerate(run(survey, tasks)))
+    turns = decide_turns([each.stance for each in surveys.values()], sizes)
+    free = [index for index, task in enumerate(tasks) if task.turn is None and surveys[index].problem is None]
+    if again := [index for index in free if turns[index].degrees != surveys[index].turn]:
+        found = run(survey, [replace(tasks[index], turn=turns[index].degrees) for index in again])
+        surveys |= zip(again, found, strict=True)
+    return surveys, {index for index in free if turns[index].doubtful}
 
 
 def _sample(batch: list[int]) -> list[int]:

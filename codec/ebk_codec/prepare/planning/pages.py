@@ -9,14 +9,29 @@ from statistics import median
 from ebk_codec.analysis.page_map import NEGLIGIBLE_ANGLE
 from ebk_codec.analysis.skew import MAX_ANGLE, NO_LINES
 from ebk_codec.corrections.model import PageCorrection, ScanCorrection
-from ebk_codec.geometry import Box, Size, intersection, inverted
-from ebk_codec.imaging.polygons import Extent, Quad, around, levelled_extent, moved, overlap, turned_back, widened
+from ebk_codec.geometry import Affine, Box, Size, intersection, inverted
+from ebk_codec.imaging.polygons import (
+    Extent,
+    Quad,
+    around,
+    as_polygon,
+    as_quad,
+    levelled_extent,
+    moved,
+    overlap,
+    subdivided,
+    turned_back,
+    widened,
+)
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
+from ebk_codec.mesh import on_page
 from ebk_codec.options import Options
+from ebk_codec.prepare.page_survey import CLEAR_LINES, PageSurvey
 from ebk_codec.prepare.planning.page_size import Sitting, place_pages
 from ebk_codec.prepare.planning.plan import Cut, Enhancement, Half, PagePlan
 from ebk_codec.prepare.planning.resolution import USUAL_TYPE_INCHES
-from ebk_codec.prepare.survey import CLEAR_LINES, PageSurvey, ScanSurvey
+from ebk_codec.prepare.survey import ScanSurvey
+from ebk_codec.prepare.view import View
 
 # Degrees. Resampling blurs, and makes greys of a bilevel scan, so there a larger angle is left as it is.
 NEGLIGIBLE_BILEVEL_ANGLE = 0.2
@@ -47,6 +62,13 @@ class PageProposal:
     split_by_hand: bool = False
 
     @property
+    def crop(self) -> Quad | None:
+        """What the user keeps, in the page's view."""
+        crop = self.correction.corners or self.correction.crop
+        mesh = self.survey and self.survey.view.mesh
+        return as_quad(as_polygon(on_page(crop, mesh))) if crop and mesh else crop
+
+    @property
     def type_height(self) -> float:
         if self.plan.metrics:
             return self.plan.metrics.height
@@ -57,17 +79,21 @@ def proposals_of(
     plan: PagePlan, survey: ScanSurvey, correction: ScanCorrection, batch: int, split: bool, mostly_split: bool
 ) -> list[PageProposal]:
     """The scan's pages, from left to right."""
-    plan = replace(plan, cleans_up=True)
+    plan = replace(plan, cleans_up=True, turn=survey.turn)
+    correction = View(plan.scan.size, survey.turn).stood_up(correction)
     gutter = survey.gutter
     if not split or survey.halves is None or gutter is None:
         if gutter is not None and (gutter.verdict == "likely" or mostly_split):
-            plan = replace(plan, flags=("may be a double page, but was kept whole",))
+            plan = replace(plan, flags=(*plan.flags, "may be a double page, but was kept whole"))
         return [PageProposal(plan, survey.whole, correction.whole, 2 * batch, survey.bilevel)]
     if gutter.verdict == "possible":
-        plan = replace(plan, flags=("was split like the other scans, though no gutter shows",))
+        plan = replace(plan, flags=(*plan.flags, "was split like the other scans, though no gutter shows"))
+    by_hand = correction.split is not None or correction.fold is not None
     sides: tuple[tuple[Half, PageCorrection], ...] = (("left", correction.left), ("right", correction.right))
     return [
-        PageProposal(replace(plan, half=half), page, own, 2 * batch + 1, survey.bilevel, correction.split is not None)
+        PageProposal(
+            replace(plan, half=half), page, own, 2 * batch + 1, survey.bilevel, gutter.verdict == "told" and by_hand
+        )
         for (half, own), page in zip(sides, survey.halves, strict=True)
     ]
 
@@ -89,17 +115,26 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
 
     plans = [proposal.plan for proposal in proposals]
     for (index, (proposal, survey)), page in zip(readable.items(), place_pages(list(sittings.values())), strict=True):
-        cut = _cut(proposal, survey, sittings[index], page, angles[index], options)
-        scope = moved(survey.region, inverted(cut.to_scan)) if proposal.plan.half else ()
-        cut = replace(cut, scope=scope, by_hand=proposal.correction.crop is not None or proposal.split_by_hand)
+        size, to_view = (int(page[2] - page[0]), int(page[3] - page[1])), turned_back(angles[index], page[:2])
+        if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
+            plans[index] = replace(proposal.plan, turn=0, skew=survey.skew.angle)
+            continue
+        to_page = inverted(to_view)
+        cut = replace(
+            _cut(proposal, survey, sittings[index], page, to_page),
+            to_scan=survey.view.page_to_scan(to_view, size),
+            scope=moved(survey.scope, to_page) if proposal.plan.half else (),
+            by_hand=proposal.crop is not None or proposal.split_by_hand,
+        )
         enhances = options.enhance and survey.look.kind != "cover"
         plans[index] = replace(
             proposal.plan,
             cut=cut,
             skew=survey.skew.angle,
+            undone=survey.skew.angle if survey.view.mesh else angles[index],
             kind=survey.look.kind,
             paper=survey.look.paper,
-            enhancement=_enhancement(survey, cut, usual_inks.get(proposal.batch)) if enhances else None,
+            enhancement=_enhancement(survey, to_page, usual_inks.get(proposal.batch)) if enhances else None,
             flags=proposal.plan.flags + _flags(proposal, survey, options),
         )
     return plans
@@ -118,12 +153,15 @@ def _usual(
 
 def _as_cover(survey: PageSurvey, correction: PageCorrection) -> PageSurvey:
     whole, skew = survey.region, NO_LINES if correction == PageCorrection() else survey.skew
-    return PageSurvey(whole, skew, whole, whole, replace(survey.look, kind="cover"), content=whole)
+    look = replace(survey.look, kind="cover")
+    return PageSurvey(survey.view, whole, survey.scope, skew, whole, whole, look, content=whole)
 
 
 def _angle(proposal: PageProposal, survey: PageSurvey, options: Options) -> float:
     """The turn to undo."""
     skew = survey.skew
+    if survey.view.mesh:
+        return 0.0
     if proposal.correction.skew is not None or proposal.correction.crop is not None:
         return skew.angle
     if survey.look.kind == "plate" and skew.prominence < CLEAR_LINES:
@@ -137,7 +175,7 @@ def _angle(proposal: PageProposal, survey: PageSurvey, options: Options) -> floa
 def _sitting(proposal: PageProposal, survey: PageSurvey, angle: float, index: int, options: Options) -> Sitting:
     region, half = levelled_extent(survey.region, angle), proposal.plan.half
     zones = [
-        overlap(levelled_extent(zone.points, angle), region)
+        overlap(levelled_extent(survey.view.seen(as_polygon(subdivided(zone.points))), angle), region)
         for zone in proposal.plan.zones
         if zone.kind != "background"
     ]
@@ -145,8 +183,8 @@ def _sitting(proposal: PageProposal, survey: PageSurvey, angle: float, index: in
     if survey.content:
         wanted.append(overlap(levelled_extent(survey.content, angle), region))
     content = around(*wanted) if wanted else None
-    if proposal.correction.crop is not None:
-        leaf = overlap(levelled_extent(proposal.correction.crop, angle), widened(region, max(proposal.plan.size)))
+    if proposal.crop is not None:
+        leaf = overlap(levelled_extent(proposal.crop, angle), widened(region, max(proposal.plan.size)))
     else:
         leaf = overlap(levelled_extent(survey.leaf, angle), region) if options.crop else region
         leaf = around(
@@ -160,7 +198,7 @@ def _sitting(proposal: PageProposal, survey: PageSurvey, angle: float, index: in
         batch=proposal.batch,
         bound_left=half == "right" if half else index % 2 == 0,
         trimmed=any(abs(own - whole) > proposal.type_height for own, whole in zip(leaf, region, strict=True)),
-        own_size=proposal.correction.crop is not None or not options.crop or survey.look.kind == "cover",
+        own_size=proposal.crop is not None or not options.crop or survey.look.kind == "cover",
     )
 
 
@@ -177,26 +215,20 @@ def _out_to_the_fold(leaf: Extent, region: Quad, angle: float, half: Half | None
     return left, top, right, bottom
 
 
-def _cut(
-    proposal: PageProposal, survey: PageSurvey, sitting: Sitting, page: Extent, angle: float, options: Options
-) -> Cut:
+def _cut(proposal: PageProposal, survey: PageSurvey, sitting: Sitting, page: Extent, to_page: Affine) -> Cut:
     size = int(page[2] - page[0]), int(page[3] - page[1])
-    if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
-        return Cut.whole(proposal.plan.size)
-    to_scan = turned_back(angle, page[:2])
-    to_page = inverted(to_scan)
-    kept = _on_page(sitting.leaf, page, size)
-    if proposal.correction.crop is not None:
-        return Cut(size, to_scan, kept)
+    cut = replace(Cut.whole(size), kept=_on_page(sitting.leaf, page, size))
+    if proposal.crop is not None:
+        return cut
     if sitting.own_size:
-        return Cut(size, to_scan, kept, moved(survey.region, to_page))
+        return replace(cut, outline=moved(survey.scope, to_page))
     margin = PRINTED_MARGIN * proposal.type_height
     printed = _on_page(widened(sitting.content, margin), page, size) if sitting.content else (0, 0, 0, 0)
     if any(zone.kind != "background" for zone in proposal.plan.zones):
         # Zones may claim what was taken for the surround.
-        return Cut(size, to_scan, kept, moved(survey.region, to_page), printed)
+        return replace(cut, outline=moved(survey.scope, to_page), printed=printed)
     dirt = tuple(moved(stroke, to_page) for stroke in survey.dirt)
-    return Cut(size, to_scan, kept, moved(survey.outline, to_page), printed, dirt)
+    return replace(cut, outline=moved(survey.outline, to_page), printed=printed, dirt=dirt)
 
 
 def _on_page(extent: Extent, page: Extent, size: Size) -> Box:
@@ -204,24 +236,20 @@ def _on_page(extent: Extent, page: Extent, size: Size) -> Box:
     return intersection((left, top, right, bottom), (0, 0, *size))
 
 
-def _enhancement(survey: PageSurvey, cut: Cut, usual_ink: float | None) -> Enhancement:
+def _enhancement(survey: PageSurvey, to_page: Affine, usual_ink: float | None) -> Enhancement:
     """Like pages share one black, so that a page of pencil notes or show-through is not made bold."""
     own = survey.ink
     if usual_ink is None:
         black = own if own is not None and survey.look.running_text else min(own or 0.0, PALEST_BLACK / 2)
     else:
         black = own if own is not None and own < usual_ink - OTHER_INK else usual_ink
-    pictures = tuple(moved(picture, inverted(cut.to_scan)) for picture in survey.pictures)
-    return Enhancement(
-        round(min(black, PALEST_BLACK), 3),
-        moved(survey.outline, inverted(cut.to_scan)),
-        pictures,
-    )
+    pictures = tuple(moved(picture, to_page) for picture in survey.pictures)
+    return Enhancement(round(min(black, PALEST_BLACK), 3), moved(survey.outline, to_page), pictures)
 
 
 def _flags(proposal: PageProposal, survey: PageSurvey, options: Options) -> tuple[str, ...]:
     flags = []
-    if survey.doubtful_strip and options.crop and proposal.correction.crop is None:
+    if survey.doubtful_strip and options.crop and proposal.crop is None:
         flags.append("a strip of text at the scan's edge was taken for the facing page and removed")
     if options.deskew and proposal.correction == PageCorrection() and abs(survey.skew.angle) > MAX_ANGLE - 4:
         flags.append(f"was turned by {abs(survey.skew.angle):.0f} degrees, which is unusually far")

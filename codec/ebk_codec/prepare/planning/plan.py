@@ -6,8 +6,9 @@ from typing import Literal
 from ebk_codec.analysis.page_kind import Kind
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.corrections.model import Zone
-from ebk_codec.geometry import IDENTITY, Affine, Box, Colour, Size
+from ebk_codec.geometry import IDENTITY, Box, Colour, Size
 from ebk_codec.imaging.polygons import Polygon
+from ebk_codec.mesh import ScanMap
 from ebk_codec.scans.model import ScanSource
 
 Half = Literal["left", "right"]
@@ -18,7 +19,7 @@ class Cut:
     """Where a page lies on its scan. Boxes and points are in page pixels."""
 
     size: Size
-    to_scan: Affine
+    to_scan: ScanMap
     # The part of the page that comes from the scan, as a box and more exactly. The rest is blank paper.
     kept: Box
     outline: Polygon = ()
@@ -30,6 +31,8 @@ class Cut:
     scope: Polygon = ()
     # The user has set the crop, or the split, so the proofreader may not widen it.
     by_hand: bool = False
+    # What held the page down, to be erased.
+    thumbs: tuple[Polygon, ...] = ()
 
     @classmethod
     def whole(cls, size: Size) -> "Cut":
@@ -62,6 +65,9 @@ class PagePlan:
     flags: tuple[str, ...] = ()
     cleans_up: bool = False
     skip_bad: bool = False
+    # Degrees: the turn clockwise that stands the scan up, and how much of the skew is undone.
+    turn: int = 0
+    undone: float = 0.0
 
     @property
     def size(self) -> Size:
@@ -73,3 +79,5 @@ class BookPlan:
     pages: tuple[PagePlan, ...]
     # For the user, such as which resolution was assumed.
     notes: tuple[str, ...] = ()
+    # It is read from right to left.
+    rtl: bool = False

@@ -11,7 +11,8 @@ import numpy as np
 
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
-from ebk_codec.geometry import Box, Pixels, Point, area, box_size, intersection, inverted, slices, transformed, union
+from ebk_codec.geometry import Box, Pixels, Point, area, box_size, intersection, slices, union
+from ebk_codec.mesh import on_page
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase
 from ebk_codec.text.given.dividing import divided
 
@@ -28,8 +29,7 @@ class Placer:
 
     def to_page(self, points: Sequence[Point]) -> list[Point]:
         """The one way from the scan to the page."""
-        matrix = inverted(self.record.source.to_scan)
-        return [transformed(point, matrix) for point in points]
+        return [(x, y) for x, y in on_page(points, self.record.to_scan).tolist()]
 
     def words(self, text: GivenText) -> tuple[Word, ...]:
         """Those whose middle lies on the part of the scan that the page shows."""

@@ -1,0 +1,37 @@
+"""A small convolutional network that tells from a patch of type how it stands and which way it runs.
+
+`scripts/orientation` sets the type that it learns from, and trains it.
+"""
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ebk_codec.imaging.arrays import Floats, as_floats
+
+# In pixels: the side of a patch, and the size of the letters in it.
+PATCH, LETTER = 48, 9
+STRIDES = (2, 2, 1, 2, 1)
+
+
+def classify(patches: Floats) -> Floats:
+    """Ink is 1 and paper 0. For each patch, how likely each direction is with each number of quarter turns to go.
+
+    What is missing from a sum of 1 is the chance that the patch has no type.
+    """
+    weights, values = _weights(), patches[..., None]
+    for layer, stride in enumerate(STRIDES):
+        kernel = weights[f"kernel{layer}"]
+        windows = sliding_window_view(values, kernel.shape[:2], (1, 2))[:, ::stride, ::stride]
+        values = np.maximum(np.tensordot(np.moveaxis(windows, 3, 5), kernel, 3) + weights[f"biases{layer}"], 0)
+    scores = values.mean(axis=(1, 2)) @ weights["classes"] + weights["class_biases"]
+    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+    return as_floats(odds / odds.sum(axis=1, keepdims=True))[:, :-1].reshape(len(patches), -1, 4)
+
+
+@cache
+def _weights() -> dict[str, Floats]:
+    with files(__package__).joinpath("weights.npz").open("rb") as file:
+        return {name: as_floats(array) for name, array in np.load(file).items()}

@@ -1,0 +1,74 @@
+"""What one scan's own type says of the turn that it needs, and of the direction in which it is read."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ebk_codec.analysis.page import PageAnalysis
+from ebk_codec.imaging.arrays import Floats, as_floats
+from ebk_codec.prepare.upright.network import LETTER, PATCH, classify
+
+# Patches are looked at so many at a time, until the answer is plain.
+HANDFUL, HANDFULS = 16, 6
+# A turn is sure with the votes of so many patches, and so many times the votes of any other.
+SURE = (5.0, 3.0)
+PLAIN = (10.0, 8.0)
+# It is likely with these.
+LIKELY = (2.0, 1.8)
+GOLDEN_RATIO = (5**0.5 - 1) / 2
+RIGHTWARDS = 0
+
+
+@dataclass(frozen=True)
+class Stance:
+    """Each patch of type has one vote, which it divides as it is unsure."""
+
+    # For 0, 90, 180 and 270 degrees clockwise.
+    votes: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    # Those of the votes for the best turn that come from Arabic, Hebrew or vertical type, whose books open leftwards.
+    leftwards: float = 0.0
+
+    @property
+    def turn(self) -> int:
+        return 90 * self.votes.index(max(self.votes))
+
+    @property
+    def is_sure(self) -> bool:
+        return self.leads_by(*SURE)
+
+    @property
+    def is_likely(self) -> bool:
+        return self.leads_by(*LIKELY)
+
+    def leads_by(self, votes: float, ratio: float) -> bool:
+        second, first = sorted(self.votes)[-2:]
+        return first >= max(votes, ratio * second)
+
+
+def stance_of(analysis: PageAnalysis) -> Stance:
+    boxes = analysis.components.boxes[analysis.letters.possible & analysis.letters.solid]
+    side = PATCH / LETTER * analysis.letters.size
+    # No two patches have the same middle half, so that a few letters do not vote again and again.
+    middles = (boxes[:, :2] + boxes[:, 2:]) / 2
+    middles = middles[np.unique((middles // (side / 2)) @ (1, 1 << 20), return_index=True)[1]]
+    middles = middles[(np.arange(len(middles)) * GOLDEN_RATIO % 1).argsort()][: HANDFUL * HANDFULS]
+    stance, votes = Stance(), np.zeros((3, 4))
+    for start in range(0, len(middles), HANDFUL):
+        # Shown in each turn, a patch's errors favour none.
+        patches = [np.rot90(_patch(analysis, at, side), n) for n, at in enumerate(middles[start : start + HANDFUL])]
+        for quarters, chances in enumerate(classify(np.array(patches))):
+            votes += np.roll(chances, -quarters, axis=1)
+        turns = votes.sum(axis=0)
+        leftwards = turns.max() - votes[RIGHTWARDS, turns.argmax()]
+        stance = Stance(tuple(turns.round(1).tolist()), round(float(leftwards), 1))
+        if stance.leads_by(*PLAIN):
+            break
+    return stance
+
+
+def _patch(analysis: PageAnalysis, middle: Floats, side: float) -> Floats:
+    foreground = analysis.foreground
+    near = cv2.getRectSubPix(foreground.depth, (round(side),) * 2, tuple(middle.round().tolist()))
+    patch = cv2.resize(near, (PATCH, PATCH), interpolation=cv2.INTER_AREA if side > PATCH else cv2.INTER_LINEAR)
+    return as_floats(np.minimum(patch / max(0.9 * int(patch.max()), foreground.print_depth / 2), 1))
