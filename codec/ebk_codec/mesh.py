@@ -32,7 +32,9 @@ class Mesh:
     def sampled(cls, to_scan: Callable[[Points], Points], box: Box, columns: int, rows: int) -> "Mesh":
         step = max(1, -((box[0] - box[2]) // (columns - 1))), max(1, -((box[1] - box[3]) // (rows - 1)))
         grid = np.meshgrid(box[0] + step[0] * np.arange(columns), box[1] + step[1] * np.arange(rows))
-        return cls.through(box[:2], step, to_scan(np.stack(grid, -1, dtype=np.float64).reshape(-1, 2)).reshape(rows, columns, 2))
+        return cls.through(
+            box[:2], step, to_scan(np.stack(grid, -1, dtype=np.float64).reshape(-1, 2)).reshape(rows, columns, 2)
+        )
 
     @classmethod
     def through(cls, origin: tuple[int, int], step: tuple[int, int], nodes: NDArray[np.float64]) -> "Mesh":

@@ -11,26 +11,26 @@ from torch import nn
 from torch.nn.utils import fuse_conv_bn_eval
 
 SEED = 1
-EPOCHS, BATCH = 5, 128
+EPOCHS, BATCH = 4, 64
 # Channels, side and stride.
 LAYERS = ((16, 4, 2), (32, 3, 2), (48, 3, 1), (80, 3, 2), (96, 1, 1))
-# Three directions in four turns each, and no type.
-NO_TYPE = 12
+DIRECTIONS = 3
 
 
 def network():
+    """For each direction, how much a patch looks like upright type that runs that way."""
     layers, before = [], 1
     for channels, side, stride in LAYERS:
         layers += [nn.Conv2d(before, channels, side, stride, bias=False), nn.BatchNorm2d(channels), nn.ReLU()]
         before = channels
-    return nn.Sequential(*layers, nn.AdaptiveAvgPool2d(1), nn.Flatten(), nn.Linear(before, NO_TYPE + 1))
+    return nn.Sequential(*layers, nn.AdaptiveAvgPool2d(1), nn.Flatten(), nn.Linear(before, DIRECTIONS))
 
 
-def turned(patches, directions):
-    """A quarter of the batch in each turn. The class is the number of clockwise quarters that stand a patch up."""
-    parts = [torch.rot90(part, quarters, (1, 2)) for quarters, part in enumerate(patches.chunk(4))]
-    classes = (4 * directions + torch.arange(4).repeat_interleave(BATCH // 4)).clamp(max=NO_TYPE)
-    return (torch.cat(parts)[:, None] / 255).contiguous(memory_format=torch.channels_last), classes
+def scores_of(model, patches, quarters):
+    """Each patch competes with itself upside down and on its side, and with a score of 0 for no type."""
+    images = torch.cat([torch.rot90(patches, each, (1, 2)) for each in (0, 2, quarters)])[:, None] / 255
+    upright, *others = model(images.contiguous(memory_format=torch.channels_last)).chunk(3)
+    return torch.cat([upright, torch.zeros(len(patches), 1), *others], dim=1)
 
 
 def main(samples, output):
@@ -42,14 +42,13 @@ def main(samples, output):
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, total_steps=EPOCHS * batches, pct_start=0.1)
     for epoch in range(EPOCHS):
         right = 0
-        for chosen in torch.randperm(len(patches))[: batches * BATCH].view(-1, BATCH):
-            images, classes = turned(patches[chosen], directions[chosen])
-            scores = model(images)
+        for step, chosen in enumerate(torch.randperm(len(patches))[: batches * BATCH].view(-1, BATCH)):
+            scores = scores_of(model, patches[chosen], 1 + step % 2 * 2)
             optimiser.zero_grad()
-            nn.functional.cross_entropy(scores, classes, label_smoothing=0.02).backward()
+            nn.functional.cross_entropy(scores, directions[chosen]).backward()
             optimiser.step()
             schedule.step()
-            right += int((scores.argmax(1) == classes).sum())
+            right += int((scores.argmax(1) == directions[chosen]).sum())
         print(f"epoch {epoch + 1}: {right / (batches * BATCH):.3f} of the patches right", flush=True)
     save(model.eval(), output)
 

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ebk_codec.analysis.page_map import PageMap
-from ebk_codec.geometry import Box, Pixels, area, union
+from ebk_codec.geometry import Box, Pixels, area, size_of, union
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, distance_from, luma
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import bounds, box_mask, dilated, opened
@@ -40,11 +40,11 @@ def paper_box(page: PageMap) -> Box:
     return int(across[0]), int(down[0]), int(across[-1]) + 1, int(down[-1]) + 1
 
 
-def with_bleeds(page: PageMap, box: Box) -> Box:
+def with_bleeds(pixels: Pixels, seen: Mask, box: Box, type_height: float) -> Box:
     """The box, grown over pictures and lettered bars that run off the paper and so look like its surround."""
     left, top, right, bottom = box
-    across, down = page.pixels[top:bottom].swapaxes(0, 1), page.pixels[:, left:right]
-    seen_across, seen_down = page.seen[top:bottom].mean(axis=0) > SEEN, page.seen[:, left:right].mean(axis=1) > SEEN
+    across, down = pixels[top:bottom].swapaxes(0, 1), pixels[:, left:right]
+    seen_across, seen_down = seen[top:bottom].mean(axis=0) > SEEN, seen[:, left:right].mean(axis=1) > SEEN
     # Each strip is a list of lines, from the paper outwards.
     strips = [
         across[:left][seen_across[:left]][::-1],
@@ -56,7 +56,7 @@ def with_bleeds(page: PageMap, box: Box) -> Box:
     depths = []
     for side, (strip, (colours, active)) in enumerate(zip(strips, lines, strict=True)):
         elsewhere = np.concatenate([other[~busy] for at, (other, busy) in enumerate(lines) if at != side])
-        depths.append(_bleed_depth(strip, colours, active, elsewhere, page.size[side % 2], page.type_height))
+        depths.append(_bleed_depth(strip, colours, active, elsewhere, size_of(pixels)[side % 2], type_height))
     return left - depths[0], top - depths[1], right + depths[2], bottom + depths[3]
 
 

@@ -12,7 +12,7 @@ from ebk_codec.geometry import Pixels, size_of, slices
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, spread
 from ebk_codec.imaging.boxes import Values
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import enlarged
+from ebk_codec.imaging.morphology import closed, dilated, enlarged, opened
 
 # Stains and shadows fade in. At the edge of the paper, or of a picture, some channel changes by this fraction within
 # three cells.
@@ -20,6 +20,9 @@ STEEP = 0.11
 # Tan paper has this fraction less blue than red. The board that it lies on has less than BOARD_TAN of that tan.
 TAN = 0.15
 BOARD_TAN = 0.35
+# The gaps within a block of text, in type heights, and its least side in gaps.
+TEXT_GAP = 1.2
+TEXT_BLOCK = 4
 # As logarithms of ratios, how far two pieces of the same paper may differ: in brightness, and between channels.
 LIKE_BRIGHTNESS = 0.25
 LIKE_COLOUR = 0.18
@@ -38,6 +41,8 @@ DIMMEST_FIELD = 0.7
 LARGE_FIELD = 0.03
 SMALLEST_FIELD = 0.01
 FULL_OF_TYPE = (0.04, 0.12)
+# A facing page has this fraction of the height and of the width of the other.
+FACING = 0.65
 
 
 @dataclass(frozen=True)
@@ -77,14 +82,24 @@ def paper_between(edges: Mask, cells: Cells, colour: Values | None = None) -> Pa
     main = _main_field(fields, colours.mean(axis=1), cells.written)
     ratios = np.log(colours / (colours[main] if colour is None else colour))
     alike = (np.abs(ratios.mean(axis=1)) < LIKE_BRIGHTNESS) & (np.ptp(ratios, axis=1) < LIKE_COLOUR)
+    if colour is None:
+        alike |= _facing_fields(fields, main, cells.written) & (np.ptp(ratios, axis=1) < 2 * LIKE_COLOUR)
     mask = fields.mask(alike)
     return Paper(mask, fields.mask(fields.only(main)), edges, paper_colour(cells.closed, mask))
 
 
-def paper_colour(closed: Pixels, paper: Mask) -> Values:
+def _facing_fields(fields: Components, main: int, written_cells: Mask) -> Mask:
+    """The other page of a spread may lie in a much dimmer light, but it is as high, and as full of type."""
+    shared_rows = np.minimum(fields.bottom, fields.bottom[main]) - np.maximum(fields.top, fields.top[main])
+    beyond = np.maximum(fields.left[main] - fields.left, fields.right - fields.right[main])
+    beside = (shared_rows > FACING * fields.height[main]) & (beyond > FACING * fields.width[main])
+    return np.asarray(beside & (fields.overlap(written_cells) > FULL_OF_TYPE[1] * fields.area))
+
+
+def paper_colour(colours: Pixels, paper: Mask) -> Values:
     """The median of each channel over the paper, or over everything where there is none."""
-    samples, chosen = closed[::3, ::3], paper[::3, ::3]
-    values = (samples[chosen] if chosen.any() else samples).reshape(-1, closed[0, 0].size)
+    samples, chosen = colours[::3, ::3], paper[::3, ::3]
+    values = (samples[chosen] if chosen.any() else samples).reshape(-1, colours[0, 0].size)
     return np.asarray(np.median(values, axis=0), np.float64)
 
 
@@ -103,7 +118,10 @@ def _board(cells: Cells) -> Mask:
         red, _, blue = paper_colour(cells.closed, cells.written)
         if red - blue > TAN * red:
             reds, blues = cells.closed[..., 0], cells.closed[..., 2]
-            return np.asarray((blues > reds * np.float32(1 - BOARD_TAN * (red - blue) / red)) & (reds < red))
+            grey = (blues > reds * np.float32(1 - BOARD_TAN * (red - blue) / red)) & (reds < red)
+            # A shadow is grey too, but the text runs on through it.
+            gap = TEXT_GAP * cells.type_height
+            return np.asarray(grey & ~dilated(opened(closed(cells.written, gap), TEXT_BLOCK * gap), gap))
     return np.zeros_like(cells.written)
 
 

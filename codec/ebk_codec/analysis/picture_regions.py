@@ -72,7 +72,7 @@ class PictureRegions:
 
 def find_picture_regions(page: PageMap) -> PictureRegions:
     inner = paper_box(page)
-    extent = with_bleeds(page, inner)
+    extent = with_bleeds(page.pixels, page.seen, inner, page.type_height)
     bleeding = bleeding_pictures(page, inner, extent)
     pictures = _without_bays(_on_paper(page, inner) | bleeding)
     return PictureRegions(*fitted_to_leaf(page, pictures, extent) if bleeding.any() else (pictures, extent))

@@ -25,7 +25,9 @@ def laid_on_page(
         for rows in (slice(top, top + TILE) for top in range(0, height, TILE)):
             for columns in (slice(left, left + TILE) for left in range(0, width, TILE)):
                 x, y = (each / np.float32(unit) - np.float32(0.5) for each in to_scan.over(xs[columns], ys[rows]))
-                left, top = np.clip((x.min() - REACH, y.min() - REACH), 0, np.subtract(size_of(scan), 1)).astype(int).tolist()
+                left, top = (
+                    np.clip((x.min() - REACH, y.min() - REACH), 0, np.subtract(size_of(scan), 1)).astype(int).tolist()
+                )
                 near = scan[top : max(top, int(y.max())) + REACH, left : max(left, int(x.max())) + REACH]
                 page[rows, columns] = cv2.remap(near, x - left, y - top, interpolation, borderMode=cv2.BORDER_REPLICATE)
         return page

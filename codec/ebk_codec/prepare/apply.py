@@ -142,7 +142,7 @@ def _enhanced(
     cells = Cells(pixels, metrics.height)
     cell = cells.side
     pictures = _cells(enhancement.pictures, window, cell)
-    paper = _cells([enhancement.paper], window, cell)
+    paper = _cells([enhancement.paper], window, cell) & ~_cells(plan.cut.thumbs, window, cell)
     if plan.cut.printed is None:
         pictures |= ~dilated(paper, 5)
     if zones:

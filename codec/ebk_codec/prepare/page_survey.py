@@ -3,17 +3,21 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import cv2
 import numpy as np
 
+from ebk_codec.analysis.cells import Cells
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.page_kind import Look, look_of
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.skew import NO_LINES, Skew, measure_skew
 from ebk_codec.analysis.type_size import Typesetting
 from ebk_codec.corrections.model import PageCorrection, ScanCorrection
+from ebk_codec.geometry import Pixels, size_of, slices
 from ebk_codec.imaging.arrays import Mask
+from ebk_codec.imaging.boxes import as_box
 from ebk_codec.imaging.morphology import bounds, dilated
 from ebk_codec.imaging.polygons import (
     Polygon,
@@ -27,13 +31,16 @@ from ebk_codec.imaging.polygons import (
     turned_back,
 )
 from ebk_codec.imaging.resampling import laid_on_page
+from ebk_codec.mesh import Mesh
 from ebk_codec.options import Options
-from ebk_codec.prepare.flattening.fit import flatten, squared
+from ebk_codec.prepare.flattening.fit import Flattening, flatten, squared
+from ebk_codec.prepare.flattening.leaf import leaf_around
 from ebk_codec.prepare.frame.borders import Leaf, find_leaf
 from ebk_codec.prepare.frame.content import find_content
 from ebk_codec.prepare.frame.covers import inside_black_border
 from ebk_codec.prepare.frame.folds import without_crumbs
 from ebk_codec.prepare.frame.spreads import MIN_ASPECT, Gutter, find_gutter
+from ebk_codec.prepare.frame.thumbs import Thumbs, find_thumbs
 from ebk_codec.prepare.view import View
 
 # The prominence that lines need before a cover or a full-page picture is turned by them.
@@ -52,6 +59,11 @@ INK_CORE = 0.08
 MIN_LETTERS = 20
 # In cells, how far a polygon may stray from what it outlines.
 OUTLINE_ERROR = 0.7
+DOUBTS = (
+    "a strip of text at the scan's edge was taken for the facing page and removed",
+    "something at the edge was taken for a clip or a thumb and removed",
+    "a thumb or a clip may hide some of the print",
+)
 
 
 @dataclass(frozen=True)
@@ -67,13 +79,17 @@ class PageSurvey:
     leaf: Quad
     outline: Polygon
     look: Look
+    # The box of what passed for paper, even on a cover.
+    paper: Quad
     # The brightness of full ink as a fraction of the paper's; None where there is too little type to tell.
     ink: float | None = None
     content: Quad | None = None
     body: Quad | None = None
     pictures: tuple[Polygon, ...] = ()
     dirt: tuple[Polygon, ...] = ()
-    doubtful_strip: bool = False
+    thumbs: tuple[Polygon, ...] = ()
+    # About what is cut off or erased.
+    doubts: tuple[str, ...] = ()
 
 
 class Surveyor:
@@ -93,10 +109,10 @@ class Surveyor:
     def whole(self, correction: ScanCorrection) -> tuple[PageSurvey, Gutter | None]:
         measured = self._with_rules(self.typesetting.skew, self.printed)
         skew = _corrected(measured, correction.whole)
-        level = without_crumbs(self.map.levelled(skew.angle))
-        leaf = find_leaf(level)
-        page = self._page(level, leaf, corners((0, 0, *self.view.upright_size)), skew, measured, self.letters)
-        return page, self._gutter(level, leaf, page, correction)
+        thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle)), photographed=False)
+        leaf = find_leaf(thumbs.page)
+        page = self._page(thumbs, leaf, corners((0, 0, *self.view.upright_size)), skew, measured, self.letters)
+        return page, self._gutter(thumbs.page, leaf, page, correction)
 
     def halves(self, gutter: Gutter, correction: ScanCorrection) -> tuple[PageSurvey, PageSurvey]:
         left, right = (
@@ -115,24 +131,40 @@ class Surveyor:
         if correction.flatten or (
             correction.flatten is None and correction.skew is None and options.deskew and options.dewarp
         ):
-            leaf, insist = correction.corners or page.outline, bool(correction.flatten)
+            leaf, insist = correction.corners or page.paper, bool(correction.flatten)
             flattening = flatten(self.analysis, self.scale, leaf, page.region, page.skew, insist=insist)
         if correction.corners:
             flattening = squared(correction.corners, flattening)
         if flattening is None or math.prod(flattening.size) > MOST_GROWTH * math.prod(self.view.size):
             return page
-        mesh, scale = flattening.mesh, self.scale
+        mesh, pixels = self._flat_leaf(flattening, page.region)
+        flat = Surveyor(replace(self.view, mesh=mesh), self.analysis.of(pixels), self.scale, options)
+        return flat._flat_page(moved_back(page.region, mesh), page.skew, half=half)
+
+    def _flat_leaf(self, flattening: Flattening, region: Polygon) -> tuple[Mesh, Pixels]:
+        """The reduced page without the ground that it lies on, which would mislead the analysis."""
+        mesh, scale, analysis = flattening.mesh, self.scale, self.analysis
         width, height = (max(1, side // scale) * scale for side in flattening.size)
-        pixels = laid_on_page(self.analysis.pixels, mesh, (0, 0, width, height), scale, cv2.INTER_CUBIC)
-        flat = Surveyor(replace(self.view, mesh=mesh), self.analysis.of(pixels), scale, options)
-        # The scan's edges are drawn out beyond it.
-        scope = moved_back(page.region, mesh)
-        level = without_crumbs(flat.map.within(scope))
-        letters = flat.letters & flat._marks_in(level.seen)
-        measured = measure_skew(flat.marks.painted(letters), flat.letter_size, refine=False)
-        skew = replace(Skew.given(page.skew.angle), vertical=page.skew.vertical)
-        found = flat._page(level, find_leaf(level, half=half), corners((0, 0, width, height)), skew, measured, letters)
-        return replace(found, scope=scope, skew=skew)
+        pixels = laid_on_page(analysis.pixels, mesh, (0, 0, width, height), scale, cv2.INTER_CUBIC)
+        if flattening.text is None or not self.options.crop:
+            return mesh, pixels
+        cells = Cells(pixels, analysis.metrics.height)
+        cell, size = cells.side * scale, size_of(cells.means)
+        seen = drawn([moved_back(region, mesh)], size, 1 / cell)
+        marks = self.map.letters * np.uint8(255)
+        letters = laid_on_page(marks, mesh, (0, 0, size[0] * cell, size[1] * cell), cell) > 0
+        text = as_box(np.divide(flattening.text, cell) + np.array([-1, -1, 1, 1]) * cells.type_height / 2)
+        box = cells.to_image(leaf_around(cells, seen, text, letters & seen))
+        return mesh.from_corner(box[0] * scale, box[1] * scale), np.ascontiguousarray(pixels[slices(box)])
+
+    def _flat_page(self, scope: Polygon, skew: Skew, *, half: bool) -> PageSurvey:
+        # Beyond the scope, the scan's edges are drawn out.
+        thumbs = find_thumbs(without_crumbs(self.map.within(scope)), photographed=True)
+        letters = self.letters & self._marks_in(thumbs.page.seen)
+        measured = measure_skew(self.marks.painted(letters), self.letter_size, refine=False)
+        region = corners((0, 0, *(side * self.scale for side in self.analysis.size)))
+        page = self._page(thumbs, find_leaf(thumbs.page, half=half), region, Skew.given(0), measured, letters)
+        return replace(page, scope=scope, skew=Skew.given(skew.angle))
 
     def _gutter(self, level: PageMap, leaf: Leaf, whole: PageSurvey, correction: ScanCorrection) -> Gutter | None:
         (width, height), split = self.view.upright_size, self.options.split
@@ -162,15 +194,18 @@ class Surveyor:
             (x0, y0), (x1, y1) = gutter.top, gutter.bottom
             skew = replace(Skew.given(math.degrees(math.atan2(x1 - x0, y1 - y0))), vertical=skew.vertical)
         skew = _corrected(skew, correction)
-        level = without_crumbs(self.map.levelled(skew.angle, region))
-        page = self._page(level, find_leaf(level, half=True), region, skew, measured, letters)
+        thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle, region)), photographed=False)
+        page = self._page(thumbs, find_leaf(thumbs.page, half=True), region, skew, measured, letters)
         return self.flattened(page, correction, half=True)
 
-    def _page(self, level: PageMap, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
+    def _page(self, thumbs: Thumbs, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
+        level = thumbs.page
         look = look_of(level, leaf.box, leaf.pictures, measured)
+        paper = corners(leaf.box, level.to_scan)
         if look.kind == "cover":
             # The streaks of a photograph pass for rules.
-            return self._cover(region, skew if skew.prominence >= CLEAR_LINES and not skew.of_rules else NO_LINES, look)
+            skew = skew if skew.prominence >= CLEAR_LINES and not skew.of_rules else NO_LINES
+            return self._cover(region, skew, look, paper)
         content = find_content(level, leaf)
         box = bounds(content.mask)
         outline = outlines(content.paper, 1.0)
@@ -181,15 +216,17 @@ class Surveyor:
             region=region,
             scope=region,
             skew=skew,
-            leaf=corners(leaf.box, level.to_scan),
+            leaf=paper,
             outline=moved(outline[0], level.to_scan) if outline else region,
             look=look,
+            paper=paper,
             ink=self._ink_level(letters),
             content=box and corners(box, level.to_scan),
             body=content.body and corners(content.body, level.to_scan),
             pictures=tuple(moved(picture, level.to_scan) for picture in pictures),
             dirt=tuple(moved(stroke, level.to_scan) for stroke in dirt),
-            doubtful_strip=leaf.doubtful_strip,
+            thumbs=tuple(moved(thumb, level.to_scan) for thumb in outlines(thumbs.mask, OUTLINE_ERROR)),
+            doubts=tuple(compress(DOUBTS, (leaf.doubtful_strip, thumbs.doubtful, thumbs.on_print))),
         )
 
     def _with_rules(self, skew: Skew, printed: Mask) -> Skew:
@@ -202,10 +239,10 @@ class Surveyor:
         better = agrees and ruled.prominence > max(skew.prominence, CLEAR_RULES)
         return replace(ruled, vertical=skew.vertical, of_rules=True) if better else skew
 
-    def _cover(self, region: Quad, skew: Skew, look: Look) -> PageSurvey:
-        level = self.map.levelled(0 if self.view.mesh else skew.angle, region)
+    def _cover(self, region: Quad, skew: Skew, look: Look, paper: Quad) -> PageSurvey:
+        level = self.map.levelled(skew.angle, region)
         leaf = corners(inside_black_border(level), level.to_scan)
-        return PageSurvey(self.view, region, region, skew, leaf, leaf, look, content=leaf)
+        return PageSurvey(self.view, region, region, skew, leaf, leaf, look, paper, content=leaf)
 
     def _ink_level(self, letters: Mask) -> float | None:
         """From the histogram of the pixels of letters alone, which dust and pictures cannot mislead."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.skew import Skew
+from ebk_codec.geometry import Box, box_size, shifted
 from ebk_codec.imaging.boxes import as_box
 from ebk_codec.imaging.polygons import Polygon, Quad, corners, subdivided
 from ebk_codec.mesh import Mesh, Points
@@ -30,7 +31,7 @@ RETRACINGS = 2
 # The paper at this quantile of nearness keeps its scale. The nearest would lose detail if the mean did.
 FULL_SCALE = 0.7
 # How far beyond its lines a page may reach, as a fraction of their extent.
-BEYOND_LINES = 1.0
+BEYOND_LINES = 1.5
 NODES = (41, 13)
 
 
@@ -39,6 +40,8 @@ class Flattening:
     # From the flat page, whose part of the scan begins at (0, 0), to the scan.
     mesh: Mesh
     size: tuple[int, int]
+    # Around the lines of type, on the flat page. None where the user has said where the leaf is.
+    text: Box | None = None
 
 
 def flatten(
@@ -64,7 +67,7 @@ def flatten(
         return None
     before, after = (_crookedness(traces, each, letter, lines[0].down) for each in (level, surface))
     is_better = max(before) > 1 and max(after) < STRAIGHTER * max(before) and after[0] < before[0] + STRAIGHTER / 2
-    return _flattening(surface, points, subdivided(region) / scale, scale) if is_better or insist else None
+    return _flattening(surface, lines, subdivided(region) / scale, scale) if is_better or insist else None
 
 
 def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
@@ -81,14 +84,16 @@ def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
     return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
 
 
-def _flattening(surface: Surface, points: Points, region: Points, scale: int) -> Flattening:
+def _flattening(surface: Surface, lines: Sequence[Trace], region: Points, scale: int) -> Flattening:
+    points = np.concatenate([each.points for each in lines])
     zoom = scale * float(np.quantile(surface.nearness(surface.seen(points)[0]), FULL_SCALE))
     traced, whole = surface.flat(points) * zoom, surface.flat(region) * zoom
     reach = BEYOND_LINES * np.ptp(traced, axis=0).max()
     least = np.maximum(whole.min(axis=0), traced.min(axis=0) - reach)
     box = as_box(np.concatenate([least, np.minimum(whole.max(axis=0), traced.max(axis=0) + reach)]))
     mesh = Mesh.sampled(lambda flat: surface.photographed(flat / zoom) * scale, box, *NODES)
-    return Flattening(mesh.from_corner(*box[:2]), (box[2] - box[0], box[3] - box[1]))
+    text = as_box(np.concatenate([traced.min(axis=0), traced.max(axis=0)]))
+    return Flattening(mesh.from_corner(*box[:2]), box_size(box), shifted(text, -box[0], -box[1]))
 
 
 def _crookedness(traces: Sequence[Trace], surface: Surface, letter: float, vertical: bool) -> tuple[float, float]:

@@ -86,7 +86,9 @@ class Surface:
     def field(self, s: Numbers, t: Numbers, nodes: tuple[int, int]) -> Numbers:
         """The weight of each of a field's nodes."""
         places = np.clip((np.stack([s, t], axis=1) - self.span[0]) / np.ptp(self.span, axis=0), -0.1, 1.1)
-        across, down = (spline_weights(place * (count - 1), count) for place, count in zip(places.T, nodes, strict=True))
+        across, down = (
+            spline_weights(place * (count - 1), count) for place, count in zip(places.T, nodes, strict=True)
+        )
         return np.asarray((across[:, :, None] * down[:, None]).reshape(len(s), -1))
 
     @cached_property

@@ -60,7 +60,7 @@ def _survey(
 ) -> tuple[dict[int, ScanSurvey], set[int]]:
     """Each scan in the turn that the book decides on; and the scans whose turn is in doubt."""
     # Only what the survey depends on, so that its results can be cached through a change of zones or quality.
-    needed = {name: getattr(options, name) for name in ("split", "deskew", "dewarp", "skip_bad")}
+    needed = {name: getattr(options, name) for name in ("split", "deskew", "dewarp", "crop", "skip_bad")}
     survey = partial(survey_scan, options=Options(as_scanned=not options.cleans_up, **needed))
     sizes = [source.size for source in sources]
     if not options.cleans_up:

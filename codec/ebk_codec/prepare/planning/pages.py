@@ -154,7 +154,7 @@ def _usual(
 def _as_cover(survey: PageSurvey, correction: PageCorrection) -> PageSurvey:
     whole, skew = survey.region, NO_LINES if correction == PageCorrection() else survey.skew
     look = replace(survey.look, kind="cover")
-    return PageSurvey(survey.view, whole, survey.scope, skew, whole, whole, look, content=whole)
+    return PageSurvey(survey.view, whole, survey.scope, skew, whole, whole, look, whole, content=whole)
 
 
 def _angle(proposal: PageProposal, survey: PageSurvey, options: Options) -> float:
@@ -222,6 +222,7 @@ def _cut(proposal: PageProposal, survey: PageSurvey, sitting: Sitting, page: Ext
         return cut
     if sitting.own_size:
         return replace(cut, outline=moved(survey.scope, to_page))
+    cut = replace(cut, thumbs=tuple(moved(thumb, to_page) for thumb in survey.thumbs))
     margin = PRINTED_MARGIN * proposal.type_height
     printed = _on_page(widened(sitting.content, margin), page, size) if sitting.content else (0, 0, 0, 0)
     if any(zone.kind != "background" for zone in proposal.plan.zones):
@@ -248,9 +249,7 @@ def _enhancement(survey: PageSurvey, to_page: Affine, usual_ink: float | None) -
 
 
 def _flags(proposal: PageProposal, survey: PageSurvey, options: Options) -> tuple[str, ...]:
-    flags = []
-    if survey.doubtful_strip and options.crop and proposal.crop is None:
-        flags.append("a strip of text at the scan's edge was taken for the facing page and removed")
+    flags = list(survey.doubts) if options.crop and proposal.crop is None else []
     if options.deskew and proposal.correction == PageCorrection() and abs(survey.skew.angle) > MAX_ANGLE - 4:
         flags.append(f"was turned by {abs(survey.skew.angle):.0f} degrees, which is unusually far")
     return tuple(flags)

@@ -1,0 +1,80 @@
+"""Finds the leaf of a flattened page on any ground: there its edges are straight, and run from corner to corner."""
+
+import numpy as np
+
+from ebk_codec.analysis.bleeds import with_bleeds
+from ebk_codec.analysis.cells import Cells, steps_in
+from ebk_codec.geometry import Box, Pixels, intersection, slices
+from ebk_codec.imaging.arrays import Mask, luma
+from ebk_codec.imaging.boxes import Values
+from ebk_codec.imaging.morphology import box_mask, dilated, runs
+
+# Some channel changes by this fraction within three cells of an edge.
+STEP = 0.05
+# In type heights: how far an edge may wander, and from where to where beyond it the ground is looked at.
+WANDER = 1.6
+GROUND = (1.5, 5)
+# In levels.
+SAME_GROUND = 35
+# An edge shows along this fraction of its side, and along the second of each end. What is off the scan counts, up to
+# the third.
+ALL_ALONG, AT_THE_ENDS, UNSEEN = 0.8, 0.5, 0.8
+END = 0.06
+BRIGHTER = 1.03
+
+
+def leaf_around(cells: Cells, seen: Mask, text: Box, letters: Mask) -> Box:
+    """In cells. A side that is in doubt stays at the image's edge."""
+    height, whole = cells.type_height, (0, 0, *seen.shape[::-1])
+    text = intersection(text, whole)
+    steps = (steps_in(cells.closed) > 255 * STEP) & seen
+    box = text
+    # The sides are first sought along the text alone, and then each along the whole of the others.
+    for _ in range(3):
+        left, right = _sides(steps.T, seen.T, (text[0], text[2]), (box[1], box[3]), height)
+        top, bottom = _sides(steps, seen, (text[1], text[3]), (left, right), height)
+        box = left, top, right, bottom
+    grounds = _grounds(cells.closed, seen, box, height)
+    if _is_panel(luma(cells.closed), box, grounds, letters & ~dilated(box_mask(seen.shape, box), 2 * height)):
+        return whole
+    sides = list(box)
+    for side, wider in enumerate(with_bleeds(cells.means, seen, box, height)):
+        others = (ground for at, ground in grounds.items() if at != side)
+        is_ground = side not in grounds or any(np.abs(each - grounds[side]).max() < SAME_GROUND for each in others)
+        sides[side] = box[side] if wider == box[side] or is_ground else whole[side]
+    return sides[0], sides[1], sides[2], sides[3]
+
+
+def _sides(steps: Mask, seen: Mask, text: tuple[int, int], span: tuple[int, int], height: float) -> tuple[int, int]:
+    """The nearest rows above and below the text in which an edge crosses the span of columns."""
+    inset = min(round(height / 2), (span[1] - span[0]) // 4)
+    columns = slice(span[0] + inset, max(span[0] + inset + 1, span[1] - inset))
+    steps, unseen = steps[:, columns].copy(), ~seen[:, columns]
+    steps[text[0] : text[1]] = False
+    near = dilated(steps, 1, WANDER * height) | unseen
+    end = max(1, round(END * near.shape[1]))
+    is_edge = (near.mean(axis=1) > ALL_ALONG) & (unseen.mean(axis=1) < UNSEEN)
+    is_edge &= np.minimum(near[:, :end].mean(axis=1), near[:, -end:].mean(axis=1)) > AT_THE_ENDS
+    is_edge[text[0] : text[1]] = False
+    starts, ends = runs(is_edge)
+    # The edge itself is left outside.
+    above, below = ends[ends <= text[0]], starts[starts >= text[1]]
+    return int(above[-1]) if len(above) else 0, int(below[0]) if len(below) else len(seen)
+
+
+def _grounds(colours: Pixels, seen: Mask, box: Box, height: float) -> dict[int, Values]:
+    """The colour beyond each side of the box at which the scan goes on."""
+    grounds = {}
+    for side, outwards in enumerate((-1, -1, 1, 1)):
+        strip = list(box)
+        strip[side], strip[side - 2] = (box[side] + outwards * round(reach * height) for reach in GROUND[::-1])
+        if (beyond := box_mask(seen.shape, (strip[0], strip[1], strip[2], strip[3])) & seen).any():
+            grounds[side] = np.atleast_1d(np.median(colours[beyond], axis=0))
+    return grounds
+
+
+def _is_panel(grey: Pixels, box: Box, grounds: dict[int, Values], letters_beyond: Mask) -> bool:
+    """A tint that holds all the running text has brighter paper around it, with a number or a heading on that."""
+    inside = BRIGHTER * float(np.median(grey[slices(box)]))
+    brighter_sides = sum(ground.mean() > inside for ground in grounds.values())
+    return brighter_sides >= 3 and bool((grey[letters_beyond] > inside).any())
