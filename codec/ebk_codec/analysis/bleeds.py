@@ -26,6 +26,7 @@ LETTERING_CONTRAST = 60
 THINNEST_BLEED = 1.5
 THINNEST_LETTERING = 0.4
 PLAIN_BAR = 0.3
+DARK_BAR = 70
 # A line counts where this fraction of it is on the scan.
 SEEN = 0.7
 # Fractions of the paper's area, between which a patch may be a picture, a clamp, or a gutter of this height.
@@ -43,21 +44,42 @@ def paper_box(page: PageMap) -> Box:
 def with_bleeds(pixels: Pixels, seen: Mask, box: Box, type_height: float) -> Box:
     """The box, grown over pictures and lettered bars that run off the paper and so look like its surround."""
     left, top, right, bottom = box
-    across, down = pixels[top:bottom].swapaxes(0, 1), pixels[:, left:right]
-    seen_across, seen_down = seen[top:bottom].mean(axis=0) > SEEN, seen[:, left:right].mean(axis=1) > SEEN
-    # Each strip is a list of lines, from the paper outwards.
-    strips = [
-        across[:left][seen_across[:left]][::-1],
-        down[:top][seen_down[:top]][::-1],
-        across[right:][seen_across[right:]],
-        down[bottom:][seen_down[bottom:]],
+    # Each side's lines, from the paper outwards and right across the image; and the part of them beside the paper.
+    sides = [
+        (pixels.swapaxes(0, 1)[:left][::-1], seen.T[:left][::-1], slice(top, bottom)),
+        (pixels[:top][::-1], seen[:top][::-1], slice(left, right)),
+        (pixels.swapaxes(0, 1)[right:], seen.T[right:], slice(top, bottom)),
+        (pixels[bottom:], seen[bottom:], slice(left, right)),
     ]
+    strips = [whole[:, span][on_scan[:, span].mean(axis=1) > SEEN] for whole, on_scan, span in sides]
     lines = [_colours_and_activity(strip) for strip in strips]
     depths = []
     for side, (strip, (colours, active)) in enumerate(zip(strips, lines, strict=True)):
         elsewhere = np.concatenate([other[~busy] for at, (other, busy) in enumerate(lines) if at != side])
-        depths.append(_bleed_depth(strip, colours, active, elsewhere, size_of(pixels)[side % 2], type_height))
+        depth = _bleed_depth(strip, colours, active, elsewhere, size_of(pixels)[side % 2], type_height)
+        whole, on_scan, span = sides[side]
+        # White lettering on a black bar shows no ends on a black surround.
+        is_bar = (
+            depth > 0
+            and np.median(colours[:depth]) < DARK_BAR
+            and _is_lettered(strip[:depth], colours[:depth], type_height)
+        )
+        depths.append(
+            depth if is_bar or (depth and _ends_with_the_leaf(whole[:depth], on_scan[:depth], span, type_height)) else 0
+        )
     return left - depths[0], top - depths[1], right + depths[2], bottom + depths[3]
+
+
+def _ends_with_the_leaf(lines: Pixels, seen: Mask, span: slice, type_height: float) -> bool:
+    """What is printed stops where the leaf does. The ground, and a ruler or a lamp on it, take no notice of that."""
+    gap, reach, same = round(type_height), round(3 * type_height), []
+    for end, outwards in ((span.start, -1), (span.stop - 1, 1)):
+        steps = outwards * np.arange(gap, reach)
+        inside, outside = (at[(at >= 0) & (at < seen.shape[1])] for at in (end - steps, end + steps))
+        if len(inside) and len(outside) and seen[:, outside].mean() > SEEN:
+            change = np.abs(np.median(lines[:, inside], axis=1) - np.median(lines[:, outside], axis=1))
+            same.append(np.mean(change.reshape(len(lines), -1).max(axis=1) < SAME_SURROUND))
+    return not same or min(same) < SEEN
 
 
 def _colours_and_activity(strip: Pixels) -> tuple[Floats, Mask]:
@@ -76,11 +98,15 @@ def _bleed_depth(strip: Pixels, colours: Floats, active: Mask, elsewhere: Floats
     if surround[: round(2 * type_height)].sum() >= type_height:
         return 0
     depth = len(strip) - int(np.argmin(surround[::-1])) if not surround.all() else 0
-    contrast = np.clip(colours.mean(axis=1, keepdims=True), QUIET, LETTERING_CONTRAST)
-    steps = np.abs(np.diff(luma(np.ascontiguousarray(strip)).astype(np.int16), axis=1)) > contrast
-    lettered = np.count_nonzero(steps.sum(axis=1)[2:depth] >= LETTERING_STEPS) >= THINNEST_LETTERING * type_height
+    lettered = depth > 0 and _is_lettered(strip[:depth], colours[:depth], type_height)
     pictured = depth >= BLEED_DEPTH * side and active[:depth].mean() > 0.5
     return depth if pictured or (lettered and active[:depth].mean() < 1 - PLAIN_BAR) else 0
+
+
+def _is_lettered(strip: Pixels, colours: Floats, type_height: float) -> bool:
+    contrast = np.clip(colours.mean(axis=1, keepdims=True), QUIET, LETTERING_CONTRAST)
+    steps = np.abs(np.diff(luma(np.ascontiguousarray(strip)).astype(np.int16), axis=1)) > contrast
+    return bool(np.count_nonzero(steps.sum(axis=1)[2:] >= LETTERING_STEPS) >= THINNEST_LETTERING * type_height)
 
 
 def bleeding_pictures(page: PageMap, inner: Box, box: Box) -> Mask:

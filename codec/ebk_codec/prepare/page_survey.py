@@ -38,6 +38,7 @@ from ebk_codec.prepare.flattening.leaf import leaf_around
 from ebk_codec.prepare.frame.borders import Leaf, find_leaf
 from ebk_codec.prepare.frame.content import find_content
 from ebk_codec.prepare.frame.covers import inside_black_border
+from ebk_codec.prepare.frame.facing import find_facing_page
 from ebk_codec.prepare.frame.folds import without_crumbs
 from ebk_codec.prepare.frame.spreads import MIN_ASPECT, Gutter, find_gutter
 from ebk_codec.prepare.frame.thumbs import Thumbs, find_thumbs
@@ -88,13 +89,18 @@ class PageSurvey:
     pictures: tuple[Polygon, ...] = ()
     dirt: tuple[Polygon, ...] = ()
     thumbs: tuple[Polygon, ...] = ()
+    # The rest of the scan is another page.
+    is_part: bool = False
     # About what is cut off or erased.
     doubts: tuple[str, ...] = ()
 
 
 class Surveyor:
-    def __init__(self, view: View, analysis: PageAnalysis, scale: int, options: Options) -> None:
-        """The analysis is of the `view`, reduced by `scale`."""
+    def __init__(
+        self, view: View, analysis: PageAnalysis, scale: int, options: Options, *, curved: bool = False
+    ) -> None:
+        """The analysis is of the `view`, reduced by `scale`. `curved` says that most pages like this one are."""
+        self.curved = curved
         self.view, self.analysis, self.scale, self.options = view, analysis, scale, options
         self.marks, self.letter_size = analysis.components, analysis.letters.size
         self.map = replace(analysis.map, to_scan=turned_back(0, scale=scale * analysis.cells.side))
@@ -110,9 +116,16 @@ class Surveyor:
         measured = self._with_rules(self.typesetting.skew, self.printed)
         skew = _corrected(measured, correction.whole)
         thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle)), photographed=False)
+        is_free = self.options.crop and replace(correction, turn=None) == ScanCorrection()
+        if is_free and self.options.split != "yes" and (facing := find_facing_page(thumbs.page)):
+            fold, side = facing
+            return self._half(fold.halves(self.view.upright_size)[side == "left"], fold, correction.whole), None
         leaf = find_leaf(thumbs.page)
         page = self._page(thumbs, leaf, corners((0, 0, *self.view.upright_size)), skew, measured, self.letters)
-        return page, self._gutter(thumbs.page, leaf, page, correction)
+        gutter = self._gutter(thumbs.page, leaf, page, correction)
+        return page if gutter and gutter.verdict in ("told", "sure") else self._flattened(
+            page, correction.whole
+        ), gutter
 
     def halves(self, gutter: Gutter, correction: ScanCorrection) -> tuple[PageSurvey, PageSurvey]:
         left, right = (
@@ -125,14 +138,16 @@ class Surveyor:
         )
         return left, right
 
-    def flattened(self, page: PageSurvey, correction: PageCorrection, *, half: bool = False) -> PageSurvey:
+    def _flattened(self, page: PageSurvey, correction: PageCorrection, *, half: bool = False) -> PageSurvey:
         """The survey of the page once it is flat; or the same one, if it is best left alone."""
         flattening, options = None, self.options
         if correction.flatten or (
             correction.flatten is None and correction.skew is None and options.deskew and options.dewarp
         ):
             leaf, insist = correction.corners or page.paper, bool(correction.flatten)
-            flattening = flatten(self.analysis, self.scale, leaf, page.region, page.skew, insist=insist)
+            flattening = flatten(
+                self.analysis, self.scale, leaf, page.region, page.skew, insist=insist, by_edges=self.curved
+            )
         if correction.corners:
             flattening = squared(correction.corners, flattening)
         if flattening is None or math.prod(flattening.size) > MOST_GROWTH * math.prod(self.view.size):
@@ -151,10 +166,8 @@ class Surveyor:
         cells = Cells(pixels, analysis.metrics.height)
         cell, size = cells.side * scale, size_of(cells.means)
         seen = drawn([moved_back(region, mesh)], size, 1 / cell)
-        marks = self.map.letters * np.uint8(255)
-        letters = laid_on_page(marks, mesh, (0, 0, size[0] * cell, size[1] * cell), cell) > 0
         text = as_box(np.divide(flattening.text, cell) + np.array([-1, -1, 1, 1]) * cells.type_height / 2)
-        box = cells.to_image(leaf_around(cells, seen, text, letters & seen))
+        box = cells.to_image(leaf_around(cells, seen, text))
         return mesh.from_corner(box[0] * scale, box[1] * scale), np.ascontiguousarray(pixels[slices(box)])
 
     def _flat_page(self, scope: Polygon, skew: Skew, *, half: bool) -> PageSurvey:
@@ -196,7 +209,7 @@ class Surveyor:
         skew = _corrected(skew, correction)
         thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle, region)), photographed=False)
         page = self._page(thumbs, find_leaf(thumbs.page, half=True), region, skew, measured, letters)
-        return self.flattened(page, correction, half=True)
+        return replace(self._flattened(page, correction, half=True), is_part=True)
 
     def _page(self, thumbs: Thumbs, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
         level = thumbs.page

@@ -31,6 +31,8 @@ class SurveyTask:
     correction: ScanCorrection
     # None for the one that the scan's own type is sure of.
     turn: int | None
+    # Most pages like it had to be flattened, so its edges count where it has too little type.
+    curved: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,12 @@ class ScanSurvey:
     stance: Stance = NO_STANCE
     # The turn in which it was surveyed.
     turn: int = 0
+
+    @property
+    def flattened(self) -> list[bool]:
+        """For each page that it seems to have."""
+        pages = self.halves if self.gutter and self.gutter.verdict in ("told", "sure") else (self.whole,)
+        return [page.view.mesh is not None for page in pages or () if page]
 
 
 def survey_scan(task: SurveyTask, options: Options) -> ScanSurvey:
@@ -71,11 +79,9 @@ def _survey(task: SurveyTask, options: Options) -> ScanSurvey:
         analysis, scale = analyse_scan(view.upright_size, lambda factor: view.upright(reduced(factor)))
     pixels, correction = analysis.pixels, view.stood_up(task.correction)
     bilevel = pixels.ndim == 2 and bool(np.isin(pixels[::8, ::8], (0, 255)).mean() > PURE)
-    surveyor = Surveyor(view, analysis, scale, options)
+    surveyor = Surveyor(view, analysis, scale, options, curved=task.curved)
     whole, gutter = surveyor.whole(correction)
     halves = surveyor.halves(gutter, correction) if gutter and gutter.verdict != "no" else None
-    if gutter is None or gutter.verdict not in ("told", "sure"):
-        whole = surveyor.flattened(whole, correction.whole)
     return ScanSurvey(surveyor.typesetting, whole, gutter, halves, bilevel, stance=stance, turn=view.turn)
 
 

@@ -10,7 +10,7 @@ from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.skew import Skew
 from ebk_codec.geometry import Box, box_size, shifted
 from ebk_codec.imaging.boxes import as_box
-from ebk_codec.imaging.polygons import Polygon, Quad, corners, subdivided
+from ebk_codec.imaging.polygons import Quad, corners, subdivided
 from ebk_codec.mesh import Mesh, Points
 from ebk_codec.prepare.flattening.surface import TOLERANCES, Surface, fitted, plane
 from ebk_codec.prepare.flattening.traces import SPACING, Trace
@@ -30,8 +30,8 @@ CALM = 5
 RETRACINGS = 2
 # The paper at this quantile of nearness keeps its scale. The nearest would lose detail if the mean did.
 FULL_SCALE = 0.7
-# How far beyond its lines a page may reach, as a fraction of their extent.
-BEYOND_LINES = 1.5
+# How far beyond the leaf that was first found a page may reach, as a fraction of that.
+BEYOND_LEAF = 0.7
 NODES = (41, 13)
 
 
@@ -45,29 +45,38 @@ class Flattening:
 
 
 def flatten(
-    analysis: PageAnalysis, scale: int, leaf: Polygon, region: Polygon, skew: Skew, *, insist: bool = False
+    analysis: PageAnalysis, scale: int, leaf: Quad, region: Quad, skew: Skew, *, insist: bool, by_edges: bool
 ) -> Flattening | None:
-    """The analysis is of a scan reduced by `scale`; the page has the `region` of it. None if it is best left alone."""
-    letter = analysis.letters.size
+    """The analysis is of a scan reduced by `scale`; the page has the `region` of it. None if it is best left alone.
+
+    A leaf that was cut askew of its type is flat all the same, so its edges judge the fit only `by_edges`.
+    """
+    letter, by_edges = analysis.letters.size, by_edges or insist
     witnesses = Witnesses(analysis, tuple((x / scale, y / scale) for x, y in leaf), vertical=skew.vertical)
-    level = surface = plane(analysis.size, skew.angle)
-    lines, margins = witnesses.of_type(level)
-    traces = lines + margins + witnesses.of_rules(level)
-    if not lines or not (insist or max(_crookedness(traces, level, letter, lines[0].down)) > 1):
-        return None
-    surface = fitted(level, traces, letter, TOLERANCES)
-    for _ in range(RETRACINGS):
+
+    def traced(surface: Surface, *, edges: bool) -> tuple[list[Trace], list[Trace], list[Trace]]:
         lines, margins = witnesses.of_type(surface)
-        traces = lines + margins + witnesses.of_rules(surface)
-        if not lines:
-            return None
-        surface = fitted(surface, traces + witnesses.of_edges(surface), letter, TOLERANCES[2:])
-    points = np.concatenate([each.points for each in traces])
-    if SPACING * len(points) < LEAST_EVIDENCE or np.ptp(surface.flat(points), axis=0).min() < LEAST_SPREAD * letter:
+        return lines, lines + margins + witnesses.of_rules(surface), witnesses.of_edges(surface) if edges else []
+
+    level = plane(analysis.size, skew.angle)
+    lines, printed, edges = traced(level, edges=by_edges)
+    if not (lines or edges) or not (insist or max(_crookedness(printed + edges, level, letter, skew.vertical)) > 1):
         return None
-    before, after = (_crookedness(traces, each, letter, lines[0].down) for each in (level, surface))
+    surface = fitted(level, printed + edges, letter, TOLERANCES)
+    for _ in range(RETRACINGS):
+        lines, printed, edges = traced(surface, edges=True)
+        if not (judges := printed + edges * by_edges):
+            return None
+        surface = fitted(surface, printed + edges, letter, TOLERANCES[2:])
+    points = surface.flat(np.concatenate([each.points for each in judges]))
+    is_enough = SPACING * len(points) >= LEAST_EVIDENCE and np.ptp(points, axis=0).min() >= LEAST_SPREAD * letter
+    before, after = (_crookedness(judges, each, letter, skew.vertical) for each in (level, surface))
     is_better = max(before) > 1 and max(after) < STRAIGHTER * max(before) and after[0] < before[0] + STRAIGHTER / 2
-    return _flattening(surface, lines, subdivided(region) / scale, scale) if is_better or insist else None
+    if not (insist or (is_enough and is_better)):
+        return None
+    middle = np.mean(leaf, axis=0) / scale + letter * np.array([[-1, -1], [1, 1]])
+    text = np.concatenate([each.points for each in lines] or [middle])
+    return _flattening(surface, text, np.divide(leaf, scale), subdivided(region) / scale, scale)
 
 
 def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
@@ -84,13 +93,12 @@ def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
     return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
 
 
-def _flattening(surface: Surface, lines: Sequence[Trace], region: Points, scale: int) -> Flattening:
-    points = np.concatenate([each.points for each in lines])
+def _flattening(surface: Surface, points: Points, leaf: Points, region: Points, scale: int) -> Flattening:
     zoom = scale * float(np.quantile(surface.nearness(surface.seen(points)[0]), FULL_SCALE))
-    traced, whole = surface.flat(points) * zoom, surface.flat(region) * zoom
-    reach = BEYOND_LINES * np.ptp(traced, axis=0).max()
-    least = np.maximum(whole.min(axis=0), traced.min(axis=0) - reach)
-    box = as_box(np.concatenate([least, np.minimum(whole.max(axis=0), traced.max(axis=0) + reach)]))
+    traced, paper, whole = (surface.flat(each) * zoom for each in (points, leaf, region))
+    reach = BEYOND_LEAF * np.ptp(paper, axis=0).max()
+    least = np.maximum(whole.min(axis=0), paper.min(axis=0) - reach)
+    box = as_box(np.concatenate([least, np.minimum(whole.max(axis=0), paper.max(axis=0) + reach)]))
     mesh = Mesh.sampled(lambda flat: surface.photographed(flat / zoom) * scale, box, *NODES)
     text = as_box(np.concatenate([traced.min(axis=0), traced.max(axis=0)]))
     return Flattening(mesh.from_corner(*box[:2]), box_size(box), shifted(text, -box[0], -box[1]))

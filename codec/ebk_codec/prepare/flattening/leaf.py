@@ -4,9 +4,9 @@ import numpy as np
 
 from ebk_codec.analysis.bleeds import with_bleeds
 from ebk_codec.analysis.cells import Cells, steps_in
-from ebk_codec.geometry import Box, Pixels, intersection, slices
+from ebk_codec.geometry import Box, Pixels, grown, intersection, size_of, slices
 from ebk_codec.imaging.arrays import Mask, luma
-from ebk_codec.imaging.boxes import Values
+from ebk_codec.imaging.boxes import Values, as_box
 from ebk_codec.imaging.morphology import box_mask, dilated, runs
 
 # Some channel changes by this fraction within three cells of an edge.
@@ -20,22 +20,25 @@ SAME_GROUND = 35
 # the third.
 ALL_ALONG, AT_THE_ENDS, UNSEEN = 0.8, 0.5, 0.8
 END = 0.06
+# In type heights, how far beyond the text an edge must go where no other edge ends it.
+MARGIN = 2
 BRIGHTER = 1.03
 
 
-def leaf_around(cells: Cells, seen: Mask, text: Box, letters: Mask) -> Box:
+def leaf_around(cells: Cells, seen: Mask, text: Box) -> Box:
     """In cells. A side that is in doubt stays at the image's edge."""
     height, whole = cells.type_height, (0, 0, *seen.shape[::-1])
     text = intersection(text, whole)
     steps = (steps_in(cells.closed) > 255 * STEP) & seen
-    box = text
-    # The sides are first sought along the text alone, and then each along the whole of the others.
+    span = least = grown(text, round(MARGIN * height), size_of(seen))
+    # The sides are first sought beside the text alone, and then each along the whole of the others.
     for _ in range(3):
-        left, right = _sides(steps.T, seen.T, (text[0], text[2]), (box[1], box[3]), height)
-        top, bottom = _sides(steps, seen, (text[1], text[3]), (left, right), height)
+        left, right = _sides(steps.T, seen.T, (text[0], text[2]), (span[1], span[3]), height)
+        top, bottom = _sides(steps, seen, (text[1], text[3]), (span[0], span[2]), height)
         box = left, top, right, bottom
+        span = as_box(np.where(np.equal(box, whole), least, box))
     grounds = _grounds(cells.closed, seen, box, height)
-    if _is_panel(luma(cells.closed), box, grounds, letters & ~dilated(box_mask(seen.shape, box), 2 * height)):
+    if _is_panel(luma(cells.closed), box, grounds):
         return whole
     sides = list(box)
     for side, wider in enumerate(with_bleeds(cells.means, seen, box, height)):
@@ -73,8 +76,7 @@ def _grounds(colours: Pixels, seen: Mask, box: Box, height: float) -> dict[int, 
     return grounds
 
 
-def _is_panel(grey: Pixels, box: Box, grounds: dict[int, Values], letters_beyond: Mask) -> bool:
-    """A tint that holds all the running text has brighter paper around it, with a number or a heading on that."""
+def _is_panel(grey: Pixels, box: Box, grounds: dict[int, Values]) -> bool:
+    """A plate, or a tint that holds all the running text, has brighter paper around it."""
     inside = BRIGHTER * float(np.median(grey[slices(box)]))
-    brighter_sides = sum(ground.mean() > inside for ground in grounds.values())
-    return brighter_sides >= 3 and bool((grey[letters_beyond] > inside).any())
+    return sum(bool(ground.mean() > inside) for ground in grounds.values()) >= 3

@@ -74,9 +74,14 @@ def _survey(
     surveys: dict[int, ScanSurvey] = dict(enumerate(run(survey, tasks)))
     turns = decide_turns([each.stance for each in surveys.values()], sizes)
     free = [index for index, task in enumerate(tasks) if task.turn is None and surveys[index].problem is None]
-    if again := [index for index in free if turns[index].degrees != surveys[index].turn]:
-        found = run(survey, [replace(tasks[index], turn=turns[index].degrees) for index in again])
-        surveys |= zip(again, found, strict=True)
+    again = {at: replace(tasks[at], turn=turns[at].degrees) for at in free if turns[at].degrees != surveys[at].turn}
+    for batch in like_sizes(sizes):
+        flattened = [each for index in batch for each in surveys[index].flattened]
+        if flattened and 2 * sum(flattened) >= len(flattened):
+            for index in (index for index in batch if not all(surveys[index].flattened)):
+                again[index] = replace(again.get(index, replace(tasks[index], turn=surveys[index].turn)), curved=True)
+    if again:
+        surveys |= zip(again, run(survey, list(again.values())), strict=True)
     return surveys, {index for index in free if turns[index].doubtful}
 
 

@@ -123,7 +123,7 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
         cut = replace(
             _cut(proposal, survey, sittings[index], page, to_page),
             to_scan=survey.view.page_to_scan(to_view, size),
-            scope=moved(survey.scope, to_page) if proposal.plan.half else (),
+            scope=moved(survey.scope, to_page) if survey.is_part else (),
             by_hand=proposal.crop is not None or proposal.split_by_hand,
         )
         enhances = options.enhance and survey.look.kind != "cover"
@@ -154,7 +154,9 @@ def _usual(
 def _as_cover(survey: PageSurvey, correction: PageCorrection) -> PageSurvey:
     whole, skew = survey.region, NO_LINES if correction == PageCorrection() else survey.skew
     look = replace(survey.look, kind="cover")
-    return PageSurvey(survey.view, whole, survey.scope, skew, whole, whole, look, whole, content=whole)
+    return PageSurvey(
+        survey.view, whole, survey.scope, skew, whole, whole, look, whole, content=whole, is_part=survey.is_part
+    )
 
 
 def _angle(proposal: PageProposal, survey: PageSurvey, options: Options) -> float:
