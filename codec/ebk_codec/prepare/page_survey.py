@@ -1,4 +1,4 @@
-"""Finds the pages of one reduced scan: the gutter, and for each page its skew or surface, its leaf and its content."""
+"""Surveys a reduced scan, or one half of it, as a page: its skew, its leaf and its content."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,40 +8,30 @@ from itertools import compress
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.cells import Cells
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.page_kind import Look, look_of
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.skew import NO_LINES, Skew, measure_skew
 from ebk_codec.analysis.type_size import Typesetting
-from ebk_codec.corrections.model import PageCorrection, ScanCorrection
-from ebk_codec.geometry import Pixels, size_of, slices
+from ebk_codec.corrections.model import PageCorrection
 from ebk_codec.imaging.arrays import Mask
-from ebk_codec.imaging.boxes import as_box
 from ebk_codec.imaging.morphology import bounds, dilated
 from ebk_codec.imaging.polygons import (
     Polygon,
     Quad,
     corners,
     drawn,
-    levelled_extent,
     moved,
-    moved_back,
     outlines,
     turned_back,
 )
-from ebk_codec.imaging.resampling import laid_on_page
-from ebk_codec.mesh import Mesh
-from ebk_codec.options import Options
-from ebk_codec.prepare.flattening.fit import Flattening, flatten, squared
-from ebk_codec.prepare.flattening.leaf import leaf_around
 from ebk_codec.prepare.frame.borders import Leaf, find_leaf
 from ebk_codec.prepare.frame.content import find_content
 from ebk_codec.prepare.frame.covers import inside_black_border
-from ebk_codec.prepare.frame.facing import find_facing_page
 from ebk_codec.prepare.frame.folds import without_crumbs
-from ebk_codec.prepare.frame.spreads import MIN_ASPECT, Gutter, find_gutter
+from ebk_codec.prepare.frame.gutter import Gutter
 from ebk_codec.prepare.frame.thumbs import Thumbs, find_thumbs
+from ebk_codec.prepare.planning.plan import Half
 from ebk_codec.prepare.view import View
 
 # The prominence that lines need before a cover or a full-page picture is turned by them.
@@ -53,8 +43,6 @@ CLEAR_RULES = 6
 RULES_AGREE = 3
 # Half a spread with fewer letters than this, and vague lines, takes the angle of the gutter.
 CAPTION_LETTERS = 100
-# A flat page has at most this many times the pixels of its scan.
-MOST_GROWTH = 4
 # The fraction of a letter's pixels that have the ink's full depth.
 INK_CORE = 0.08
 MIN_LETTERS = 20
@@ -96,12 +84,9 @@ class PageSurvey:
 
 
 class Surveyor:
-    def __init__(
-        self, view: View, analysis: PageAnalysis, scale: int, options: Options, *, curved: bool = False
-    ) -> None:
-        """The analysis is of the `view`, reduced by `scale`. `curved` says that most pages like this one are."""
-        self.curved = curved
-        self.view, self.analysis, self.scale, self.options = view, analysis, scale, options
+    def __init__(self, view: View, analysis: PageAnalysis, scale: int) -> None:
+        """The analysis is of the `view`, reduced by `scale`."""
+        self.view, self.analysis, self.scale = view, analysis, scale
         self.marks, self.letter_size = analysis.components, analysis.letters.size
         self.map = replace(analysis.map, to_scan=turned_back(0, scale=scale * analysis.cells.side))
         # Rulers, the edges of leaves and the grain of photographs have marks that are not type.
@@ -112,104 +97,35 @@ class Surveyor:
     def typesetting(self) -> Typesetting:
         return self.analysis.typesetting_of(self.letters).enlarged(self.scale)
 
-    def whole(self, correction: ScanCorrection) -> tuple[PageSurvey, Gutter | None]:
+    def whole(self, correction: PageCorrection) -> tuple[PageSurvey, PageMap, Leaf]:
+        """The scan as one page, with the levelled map and the leaf on it."""
         measured = self._with_rules(self.typesetting.skew, self.printed)
-        skew = _corrected(measured, correction.whole)
+        skew, region = _corrected(measured, correction), corners((0, 0, *self.view.upright_size))
         thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle)), photographed=False)
-        is_free = self.options.crop and replace(correction, turn=None) == ScanCorrection()
-        if is_free and self.options.split != "yes" and (facing := find_facing_page(thumbs.page)):
-            fold, side = facing
-            return self._half(fold.halves(self.view.upright_size)[side == "left"], fold, correction.whole), None
         leaf = find_leaf(thumbs.page)
-        page = self._page(thumbs, leaf, corners((0, 0, *self.view.upright_size)), skew, measured, self.letters)
-        gutter = self._gutter(thumbs.page, leaf, page, correction)
-        return page if gutter and gutter.verdict in ("told", "sure") else self._flattened(
-            page, correction.whole
-        ), gutter
+        return self._page(thumbs, leaf, region, skew, measured, self.letters), thumbs.page, leaf
 
-    def halves(self, gutter: Gutter, correction: ScanCorrection) -> tuple[PageSurvey, PageSurvey]:
-        left, right = (
-            self._half(
-                region, gutter, own if own.flatten is not None else replace(own, flatten=correction.whole.flatten)
-            )
-            for region, own in zip(
-                gutter.halves(self.view.upright_size), (correction.left, correction.right), strict=True
-            )
-        )
-        return left, right
-
-    def _flattened(self, page: PageSurvey, correction: PageCorrection, *, half: bool = False) -> PageSurvey:
-        """The survey of the page once it is flat; or the same one, if it is best left alone."""
-        flattening, options = None, self.options
-        if correction.flatten or (
-            correction.flatten is None and correction.skew is None and options.deskew and options.dewarp
-        ):
-            leaf, insist = correction.corners or page.paper, bool(correction.flatten)
-            flattening = flatten(
-                self.analysis, self.scale, leaf, page.region, page.skew, insist=insist, by_edges=self.curved
-            )
-        if correction.corners:
-            flattening = squared(correction.corners, flattening)
-        if flattening is None or math.prod(flattening.size) > MOST_GROWTH * math.prod(self.view.size):
-            return page
-        mesh, pixels = self._flat_leaf(flattening, page.region)
-        flat = Surveyor(replace(self.view, mesh=mesh), self.analysis.of(pixels), self.scale, options)
-        return flat._flat_page(moved_back(page.region, mesh), page.skew, half=half)
-
-    def _flat_leaf(self, flattening: Flattening, region: Polygon) -> tuple[Mesh, Pixels]:
-        """The reduced page without the ground that it lies on, which would mislead the analysis."""
-        mesh, scale, analysis = flattening.mesh, self.scale, self.analysis
-        width, height = (max(1, side // scale) * scale for side in flattening.size)
-        pixels = laid_on_page(analysis.pixels, mesh, (0, 0, width, height), scale, cv2.INTER_CUBIC)
-        if flattening.text is None or not self.options.crop:
-            return mesh, pixels
-        cells = Cells(pixels, analysis.metrics.height)
-        cell, size = cells.side * scale, size_of(cells.means)
-        seen = drawn([moved_back(region, mesh)], size, 1 / cell)
-        text = as_box(np.divide(flattening.text, cell) + np.array([-1, -1, 1, 1]) * cells.type_height / 2)
-        box = cells.to_image(leaf_around(cells, seen, text))
-        return mesh.from_corner(box[0] * scale, box[1] * scale), np.ascontiguousarray(pixels[slices(box)])
-
-    def _flat_page(self, scope: Polygon, skew: Skew, *, half: bool) -> PageSurvey:
-        # Beyond the scope, the scan's edges are drawn out.
-        thumbs = find_thumbs(without_crumbs(self.map.within(scope)), photographed=True)
-        letters = self.letters & self._marks_in(thumbs.page.seen)
-        measured = measure_skew(self.marks.painted(letters), self.letter_size, refine=False)
-        region = corners((0, 0, *(side * self.scale for side in self.analysis.size)))
-        page = self._page(thumbs, find_leaf(thumbs.page, half=half), region, Skew.given(0), measured, letters)
-        return replace(page, scope=scope, skew=Skew.given(skew.angle))
-
-    def _gutter(self, level: PageMap, leaf: Leaf, whole: PageSurvey, correction: ScanCorrection) -> Gutter | None:
-        (width, height), split = self.view.upright_size, self.options.split
-        if correction.fold is not None and width >= 4:
-            (x0, y0), (x1, y1) = sorted(correction.fold, key=lambda point: point[1])
-            if y1 - y0 > abs(x1 - x0):
-                return Gutter("told", (x0, y0), (x1, y1))
-        if correction.split == "no" or correction.whole.corners or width < 4:
-            return None
-        if correction.split is not None:
-            run = math.tan(math.radians(whole.skew.angle)) * height / 2
-            return Gutter("told", (correction.split - run, 0), (correction.split + run, height))
-        if split == "yes":
-            return replace(find_gutter(level, leaf), verdict="told")
-        # On a cover, what passes for paper may be a line of light lettering.
-        left, top, right, bottom = (
-            levelled_extent(whole.leaf, whole.skew.angle) if whole.look.kind == "cover" else leaf.box
-        )
-        is_wide = right - left >= MIN_ASPECT * (bottom - top)
-        return find_gutter(level, leaf) if split == "auto" and is_wide else None
-
-    def _half(self, region: Quad, gutter: Gutter, correction: PageCorrection) -> PageSurvey:
-        printed = self.printed & self._marks_in(drawn([region], self.map.size, 1 / self.map.cell))
+    def half(self, gutter: Gutter, side: Half, correction: PageCorrection) -> PageSurvey:
+        region, scope = gutter.half(side, self.view.upright_size)
+        printed = self.printed & self._marks_in(drawn([scope], self.map.size, 1 / self.map.cell))
         letters = self.letters & printed
         skew = measured = self._with_rules(measure_skew(self.marks.painted(letters), self.letter_size), printed)
         if not skew.found or (skew.prominence < CLEAR_LINES and np.count_nonzero(letters) < CAPTION_LETTERS):
             (x0, y0), (x1, y1) = gutter.top, gutter.bottom
             skew = replace(Skew.given(math.degrees(math.atan2(x1 - x0, y1 - y0))), vertical=skew.vertical)
         skew = _corrected(skew, correction)
-        thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle, region)), photographed=False)
+        thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle, scope)), photographed=False)
         page = self._page(thumbs, find_leaf(thumbs.page, half=True), region, skew, measured, letters)
-        return replace(self._flattened(page, correction, half=True), is_part=True)
+        return replace(page, scope=scope, is_part=True)
+
+    def flat_page(self, scope: Polygon, angle: float, *, is_part: bool) -> PageSurvey:
+        """Of a flattened view, which has undone a skew of `angle`. Beyond the `scope` the scan's edges are drawn out."""
+        thumbs = find_thumbs(without_crumbs(self.map.within(scope)), photographed=True)
+        letters = self.letters & self._marks_in(thumbs.page.seen)
+        measured = measure_skew(self.marks.painted(letters), self.letter_size, refine=False)
+        region = corners((0, 0, *(side * self.scale for side in self.analysis.size)))
+        page = self._page(thumbs, find_leaf(thumbs.page, half=is_part), region, Skew.given(0), measured, letters)
+        return replace(page, scope=scope, skew=Skew.given(angle), is_part=is_part)
 
     def _page(self, thumbs: Thumbs, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
         level = thumbs.page

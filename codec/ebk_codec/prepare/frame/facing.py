@@ -5,7 +5,7 @@ import numpy as np
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.imaging.morphology import opened
 from ebk_codec.imaging.polygons import moved
-from ebk_codec.prepare.frame.spreads import Gutter
+from ebk_codec.prepare.frame.gutter import Gutter
 from ebk_codec.prepare.planning.plan import Half
 
 # At the scan's edge it is this many times as high as the page, and it has at most this fraction of the paper's width.
@@ -18,14 +18,14 @@ AS_HIGH = 1.02
 
 
 def find_facing_page(page: PageMap) -> tuple[Gutter, Half] | None:
-    """The fold, and the side of it on which the facing page lies."""
+    """The fold, and the side of it on which the page itself lies."""
     paper = opened(page.region, page.type_height)
     columns = np.flatnonzero(paper.any(axis=0))
     if len(columns) < 8 * page.type_height:
         return None
     heads, feet = paper.argmax(axis=0), len(paper) - paper[::-1].argmax(axis=0)
     inset = round(page.type_height)
-    sides: dict[Half, np.typing.NDArray[np.intp]] = {"left": columns[inset:], "right": columns[::-1][inset:]}
+    sides: dict[Half, np.typing.NDArray[np.intp]] = {"right": columns[inset:], "left": columns[::-1][inset:]}
     for side, inwards in sides.items():
         heights, edge = (feet - heads)[inwards], inwards[0]
         usual = np.median(heights[round(WIDEST * len(heights)) :])

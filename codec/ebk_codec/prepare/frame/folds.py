@@ -13,7 +13,9 @@ from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
 
 # The box is cut into this many strips across, and each votes for the lines that pass through its dark places.
 STRIPS = 24
-SLOPES = np.tan(np.radians([0, *(sign * step / 2 for step in range(1, 8) for sign in (1, -1))]))
+# The edges of leaves have the first so many slopes. A fold that is photographed from one side leans further.
+SLOPES = np.tan(np.radians([0, *(sign * step / 2 for step in range(1, 21) for sign in (1, -1))]))
+UPRIGHT_SLOPES = 15
 # A line or a shadow is this much darker than the paper on both sides of it, and a step than that on one side.
 MIN_DEPTH = 0.045
 # In type heights: the widest shadow, a length that no letter has, and the breadth and length of a thin line.
@@ -59,7 +61,8 @@ def _thin_lines(marks: Mask, letters: Mask, type_height: float) -> Mask:
     return dilated(lines.mask(lines.overlap(letters) < 0.5 * lines.overlap(marks)), 3, 2 * type_height)
 
 
-def find_creases(page: PageMap, box: Box) -> Creases:
+def find_creases(page: PageMap, box: Box, *, leaning: bool = False) -> Creases:
+    slopes = SLOPES if leaning else SLOPES[:UPRIGHT_SLOPES]
     height = box[3] - box[1]
     # Closing down the columns removes type, and leaves what is long.
     long = morphed(page.grey[box[1] : box[3]], cv2.MORPH_CLOSE, 1, LONGER_THAN_TYPE * page.type_height)
@@ -79,9 +82,14 @@ def find_creases(page: PageMap, box: Box) -> Creases:
     shows = morphed((np.maximum(valley, sharp) > MIN_DEPTH).view(np.uint8), cv2.MORPH_DILATE, 3, 1)
     rows = (np.arange(STRIPS) + 0.5 - STRIPS / 2) * height / STRIPS
     columns = np.arange(page.size[0])
-    paths = np.clip(columns + np.rint(SLOPES[:, None] * rows).astype(np.intp)[..., None], 0, columns[-1])
+    paths = np.clip(columns + np.rint(slopes[:, None] * rows).astype(np.intp)[..., None], 0, columns[-1])
     strip = np.arange(STRIPS)[:, None]
-    best = (shows + np.maximum(valley, sharp))[strip, paths].sum(axis=1).argmax(axis=0)
+    votes = shows + np.maximum(valley, sharp)
+    if leaning:
+        # The gutter's shadow may be broad, and have type in it.
+        letters = closed(page.letters[box[1] : box[3]], page.type_height, 1)
+        votes -= cv2.resize(as_floats(letters), (page.size[0], STRIPS), interpolation=cv2.INTER_AREA)
+    best = votes[strip, paths].sum(axis=1).argmax(axis=0)
     path = paths[best, :, columns].T
     seen = shows[strip, path].astype(bool)
     return Creases(

@@ -1,22 +1,20 @@
-"""Whether a scan shows two pages, and where they meet, by white-run projections."""
+"""Whether a scan shows two pages, and where they meet. White-run projections and the fold are the witnesses."""
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from ebk_codec.analysis.page_map import PageMap
-from ebk_codec.geometry import Point, Size, slices
+from ebk_codec.geometry import slices
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats
+from ebk_codec.imaging.boxes import Indices
 from ebk_codec.imaging.morphology import closed, dilated, opened, runs
-from ebk_codec.imaging.polygons import Quad, moved
+from ebk_codec.imaging.polygons import moved
 from ebk_codec.prepare.frame.borders import Leaf
 from ebk_codec.prepare.frame.folds import FOLD_COVERAGE, Creases, find_creases
+from ebk_codec.prepare.frame.gutter import STRETCHES, Gutter, Verdict, course_around_type
 from ebk_codec.prepare.planning.plan import Half
-
-# "likely" is split unless the book says otherwise, and "possible" only if the book says so.
-Verdict = Literal["told", "sure", "likely", "possible", "no"]
 
 # Projections leave out this fraction of the height at the top and at the bottom.
 IGNORED_ENDS = 1 / 8
@@ -37,6 +35,9 @@ MIN_GAP = 3.0
 CROSSED = 0.08
 FOLD_WHITENESS = 0.1
 FOLD_BOTTOM = 0.92
+# A faint fold shows along this fraction of a stripe that is this white.
+FAINT_FOLD = 0.6
+BLANK = 0.9
 # In type heights: the widest gap within a zone, and within a line that crosses the cut.
 ZONE_GAP = 1.2
 LINE_GAP = 0.9
@@ -55,48 +56,44 @@ COLUMNED = 0.55
 CLEARANCE = 0.04
 
 
-@dataclass(frozen=True)
-class Gutter:
-    verdict: Verdict
-    # Two points of the scan that it passes through.
-    top: Point
-    bottom: Point
-    # The side that has nothing on it.
-    blank_side: Half | None = None
-
-    def x_at(self, y: float) -> float:
-        (x0, y0), (x1, y1) = self.top, self.bottom
-        return x0 + (x1 - x0) * (y - y0) / (y1 - y0)
-
-    def halves(self, size: Size) -> tuple[Quad, Quad]:
-        width, height = size
-        top, bottom = ((round(min(max(self.x_at(y), 1), width - 1), 2), y) for y in (0, height))
-        return ((0, 0), top, bottom, (0, height)), (top, (width, 0), (width, height), bottom)
-
-
 def find_gutter(page: PageMap, leaf: Leaf) -> Gutter:
     """The best place to cut, whether or not the scan should be cut."""
     left, top, right, bottom = leaf.box
     width, height = right - left, page.type_height
-    creases = find_creases(page, leaf.box)
+    creases = find_creases(page, leaf.box, leaning=True)
     leaf = replace(leaf, pictures=_without_shadow(leaf, creases, height))
     printed = (closed(page.letters & page.region, height, 1) | leaf.pictures)[slices(leaf.box)]
     whiteness = white_run_projection(printed)
+    # Each column as it leans with the crease that crosses it.
+    rows = np.arange(bottom - top)
+    paths = np.arange(width) + np.rint(creases.slope[left:right] * (rows[:, None] - len(rows) / 2)).astype(np.int64)
+    along_creases = white_run_projection(printed[rows[:, None], paths.clip(0, width - 1)])
     verdict: Verdict
-    if (x := _fold(creases, whiteness, leaf, height)) is not None:
-        slope = float(creases.slope[left + x])
+    if (x := _fold(creases, np.maximum(whiteness, along_creases), leaf, height)) is not None:
         verdict = "sure" if width >= MIN_ASPECT * (bottom - top) else "no"
+        straight = left + paths[:, x]
+        cut = course_around_type(page, leaf.box, straight)
         allowed_rules, allowed_rows = 3, max(2 * height, CROSSED * (bottom - top))
     else:
         x, verdict = _between_zones(printed, whiteness, height)
-        slope, allowed_rules, allowed_rows = 0.0, 0, 0.0
-    crossing = _crossing_rows(page, leaf, left + x, slope)
+        cut = straight = np.full(len(rows), left + x)
+        if verdict != "no" and (faint := _faint_fold(creases, along_creases, leaf, x, height)) is not None:
+            x, verdict = faint, "likely"
+            cut = straight = left + paths[:, x]
+        allowed_rules, allowed_rows = 0, 0.0
+    crossing = _crossing_rows(page, leaf, cut)
     if len(runs(crossing)[0]) > allowed_rules or crossing.sum() > allowed_rows:
         verdict = "no"
-    run = slope * (bottom - top) / 2
-    first, last = moved(((left + x + 0.5 - run, top), (left + x + 0.5 + run, bottom)), page.to_scan)
+    first, *bends, last = moved(
+        (
+            (cut[row] + 0.5, top + row)
+            for row in np.linspace(0, len(rows) - 1, 2 if cut is straight else STRETCHES, dtype=int)
+        ),
+        page.to_scan,
+    )
     sides: dict[Half, int] = {"left": int(printed[:, :x].sum()), "right": int(printed[:, x:].sum())}
-    return Gutter(verdict, first, last, next((side for side, cells in sides.items() if cells < 2 * height**2), None))
+    blank = next((side for side, cells in sides.items() if cells < 2 * height**2), None)
+    return Gutter(verdict, first, (last[0], max(last[1], first[1] + 1)), blank, tuple(bends))
 
 
 def white_run_projection(printed: Mask) -> Floats:
@@ -148,6 +145,17 @@ def _fold(creases: Creases, whiteness: Floats, leaf: Leaf, type_height: float) -
     return int(middles[np.abs(middles - width / 2).argmin()])
 
 
+def _faint_fold(creases: Creases, whiteness: Floats, leaf: Leaf, x: int, type_height: float) -> int | None:
+    """A crease too broken to be believed alone, in the white stripe that `x` lies in. A printed rule is none."""
+    span = slice(leaf.box[0], leaf.box[2])
+    near = np.abs(np.arange(len(whiteness)) - x) < SHADOW_REACH * len(whiteness)
+    blank = opened((whiteness > BLANK)[None], MIN_GAP * type_height, 1)[0]
+    shows = near & blank & (creases.coverage[span] >= FAINT_FOLD)
+    if not shows.any() or creases.inked[span][shows].max() > FAINT_FOLD / 2:
+        return None
+    return int((creases.depth[span] * shows + shows).argmax())
+
+
 def _between_zones(printed: Mask, whiteness: Floats, type_height: float) -> tuple[int, Verdict]:
     height, width = printed.shape
     busy = closed((whiteness < 0.5)[None], ZONE_GAP * type_height, 1)[0]
@@ -197,13 +205,13 @@ def _whitest_stripe(whiteness: Floats, busy: Mask) -> tuple[int, int]:
     return min(max(x, start + clearance), end - clearance, width - 1), end - start
 
 
-def _crossing_rows(page: PageMap, leaf: Leaf, x: int, slope: float) -> Mask:
+def _crossing_rows(page: PageMap, leaf: Leaf, cut: Indices) -> Mask:
     """The rows in which a line of type, a rule or a picture runs over the cut."""
     _, top, _, bottom = leaf.box
     height = page.type_height
     reach = round(2 * height)
     rows = np.arange(top + round(height), bottom - round(height))
-    path = x + np.rint(slope * (rows - (top + bottom) / 2)).astype(np.intp)
+    path = cut[rows - top]
     band = rows[:, None], np.clip(path[:, None] + np.arange(-reach, reach + 1), 0, page.size[0] - 1)
     if not len(rows):
         return np.zeros(0, bool)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ebk_codec.prepare.frame.spreads import Gutter
+from ebk_codec.prepare.frame.gutter import Gutter
 
 # So many like scans make a book, whose habit overrules a doubtful scan.
 ENOUGH_SCANS = 4
