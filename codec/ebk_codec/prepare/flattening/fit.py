@@ -33,6 +33,8 @@ FULL_SCALE = 0.7
 # How far beyond the leaf that was first found a page may reach, as a fraction of that.
 BEYOND_LEAF = 0.7
 NODES = (41, 13)
+# Shorter lines may be the grain of something beside the book. Without longer ones the leaf is sought from its middle.
+LONG_LINE = 14
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,8 @@ def flatten(
     is_better = max(before) > 1 and max(after) < STRAIGHTER * max(before) and after[0] < before[0] + STRAIGHTER / 2
     if not (insist or (is_enough and is_better)):
         return None
-    middle = np.mean(leaf, axis=0) / scale + letter * np.array([[-1, -1], [1, 1]])
-    text = np.concatenate([each.points for each in lines] or [middle])
+    long_lines = [each.points for each in lines if SPACING * len(each.points) >= LONG_LINE]
+    text = np.concatenate(long_lines if len(long_lines) > 1 else [(leaf + np.mean(leaf, axis=0)) / (2 * scale)])
     return _flattening(surface, text, np.divide(leaf, scale), subdivided(region) / scale, scale)
 
 

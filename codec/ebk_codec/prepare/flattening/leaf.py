@@ -14,8 +14,8 @@ STEP = 0.05
 # In type heights: how far an edge may wander, and from where to where beyond it the ground is looked at.
 WANDER = 1.6
 GROUND = (1.5, 5)
-# In levels.
-SAME_GROUND = 35
+# As logarithms, of levels that are raised so that black is like black.
+OTHER_LIGHT, OTHER_HUE, VEIL = 0.35, 0.2, 30
 # An edge shows along this fraction of its side, and along the second of each end. What is off the scan counts, up to
 # the third.
 ALL_ALONG, AT_THE_ENDS, UNSEEN = 0.8, 0.5, 0.8
@@ -40,10 +40,11 @@ def leaf_around(cells: Cells, seen: Mask, text: Box) -> Box:
     grounds = _grounds(cells.closed, seen, box, height)
     if _is_panel(luma(cells.closed), box, grounds):
         return whole
-    sides = list(box)
+    sides, paper = list(box), np.atleast_1d(np.median(cells.closed[slices(box)][::3, ::3], axis=(0, 1)))
     for side, wider in enumerate(with_bleeds(cells.means, seen, box, height)):
-        others = (ground for at, ground in grounds.items() if at != side)
-        is_ground = side not in grounds or any(np.abs(each - grounds[side]).max() < SAME_GROUND for each in others)
+        # Beside the leaf, more paper is the facing page.
+        others = [ground for at, ground in grounds.items() if at != side] + [paper] * (side % 2 == 0)
+        is_ground = side not in grounds or any(_is_like(each, grounds[side]) for each in others)
         sides[side] = box[side] if wider == box[side] or is_ground else whole[side]
     return sides[0], sides[1], sides[2], sides[3]
 
@@ -63,6 +64,12 @@ def _sides(steps: Mask, seen: Mask, text: tuple[int, int], span: tuple[int, int]
     # The edge itself is left outside.
     above, below = ends[ends <= text[0]], starts[starts >= text[1]]
     return int(above[-1]) if len(above) else 0, int(below[0]) if len(below) else len(seen)
+
+
+def _is_like(one: Values, other: Values) -> bool:
+    """The same colour, in another light."""
+    ratios = np.log((one + VEIL) / (other + VEIL))
+    return bool(abs(ratios.mean()) < OTHER_LIGHT and np.ptp(ratios) < OTHER_HUE)
 
 
 def _grounds(colours: Pixels, seen: Mask, box: Box, height: float) -> dict[int, Values]:

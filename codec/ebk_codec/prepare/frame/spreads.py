@@ -35,6 +35,8 @@ MIN_GAP = 3.0
 CROSSED = 0.08
 FOLD_WHITENESS = 0.1
 FOLD_BOTTOM = 0.92
+# Where one page is lit and the other is not, the fold is a step. It counts as a valley of this much of its height.
+STEP_WEIGHT = 0.8
 # A faint fold shows along this fraction of a stripe that is this white.
 FAINT_FOLD = 0.6
 BLANK = 0.9
@@ -131,15 +133,17 @@ def _without_shadow(leaf: Leaf, creases: Creases, type_height: float) -> Mask:
 
 
 def _fold(creases: Creases, whiteness: Floats, leaf: Leaf, type_height: float) -> int | None:
-    """The deepest such line that has no type on it."""
+    """Of such lines, the one that is deepest and has least type on it."""
     span = slice(leaf.box[0], leaf.box[2])
     width = len(whiteness)
     fold = _lines_through(creases, leaf)
-    clear = dilated((whiteness > FOLD_WHITENESS)[None], type_height, 1)[0]
+    whitest = as_floats(cv2.dilate(whiteness[None], np.ones((1, int(type_height) | 1), np.uint8)))[0]
+    clear = whitest > FOLD_WHITENESS
     if not (fold & clear).any():
         return None
     # A black band is equally deep all across; its middle is wanted.
-    depth = as_floats(cv2.blur(creases.depth[None, span], (3, 1)))[0] * (fold & clear)
+    depth = np.maximum(as_floats(cv2.blur(creases.depth[None, span], (3, 1)))[0], STEP_WEIGHT * creases.sharpness[span])
+    depth *= np.sqrt(whitest) * (fold & clear)
     starts, ends = runs((depth >= FOLD_BOTTOM * depth.max()) & fold & clear)
     middles = (starts + ends) // 2
     return int(middles[np.abs(middles - width / 2).argmin()])
