@@ -10,6 +10,7 @@ import numpy as np
 from ebk_codec.analysis.background import Background, estimate_background
 from ebk_codec.analysis.binarisation import Foreground, binarise, exact_foreground
 from ebk_codec.analysis.cells import Cells
+from ebk_codec.analysis.focus import blur_of
 from ebk_codec.analysis.letters import MANY_LETTERS, Letters, find_letters
 from ebk_codec.analysis.page_kind import Kind, look_of
 from ebk_codec.analysis.page_map import PageMap, map_of
@@ -53,6 +54,8 @@ class Known:
     pictures: tuple[Polygon, ...] = ()
     # The rest of the paper is white.
     whitened: bool = False
+    # It is the work of a camera, not of a flatbed.
+    photographed: bool = False
 
 
 NOTHING_KNOWN = Known()
@@ -93,6 +96,10 @@ class PageAnalysis:
         if self.bilevel:
             return exact_foreground(self.pixels)
         return binarise(self.pixels, self.cells, self.background, self.metrics.height)
+
+    @cached_property
+    def blur(self) -> float:
+        return blur_of(self.foreground.darkness, self.metrics.x_height)
 
     @cached_property
     def components(self) -> Components:

@@ -1,5 +1,7 @@
 """Reduces ink to two or four shades, and says which pixels are doubtful: rule 1 of the ink guarantee."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,11 @@ from ebk_codec.imaging.morphology import square
 from ebk_codec.streams.plane import InkPlane
 
 EVEN_SHADES = (0, 85, 170, 255)
+# For soft type: the shades, and how far from each cut between them a pixel is doubtful.
+SOFT_SHADES = (0, 62, 145, 255)
+SOFT_REACH = (12.0, 25.0, 45.0)
+# How far from the ink they reach, in widths of the blur.
+SOFT_FRINGE = 4
 # The blur that tells the ragged edge pixels of a bilevel scan from its firm ones.
 RAGGED_SIGMA = 0.8
 # Teeth are fewer than this many pixels apart.
@@ -49,16 +56,32 @@ def four_shades(darkness: Pixels, coverage: Pixels, price: float) -> tuple[InkPl
     values = coverage * near
     shades = _shade_values(values[::2][near[::2].view(bool)])
     # The middle cut is the stroke's edge itself, so that strokes are the same in two shades and in four.
-    cuts = np.array([(shades[0] + shades[1]) / 2, EDGE - 0.5, (shades[2] + shades[3]) / 2])
-    distances = np.arange(256)[:, None] - cuts
-    nearest = distances[np.arange(256), np.abs(distances).argmin(axis=1)]
-    reach = EVEN_SHADES[1] / 2
-    table = -np.sign(nearest) * _prices(nearest / reach, price) * (np.abs(nearest) < reach)
+    cuts = (shades[0] + shades[1]) / 2, EDGE - 0.5, (shades[2] + shades[3]) / 2
+    return _cut_plane(values, darkness, cuts, np.full(3, EVEN_SHADES[1] / 2), price), shades
+
+
+def soft_shades(darkness: Pixels, coverage: Pixels, price: float, blur: float) -> tuple[InkPlane, tuple[int, ...]]:
+    """Out of focus, the bar of an e is no darker than the fringe of a stem, so the pale shades are paler."""
+    near = as_pixels(cv2.dilate(ink_mask(coverage), square(2 * round(SOFT_FRINGE * blur) + 1)))
+    hairlines = cv2.morphologyEx(darkness, cv2.MORPH_TOPHAT, square(2 * round(blur) + 1))
+    # What is clearly paper stays below the ink, and no gap is opened.
+    pale = np.minimum(cv2.add(darkness, hairlines), np.maximum(np.minimum(darkness, EDGE - 1), SOFT_SHADES[1]))
+    values = as_pixels(np.maximum(coverage, pale) * near)
+    cuts = np.convolve(SOFT_SHADES, (0.5, 0.5), "valid").tolist()
+    return _cut_plane(values, darkness, cuts, np.array(SOFT_REACH), price), SOFT_SHADES
+
+
+def _cut_plane(
+    values: Pixels, darkness: Pixels, cuts: Sequence[float], reaches: NDArray[np.float64], price: float
+) -> InkPlane:
+    """A value within its reach of a cut may go to the other side of it."""
+    distances = np.arange(256)[:, None] - np.array(cuts)
+    which = np.abs(distances).argmin(axis=1)
+    nearest = distances[np.arange(256), which] / reaches[which]
+    table = -np.sign(nearest) * _prices(nearest, price) * (np.abs(nearest) < 1)
     table[0] = 0
-    crosses_edge = np.abs(distances).argmin(axis=1) == 1
-    leeway = _looked_up(values, table * ~crosses_edge) | _looked_up(values, table * crosses_edge) & _in_band(darkness)
-    indices = as_pixels(cv2.LUT(values, (distances > 0).sum(axis=1).astype(np.uint8)))
-    return InkPlane(indices, 4, leeway), shades
+    leeway = _looked_up(values, table * (which != 1)) | _looked_up(values, table * (which == 1)) & _in_band(darkness)
+    return InkPlane(as_pixels(cv2.LUT(values, (distances > 0).sum(axis=1).astype(np.uint8))), 4, leeway)
 
 
 def _shade_values(values: Pixels) -> tuple[int, ...]:

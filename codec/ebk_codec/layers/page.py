@@ -12,9 +12,9 @@ from ebk_codec.geometry import Size, area, box_size, size_of, slices
 from ebk_codec.imaging.arrays import Floats
 from ebk_codec.imaging.polygons import Polygon
 from ebk_codec.layers.colour_layers import CodedColourLayer, code_colour_layer, ink_colour_layer, paper_layer
-from ebk_codec.layers.ink import four_shades, ragged_plane, two_shades
+from ebk_codec.layers.ink import four_shades, ragged_plane, soft_shades, two_shades
 from ebk_codec.layers.pictures import code_picture
-from ebk_codec.layers.quality import Budget, budget_for, ink_levels
+from ebk_codec.layers.quality import Budget, budget_for, ink_levels, is_soft
 from ebk_codec.layers.smoothing_fit import bilevel_smoothing, fit_smoothing
 from ebk_codec.layers.splitting import SplitPage, halo, split_layers
 from ebk_codec.layout.graphics.halftone import descreened
@@ -108,7 +108,10 @@ def _toned_layers(
     graphics = tuple(_coded_graphic(entry, split, budget, page.dpi) for entry in record.graphics)
     record = replace(record, paper=paper.fill, graphics=graphics)
 
-    if ink_levels(options, analysis.metrics) == 4:
+    if options.text_shades != 2 and is_soft(analysis):
+        blur = analysis.blur * analysis.metrics.x_height
+        plane, table = soft_shades(split.darkness, split.coverage, budget.shade_price, blur)
+    elif ink_levels(options, analysis.metrics) == 4:
         plane, table = four_shades(split.darkness, split.coverage, budget.shade_price)
     else:
         plane, table = two_shades(split.darkness, split.coverage, budget.leeway_price), (0, 255)

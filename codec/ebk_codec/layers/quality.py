@@ -3,11 +3,16 @@
 import math
 from dataclasses import dataclass
 
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.options import Options
 
 # Under this x-height in pixels (10-point type at about 190 dpi), one plane cannot draw a letter well.
 SMALL_TYPE = 12
+# Nor with edges this many x-heights wide. A photograph's focus and glare vary, so it needs its greys sooner.
+SOFT_FOCUS = (0.15, 0.08)
+# In pixels.
+SHARP_EDGE = 3.5
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,12 @@ def budget_for(options: Options, dpi: float) -> Budget:
 def bit_price(step: float) -> float:
     """The error that one more bit removes from a transform coder with this step."""
     return 0.13 * step**2
+
+
+def is_soft(page: PageAnalysis) -> bool:
+    """Small type on a scan has edges as wide, however sharp it is."""
+    photographed = page.known.photographed
+    return page.blur > SOFT_FOCUS[photographed] and (photographed or page.blur * page.metrics.x_height > SHARP_EDGE)
 
 
 def ink_levels(options: Options, metrics: TypeMetrics) -> int:

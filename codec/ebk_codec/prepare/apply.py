@@ -92,6 +92,7 @@ def _known(plan: PagePlan) -> Known:
         outline=() if cut.printed is None else corners((0, 0, *cut.size), IDENTITY),
         pictures=enhancement.pictures if enhancement else (),
         whitened=enhancement is not None,
+        photographed=plan.photographed,
     )
 
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ebk_codec.container.records import PageRecord
-from ebk_codec.geometry import Pixels, intersection, size_of, union
+from ebk_codec.geometry import Pixels, area, intersection, size_of, slices, union
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk
 from ebk_codec.imaging.boxes import as_box, quantile
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
@@ -111,7 +111,10 @@ class Original:
         width, height = record.size
         whole = moved_back(corners((0, 0, *size_of(self.scan))), self.to_scan)
         scope, grey = record.scope or whole, grey_of(self.scan)
-        stroke = stroke_width(grey.T if record.source.turn % 180 else grey, record.size)
+        # Around the leaf there may be a lamp, or the grain of a desk.
+        framed = intersection(as_box(np.array(levelled_extent(record.source.frame, 0))), (0, 0, *size_of(grey)))
+        leaf = grey[slices(framed)] if area(framed) else grey
+        stroke = stroke_width(leaf.T if record.source.turn % 180 else leaf, record.size)
         around = overlap(widened(levelled_extent(scope, 0), BEYOND_CUT * stroke), levelled_extent(whole, 0))
         window = intersection(as_box(np.array(around)), (-width, -height, 2 * width, 2 * height))
         self.grid = grid = Grid.over(union([window, (0, 0, width, height)]), stroke)

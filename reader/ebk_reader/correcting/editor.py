@@ -10,13 +10,13 @@ from ebk_codec import Book, DamagedBookError, Difference, Page, ScanCorrection, 
 from ebk_reader.correcting import shapes
 from ebk_reader.correcting.draft import Draft
 from ebk_reader.correcting.ledger import Ledger
-from ebk_reader.correcting.scan_geometry import ScanGeometry, Side, read_geometry, side_of, to_scan
+from ebk_reader.correcting.scan_geometry import ScanGeometry, Side, outline_on_scan, read_geometry, side_of
 from ebk_reader.model.fetching import Cache, PageWorkers, Urgency
-from ebk_reader.model.geometry import Point, around, clamp, corners
+from ebk_reader.model.geometry import Point, around, clamp
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.viewport import Viewport
 
-Tool = Literal["select", "rectangle", "polygon", "crop", "split", "skew"]
+Tool = Literal["select", "rectangle", "polygon", "crop", "corners", "split", "fold", "skew"]
 
 SKEW_STEP = 0.1
 _SCANS_KEPT = 2
@@ -86,7 +86,7 @@ class Editor:
         """On the scan."""
         if not (self.place and self._geometry):
             return ()
-        return tuple(to_scan(self._geometry.pages[self.page], corner) for corner in corners(self.place.box))
+        return outline_on_scan(self.reading.book[self.page], self.place.box)
 
     def fetch(self) -> None:
         self._geometries.want(Urgency.VISIBLE, map(GeometryOf, range(self.page, min(self.page + 2, self.count))))
@@ -211,7 +211,8 @@ class Editor:
         elif draft and self.tool == "crop":
             self.commit(draft.with_crop(self.side, change(draft.frame(self.side), dx, dy)), series)
         elif draft and self.tool == "split":
-            self.commit(draft.with_split((draft.split or draft.geometry.scan.width / 2) + dx), series)
+            split = draft.split or draft.geometry.scan.size[draft.across] / 2
+            self.commit(draft.with_split(split + (dx, dy)[draft.across]), series)
         else:
             return False
         return True
@@ -227,6 +228,20 @@ class Editor:
     def reset_crop(self) -> None:
         if self.draft:
             self.commit(self.draft.with_crop(self.side, None))
+
+    def reset_corners(self) -> None:
+        """With them the choice of flattening."""
+        if self.draft:
+            self.commit(self.draft.with_corners(self.side, None).with_flattening(self.side, None))
+
+    def toggle_flattening(self) -> None:
+        if draft := self.draft:
+            self.commit(draft.with_flattening(self.side, not draft.flattens(self.side)))
+
+    def turn_scan(self, quarters: int | None) -> None:
+        """Clockwise. None leaves the turn to the encoder."""
+        if draft := self.draft:
+            self.commit(draft.with_turn(None if quarters is None else draft.turn + 90 * quarters))
 
     def reset_scan(self) -> None:
         if self.draft:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from PIL import Image, ImageDraw
 
 from ebk_codec import Book, Page, ZoneKind
 from ebk_reader.correcting.draft import Draft
 from ebk_reader.correcting.scan_geometry import to_page
-from ebk_reader.correcting.shapes import Outline
+from ebk_reader.correcting.shapes import Outline, between
 from ebk_reader.model.geometry import Box, scaled_size
 
 ZONE_COLOURS: Mapping[ZoneKind, str] = {
@@ -23,6 +24,10 @@ _CUT_AWAY = (15, 18, 25, 120)
 _NO_PAGE = (200, 200, 200)
 _FOUND_ALPHA, _OWN_ALPHA = 26, 66
 _OVERSAMPLING = 2
+# In pixels of the screen, the side of the pieces in which a page is laid back.
+_PIECE = 32
+# A fold is drawn this many times its length beyond each end, so that it crosses the scan.
+_BEYOND_ENDS = 20
 
 
 @dataclass(frozen=True)
@@ -45,13 +50,17 @@ class Painting:
         """The finished page, where it lay on its scan."""
         reduced = min(1.0, self.scale)
         left, top, right, bottom = self.box
-        (c, f), (a, d), (b, e) = (
-            [reduced * value for value in to_page(page.source, (x / self.scale, y / self.scale))]
-            for x, y in ((left, top), (left + 1, top), (left, top + 1))
-        )
-        size, matrix = (right - left, bottom - top), (a - c, b - c, c, d - f, e - f, f)
-        image = page.render(reduced).convert("RGB")
-        return image.transform(size, Image.Transform.AFFINE, matrix, Image.Resampling.BICUBIC, fillcolor=_NO_PAGE)
+        xs, ys = ([*range(0, side, _PIECE), side] for side in (right - left, bottom - top))
+        grid = [(x, y) for x in xs for y in ys]
+        on_page = to_page(page, (((left + x) / self.scale, (top + y) / self.scale) for x, y in grid))
+        at = {point: (reduced * x, reduced * y) for point, (x, y) in zip(grid, on_page, strict=True)}
+        pieces = [
+            ((x0, y0, x1, y1), (*at[x0, y0], *at[x0, y1], *at[x1, y1], *at[x1, y0]))
+            for x0, x1 in pairwise(xs)
+            for y0, y1 in pairwise(ys)
+        ]
+        image, size = page.render(reduced).convert("RGB"), (xs[-1], ys[-1])
+        return image.transform(size, Image.Transform.MESH, pieces, Image.Resampling.BICUBIC, fillcolor=_NO_PAGE)
 
     def scan(self) -> Image.Image:
         if self.page:
@@ -81,8 +90,8 @@ class Painting:
             self._stroke(pen, (*zone.points, zone.points[0]), colour, 2 if own else 1)
         for frame in frames:
             self._stroke(pen, (*frame, frame[0]), FRAME_COLOUR, 1.5)
-        if draft.split is not None:
-            self._stroke(pen, ((draft.split, 0), (draft.split, draft.geometry.scan.height)), SPLIT_COLOUR, 2)
+        if fold := draft.fold:
+            self._stroke(pen, (between(*fold, -_BEYOND_ENDS), between(*fold, 1 + _BEYOND_ENDS)), SPLIT_COLOUR, 2)
         smooth = layer.reduce(_OVERSAMPLING)
         painted = scan.copy()
         painted.paste(smooth, mask=smooth)

@@ -11,15 +11,15 @@ from ebk_reader.correcting.editor import Editor
 from ebk_reader.correcting.shapes import Outline
 from ebk_reader.model.geometry import Point
 
-# In pixels of a 96 dpi screen: how near a press must be to a handle, and how long a line must be to give a skew.
+# In pixels of a 96 dpi screen: how near a press must be to a handle, and how long a line must be to give an angle.
 REACH = 7
-_LEAST_SKEW_LINE = 30
+_LEAST_LINE = 30
 
 
 class Pointer:
     def __init__(self, editor: Editor, ui_scale: float = 1.0) -> None:
         self._editor, self._ui_scale = editor, ui_scale
-        # The corners of the polygon being drawn, or the ends of the line that sets the skew.
+        # The corners of the polygon being drawn, or the ends of the line that sets the skew or the fold.
         self.trail: list[Point] = []
         self._drag: Callable[[Point], None] | None = None
         self._chosen_before: Zone | None = None
@@ -28,13 +28,19 @@ class Pointer:
     def held_outline(self) -> Outline | None:
         """What has handles now."""
         editor = self._editor
-        if editor.draft and editor.tool == "crop":
+        if editor.draft and editor.tool in ("crop", "corners"):
             return editor.draft.frame(editor.side)
         return editor.chosen.points if editor.chosen else None
 
+    @property
+    def handles(self) -> Outline:
+        outline = self.held_outline or ()
+        return outline if self._editor.tool == "corners" else shapes.handles(outline)
+
     def handle_at(self, point: Point) -> int | None:
         outline = self.held_outline
-        return shapes.handle_near(outline, point, self._on_scan(REACH)) if outline else None
+        handle = shapes.handle_near(outline, point, self._on_scan(REACH)) if outline else None
+        return handle if handle is None or handle < len(self.handles) else None
 
     def press(self, point: Point) -> bool:
         """False where the press met nothing, so that the drag may pan."""
@@ -53,9 +59,14 @@ class Pointer:
                 self._add_corner(point)
             case "crop":
                 self._drag = partial(self._crop, draft, point, handle)
-            case "split":
-                self._drag = lambda to: self._show(draft.with_split(to[0]))
+            case "corners":
+                self._drag = partial(self._move_corner, draft, point)
                 self._drag(point)
+            case "split":
+                self._drag = lambda to: self._show(draft.with_split(to[draft.across]))
+                self._drag(point)
+            case "fold":
+                self._drag = partial(self._draw_fold, draft, point)
             case "skew":
                 self._drag = partial(self._draw_skew, draft, point)
         return self._drag is not None or editor.tool != "select" or editor.chosen is not None
@@ -144,8 +155,21 @@ class Pointer:
         if outline:
             self._show(draft.with_crop(side, outline))
 
+    def _move_corner(self, draft: Draft, start: Point, to: Point) -> None:
+        """The one nearest the press, since a corner that was guessed wrongly may lie off the scan."""
+        side = self._editor.side
+        frame = draft.frame(side)
+        nearest = min(range(4), key=lambda corner: math.dist(frame[corner], start))
+        if (moved := draft.with_corners(side, (*frame[:nearest], to, *frame[nearest + 1 :]))) is not draft:
+            self._show(moved)
+
+    def _draw_fold(self, draft: Draft, start: Point, to: Point) -> None:
+        self.trail = [start, to]
+        if math.dist(start, to) >= self._on_scan(_LEAST_LINE) and (folded := draft.with_fold(start, to)) is not draft:
+            self._show(folded)
+
     def _draw_skew(self, draft: Draft, start: Point, to: Point) -> None:
         """The line may follow a line of text or an upright edge, in either direction."""
         self.trail = [start, to]
-        if math.dist(start, to) >= self._on_scan(_LEAST_SKEW_LINE):
+        if math.dist(start, to) >= self._on_scan(_LEAST_LINE):
             self._show(draft.with_skew(self._editor.side, (shapes.angle_of((start, to)) + 45) % 90 - 45))

@@ -12,8 +12,8 @@ from typing import Any
 import ebk_codec
 from ebk_codec import Book, Cancelled, DamagedBookError, EncodeResult, InputError, Source, TocEntry
 from ebk_reader.correcting.originals import find_originals, narrowed
-from ebk_reader.correcting.scan_geometry import scan_key, to_page, to_scan
-from ebk_reader.model.geometry import around, corners, overlap, rounded
+from ebk_reader.correcting.scan_geometry import outline_on_scan, scan_key, to_page
+from ebk_reader.model.geometry import around, overlap, rounded
 from ebk_reader.model.jobs import Progress
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.settings import BookMemory
@@ -21,7 +21,7 @@ from ebk_reader.model.settings import BookMemory
 # A book may come from anyone, so it has a say only in how pages are made, and none in where the scans are sent.
 _BOOK_OPTIONS = (
     *("profile", "quality", "text_shades", "as_scanned", "split", "rtl", "deskew", "crop", "enhance", "dpi"),
-    *("lang", "ocr", "skip_bad"),
+    *("rotate", "dewarp", "ltr", "order", "lang", "ocr", "skip_bad"),
 )
 
 
@@ -62,7 +62,7 @@ def rebuild(
         with Book.open(draft) as book:
             _check_nothing_lost(reading.book, old, book)
             new_pages = _match_pages(old, [page.source for page in book])
-            toc = [_moved_entry(entry, old, book, new_pages) for entry in reading.toc] or book.toc
+            toc = [_moved_entry(entry, reading.book, old, book, new_pages) for entry in reading.toc] or book.toc
             labels = _moved_labels(reading.labels, old, book)
         if keep_structure:
             ebk_codec.edit(draft, toc=toc, labels=labels)
@@ -84,7 +84,11 @@ def _sources_of(book: Book) -> list[Source | None]:
 
 
 def _inputs(reading: Reading, old: Sequence[Source | None]) -> list[Path]:
-    names = [source.file for source in old if source]
+    scans = list(dict.fromkeys(scan_key(source) for source in old if source))
+    if (order := reading.book.options.get("order", "names")) != "names":
+        # As they came from the feeder, since the book's option will interleave them again.
+        scans = scans[::2] + scans[1::2][:: -1 if order == "fronts-backs-reversed" else 1]
+    names = [name for name, _ in scans]
     inputs = find_originals(reading.path, reading.inputs, names[0] if names else reading.path.stem)
     return narrowed(inputs, names) if all(old) else inputs
 
@@ -121,14 +125,17 @@ def _moved_labels(labels: Sequence[str | None], old: Sequence[Source | None], bo
     return [kept.get((*scan_key(page.source), page.source.half), page.label) for page in book]
 
 
-def _moved_entry(entry: TocEntry, old: Sequence[Source | None], book: Book, new_pages: Sequence[int]) -> TocEntry:
+def _moved_entry(
+    entry: TocEntry, old_book: Book, old: Sequence[Source | None], book: Book, new_pages: Sequence[int]
+) -> TocEntry:
     """Its link, and its place on the printed contents page, follow a new crop or split."""
     moved = TocEntry(entry.title, None if entry.page is None else new_pages[entry.page], entry.level)
     if entry.printed_on is None or entry.box is None or (source := old[entry.printed_on]) is None:
         return moved
     first = new_pages[entry.printed_on]
+    on_scan = outline_on_scan(old_book[entry.printed_on], entry.box)
     for page in book[first : first + 2]:
-        box = rounded(around(to_page(page.source, to_scan(source, corner)) for corner in corners(entry.box)))
+        box = rounded(around(to_page(page, on_scan)))
         if scan_key(page.source) == scan_key(source) and (inside := overlap(box, (0, 0, *page.size))):
             return replace(moved, printed_on=page.index, box=inside)
     return moved

@@ -1,6 +1,6 @@
 """An original scan, with what the encoder made of it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
@@ -12,11 +12,12 @@ from PIL import Image
 import ebk_codec
 from ebk_codec import Book, DamagedBookError, Page, Source, Zone, ZoneKind
 from ebk_reader.correcting.originals import find_originals, narrowed
-from ebk_reader.correcting.shapes import Outline, centre
-from ebk_reader.model.geometry import Point, corners
+from ebk_reader.correcting.shapes import Outline, between, centre, edges
+from ebk_reader.model.geometry import Box, Point, corners
 
 Side = Literal["whole", "left", "right"]
 
+_CURVE_PIECES = 4
 _ZONE_OF_GRAPHIC: Mapping[str, ZoneKind] = {
     "bwp": "drawing",
     "sgp": "drawing",
@@ -38,11 +39,16 @@ class ScanGeometry:
         return next((source for source in self.pages.values() if side_of(source) == side), None)
 
     @property
-    def split(self) -> float | None:
+    def turn(self) -> int:
+        return next((source.turn for source in self.pages.values()), 0)
+
+    @property
+    def fold(self) -> tuple[Point, Point] | None:
         """Midway between the frames of the two pages, since a book does not record the cut itself."""
         left, right = self.source("left"), self.source("right")
-        inner_corners: Outline = (*(left.frame[1:3] if left else ()), *(right.frame[::3] if right else ()))
-        return centre(inner_corners)[0] if inner_corners else None
+        inner_edges = [*([left.frame[1:3]] if left else ()), *([right.frame[::3]] if right else ())]
+        heads, feet = (tuple(edge[end] for edge in inner_edges) for end in (0, 1))
+        return (centre(heads), centre(feet)) if inner_edges else None
 
 
 def read_geometry(book: Book, path: Path, remembered: Sequence[str], page: int) -> ScanGeometry:
@@ -61,15 +67,19 @@ def side_of(source: Source) -> Side:
     return source.half or "whole"
 
 
-def to_scan(source: Source, point: Point) -> Point:
-    a, b, c, d, e, f = source.to_scan
-    return a * point[0] + b * point[1] + c, d * point[0] + e * point[1] + f
+def to_scan(page: Page, points: Iterable[Point]) -> Outline:
+    return tuple((x, y) for x, y in page.to_scan(list(points)).tolist())
 
 
-def to_page(source: Source, point: Point) -> Point:
-    a, b, c, d, e, f = source.to_scan
-    x, y, determinant = point[0] - c, point[1] - f, a * e - b * d
-    return (e * x - b * y) / determinant, (a * y - d * x) / determinant
+def to_page(page: Page, points: Iterable[Point]) -> Outline:
+    return tuple((x, y) for x, y in page.from_scan(list(points)).tolist())
+
+
+def outline_on_scan(page: Page, box: Box) -> Outline:
+    """The sides of a box are curved on the scan of a flattened page."""
+    pieces = _CURVE_PIECES if page.source.dewarped else 1
+    sides = edges(corners(box))
+    return to_scan(page, (between(start, end, step / pieces) for start, end in sides for step in range(pieces)))
 
 
 def _fellows(book: Book, page: int, step: int) -> Iterator[Page]:
@@ -86,4 +96,4 @@ def _zones_of(page: Page) -> Iterator[Zone]:
     found = [(_ZONE_OF_GRAPHIC[graphic.kind], graphic.box) for graphic in page.graphics]
     found += [("text", frame.box) for frame in page.texts]
     for kind, box in found:
-        yield Zone(kind, tuple(to_scan(page.source, corner) for corner in corners(box)))
+        yield Zone(kind, outline_on_scan(page, box))

@@ -30,6 +30,24 @@ def centre(outline: Outline) -> Point:
     return sum(x for x, _ in outline) / len(outline), sum(y for _, y in outline) / len(outline)
 
 
+def between(start: Point, end: Point, fraction: float) -> Point:
+    return start[0] + fraction * (end[0] - start[0]), start[1] + fraction * (end[1] - start[1])
+
+
+def leftness(line: tuple[Point, Point], point: Point) -> float:
+    """Positive on the screen's left of a line that runs downwards."""
+    (x0, y0), (x1, y1) = line
+    return (x1 - x0) * (point[1] - y0) - (y1 - y0) * (point[0] - x0)
+
+
+def is_convex(outline: Outline) -> bool:
+    """And clockwise."""
+    return all(
+        leftness(edge, after) > LEAST_SIDE**2
+        for edge, after in zip(edges(outline), outline[2:] + outline[:2], strict=True)
+    )
+
+
 def angle_of(outline: Outline) -> float:
     """Of the first edge."""
     (x0, y0), (x1, y1) = outline[:2]

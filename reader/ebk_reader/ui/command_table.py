@@ -88,6 +88,11 @@ def _scroll(label: str, keys: tuple[str, ...], dx: int, dy: int) -> Command:
     return Command(label, keys, READING, lambda a: _reader(a).pages.scroll_by_key(dx, dy))
 
 
+def _flattens(app: Shell) -> bool:
+    editor = _editor(app)
+    return editor.draft is not None and editor.draft.flattens(editor.side)
+
+
 def _tool(label: str, key: str, tool: "Tool") -> Command:
     def applies(app: Shell) -> bool:
         return tool in ("select", "rectangle", "polygon") or _editor(app).cleans_up
@@ -212,6 +217,8 @@ COMMANDS: Mapping[str, Command] = {
     "polygon": _tool("Draw a polygon", "P", "polygon"),
     "crop": _tool("Crop", "C", "crop"),
     "split": _tool("Split", "S", "split"),
+    "corners": _tool("Corners of the leaf", "L", "corners"),
+    "fold": _tool("Draw the fold", "D", "fold"),
     "skew": _tool("Straighten", "K", "skew"),
     "text": _kind("Text", "1", "text"),
     "drawing": _kind("Drawing", "2", "drawing"),
@@ -231,6 +238,12 @@ COMMANDS: Mapping[str, Command] = {
     "skew_right": Command("Less skew", ("]",), CORRECTING, lambda a: _editor(a).turn_skew(-1), _can_place),
     "auto_skew": Command("Automatic skew", ("Shift+K",), CORRECTING, lambda a: _editor(a).set_skew(None), _can_place),
     "auto_crop": Command("Automatic crop", ("Shift+C",), CORRECTING, lambda a: _editor(a).reset_crop(), _can_place),
+    "auto_corners": Command("Automatic corners and flattening", ("Shift+L",), CORRECTING,
+                            lambda a: _editor(a).reset_corners(), _can_place),
+    "flatten": Command("Flatten the page", ("B",), CORRECTING, lambda a: _editor(a).toggle_flattening(), _can_place,
+                       checked=_flattens),
+    "turn_scan": Command("Turn the page right", ("T",), CORRECTING, lambda a: _editor(a).turn_scan(1), _can_place),
+    "auto_turn": Command("Automatic turn", ("Shift+T",), CORRECTING, lambda a: _editor(a).turn_scan(None), _can_place),
     "auto_split": Command("Automatic split", ("Shift+S",), CORRECTING, lambda a: _editor(a).set_split(None),
                           _can_place),
     "no_split": Command("Keep the scan whole", ("W",), CORRECTING, lambda a: _editor(a).set_split("no"), _can_place),
@@ -264,8 +277,10 @@ MENUS: Mapping[str, tuple[str, ...]] = {
         "text drawing photograph background",
     ),
     "Scan": (
+        "turn_scan auto_turn",
         "crop auto_crop",
-        "split no_split auto_split other_half",
+        "corners flatten auto_corners",
+        "split fold no_split auto_split other_half",
         "skew skew_left skew_right auto_skew",
         "reset_scan",
     ),

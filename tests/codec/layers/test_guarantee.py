@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ebk_codec.analysis.strokes import follow_strokes
 from ebk_codec.geometry import grown, slices
-from ebk_codec.layers.ink import four_shades, ragged_plane, two_shades
+from ebk_codec.layers.ink import four_shades, ragged_plane, soft_shades, two_shades
 from ebk_codec.streams.compact.decoder import decode_compact, load_dictionary
 from ebk_codec.streams.compact.encoder import encode_compact
 from ebk_codec.streams.leeway import choose_shades
@@ -50,6 +50,16 @@ def test_clear_pixels_stay_and_no_choice_changes_a_stroke_or_hole(darkness, heig
     assert strokes[darkness >= 192].all()
     assert not strokes[darkness < 64].any()
     assert topology(strokes) == topology(coverage >= 128)
+
+
+@given(darkness=scribbles(), height=st.floats(10, 100), price=prices, coder=coders)
+def test_soft_type_keeps_its_clear_pixels_and_its_pale_parts(darkness, height, price, coder):
+    coverage, _ = follow_strokes(darkness, height)
+    shades = coder(soft_shades(darkness, coverage, price, 2.5)[0])
+    assert (shades[darkness >= 192] >= 2).all()
+    assert (shades[darkness < 64] < 2).all()
+    beside_ink = cv2.dilate(coverage, np.ones((15, 15), np.uint8)) >= 128
+    assert shades[beside_ink & (darkness >= 45)].all()
 
 
 @given(darkness=scribbles(), price=prices, coder=coders)

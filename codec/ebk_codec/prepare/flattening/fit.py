@@ -25,14 +25,14 @@ FLAT = (0.5, 1.5)
 STRAIGHTER = 0.5
 CROOKED_QUANTILE = 0.75
 # The points of a trace are averaged so many at a time, since capitals and descenders make them jitter.
-CALM = 5
+CALM = 8
 # Lines that were lost at the binding are found once the page is nearly flat.
 RETRACINGS = 2
 # The paper at this quantile of nearness keeps its scale. The nearest would lose detail if the mean did.
 FULL_SCALE = 0.7
 # How far beyond the leaf that was first found a page may reach, as a fraction of that.
 BEYOND_LEAF = 0.7
-NODES = (41, 13)
+NODES = (61, 11)
 # Shorter lines may be the grain of something beside the book. Without longer ones the leaf is sought from its middle.
 LONG_LINE = 14
 

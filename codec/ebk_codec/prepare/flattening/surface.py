@@ -21,7 +21,7 @@ Numbers = NDArray[np.float64]
 # As a fraction of the photograph's diagonal. Phones have 0.6 to 0.7, and more once the picture is cropped.
 FOCAL_LENGTH = 0.75
 # The nodes of G, and those across and down of the fields that move a point down and across.
-KNOTS = 14
+KNOTS = 24
 SAG, SWAY = (6, 4), (3, 3)
 # What is unusual: for the pitch in radians, the horizon, a bend in G from node to node, and the fields in letters.
 PITCH, HORIZON, BEND, SAGGING, SWAYING = 0.25, 0.1, 0.004, 0.35, 0.2

@@ -17,7 +17,9 @@ LETTER = 4
 # The blur along a line and across it; for rules and edges; and the distance between the points of a trace.
 TYPE_BLUR = (1.3, 0.4)
 RULE_BLUR = (0.7, 0.25)
-SPACING = 2
+SPACING = 1.25
+# A piece of a line counts if it has this fraction of the usual ink.
+SPARSE = 0.4
 SHORTEST_LINE, SHORTEST_RULE = 7, 10
 # In levels, how far a ridge stands above what lies a letter to either side.
 PROMINENT = 14
@@ -82,16 +84,18 @@ def _ridges(image: Pixels, blur: tuple[float, float], shortest: float) -> Iterat
     if not len(rows):
         return
     owners = parts.owners(rows * image.shape[1] + columns)
-    up, peak, under = above[rows, columns], smooth[rows, columns], below[rows, columns]
-    ys = rows + 0.5 + (up - under) / (2 * (up - 2 * peak + under))
-    # The blur draws a crest out level beyond the end of its line.
-    tip, width = blur[0] * LETTER, parts.width[owners]
-    pieces = np.maximum(2, (width - 2 * tip) // (SPACING * LETTER))
-    piece = np.floor((columns - parts.left[owners] - tip) / (width - 2 * tip) * pieces)
-    inner = (piece >= 0) & (piece < pieces)
-    keys, which, counts = np.unique((owners * image.shape[1] + piece)[inner], return_inverse=True, return_counts=True)
-    points = np.stack([np.bincount(which, each[inner]) / counts for each in (columns + 0.5, ys)], axis=1)
-    yield from np.split(points, np.flatnonzero(np.diff(keys // image.shape[1])) + 1)
+    # The blur draws a crest out level at its ends, so the points are the centres of the ink that lies along it.
+    reach = np.arange(-round(2 * blur[1] * LETTER), round(2 * blur[1] * LETTER) + 1)
+    ink = as_floats(image[(rows[:, None] + reach).clip(0, len(image) - 1), columns[:, None]])
+    masses = ink.sum(axis=1)
+    pieces = owners * image.shape[1] + (columns - parts.left[owners]) // round(SPACING * LETTER)
+    keys, which = np.unique(pieces, return_inverse=True)
+    totals = np.bincount(which, masses)
+    sums = np.stack([np.bincount(which, each) for each in (masses * columns, masses * rows + ink @ reach)], axis=1)
+    inked = totals > SPARSE * np.median(totals)
+    points = sums[inked] / totals[inked, None] + 0.5
+    traces = np.split(points, np.flatnonzero(np.diff(keys[inked] // image.shape[1])) + 1)
+    yield from (trace for trace in traces if len(trace) > 1)
 
 
 def _starts(rows: Mask, firsts: Points) -> Points:

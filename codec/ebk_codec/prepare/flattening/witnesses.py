@@ -23,7 +23,7 @@ RULE_LENGTH = 8
 BEYOND_LEAF = 4
 # The level to which the usual line of type is brought, however light or bold it is.
 LINE_LEVEL = 110
-NODES = (21, 7)
+NODES = (31, 7)
 
 
 class Witnesses:

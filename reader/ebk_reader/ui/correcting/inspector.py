@@ -28,6 +28,8 @@ _HEADINGS_AND_HINTS: Mapping[Tool, tuple[str, str]] = {
     "polygon": ("New polygon", "Click each corner. Double-click, or press Enter, to close it."),
     "crop": ("Crop", "Drag the handles, or draw around what to keep."),
     "split": ("Split", "Drag the line onto the gutter between the two pages."),
+    "corners": ("Corners", "Drag each corner onto the leaf's own, to correct the perspective."),
+    "fold": ("Fold", "Drag along the gutter, from one end to the other."),
     "skew": ("Straighten", "Drag along a line of text, or type the angle."),
 }
 
@@ -48,12 +50,15 @@ class Inspector(ttk.Frame):
         self._hint = self._label(body, style="Small.TLabel")
         self.state_line = self._label(body)
         zones = self._kinds(body)
+        splits = self._button_row(body, auto_split="Automatic", no_split="No split")
         self._settings: Mapping[Tool, ttk.Frame] = {
             "select": zones,
             "rectangle": zones,
             "polygon": zones,
             "crop": self._button_row(body, auto_crop="Automatic"),
-            "split": self._button_row(body, auto_split="Automatic", no_split="No split"),
+            "corners": self._button_row(body, auto_corners="Automatic", flatten="Flatten"),
+            "split": splits,
+            "fold": splits,
             "skew": self._skew_row(body),
         }
         rule(body, px(1)).grid(sticky="ew", pady=(px(12), px(8)))
@@ -67,7 +72,7 @@ class Inspector(ttk.Frame):
         for button in self.buttons.values():
             button.refresh()
         heading, hint = _HEADINGS_AND_HINTS[editor.tool]
-        half = editor.side != "whole" and editor.tool in ("crop", "skew")
+        half = editor.side != "whole" and editor.tool in ("crop", "corners", "skew")
         update(self._heading, text=f"{heading}: {editor.side} page" if half else heading)
         update(self._hint, text=hint)
         state = self._state(draft) if draft else ""
@@ -88,7 +93,8 @@ class Inspector(ttk.Frame):
 
     def _state(self, draft: Draft) -> str:
         page = draft.page(self._editor.side)
-        decisions = {"crop": page.crop, "skew": page.skew, "split": draft.correction.split}
+        cut, leaf = draft.correction.fold or draft.correction.split, page.corners or page.flatten
+        decisions = {"crop": page.crop, "corners": leaf, "skew": page.skew, "split": cut, "fold": cut}
         if self._editor.tool not in decisions:
             return ""
         decision = decisions[self._editor.tool]

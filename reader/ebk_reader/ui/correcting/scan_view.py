@@ -75,6 +75,7 @@ class ScanView(DeskView):
         if outline := editor.place_outline:
             yield scene.line(scene.OVERLAY, self._on_desk((*outline, outline[0])), fill=SPLIT_COLOUR, width=theme.px(2))
         yield from self._tags(draft)
+        yield from self._head_tags(draft)
         yield from self._tool_marks(draft)
 
     def _paint(self, painting: Painting) -> None:
@@ -103,16 +104,29 @@ class ScanView(DeskView):
                 yield scene.rectangle(scene.OVERLAY, tag, fill=ZONE_COLOURS[zone.kind])
                 yield scene.text((x + theme.px(7), y - theme.px(9)), name, theme.small, "#ffffff")
 
+    def _head_tags(self, draft: Draft) -> Iterator[Item]:
+        """The scan is shown as it lies, so a turned one says which of its edges will be on top."""
+        if not draft.turn and draft.correction.turn is None:
+            return
+        theme = self.app.theme
+        name, width = theme.fitted("Top", str(theme.small), theme.px(200))
+        for side in draft.sides:
+            x, y = shapes.centre(list(shapes.edges(self._on_desk(draft.frame(side))))[-draft.turn // 90])
+            across, down = width / 2 + theme.px(7), theme.px(9)
+            yield scene.rectangle(scene.OVERLAY, (x - across, y - down, x + across, y + down), fill=FRAME_COLOUR)
+            yield scene.text((x - width / 2, y), name, theme.small, "#ffffff")
+
     def _tool_marks(self, draft: Draft) -> Iterator[Item]:
         editor, pointer, px = self._editor, self._pointer, self.app.theme.px
         colour = ZONE_COLOURS[editor.chosen.kind if editor.chosen else editor.kind]
         if outline := pointer.held_outline:
-            colour = FRAME_COLOUR if editor.tool == "crop" else colour
+            colour = FRAME_COLOUR if editor.tool in ("crop", "corners") else colour
             if editor.preview:
                 yield scene.line(scene.OVERLAY, self._on_desk((*outline, outline[0])), fill=colour, width=px(1))
-            yield from self._handles(shapes.handles(outline), colour)
+            yield from self._handles(pointer.handles, colour)
         if editor.tool == "skew":
             yield from self._guides(draft)
+        if editor.tool in ("skew", "fold"):
             colour = SPLIT_COLOUR
         if pointer.trail:
             loose_end = [self._on_scan(self._hovering)] if editor.tool == "polygon" and self._hovering else []

@@ -20,6 +20,7 @@ from ebk_reader.ui.view import BookView
 TOOLS = (
     Tools("select rectangle polygon"),
     Tools("| crop split skew", 1),
+    Tools("corners fold turn_scan", 7),
     Tools("| undo", 2),
     Tools("redo delete", 5),
     Tools("~"),
