@@ -3,8 +3,8 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import median
+from dataclasses import dataclass, replace
+from statistics import median, mode
 
 from ebk_codec.geometry import Point
 from ebk_codec.imaging.polygons import Extent, around, overlap, widened
@@ -38,6 +38,12 @@ class Sitting:
     # Something was cut from the scan, so the margins are ours to answer for.
     trimmed: bool
     own_size: bool = False
+    dpi: int = 0
+
+    def scaled(self, factor: float) -> "Sitting":
+        content, body = (extent and _scaled(extent, factor) for extent in (self.content, self.body))
+        leaf = _scaled(self.leaf, factor)
+        return replace(self, leaf=leaf, content=content, body=body, type_height=self.type_height * factor)
 
     @property
     def leaf_size(self) -> Point:
@@ -51,11 +57,26 @@ class Sitting:
 
 def place_pages(pages: Sequence[Sitting]) -> list[Extent]:
     """The page to cut from each levelled scan, in whole pixels."""
-    placed = [_whole_pixels(page.leaf) for page in pages]
-    for group in _groups(pages):
-        for index, extent in zip(group, _place_alike([pages[index] for index in group]), strict=True):
-            placed[index] = extent
+    placed, factors = [_whole_pixels(page.leaf) for page in pages], _to_one_resolution(pages)
+    alike = [page.scaled(factor) for page, factor in zip(pages, factors, strict=True)]
+    for group in _groups(alike):
+        for index, extent in zip(group, _place_alike([alike[index] for index in group]), strict=True):
+            left, top, width, height = (round(each / factors[index]) for each in (*extent[:2], *_size(extent)))
+            placed[index] = left, top, left + max(1, width), top + max(1, height)
     return placed
+
+
+def _to_one_resolution(pages: Sequence[Sitting]) -> list[float]:
+    """Equal leaves that were scanned at other resolutions get one size in inches. A tag that is belied counts not."""
+    if not pages:
+        return []
+    usual = mode(page.dpi for page in pages)
+    height = median(page.leaf_size[1] for page in pages if page.dpi == usual)
+    factors = [usual / page.dpi if page.dpi != usual else 1.0 for page in pages]
+    return [
+        factor if abs(page.leaf_size[1] * factor - height) < abs(page.leaf_size[1] - height) else 1.0
+        for page, factor in zip(pages, factors, strict=True)
+    ]
 
 
 def _groups(pages: Sequence[Sitting]) -> list[list[int]]:
@@ -147,6 +168,10 @@ def _corners(pages: Sequence[Sitting], width: int, height: int) -> list[Point]:
 
 def _median_size(pages: Sequence[Sitting]) -> Point:
     return median(page.leaf_size[0] for page in pages), median(page.leaf_size[1] for page in pages)
+
+
+def _scaled(extent: Extent, factor: float) -> Extent:
+    return extent[0] * factor, extent[1] * factor, extent[2] * factor, extent[3] * factor
 
 
 def _size(extent: Extent) -> Point:

@@ -1,4 +1,4 @@
-"""A small convolutional network that tells from a patch of type how it stands and which way it runs.
+"""A small convolutional network that scores how much a patch looks like upright type, for each direction of type.
 
 `scripts/orientation` sets the type that it learns from, and trains it.
 """
@@ -14,6 +14,7 @@ from ebk_codec.imaging.arrays import Floats, as_floats
 # In pixels: the side of a patch, and the size of the letters in it.
 PATCH, LETTER = 48, 9
 STRIDES = (2, 2, 1, 2, 1)
+MOST_SCORE = 60
 
 
 def classify(patches: Floats) -> Floats:
@@ -21,14 +22,15 @@ def classify(patches: Floats) -> Floats:
 
     What is missing from a sum of 1 is the chance that the patch has no type.
     """
-    weights, values = _weights(), patches[..., None]
+    weights = _weights()
+    values = np.concatenate([np.rot90(patches, -quarters, (1, 2)) for quarters in range(4)])[..., None]
     for layer, stride in enumerate(STRIDES):
         kernel = weights[f"kernel{layer}"]
         windows = sliding_window_view(values, kernel.shape[:2], (1, 2))[:, ::stride, ::stride]
         values = np.maximum(np.tensordot(np.moveaxis(windows, 3, 5), kernel, 3) + weights[f"biases{layer}"], 0)
     scores = values.mean(axis=(1, 2)) @ weights["classes"] + weights["class_biases"]
-    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return as_floats(odds / odds.sum(axis=1, keepdims=True))[:, :-1].reshape(len(patches), -1, 4)
+    odds = np.exp(np.minimum(scores, MOST_SCORE)).reshape(4, len(patches), -1).transpose(1, 2, 0)
+    return as_floats(odds / (1 + odds.sum(axis=(1, 2), keepdims=True)))
 
 
 @cache

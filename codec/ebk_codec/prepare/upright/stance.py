@@ -55,10 +55,7 @@ def stance_of(analysis: PageAnalysis) -> Stance:
     middles = middles[(np.arange(len(middles)) * GOLDEN_RATIO % 1).argsort()][: HANDFUL * HANDFULS]
     stance, votes = Stance(), np.zeros((3, 4))
     for start in range(0, len(middles), HANDFUL):
-        # Shown in each turn, a patch's errors favour none.
-        patches = [np.rot90(_patch(analysis, at, side), n) for n, at in enumerate(middles[start : start + HANDFUL])]
-        for quarters, chances in enumerate(classify(np.array(patches))):
-            votes += np.roll(chances, -quarters, axis=1)
+        votes += classify(np.array([_patch(analysis, at, side) for at in middles[start : start + HANDFUL]])).sum(axis=0)
         turns = votes.sum(axis=0)
         leftwards = turns.max() - votes[RIGHTWARDS, turns.argmax()]
         stance = Stance(tuple(turns.round(1).tolist()), round(float(leftwards), 1))
