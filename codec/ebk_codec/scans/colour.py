@@ -108,3 +108,11 @@ def _from_cmyk(inks: Pixels, profile: bytes | None) -> Pixels:
         return converted
     *colours, key = cv2.split(~inks)
     return np.asarray(cv2.merge([cv2.multiply(colour, key, scale=1 / 255) for colour in colours]), np.uint8)
+
+
+def from_ycbcr(samples: Samples, white: int) -> Samples:
+    """The first three channels as RGB."""
+    # OpenCV wants Cr before Cb, and both around one half.
+    stored = (samples[..., [0, 2, 1]] - np.array([0, 0.5, 0.5], np.float32)) / np.float32(white)
+    colours: Samples = np.rint(np.clip(cv2.cvtColor(stored, cv2.COLOR_YCrCb2RGB), 0, 1) * white).astype(samples.dtype)
+    return colours

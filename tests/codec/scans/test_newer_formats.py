@@ -5,6 +5,7 @@ import sys
 
 import imagecodecs
 import numpy as np
+import pylibjpeg.utils
 import pytest
 from PIL import Image
 
@@ -75,15 +76,21 @@ def test_an_animation_in_jpeg_xl_is_refused(tmp_path):
     assert "animation" in refusal(written(tmp_path / "p.jxl", bytes(data)))
 
 
-def with_half_size_colour():
-    """A flat 16 x 16 code stream whose second and third channels are sampled at every other pixel."""
-    data = bytearray(imagecodecs.jpeg2k_encode(np.full((16, 16, 3), 128, np.uint8), codecformat="j2k", mct=False))
-    data[46:48] = data[49:51] = b"\2\2"
+def with_coarse_colour(across, down):
+    """A grey page as Y, Cb and Cr. The last two are flat, so they hold no data, and may be given any step."""
+    channels = np.dstack([GREY[:64, :64], np.full((64, 64, 2), 128, np.uint8)])
+    data = bytearray(imagecodecs.jpeg2k_encode(channels, codecformat="j2k", mct=False, reversible=True))
+    data[46:48] = data[49:51] = bytes([across, down])
     return bytes(data)
 
 
-def test_the_second_decoder_reads_jpeg_2000_that_the_first_refuses(tmp_path, monkeypatch):
-    with pytest.raises(NotImplementedError):
-        imagecodecs.jpeg2k_decode(with_half_size_colour())
-    monkeypatch.setattr("ebk_codec.scans.formats.jpeg2000.Jpeg2KImageFile", None)
-    assert_close(read_one(tmp_path / "p.j2k", with_half_size_colour()).pixels, np.full((16, 16), 128))
+@pytest.mark.parametrize("steps", [(2, 2), (2, 1), (1, 2)])
+def test_jpeg_2000_with_coarse_colour(tmp_path, steps):
+    assert_close(read_one(tmp_path / "p.j2k", with_coarse_colour(*steps)).pixels, GREY[:64, :64])
+
+
+def test_pylibjpeg_reads_jpeg_2000_that_the_first_decoder_refuses(tmp_path, monkeypatch):
+    used, decode = [], pylibjpeg.utils.decode
+    monkeypatch.setattr(pylibjpeg.utils, "decode", lambda data, decoder: used.append(decoder) or decode(data, decoder))
+    read_one(tmp_path / "p.j2k", with_coarse_colour(1, 2))
+    assert used == ["openjpeg"]

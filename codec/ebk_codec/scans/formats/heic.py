@@ -24,8 +24,8 @@ def headers(content: ScanFile) -> Iterator[ScanHeader]:
 
 def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> Decoded:
     image = _images(content)[index]
-    # Rows may be padded.
-    samples = np.asarray(image)[:, : image.size[0]]
+    # Rows may be padded; and libheif frees them with `image`, whatever still points to them.
+    samples = np.asarray(image)[:, : image.size[0]].copy()
     alpha: Alpha = "premultiplied" if image.premultiplied_alpha else "straight"
     return Decoded(to_pixels(samples, white=np.iinfo(samples.dtype).max, alpha=alpha), image.info.get("icc_profile"))
 

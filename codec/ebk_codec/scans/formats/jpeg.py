@@ -8,14 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
-import cv2
 import imagecodecs
 import numpy as np
 import simplejpeg
 from PIL.JpegImagePlugin import JpegImageFile
 
 from ebk_codec.geometry import Size
-from ebk_codec.scans.colour import Samples, to_pixels
+from ebk_codec.scans.colour import Samples, from_ycbcr, to_pixels
 from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats import exif
 from ebk_codec.scans.formats.decoded import Decoded
@@ -254,10 +253,9 @@ def _by_plugin(data: bytes, markers: _Markers) -> Samples:
     samples: Samples = decode_by_plugin(data, decoder="libjpeg")
     if len(markers.component_names) < 3 or not _is_ycbcr(markers):
         return samples
-    # The plugin leaves colours as they are stored. OpenCV wants Cr before Cb, and both around one half.
+    # The plugin leaves colours as they are stored.
     white = 2**markers.bits - 1
-    stored = (samples[..., [0, 2, 1]] - np.array([0, 0.5, 0.5], np.float32)) / np.float32(white)
-    colours = np.rint(np.clip(cv2.cvtColor(stored, cv2.COLOR_YCrCb2RGB), 0, 1) * white)
+    colours = from_ycbcr(samples, white)
     samples[..., :3] = colours if samples.shape[2] == 3 else white - colours
     return samples
 

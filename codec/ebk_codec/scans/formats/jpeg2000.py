@@ -8,7 +8,7 @@ import imagecodecs
 import numpy as np
 from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
 
-from ebk_codec.scans.colour import Samples, Space, to_pixels
+from ebk_codec.scans.colour import Samples, Space, from_ycbcr, to_pixels
 from ebk_codec.scans.content import ScanFile
 from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.formats.png import INCH_IN_METRES
@@ -25,6 +25,8 @@ _CMYK = 12
 _SIZ_BYTES = 43
 _DEPTH_AT = 42
 _TAIL_BYTES = 256
+# Coarser second and third channels are Cb and Cr. OpenJPEG makes RGB of them only at these steps.
+_CONVERTED_STEPS = (2, 1), (2, 2)
 
 
 def headers(content: ScanFile) -> Iterator[ScanHeader]:
@@ -43,15 +45,18 @@ def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> De
     profile = None if colour[0] == _ENUMERATED or b"pclr" in boxes else colour[3:]
     # Given the whole file, imagecodecs would apply the profile itself.
     data = content.part(start, end - start) if profile else content.read()
+    channels = _channels(content, start)
+    bits = ((boxes[b"pclr"][3] if b"pclr" in boxes else channels[0][0]) & 0x7F) + 1
     try:
         samples: Samples = imagecodecs.jpeg2k_decode(data, planar=False, numthreads=1)
     except (NotImplementedError, imagecodecs.Jpeg2kError) as refusal:
-        if _has_unequal_depths(content, start):
+        # Only Pillow scales each channel by its own depth.
+        if len({channel[0] for channel in channels}) > 1:
             with content.open() as file, Jpeg2KImageFile(file) as image:
                 return Decoded(to_pixels(np.asarray(image), "cmyk" if image.mode == "CMYK" else None), profile)
         samples = _by_plugin(data, refusal)
-    depth = boxes[b"pclr"][3] if b"pclr" in boxes else content.part(start, _SIZ_BYTES)[_DEPTH_AT]
-    bits = (depth & 0x7F) + 1
+        if len(channels) == 3 and channels[0][1:] != channels[1][1:] not in _CONVERTED_STEPS:
+            samples = from_ycbcr(samples, 2**bits - 1)
     if samples.dtype.kind == "i":
         samples = samples.astype(np.int32) + 2 ** (bits - 1)
     is_cmyk = profile[16:20] == b"CMYK" if profile else int.from_bytes(colour[3:7]) == _CMYK
@@ -60,7 +65,7 @@ def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> De
 
 
 def _by_plugin(data: bytes, refusal: Exception) -> Samples:
-    """The second decoder reads what the first refuses, such as colour stored at half the resolution."""
+    """The second decoder reads what the first refuses, such as colour stored on every other row."""
     from pylibjpeg.utils import decode as decode_by_plugin
 
     try:
@@ -70,10 +75,10 @@ def _by_plugin(data: bytes, refusal: Exception) -> Samples:
     return samples
 
 
-def _has_unequal_depths(content: ScanFile, start: int) -> bool:
-    """Only Pillow scales each channel by its own."""
+def _channels(content: ScanFile, start: int) -> list[tuple[int, int, int]]:
+    """Each one's depth, and the steps between its samples across and down."""
     count = int.from_bytes(content.part(start + _DEPTH_AT - 2, 2))
-    return len(set(content.part(start + _DEPTH_AT, 3 * count)[::3])) > 1
+    return list(struct.iter_unpack("3B", content.part(start + _DEPTH_AT, 3 * count)))
 
 
 def _structure(content: ScanFile) -> tuple[dict[bytes, bytes], int, int]:
