@@ -1,7 +1,7 @@
 """The words that a page's source has for it, if they are of any use."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -10,25 +10,18 @@ import numpy as np
 
 from ebk_codec.container.entries import Word
 from ebk_codec.errors import InputError
-from ebk_codec.geometry import IDENTITY, Affine, area, slices
+from ebk_codec.geometry import area, slices
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.scans.content import content_of
-from ebk_codec.scans.extras import GivenText, moved_text
+from ebk_codec.scans.extras import GivenText
 from ebk_codec.scans.model import Companion, ScanSource
 from ebk_codec.scans.problems import cause_of, scan_title
 from ebk_codec.scans.reading import read_own_text
-from ebk_codec.scans.shape import to_upright
 from ebk_codec.text.given.markup import BadText, Transcript
 from ebk_codec.text.given.parsing import MAX_MARKUP_BYTES, parse
 from ebk_codec.text.given.placing import Placer
+from ebk_codec.text.given.scale import on_the_scan
 
-# Two pages have one shape if their proportions differ by less than this factor.
-SAME_SHAPE = 1.03
-# Of a page's phrases, at least this share lie on its scan.
-ON_THE_SCAN = 0.9
-# Where a file leaves its scale in doubt, these are tried too; one must fit the print this much better than the first.
-USUAL_DPI = (150, 200, 240, 300, 400, 500, 600)
-CLEARLY_BETTER = 0.15
 # Text is rubbish if this share of its characters mean nothing, or if less than that share are letters or figures.
 MEANINGLESS, LEAST_LETTERS = 0.2, 0.5
 _PUNCTUATION = set(".,:;·…-–—_'\"“”‘’«»()[]?!*")
@@ -81,15 +74,7 @@ def _beside(file: Companion, scan: ScanSource, placer: Placer) -> GivenText:
     pages = _pages(file)
     if len(pages) != file.pages:
         raise BadText(f"its pages number {len(pages)}, and those of {scan.name} {file.pages}")
-    page = pages[scan.index]
-    texts = (moved_text(GivenText(page.lines), way) for way in dict.fromkeys(_ways(page, scan, placer.record.dpi)))
-    possible = [text for text in texts if _lies_on(text, scan)]
-    if not possible and page.lines:
-        shape = f"{page.size[0]:g} x {page.size[1]:g}, and " if page.size else "larger: "
-        raise BadText(f"it is for a page of another shape ({shape}the scan is {scan.size[0]} x {scan.size[1]})")
-    if len(possible) < 2:
-        return possible[0] if possible else GivenText()
-    return max(possible, key=lambda text: placer.fit(text) + CLEARLY_BETTER * (text is possible[0]))
+    return on_the_scan(pages[scan.index], scan, placer)
 
 
 # One file may hold the text of a whole book.
@@ -100,29 +85,6 @@ def _pages(file: Companion) -> list[Transcript]:
     except Exception as error:
         raise BadText(cause_of(error)) from error
     return parse(data, file.name)
-
-
-def _ways(page: Transcript, scan: ScanSource, dpi: int) -> Iterator[Affine]:
-    """From the file's units to the scan, the likeliest first."""
-    if page.size:
-        # The text was read from the scan as it is shown, or as it is stored.
-        frames = [(scan.size, IDENTITY), *([(scan.header.size, to_upright(scan.header))] if scan.header else [])]
-        ways = [(size[0] / page.size[0], size[1] / page.size[1], turn) for size, turn in frames]
-        if not (ways := [way for way in ways if 1 / SAME_SHAPE < way[0] / way[1] < SAME_SHAPE]):
-            return
-        for x, y, (a, b, c, d, e, f) in ways:
-            yield a * x, b * y, c, d * x, e * y, f
-    # Some programs give the page's size in pixels, and all else in the unit that they name.
-    for unit in page.units:
-        if unit:
-            yield from ((each / unit, 0, 0, 0, each / unit, 0) for each in (scan.dpi or dpi, dpi, *USUAL_DPI))
-        elif not page.size:
-            yield IDENTITY
-
-
-def _lies_on(text: GivenText, scan: ScanSource) -> bool:
-    middles = [np.mean(phrase.outline, axis=0) for line in text.lines for phrase in line.phrases]
-    return sum(0 <= x <= scan.size[0] and 0 <= y <= scan.size[1] for x, y in middles) >= ON_THE_SCAN * len(middles)
 
 
 def _check(text: GivenText) -> None:

@@ -5,15 +5,21 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
-from ebk_codec.geometry import Box, Pixels, Point, area, box_size, intersection, inverted, slices, transformed, union
+from ebk_codec.geometry import Affine, Box, Pixels, Point, area, box_size, intersection, inverted, slices, union
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase
 from ebk_codec.text.given.dividing import divided
+
+# The last axis has x and y.
+Points: TypeAlias = NDArray[np.float64]
 
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\ud800-\udfff]")
 # In heights of a line: the white above it, or the indent, that opens a paragraph.
@@ -26,10 +32,9 @@ class Placer:
     # Not 0 on the page's print.
     ink: Pixels = field(repr=False)
 
-    def to_page(self, points: Sequence[Point]) -> list[Point]:
+    def to_page(self, points: ArrayLike) -> Points:
         """The one way from the scan to the page."""
-        matrix = inverted(self.record.source.to_scan)
-        return [transformed(point, matrix) for point in points]
+        return carried(points, inverted(self.record.source.to_scan))
 
     def words(self, text: GivenText) -> tuple[Word, ...]:
         """Those whose middle lies on the part of the scan that the page shows."""
@@ -54,22 +59,35 @@ class Placer:
                 above = line, box
         return tuple(words)
 
-    def fit(self, text: GivenText) -> float:
-        """The share of the print that the text lies on, less the share of the page. By chance that is about 0."""
-        covered = np.zeros_like(self.ink)
-        for line in text.lines:
-            for phrase in line.phrases:
-                covered[slices(intersection(_around(self.to_page(phrase.outline)), (0, 0, *self.record.size)))] = 255
-        on_print = np.count_nonzero(covered & self.ink) / max(1, cv2.countNonZero(self.ink))
-        return float(on_print - np.count_nonzero(covered) / covered.size)
+    def fit(self, corners: Points) -> float:
+        """The share of the type that these boxes of the scan lie on, less their share of the page: 0 by chance."""
+        on_page = np.clip(self.to_page(corners), 0, self.record.size).round().astype(int)
+        (left, top), (right, bottom) = on_page.min(axis=1).T, on_page.max(axis=1).T
+        sums = self._type_sums
+        on_type = (sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]).sum()
+        return float(on_type / max(1, sums[-1, -1]) - ((right - left) * (bottom - top)).sum() / self.ink.size)
+
+    @cached_property
+    def _type_sums(self) -> NDArray[np.int32]:
+        """The ink of the text frames, above and to the left of each point."""
+        frames = np.zeros(self.ink.shape, bool)
+        for frame in self.record.texts:
+            frames[slices(frame.box)] = True
+        return np.asarray(cv2.integral((frames & (self.ink > 0)).view(np.uint8)), np.int32)
 
     def _split(self, phrase: Phrase) -> Iterator[tuple[str, Box]]:
         spellings = unicodedata.normalize("NFC", _INVISIBLE.sub("", phrase.text)).split()
-        outline = self.to_page(phrase.outline)
+        outline = self.to_page(phrase.outline).tolist()
         box = _around(outline)
         boxes = divided(spellings, box, outline, self.ink) if len(spellings) > 1 else [box]
         for spelling, (left, top, right, bottom) in zip(spellings, boxes, strict=False):
             yield spelling, (left, top, max(right, left + 1), max(bottom, top + 1))
+
+
+def carried(points: ArrayLike, by: Affine) -> Points:
+    matrix = np.reshape(by, (2, 3))
+    moved: Points = np.asarray(points, float) @ matrix[:, :2].T + matrix[:, 2]
+    return moved
 
 
 def _around(points: Sequence[Point]) -> Box:

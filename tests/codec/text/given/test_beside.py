@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ebk_codec import Book, Word, encode
+from ebk_codec import Book, TextFrame, Word, encode
 from ebk_codec.container.records import PageRecord
 from ebk_codec.encoder.collection import list_members
+from ebk_codec.geometry import union
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.text.given import parsing
 from ebk_codec.text.given.companions import with_companions
@@ -37,7 +38,9 @@ def given(tmp_path, page):
         page.image().save(tmp_path / "1.png", **tags)
         written(tmp_path / name, text if isinstance(text, bytes) else text.encode())
         (scan,) = with_companions(find_scans([tmp_path / "1.png"]))
-        record = PageRecord(page.size, 170, books.source(size=page.size))
+        # The resolution is misjudged, and there is no tag.
+        frame = TextFrame(union(word.box for word in page.truth.words))
+        record = PageRecord(page.size, 170, books.source(size=page.size), texts=(frame,))
         found = given_words(scan, Placer(record, (page.pixels < 130).view(np.uint8)))
         return SimpleNamespace(words=found.words, notes=found.notes, source=record.source)
 

@@ -142,7 +142,7 @@ def test_rubbish_counts_as_no_text(tmp_path, page, fake_tesseract, kind):
 
 
 def test_a_book_comes_back_from_its_own_pdf(tmp_path, page, no_tesseract):
-    texts = ("com-", "pression", "Ångström", "שלום", "עולם", "𠮷野", "it’s")
+    texts = ("com-", "pression", "𠮷野", "Ångström", "שלום", "עולם", "it’s")
     odd = [replace(word, text=text) for word, text in zip(page.truth.words[3:], texts, strict=False)]
     ended = [
         replace(w, text=w.text + "-") if n + 1 < len(page.truth.words) and page.truth.words[n + 1].line > w.line else w
