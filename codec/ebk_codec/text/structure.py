@@ -18,8 +18,8 @@ from ebk_codec.text.contents.outline import outline_from_headings
 from ebk_codec.text.contents.titles import mended_titles, words_in
 from ebk_codec.text.contents.vocabulary import ListKind, split_title, squeezed
 from ebk_codec.text.labels.candidates import find_folios
-from ebk_codec.text.labels.printed import as_printed, order_notes
-from ebk_codec.text.labels.runs import NumberedPage, fit_labels
+from ebk_codec.text.labels.order import labels_and_notes
+from ebk_codec.text.labels.runs import NumberedPage
 from ebk_codec.text.page_lines import PageText, UprightPage
 from ebk_codec.text.search import running_text
 
@@ -69,7 +69,7 @@ def find_structure(pages: Sequence[PageText], given_labels: Mapping[int, str | N
     vocabulary: Counter[str] = Counter()
     summaries = [_summarise(pages[index], vocabulary) for index in range(len(pages))]
     numbered = [summary.numbering for summary in summaries]
-    labels = as_printed(fit_labels(numbered), numbered)
+    labels, notes = labels_and_notes(numbered)
     body_size = _body_size(summaries)
     headings = mark_running_heads([summary.headings for summary in summaries], body_size)
 
@@ -95,7 +95,6 @@ def find_structure(pages: Sequence[PageText], given_labels: Mapping[int, str | N
         unlinked = [entry for entry in unlinked if entry.printed_on not in illegible]
         word_counts = [summary.numbering.word_count for summary in summaries]
         contents = list(outline_from_headings(headings, word_counts, body_size)) or unlinked
-    notes = () if given_labels else tuple(order_notes(labels))
     return Structure(labels, (*contents, *illustrations), notes)
 
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import pytest
 
-from ebk_codec import Book, encode
+from ebk_codec import edit, encode
 from ebk_codec.container import chunks
-from ebk_codec.container.reader import BookFile
-from ebk_codec.container.rewriting import rewrite_book
+from ebk_codec.container.records import BookRecord
 from ebk_codec.container.writer import write_book
 from ebk_codec.damage.examination import verify_book
 from ebk_codec.damage.repairing import repair_book
 from tests import books
-from tests.encoding import small_scans
+from tests.encoding import save_scans
+from tests.sample import scanned, text_page
 
 SECTOR = 4096
 
@@ -49,15 +49,17 @@ def assert_only_its_pages_are_lost(path):
 
 
 def test_a_lost_sector_costs_a_compact_book_only_the_pages_in_it(tmp_path):
-    scans = small_scans(tmp_path / "scans", 10, dpi=200)
+    scans = save_scans(
+        tmp_path / "scans", [scanned(text_page((200, 200), dpi=120, margin=15, seed=n)) for n in range(10)]
+    )
     path = encode(scans, tmp_path / "book.ebk", profile="compact", ocr=False, jobs=1).path
     assert books.find_chunk(path.read_bytes(), chunks.DICTIONARY).length > 1024
     assert 16_000 < path.stat().st_size < 100_000
     assert_only_its_pages_are_lost(path)
 
 
-def with_long_title(book, length):
-    return replace(book, metadata={"title": random.Random(length).randbytes(length).hex()})
+def long_title(stored_bytes):
+    return random.Random(1).randbytes(stored_bytes).hex()
 
 
 @pytest.mark.parametrize("front", [1_000, 4_000, 9_000])
@@ -65,16 +67,13 @@ def test_the_shortest_book_that_is_promised_it(tmp_path, front):
     path, pages = tmp_path / "book.ebk", 0
     while not path.exists() or path.stat().st_size <= 16_000:
         pages += 1
-        book = with_long_title(books.BookRecord({}, {}), front)
+        book = BookRecord({"title": long_title(front)}, {})
         write_book(path, book, [(replace(books.full_page(0), patterns=()), ())] * pages, force=True)
     assert_only_its_pages_are_lost(path)
 
 
 def test_an_edit_that_lengthens_the_front_protects_it(tmp_path):
-    books.write_full_book(path := tmp_path / "book.ebk", 8)
-    with BookFile.open(path) as file:
-        book = with_long_title(books.BookRecord({}, {}, file.toc, file.labels), 3_000)
-    rewrite_book(path, book)
-    with Book.open(path) as edited:
-        assert len(edited.metadata["title"]) == 6_000
+    books.write_full_book(path := tmp_path / "book.ebk", 16)
+    edit(path, title=long_title(3_000))
+    assert path.stat().st_size > 16_000
     assert_only_its_pages_are_lost(path)

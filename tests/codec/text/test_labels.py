@@ -1,12 +1,16 @@
+import re
 from dataclasses import replace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from PIL import Image
 
+from ebk_codec import encode
 from ebk_codec.container.entries import Word
 from ebk_codec.text.labels.numerals import Number, parse_number, readings_of, to_roman
 from ebk_codec.text.structure import PageText, find_structure
+from tests.transcripts import alto
 from tests.typed_pages import TypedPage, blank, opening, plate, text_page
 
 
@@ -48,6 +52,56 @@ def book(folios):
 )
 def test_runs(printed, expected):
     assert labels_of(book(printed)) == expected
+
+
+def numbers(*ranges):
+    return " ".join(str(number) for each in ranges for number in each)
+
+
+@pytest.mark.parametrize(
+    ("printed", "note"),
+    [
+        ("21 23 25 26 24 22", "--order fronts-backs-reversed$"),
+        ("21 23 25 22 24 26", "--order fronts-backs$"),
+        ("1 3 5 7 2 4 6", "--order fronts-backs$"),
+        (numbers(range(1, 60, 2), range(60, 0, -2)), "--order fronts-backs-reversed$"),
+        (numbers(range(30, 20, -1)), "from the last page to the first"),
+        ("7 9 10 11 12", "missing between those numbered 7 and 9$"),
+        ("21 22 23 24 26", "missing between those numbered 24 and 26$"),
+        ("21 22 23 24 25 27 28", "missing between those numbered 25 and 27$"),
+        (numbers(range(10, 17), range(33, 40)), "missing between those numbered 16 and 33$"),
+        ("10 11 12 13 13 14 15", "twice.* pages 4 and 5$"),
+        ("2 3 4 5 4 5 6 7", "twice.* pages 3 and 5$"),
+        ("21 22 23 25 24 26 27", "backwards at page 5;"),
+        ("1 2 4 3 5 6 7", "backwards at page 4;"),
+        ("10 11 12 18 13 14 15 16 17 19 20 21", "backwards at page 5;"),
+        ("10 11 12 15 16 13 14 17 18 19", "backwards at page 6;"),
+    ],
+)
+def test_scans_out_of_order_keep_their_printed_numbers_and_are_told(printed, note):
+    found = find_structure(book(printed))
+    assert list(found.labels) == printed.split()
+    assert len(found.notes) == 1 and re.search(note, found.notes[0])
+
+
+def test_an_unnumbered_page_among_two_passes_is_counted():
+    assert labels_of(book("? 3 5 7 9 10 8 ? 4 2")) == "1 3 5 7 9 10 8 6 4 2"
+
+
+@pytest.mark.parametrize(
+    "printed", ["i ii iii iv 1 2 3", "4 5 6 P _ 7 8", "1 2 3 4 ? 2 3 4", "29 30 81 32 33", "? ? 7 ?", "8 9", "? ? ?"]
+)
+def test_a_sound_book_gets_no_note(printed):
+    assert find_structure(book(printed)).notes == ()
+
+
+def test_the_summary_tells_of_a_missing_page(tmp_path):
+    for number in (7, 9, 10, 11):
+        page = TypedPage().head("THE MILL", str(number)).body().done()
+        Image.new("L", page.size, 255).save(tmp_path / f"{number}.png")
+        (tmp_path / f"{number}.xml").write_text(alto(page.words, page.size), "utf-8")
+    result = encode(tmp_path, tmp_path / "b.ebk", as_scanned=True)
+    assert "a page seems to be missing between those numbered 7 and 9" in result.notes
 
 
 @pytest.mark.parametrize("form", ["- {} -", "[{}]", "( {} )", "Page {}", "{}."])

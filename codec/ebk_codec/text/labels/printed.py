@@ -1,18 +1,16 @@
-"""Holds the fitted labels against the numbers that are printed, and says what those show of the scans' order."""
+"""Holds the fitted labels against the numbers that are printed."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
 from rapidfuzz.distance import Levenshtein
 
 from ebk_codec.text.labels.candidates import Folio
 from ebk_codec.text.labels.numerals import Number, parse_number
-from ebk_codec.text.labels.runs import FEW_PAGES, NumberedPage
+from ebk_codec.text.labels.runs import NumberedPage
 
 # A share of the page's height: page numbers stand level, unlike those of chapters and notes.
 SAME_LEVEL = 0.04
 REACH = 6
-MOST_NAMED = 8
 
 
 def as_printed(labels: Sequence[str | None], pages: Sequence[NumberedPage]) -> tuple[str | None, ...]:
@@ -74,27 +72,3 @@ def _clear(page: NumberedPage, number: Number | None) -> Folio | None:
 def _is_misread(number: Number, read: Number, is_likely: bool) -> bool:
     """A figure was dropped or gained; or, where something else speaks for that, changed."""
     return Levenshtein.distance(str(number), str(read)) == 1 and (is_likely or len(str(number)) != len(str(read)))
-
-
-def order_notes(labels: Sequence[str | None]) -> Iterator[str]:
-    known = [(page, number) for page, label in enumerate(labels) if (number := parse_number(label or ""))]
-    present = {number for _, number in known}
-    missing, backwards = [], []
-    for (before, first), (page, last) in pairwise(known):
-        step = last.value - first.value
-        if first.roman != last.roman:
-            continue
-        if step < 0 and last.value > FEW_PAGES:
-            backwards.append(str(page + 1))
-        elif page - before < step <= page - before + FEW_PAGES:
-            between = [Number(value, last.roman) for value in range(first.value + 1, last.value)]
-            if present.isdisjoint(between):
-                missing.append(f"{first} and {last}")
-    if backwards:
-        yield f"the printed numbers go backwards at page {_listed(backwards)}; check the order of the scans"
-    elif missing:
-        yield f"a page seems to be missing between those numbered {_listed(missing)}"
-
-
-def _listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:MOST_NAMED]) + f" and in {len(items) - MOST_NAMED} more places" * (len(items) > MOST_NAMED)

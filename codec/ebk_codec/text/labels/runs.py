@@ -56,6 +56,12 @@ class _Link:
         return self.folio.number.roman, self.folio.number.value - self.page
 
 
+def worth_of(pages: Sequence[NumberedPage]) -> float:
+    """How well the printed numbers follow one another in this order, in votes."""
+    chain = _best_chain(pages)
+    return chain[-1].worth if chain else 0.0
+
+
 def fit_labels(pages: Sequence[NumberedPage]) -> tuple[str | None, ...]:
     chain = _best_chain(pages)
     numbers: list[Number | None] = [None] * len(pages)
