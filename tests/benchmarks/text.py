@@ -1,15 +1,18 @@
 """Contents links, page labels and recognised words on the real scans, and the bytes that words cost."""
 
 import argparse
+import csv
 import pickle
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from PIL import Image
+from rapidfuzz.distance import Levenshtein
 
 from ebk_codec import Book, encode
 from ebk_codec.container import chunks
+from ebk_codec.text.contents.vocabulary import squeezed
 from ebk_codec.text.structure import PageText, find_structure
 from tests.benchmarks.scoring import CORPUS, print_table, read_page, scored_indices, true_words, word_counts
 from tests.books import chunks_of
@@ -23,6 +26,8 @@ CONTENTS = {
         (7, *range(9, 62)),
     ),
 }  # fmt: skip
+# The first scans of books whose whole contents are in the corpus, model-labelled too.
+LISTED = ("ohio-1883", "slidevalve-1899")
 TRANSCRIBED = {
     "bilevel/enchanter": "eng",
     "bilevel/seat-weaving": "eng",
@@ -61,19 +66,42 @@ def cost_of_words(path):
         return f"{size / len(book):,.0f}", f"{size / sum(len(page.words) for page in book):.1f}"
 
 
+def structure_of(path):
+    """Found anew from the stored words, so that a kept book shows what the code does now."""
+    with Book.open(path) as book:
+        return find_structure([PageText(page.size, page.words, page.texts, page.graphics) for page in book])
+
+
 def contents(books):
     rows = []
     for name, (starts, numbered) in CONTENTS.items():
         path = books.made(name, [CORPUS / "toc" / name])
-        # Found anew from the stored words, so that a kept book shows what the code does now.
-        with Book.open(path) as book:
-            found = find_structure([PageText(page.size, page.words, page.texts, page.graphics) for page in book])
+        found = structure_of(path)
         links = [None if entry.page is None else entry.page + 1 for entry in found.toc]
         right = sum(link == start for link, start in zip(links, starts, strict=False))
         wrong = sum(link is not None for link in links) - right
         labelled = sum(found.labels[number - 1] == str(number) for number in numbered)
         rows.append([name, f"{right} of {len(starts)}", wrong, f"{labelled} of {len(numbered)}", *cost_of_words(path)])
     print_table(["Book", "Right links", "Wrong links", "Right labels", "Bytes of words a page", "A word"], rows)
+
+
+def titles(books):
+    """Entries are paired with those of contents.tsv in order, by the likeness of their titles."""
+    rows = []
+    for name in LISTED:
+        with (CORPUS / "toc" / f"{name}.truth" / "contents.tsv").open(encoding="utf-8") as file:
+            truth = list(csv.DictReader(file, delimiter="\t"))
+        toc = structure_of(books.made(name, [CORPUS / "toc" / name])).toc
+        right = wrong = spelt = 0
+        for step in Levenshtein.opcodes([squeezed(row["title"]) for row in truth], [squeezed(e.title) for e in toc]):
+            for row, entry in zip(truth[step.src_start : step.src_end], toc[step.dest_start : step.dest_end], strict=False):
+                link = "-" if entry.page is None else str(entry.page + 1)
+                right += link == row["scan"] != "-"
+                wrong += link not in (row["scan"], "-")
+                spelt += step.tag == "equal"
+        scanned = sum(row["scan"] != "-" for row in truth)
+        rows.append([name, f"{right} of {scanned}", wrong, f"{spelt} of {len(truth)}", len(toc)])
+    print_table(["Book", "Right links", "Wrong links", "Right titles", "Entries found"], rows)
 
 
 def words(books):
@@ -91,7 +119,7 @@ def words(books):
     print_table(["Book", "True words", "Found by ebk", "By tesseract", "Bytes of words a page", "A word"], rows)
 
 
-PARTS = {"contents": contents, "words": words}
+PARTS = {"contents": contents, "titles": titles, "words": words}
 
 
 def main():
