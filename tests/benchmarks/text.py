@@ -94,7 +94,9 @@ def titles(books):
         toc = structure_of(books.made(name, [CORPUS / "toc" / name])).toc
         right = wrong = spelt = 0
         for step in Levenshtein.opcodes([squeezed(row["title"]) for row in truth], [squeezed(e.title) for e in toc]):
-            for row, entry in zip(truth[step.src_start : step.src_end], toc[step.dest_start : step.dest_end], strict=False):
+            for row, entry in zip(
+                truth[step.src_start : step.src_end], toc[step.dest_start : step.dest_end], strict=False
+            ):
                 link = "-" if entry.page is None else str(entry.page + 1)
                 right += link == row["scan"] != "-"
                 wrong += link not in (row["scan"], "-")

@@ -37,7 +37,7 @@ def tinted(page: Image.Image, style: PaperStyle, paper: Pixels, pictures: Iterab
         keep_hue = 0.8 * (np.eye(3) - LUMA)
         result = _mixed(result, keep_hue + np.outer(np.subtract(NIGHT_PAPER, NIGHT_INK) / 255, LUMA), NIGHT_INK)
     for left, top, right, bottom in pictures:
-        rows = max(1, _PIXELS_AT_ONCE // (right - left))
+        rows = max(1, _PIXELS_AT_ONCE // max(1, right - left))
         for start in range(top, bottom, rows):
             band = left, start, right, min(bottom, start + rows)
             result.paste(scanned.crop(band), band)

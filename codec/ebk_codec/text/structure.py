@@ -11,7 +11,7 @@ from ebk_codec.geometry import area
 from ebk_codec.text.contents.entries import Entry, read_entries, without_synopses
 from ebk_codec.text.contents.headings import Heading, find_headings, mark_running_heads
 from ebk_codec.text.contents.levels import find_levels
-from ebk_codec.text.contents.linking import Targets, link_entries
+from ebk_codec.text.contents.linking import Targets, is_borne_out, link_entries
 from ebk_codec.text.contents.list_rows import ListSigns, list_signs
 from ebk_codec.text.contents.numbering import in_sequence
 from ebk_codec.text.contents.outline import outline_from_headings
@@ -151,7 +151,10 @@ def _linked(printed: _List, targets: Targets) -> list[TocEntry]:
     """Nothing where the list proves to be no guide to this book."""
     entries = without_synopses(printed.entries if printed.heading else _without_heading(printed.entries))
     numbered = in_sequence([entry.title for entry in entries])
-    entries = [replace(entry, title=title) for entry, title in zip(entries, numbered, strict=True)]
+    entries = [
+        entry if is_borne_out(entry, title, targets) else replace(entry, title=title)
+        for entry, title in zip(entries, numbered, strict=True)
+    ]
     links = link_entries(entries, targets, of_pictures=printed.kind == "illustrations")
     levels = find_levels(entries)
     titles = mended_titles([entry.title for entry in entries], links, levels, targets)

@@ -2,10 +2,11 @@ import os
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
-from ebk_codec.cli import main
+from ebk_codec.cli import main, wildcards
 from ebk_codec.cli.arguments import page_stem, select_pages
 from ebk_codec.cli.commands import COMMANDS
 from ebk_codec.cli.terminal import format_bytes, name_pages
@@ -108,3 +109,16 @@ def test_names_and_numbers_for_people():
         "150 KB",
         "1.0 MB",
     ]
+
+
+def test_wildcards_are_expanded_on_windows_where_files_are_meant(tmp_path, monkeypatch):
+    for name in ("p10.jpg", "p2.jpg", "p[1].png"):
+        (tmp_path / name).touch()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(wildcards, "sys", SimpleNamespace(platform="win32"))
+    for typed, meant in (
+        ("encode *.jpg p[1].* none*.tif --title p?.jpg", "encode p2.jpg p10.jpg p[1].png none*.tif --title p?.jpg"),
+        ("search b.ebk p?.jpg", "search b.ebk p?.jpg"),
+    ):
+        wildcards.sys.argv = ["ebk", *typed.split()]
+        assert wildcards.own_arguments() == meant.split()

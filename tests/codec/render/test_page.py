@@ -136,3 +136,13 @@ def test_flat_paper_stays_flat(level, size):
 def test_the_gaussian_keeps_solid_ink_solid_up_to_the_edges(twentieths):
     assert min(gaussian_weights(twentieths / 20)) > 0
     assert (blurred(np.full((3, 4), 255, np.uint8), twentieths / 20) == 255).all()
+
+
+def test_a_picture_beyond_pillows_limit_is_no_decompression_bomb(monkeypatch):
+    picture = GraphicRecord(Graphic((0, 0, 56, 40), "ccp"), jpeg((16, 16), (200, 60, 40)))
+    page = replace(inked(bar()), graphics=(picture,))
+    expected = drawn(page, scale=24, paper="white")
+    # Both limits in proportion, to spare the test 251 million pixels.
+    monkeypatch.setattr("PIL.Image.MAX_IMAGE_PIXELS", 89_478_485 // 256)
+    monkeypatch.setattr("ebk_codec.render.tint._PIXELS_AT_ONCE", 2**24 // 256, raising=False)
+    assert np.array_equal(drawn(page, scale=24, paper="white"), expected)

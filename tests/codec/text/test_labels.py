@@ -84,6 +84,13 @@ def test_scans_out_of_order_keep_their_printed_numbers_and_are_told(printed, not
     assert len(found.notes) == 1 and re.search(note, found.notes[0])
 
 
+def test_a_number_at_the_foot_of_an_opening_page_is_not_counted_over():
+    found = find_structure([opening(7, "Preface"), *book("? 10 ? 12")])
+    assert found.labels == ("7", "9", "10", "11", "12") and "missing" in found.notes[0]
+    signed = TypedPage().body().foot(2).done()
+    assert labels_of([signed, *book("18 19 20")]) == "17 18 19 20"
+
+
 def test_an_unnumbered_page_among_two_passes_is_counted():
     assert labels_of(book("? 3 5 7 9 10 8 ? 4 2")) == "1 3 5 7 9 10 8 6 4 2"
 

@@ -70,3 +70,12 @@ def test_damaged_settings_do_not_stop_it(open_window, book, tmp_path):
     (tmp_path / "settings").mkdir()
     (tmp_path / "settings" / "reader.json").write_bytes(b'{"books": {\xff\x00')
     assert open_window(book).colour_at(0, BARE) == paper_of(0)
+
+
+def test_quit_in_the_macos_dock_saves_the_place(window, tmp_path):
+    window.press("End", settle=False)
+    window.root.tk.call("::tk::mac::Quit")
+    window.running = False
+    assert [b["page"] for b in json.loads((tmp_path / "settings" / "reader.json").read_text())["books"].values()] == [
+        11
+    ]

@@ -62,6 +62,14 @@ def link_entries(entries: Sequence[Entry], targets: Targets, *, of_pictures: boo
     return linker.filled(links, lambda n, pages: linker.by_number(n, pages, trusted, taken, spent))
 
 
+def is_borne_out(entry: Entry, renumbered: str, targets: Targets) -> bool:
+    """The page that the entry names opens the chapter that it names, whatever the sequence suggests."""
+    if renumbered == entry.title or not (number := key_of(entry.title).number):
+        return False
+    pages = (page for page, label in enumerate(targets.labels) if label and label == entry.number)
+    return any(number in chapters_opened(targets.headings[page]) for page in pages)
+
+
 class _Linker:
     def __init__(self, entries: Sequence[Entry], targets: Targets, of_pictures: bool) -> None:
         self.entries, self.targets, self.of_pictures = entries, targets, of_pictures

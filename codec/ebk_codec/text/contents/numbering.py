@@ -13,8 +13,8 @@ from ebk_codec.text.labels.numerals import Number, parse_number, readings_of
 # What it costs to take a numeral for another: one that looks the same, one that differs by a stroke, and any other,
 # where it was read as a numeral and where as none.
 LOOKALIKE, STROKE, UNLIKE, UNREADABLE = 0.2, 0.9, 2.5, 1.0
-# And for the sequence to begin again, to skip forwards, and to go anywhere else.
-RESTART, SKIP, ANYWHERE = 1.0, 1.2, 3.0
+# And for the sequence to begin after 1, to begin again, to skip forwards, and to go anywhere else.
+LATE_START, RESTART, SKIP, ANYWHERE = 0.5, 1.0, 1.2, 3.0
 MOST_TITLES = 2000
 _STROKES = str.maketrans({**dict.fromkeys("l1!|[]tjf", "i"), **dict.fromkeys("hud", "ii"), "y": "v", "n": "x"})
 
@@ -50,11 +50,11 @@ def _fitted(numerals: Sequence[str], roman: bool, most: int) -> list[int]:
     values = range(1, most + 1)
     # The cost of the best sequence that ends in each value, from 0.
     costs = [0.0] + [math.inf] * most
-    steps = []
+    steps: list[list[int]] = []
     for numeral in numerals:
         best, below, came_from, reached = min(range(most + 1), key=costs.__getitem__), 0, [0], [math.inf]
         for value in values:
-            ways = (costs[value - 1], value - 1), (costs[below] + SKIP, below)
+            ways = (costs[value - 1], value - 1), (costs[below] + (SKIP if steps else LATE_START), below)
             cost, before = min(*ways, (costs[best] + (RESTART if value == 1 else ANYWHERE), best))
             below = min(below, value - 1, key=costs.__getitem__)
             came_from.append(before)

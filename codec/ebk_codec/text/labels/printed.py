@@ -11,6 +11,7 @@ from ebk_codec.text.labels.runs import NumberedPage
 # A share of the page's height: page numbers stand level, unlike those of chapters and notes.
 SAME_LEVEL = 0.04
 REACH = 6
+LEAF = 2
 
 
 def as_printed(labels: Sequence[str | None], pages: Sequence[NumberedPage]) -> tuple[str | None, ...]:
@@ -28,8 +29,8 @@ def as_printed(labels: Sequence[str | None], pages: Sequence[NumberedPage]) -> t
             folio.number
             for folio in (() if agreeing[index] else pages[index].folios)
             if folio.is_clear and not folio.capitals and folio.number.value <= highest
-            if (own is None or folio.number.roman == own.roman)
-            and any(abs(folio.level - level) < SAME_LEVEL for level in levels)
+            if own is None or folio.number.roman == own.roman
+            if any(abs(folio.level - level) < SAME_LEVEL for level in levels) or _is_drop_folio(folio, own)
         ]
 
     def is_hemmed_in(index: int, number: Number) -> bool:
@@ -67,6 +68,11 @@ def _clear(page: NumberedPage, number: Number | None) -> Folio | None:
         if other is not own
     )
     return None if is_altered and not (own and own.is_clear) else own
+
+
+def _is_drop_folio(folio: Folio, counted: Number | None) -> bool:
+    """A page that opens something bears its number at the foot. A signature there is far from the page's number."""
+    return counted is not None and folio.level > 0.5 and abs(folio.number.value - counted.value) <= LEAF
 
 
 def _is_misread(number: Number, read: Number, is_likely: bool) -> bool:

@@ -17,7 +17,7 @@ from ebk_codec.text.scripts import is_broken
 _FRAKTUR = re.compile("frk|frak|latf", re.IGNORECASE)
 _LAST_SIGNS = re.compile(r"(?<=[^\W\d])[^\w.,]+$")
 # In x-heights: the hyphen's size, the white between its strokes, and how far the word's box may fall short of it.
-HEIGHTS, WIDTHS, STROKE_GAP, REACH = (0.45, 1.15), (0.25, 0.75), 0.3, 0.6
+HEIGHTS, WIDTHS, STROKE_GAP, REACH = (0.45, 1.15), (0.25, 0.75), 0.3, 0.9
 # It rises to the right: a little, if it also stays above the baseline, as no letter does; or else steeply.
 LEANS, STEEP = -0.1, -0.37
 ABOVE_BASELINE = 0.96

@@ -1,5 +1,6 @@
 """Generated pages through the encoder and the real tesseract."""
 
+import re
 import shutil
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +12,7 @@ from PIL import Image
 from ebk_codec.geometry import area, intersection, union
 from ebk_codec.text.ocr.tesseract import Mode, installed_languages, recognise
 from tests.encoding import book_of
-from tests.sample import Canvas, prose, scanned
+from tests.sample import Canvas, prose, scanned, text_page
 
 pytestmark = pytest.mark.skipif(not shutil.which("tesseract"), reason="tesseract is not installed")
 
@@ -97,6 +98,29 @@ def test_a_strip_longer_than_tesseract_takes_is_read_to_its_end(tmp_path):
     words = read(tmp_path, strip)
     assert text_of(words) == " ".join(texts.values())
     assert words[-1].box[2] > 32_767
+
+
+@pytest.mark.parametrize("pitch", [2.2, 3.2])
+def test_close_leaders_are_not_read_as_letters(tmp_path, pitch):
+    canvas, entries = Canvas((280, 200), dpi=DPI, margin=20), []
+    for number, title in enumerate(("Introduction", "The Old Mill", "Home Again") * 4, 11):
+        start = canvas.line(title, advance=False).box[2] * 72 / DPI
+        for canvas.left in np.arange(start + 1, 246, pitch):
+            canvas.line(".", advance=False)
+        canvas.left = 20
+        canvas.line(str(number), align="right")
+        entries.append(f"{title} {number}")
+    pages = [scanned(canvas.page()), scanned(text_page((280, 200), dpi=DPI, margin=20))]
+    with book_of(tmp_path, pages, ocr=True, as_scanned=False) as book:
+        assert sorted(re.findall(r"\w+", book[0].text)) == sorted(" ".join(entries).split())
+
+
+def test_a_letter_spaced_line_has_each_word_once(tmp_path):
+    canvas = Canvas((300, 110), dpi=300, margin=20)
+    canvas.line("Nobody on the quay could see the far")
+    canvas.line("and the keeper rang his bell", tracking=0.25)
+    canvas.line("until the engine could not be heard.")
+    assert "andthekeeperranghisbell" in text_of(read(tmp_path, canvas.page())).replace(" ", "")
 
 
 def test_a_blank_page_has_no_words_and_no_flag(tmp_path):

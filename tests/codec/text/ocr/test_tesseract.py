@@ -1,6 +1,7 @@
 """The adapter, against a simulated tesseract."""
 
 import os
+import subprocess
 import tempfile
 
 import numpy as np
@@ -145,3 +146,11 @@ def test_low_confidence_suggests_another_language(fake_tesseract, scans, tmp_pat
 def test_a_few_bad_words_or_one_bad_page_bring_no_advice():
     assert language_advice([(20, 10)], "eng") is None
     assert language_advice([(20, 100), (90, 300), (90, 300)], "eng") is None
+
+
+def test_listing_the_languages_opens_no_console_on_windows(fake_tesseract, monkeypatch):
+    fake_tesseract("")
+    flags, run = [], subprocess.run
+    monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x08000000, raising=False)
+    monkeypatch.setattr(subprocess, "run", lambda *a, creationflags, **k: flags.append(creationflags) or run(*a, **k))
+    assert installed_languages() and flags == [0x08000000]
