@@ -64,7 +64,8 @@ def link_entries(entries: Sequence[Entry], targets: Targets, *, of_pictures: boo
 
 def is_borne_out(entry: Entry, renumbered: str, targets: Targets) -> bool:
     """The page that the entry names opens the chapter that it names, whatever the sequence suggests."""
-    if renumbered == entry.title or not (number := key_of(entry.title).number):
+    number = key_of(entry.title).number
+    if number in ((), key_of(renumbered).number):
         return False
     pages = (page for page, label in enumerate(targets.labels) if label and label == entry.number)
     return any(number in chapters_opened(targets.headings[page]) for page in pages)

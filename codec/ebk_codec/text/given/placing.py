@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Affine, Box, Pixels, Point, area, box_size, intersection, inverted, slices, union
+from ebk_codec.mesh import on_page
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase
 from ebk_codec.text.given.dividing import divided
 
@@ -32,13 +33,9 @@ class Placer:
     # Not 0 on the page's print.
     ink: Pixels = field(repr=False)
 
-    def to_page(self, points: ArrayLike) -> Points:
-        """The one way from the scan to the page."""
-        return carried(points, inverted(self.record.source.to_scan))
-
     def words(self, text: GivenText) -> tuple[Word, ...]:
         """Those whose middle lies on the part of the scan that the page shows."""
-        shown = [self.to_page(self.record.source.frame), *filter(None, [self.record.scope])]
+        shown = [on_page(self.record.source.frame, self.record.to_scan), *filter(None, [self.record.scope])]
         outlines = [np.array(outline, np.float32) for outline in shown]
         words: list[Word] = []
         above: tuple[GivenLine, Box] | None = None
@@ -61,8 +58,9 @@ class Placer:
 
     def fit(self, corners: Points) -> float:
         """The share of the type that these boxes of the scan lie on, less their share of the page: 0 by chance."""
-        on_page = np.clip(self.to_page(corners), 0, self.record.size).round().astype(int)
-        (left, top), (right, bottom) = on_page.min(axis=1).T, on_page.max(axis=1).T
+        # The nearest affine map will do, and is quick.
+        near = np.clip(carried(corners, inverted(self.record.source.to_scan)), 0, self.record.size).round().astype(int)
+        (left, top), (right, bottom) = near.min(axis=1).T, near.max(axis=1).T
         sums = self._type_sums
         on_type = (sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]).sum()
         return float(on_type / max(1, sums[-1, -1]) - ((right - left) * (bottom - top)).sum() / self.ink.size)
@@ -77,7 +75,7 @@ class Placer:
 
     def _split(self, phrase: Phrase) -> Iterator[tuple[str, Box]]:
         spellings = unicodedata.normalize("NFC", _INVISIBLE.sub("", phrase.text)).split()
-        outline = self.to_page(phrase.outline).tolist()
+        outline = on_page(phrase.outline, self.record.to_scan).tolist()
         box = _around(outline)
         boxes = divided(spellings, box, outline, self.ink) if len(spellings) > 1 else [box]
         for spelling, (left, top, right, bottom) in zip(spellings, boxes, strict=False):
