@@ -1,18 +1,22 @@
-"""Whole books, through reading, `info`, `verify` and `repair`."""
+"""The frame of a book: chunks, tables and parity. Small books, in memory and not drawn, make for many runs."""
 
-import json
+import io
 import random
-import tempfile
+import zlib
 from contextlib import suppress
-from pathlib import Path
+from dataclasses import replace
+from unittest import mock
 
-from ebk_codec import Book, DamagedBookError, EbkError
-from ebk_codec.book import file_of
-from ebk_codec.cli.description import describe_book
+from ebk_codec import DamagedBookError, EbkError
 from ebk_codec.container import chunks
 from ebk_codec.container.chunks import CRC_BYTES, HEAD_BYTES
-from ebk_codec.damage.examination import verify_book
-from ebk_codec.damage.repairing import repair_book
+from ebk_codec.container.pages import pack_group
+from ebk_codec.container.reader import BookFile
+from ebk_codec.container.records import BookRecord, Ink
+from ebk_codec.container.source import ByteSource
+from ebk_codec.container.writer import Kept, assemble, pack_pattern, pack_shared
+from ebk_codec.damage import examination
+from ebk_codec.damage.repairing import write_repaired
 from tests import books
 from tests.fuzz import records
 
@@ -20,16 +24,40 @@ from tests.fuzz import records
 MOST_PAGES = 300
 MOST_PIXELS = 1 << 20
 GROWTH = 64
+# Repairing, and verifying the result, takes as long as several other runs.
+REPAIRED_ONE_IN = 8
 
 
 def seeds():
-    def inflated(chunk, data):
+    """Each has one kind of thing."""
+    full, blank = books.full_book(1), books.blank_page()
+    ruled = replace(full.patterns[2], pattern=replace(full.patterns[2].pattern, id=0))
+    use = replace(books.full_page(0).patterns[0], id=0)
+    plain = _book(BookRecord({}), [blank])
+    return [
+        plain,
+        books.with_chunk_after(plain, chunks.PAGE, b"xtra"),
+        _book(BookRecord({}), [blank, blank]),
+        _book(BookRecord({}, toc=full.toc[:1], labels=full.labels), [blank]),
+        _book(BookRecord({}), [blank], books.page_words(0)[:1]),
+        _book(BookRecord({}), [replace(blank, ink=Ink(books.jbig(blank.size, 0, density=0)))]),
+        _book(BookRecord({}, patterns=(ruled,)), [replace(blank, patterns=(use,))]),
+    ]
+
+
+def _book(book, pages, words=()):
+    file, kept = io.BytesIO(), Kept([pack_pattern(pattern, id) for id, pattern in enumerate(book.patterns)])
+    assemble(file, pack_shared(book, kept), ((page.size, pack_group(page, words, n)) for n, page in enumerate(pages)))
+    return inflated(file.getvalue())
+
+
+def inflated(book):
+    def change(chunk, data):
         if chunk.kind not in records.LOADERS:
             return None
         return chunks.pack_chunk(chunk.kind, records.inflated(data), chunk.owner)
 
-    one, two = (books.forged(books.full_book_bytes(pages), inflated) for pages in (1, 2))
-    return [one, two, books.full_book_bytes(1), books.with_chunk_after(one, chunks.PAGE, b"xtra")]
+    return books.forged(book, change)
 
 
 def mutate(data, seed, mutate_bytes):
@@ -57,36 +85,42 @@ def mutate(data, seed, mutate_bytes):
 
 
 def run(data):
-    with tempfile.TemporaryDirectory() as folder:
-        path, repaired = Path(folder, "book.ebk"), Path(folder, "repaired.ebk")
-        path.write_bytes(data)
-        errors = []
+    errors = []
+    try:
+        with BookFile.open(io.BytesIO(data)) as file:
+            if len(file) > MOST_PAGES or not _read(file, errors):
+                return
+    except EbkError as error:
+        errors += [str(error)] * isinstance(error, DamagedBookError)
+    repaired = io.BytesIO() if zlib.crc32(data) % REPAIRED_ONE_IN == 0 else None
+    with mock.patch.object(examination, "ordered_map", map):
         try:
-            with Book.open(path) as book:
-                if len(book) > MOST_PAGES or not _read(book, errors):
-                    return
-        except DamagedBookError as error:
-            errors.append(str(error))
-        try:
-            report = repair_book(path, repaired)
+            problems = _problems(data, repaired)
         except EbkError:
             return
-        assert report.problems or not errors, f"verify misses what reading finds: {errors}"
-        if report.problems and report.page_count <= MOST_PAGES:
-            assert not verify_book(repaired).problems, "the repaired book is not sound"
+        assert problems or not errors, f"verify misses what reading finds: {errors}"
+        assert not (repaired and _problems(repaired.getvalue())), "the repaired book is not sound"
 
 
-def _read(book, errors):
+def _problems(data, repaired=None):
+    examined = examination.Examination(ByteSource.holding(data, "book"))
+    if examined.page_count > MOST_PAGES:
+        raise EbkError("too long")
+    if repaired:
+        write_repaired(examined, repaired, "repaired")
+    else:
+        list(examined.pages())
+    return examined.report().problems
+
+
+def _read(file, errors):
     """False if a page is too large to go on."""
-    json.dumps(describe_book(file_of(book), errors, layout=True), allow_nan=False)
-    assert len(book.page_sizes) == len(book)
-    for page in book:
+    for index in range(len(file)):
         try:
-            if page.size[0] * page.size[1] > MOST_PIXELS:
+            page = file.stored_page(index)
+            if page.record.size[0] * page.record.size[1] > MOST_PIXELS:
                 return False
-            assert page.render().size == page.size
-            page.render(1.5, box=(0, 0, 40, 40))
-            list(book.search("café", [page.index]))
+            page.words(), file.toc(), file.labels(), [file.pattern(use.id) for use in page.record.patterns]
         except DamagedBookError as error:
             errors.append(str(error))
     return True

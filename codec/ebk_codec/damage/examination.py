@@ -26,7 +26,7 @@ _FIRST_CHUNK_WITHIN = 1 << 24
 
 class Examination:
     def __init__(self, source: ByteSource) -> None:
-        self._source = source
+        self._source, self.name = source, source.name
         self.locator = Locator(source)
         if not (looks_like_a_book(source, self.locator) or any(chunks.walk(source, 0, _FIRST_CHUNK_WITHIN))):
             raise not_a_book(source)
@@ -50,7 +50,7 @@ class Examination:
         return Report.of(self.page_count, self._problems)
 
     def _examine(self, index: int) -> tuple[SavedPage | None, list[Problem]]:
-        with blaming(self._source.name, f"page {index + 1}"):
+        with blaming(self.name, f"page {index + 1}"):
             try:
                 span = self.locator.page_span(index, self.page_count)
                 stored = StoredPage(self._source, span, index, self.shared.pattern_limit)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
+from typing import BinaryIO
 
 from ebk_codec.container.faults import refusing
 from ebk_codec.container.pages import pack_group
@@ -24,14 +25,18 @@ def repair_book(path: StrPath, output: StrPath, *, force: bool = False, progress
             raise EbkError(f"{output} is the damaged book itself, which is worth keeping; give another name")
         examination = Examination(source)
         with atomic_output(output, force=force) as file:
-            pages = examination.pages(progress)
-            opening = _until_one_is_saved(pages)
-            if not opening or (first := opening[-1]) is None:
-                raise DamagedBookError(f"{source.name}: not one page can be saved; restore it from another copy")
-            with refusing(str(output)):
-                groups = _groups(examination, chain(opening, pages), first.stored.record)
-                assemble(file, examination.shared.packed(), groups)
+            write_repaired(examination, file, str(output), progress)
         return examination.report()
+
+
+def write_repaired(examination: Examination, file: BinaryIO, name: str, progress: Progress | None = None) -> None:
+    pages = examination.pages(progress)
+    opening = _until_one_is_saved(pages)
+    if not opening or (first := opening[-1]) is None:
+        raise DamagedBookError(f"{examination.name}: not one page can be saved; restore it from another copy")
+    with refusing(name):
+        groups = _groups(examination, chain(opening, pages), first.stored.record)
+        assemble(file, examination.shared.packed(), groups)
 
 
 def _until_one_is_saved(pages: Iterator[SavedPage | None]) -> list[SavedPage | None]:

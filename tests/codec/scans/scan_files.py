@@ -35,6 +35,16 @@ def encoded(pixels, kind="PNG", mode=None, **options):
     return file.getvalue()
 
 
+def heic(pixels, orientation=1, **options):
+    """The writer puts the turn into the container, and leaves it in EXIF too, as an iPhone does."""
+    pillow_heif = pytest.importorskip("pillow_heif")
+    exif, file = Image.Exif(), io.BytesIO()
+    exif.update({274: orientation, 282: 300.0, 283: 300.0, 296: 2})
+    image = pillow_heif.from_bytes("RGB", pixels.shape[1::-1], pixels.tobytes())
+    image.save(file, exif=exif.tobytes(), quality=90, enc_params={"preset": "ultrafast"}, **options)
+    return file.getvalue()
+
+
 def by_pillow(data, mode=None):
     with Image.open(io.BytesIO(data)) as image:
         return np.asarray(image.convert(mode) if mode else image)

@@ -1,6 +1,5 @@
 """HEIC, JPEG XL, and JPEG 2000 by the second decoder."""
 
-import io
 import sys
 
 import imagecodecs
@@ -16,22 +15,13 @@ from tests.codec.scans.scan_files import (
     colour_page,
     encoded,
     grey_page,
+    heic,
     read_one,
     refusal,
     written,
 )
 
 COLOUR, GREY = colour_page(150, 200), grey_page(150, 200)
-
-
-def heic(pixels, orientation=1, **options):
-    """The writer puts the turn into the container, and leaves it in EXIF too, as an iPhone does."""
-    pillow_heif = pytest.importorskip("pillow_heif")
-    exif, file = Image.Exif(), io.BytesIO()
-    exif.update({274: orientation, 282: 300.0, 283: 300.0, 296: 2})
-    image = pillow_heif.from_bytes("RGB", pixels.shape[1::-1], pixels.tobytes())
-    image.save(file, exif=exif.tobytes(), quality=90, enc_params={"preset": "ultrafast"}, **options)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(("orientation", "turns"), [(1, 0), (6, -1), (3, 2)])
