@@ -1,6 +1,7 @@
 """Divides a line among its words, at the gaps in its ink."""
 
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import cv2
@@ -8,15 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebk_codec.geometry import Box, Pixels, Point, area, box_size, shifted, slices
-from ebk_codec.text.scripts import fold, is_unspaced, runs_leftwards
+from ebk_codec.text.scripts import fold, is_unspaced, runs_leftwards, space_between
 
 # In widths of a usual letter.
 _WIDTHS = {**dict.fromkeys("iljtfr!.,:;'|()[]-", 0.6), **dict.fromkeys("mw", 1.5)}
-CAPITAL, SQUARE, SPACE = 1.4, 2.0, 0.8
+CAPITAL, SQUARE, SPACE, MARK = 1.4, 2.0, 0.8, 0.1
 # How far a word of one letter may be from its expected width, and what a gap as wide as a space is worth against that.
 PLAY, GAP_WORTH = 0.6, 8.0
 # The lines above and below reach this share of its height into a line's box.
 RIM = 0.2
+# The characters in a piece of a run without spaces.
+PIECE = 2
 # More words, or more gaps, and the line is divided by counting letters alone.
 MOST_WORDS, MOST_GAPS = 100, 600
 
@@ -38,6 +41,27 @@ def divided(words: Sequence[str], box: Box, outline: Sequence[Point], ink: Pixel
     return boxes
 
 
+def in_pieces(word: str, box: Box) -> Iterator[tuple[str, Box]]:
+    """In a script without spaces a whole line may be one word, and a search would light all of it."""
+    cuts = [0]
+    for n in range(1, len(word)):
+        if (
+            n - cuts[-1] >= PIECE
+            and not space_between(word[n - 1], word[n])
+            and unicodedata.category(word[n])[0] != "M"
+        ):
+            cuts.append(n)
+    if len(word) <= 2 * PIECE or len(cuts) == 1:
+        yield word, box
+        return
+    (left, top, _, _), (width, height) = box, box_size(box)
+    shares = np.cumsum([0, *map(_width, word)])
+    edges = np.rint(shares / shares[-1] * max(width, height)).astype(int).tolist()
+    for start, stop in pairwise([*cuts, len(word)]):
+        a, b = edges[start], edges[stop]
+        yield word[start:stop], shifted((a, 0, b, height) if width >= height else (0, a, width, b), left, top)
+
+
 def _ink_within(box: Box, outline: Sequence[Point], ink: Pixels) -> Pixels:
     """Empty where the line is mostly not on this page."""
     seen = max(0, box[0]), max(0, box[1]), min(ink.shape[1], box[2]), min(ink.shape[0], box[3])
@@ -53,6 +77,8 @@ def _ink_within(box: Box, outline: Sequence[Point], ink: Pixels) -> Pixels:
 
 
 def _width(character: str) -> float:
+    if unicodedata.category(character) == "Mn":
+        return MARK
     if is_unspaced(character):
         return SQUARE
     return CAPITAL if character.isupper() else _WIDTHS.get(fold(character), 1.0)

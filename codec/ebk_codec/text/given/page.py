@@ -28,7 +28,7 @@ _PUNCTUATION = set(".,:;·…-–—_'\"“”‘’«»()[]?!*")
 # Typeset text that lies on less than this share of the page's lines is a stamp on a scan.
 MOST_LINES = 0.5
 # A book's page holds these with room to spare.
-MAX_CHARACTERS, MAX_GIVEN_WORDS = 400_000, 100_000
+MAX_CHARACTERS, MAX_GIVEN_WORDS = 200_000, 100_000
 
 
 @dataclass(frozen=True)

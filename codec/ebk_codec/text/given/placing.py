@@ -17,7 +17,7 @@ from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Affine, Box, Pixels, Point, area, box_size, intersection, inverted, slices, union
 from ebk_codec.mesh import on_page
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase
-from ebk_codec.text.given.dividing import divided
+from ebk_codec.text.given.dividing import divided, in_pieces
 
 # The last axis has x and y.
 Points: TypeAlias = NDArray[np.float64]
@@ -78,8 +78,9 @@ class Placer:
         outline = on_page(phrase.outline, self.record.to_scan).tolist()
         box = _around(outline)
         boxes = divided(spellings, box, outline, self.ink) if len(spellings) > 1 else [box]
-        for spelling, (left, top, right, bottom) in zip(spellings, boxes, strict=False):
-            yield spelling, (left, top, max(right, left + 1), max(bottom, top + 1))
+        for word in zip(spellings, boxes, strict=False):
+            for spelling, (left, top, right, bottom) in in_pieces(*word):
+                yield spelling, (left, top, max(right, left + 1), max(bottom, top + 1))
 
 
 def carried(points: ArrayLike, by: Affine) -> Points:

@@ -19,6 +19,7 @@ from ebk_codec.text.given.companions import with_companions
 from ebk_codec.text.given.dividing import divided
 from ebk_codec.text.given.page import given_words
 from ebk_codec.text.given.placing import Placer
+from ebk_codec.text.search import page_text, search_page
 from tests import books
 from tests.codec.scans.scan_files import written
 from tests.codec.text.given.checks import assert_placed
@@ -117,6 +118,15 @@ def test_a_line_is_divided_from_the_right_or_from_the_top():
     ink[5:15, 10:60] = ink[5:15, 75:190] = 1
     assert divided(["مرحبابكم", "هنا"], (0, 0, 200, 20), (), ink) == [(75, 5, 190, 15), (10, 5, 60, 15)]
     assert divided(["日本", "語の本です"], (0, 0, 20, 200), (), ink.T) == [(5, 10, 15, 60), (5, 75, 15, 190)]
+
+
+@pytest.mark.parametrize(
+    ("line", "lit"), [((40, 40, 200, 60), (80, 40, 120, 60)), ((40, 40, 60, 200), (40, 80, 60, 120))]
+)
+def test_a_line_without_spaces_is_lit_only_where_the_hit_is(given, page, line, lit):
+    words = given(alto([Word("これ日本語の本だ", line)], page.size)).words
+    assert page_text(words) == "これ日本語の本だ"
+    assert [hit.boxes for hit in search_page(0, words, "日本")] == [(lit,)]
 
 
 @pytest.mark.parametrize(
