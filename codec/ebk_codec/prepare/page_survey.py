@@ -1,8 +1,9 @@
-"""Finds the pages of one reduced scan: the gutter, and for each page its skew or surface, its leaf and its content."""
+"""Surveys a reduced scan, or one half of it, as a page: its skew, its leaf and its content."""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import cv2
 import numpy as np
@@ -12,7 +13,7 @@ from ebk_codec.analysis.page_kind import Look, look_of
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.skew import NO_LINES, Skew, measure_skew
 from ebk_codec.analysis.type_size import Typesetting
-from ebk_codec.corrections.model import PageCorrection, ScanCorrection
+from ebk_codec.corrections.model import PageCorrection
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.morphology import bounds, dilated
 from ebk_codec.imaging.polygons import (
@@ -20,20 +21,17 @@ from ebk_codec.imaging.polygons import (
     Quad,
     corners,
     drawn,
-    levelled_extent,
     moved,
-    moved_back,
     outlines,
     turned_back,
 )
-from ebk_codec.imaging.resampling import laid_on_page
-from ebk_codec.options import Options
-from ebk_codec.prepare.flattening.fit import flatten, squared
 from ebk_codec.prepare.frame.borders import Leaf, find_leaf
 from ebk_codec.prepare.frame.content import find_content
 from ebk_codec.prepare.frame.covers import inside_black_border
 from ebk_codec.prepare.frame.folds import without_crumbs
-from ebk_codec.prepare.frame.spreads import MIN_ASPECT, Gutter, find_gutter
+from ebk_codec.prepare.frame.gutter import Gutter
+from ebk_codec.prepare.frame.thumbs import Thumbs, find_thumbs
+from ebk_codec.prepare.planning.plan import Half
 from ebk_codec.prepare.view import View
 
 # The prominence that lines need before a cover or a full-page picture is turned by them.
@@ -45,13 +43,16 @@ CLEAR_RULES = 6
 RULES_AGREE = 3
 # Half a spread with fewer letters than this, and vague lines, takes the angle of the gutter.
 CAPTION_LETTERS = 100
-# A flat page has at most this many times the pixels of its scan.
-MOST_GROWTH = 4
 # The fraction of a letter's pixels that have the ink's full depth.
 INK_CORE = 0.08
 MIN_LETTERS = 20
 # In cells, how far a polygon may stray from what it outlines.
 OUTLINE_ERROR = 0.7
+DOUBTS = (
+    "a strip of text at the scan's edge was taken for the facing page and removed",
+    "something at the edge was taken for a clip or a thumb and removed",
+    "a thumb or a clip may hide some of the print",
+)
 
 
 @dataclass(frozen=True)
@@ -67,19 +68,25 @@ class PageSurvey:
     leaf: Quad
     outline: Polygon
     look: Look
+    # The box of what passed for paper, even on a cover.
+    paper: Quad
     # The brightness of full ink as a fraction of the paper's; None where there is too little type to tell.
     ink: float | None = None
     content: Quad | None = None
     body: Quad | None = None
     pictures: tuple[Polygon, ...] = ()
     dirt: tuple[Polygon, ...] = ()
-    doubtful_strip: bool = False
+    thumbs: tuple[Polygon, ...] = ()
+    # The rest of the scan is another page.
+    is_part: bool = False
+    # About what is cut off or erased.
+    doubts: tuple[str, ...] = ()
 
 
 class Surveyor:
-    def __init__(self, view: View, analysis: PageAnalysis, scale: int, options: Options) -> None:
+    def __init__(self, view: View, analysis: PageAnalysis, scale: int) -> None:
         """The analysis is of the `view`, reduced by `scale`."""
-        self.view, self.analysis, self.scale, self.options = view, analysis, scale, options
+        self.view, self.analysis, self.scale = view, analysis, scale
         self.marks, self.letter_size = analysis.components, analysis.letters.size
         self.map = replace(analysis.map, to_scan=turned_back(0, scale=scale * analysis.cells.side))
         # Rulers, the edges of leaves and the grain of photographs have marks that are not type.
@@ -90,87 +97,44 @@ class Surveyor:
     def typesetting(self) -> Typesetting:
         return self.analysis.typesetting_of(self.letters).enlarged(self.scale)
 
-    def whole(self, correction: ScanCorrection) -> tuple[PageSurvey, Gutter | None]:
+    def whole(self, correction: PageCorrection) -> tuple[PageSurvey, PageMap, Leaf]:
+        """The scan as one page, with the levelled map and the leaf on it."""
         measured = self._with_rules(self.typesetting.skew, self.printed)
-        skew = _corrected(measured, correction.whole)
-        level = without_crumbs(self.map.levelled(skew.angle))
-        leaf = find_leaf(level)
-        page = self._page(level, leaf, corners((0, 0, *self.view.upright_size)), skew, measured, self.letters)
-        return page, self._gutter(level, leaf, page, correction)
+        skew, region = _corrected(measured, correction), corners((0, 0, *self.view.upright_size))
+        thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle)), photographed=False)
+        leaf = find_leaf(thumbs.page)
+        return self._page(thumbs, leaf, region, skew, measured, self.letters), thumbs.page, leaf
 
-    def halves(self, gutter: Gutter, correction: ScanCorrection) -> tuple[PageSurvey, PageSurvey]:
-        left, right = (
-            self._half(
-                region, gutter, own if own.flatten is not None else replace(own, flatten=correction.whole.flatten)
-            )
-            for region, own in zip(
-                gutter.halves(self.view.upright_size), (correction.left, correction.right), strict=True
-            )
-        )
-        return left, right
-
-    def flattened(self, page: PageSurvey, correction: PageCorrection, *, half: bool = False) -> PageSurvey:
-        """The survey of the page once it is flat; or the same one, if it is best left alone."""
-        flattening, options = None, self.options
-        if correction.flatten or (
-            correction.flatten is None and correction.skew is None and options.deskew and options.dewarp
-        ):
-            leaf, insist = correction.corners or page.outline, bool(correction.flatten)
-            flattening = flatten(self.analysis, self.scale, leaf, page.region, page.skew, insist=insist)
-        if correction.corners:
-            flattening = squared(correction.corners, flattening)
-        if flattening is None or math.prod(flattening.size) > MOST_GROWTH * math.prod(self.view.size):
-            return page
-        mesh, scale = flattening.mesh, self.scale
-        width, height = (max(1, side // scale) * scale for side in flattening.size)
-        pixels = laid_on_page(self.analysis.pixels, mesh, (0, 0, width, height), scale, cv2.INTER_CUBIC)
-        flat = Surveyor(replace(self.view, mesh=mesh), self.analysis.of(pixels), scale, options)
-        # The scan's edges are drawn out beyond it.
-        scope = moved_back(page.region, mesh)
-        level = without_crumbs(flat.map.within(scope))
-        letters = flat.letters & flat._marks_in(level.seen)
-        measured = measure_skew(flat.marks.painted(letters), flat.letter_size, refine=False)
-        skew = replace(Skew.given(page.skew.angle), vertical=page.skew.vertical)
-        found = flat._page(level, find_leaf(level, half=half), corners((0, 0, width, height)), skew, measured, letters)
-        return replace(found, scope=scope, skew=skew)
-
-    def _gutter(self, level: PageMap, leaf: Leaf, whole: PageSurvey, correction: ScanCorrection) -> Gutter | None:
-        (width, height), split = self.view.upright_size, self.options.split
-        if correction.fold is not None and width >= 4:
-            (x0, y0), (x1, y1) = sorted(correction.fold, key=lambda point: point[1])
-            if y1 - y0 > abs(x1 - x0):
-                return Gutter("told", (x0, y0), (x1, y1))
-        if correction.split == "no" or correction.whole.corners or width < 4:
-            return None
-        if correction.split is not None:
-            run = math.tan(math.radians(whole.skew.angle)) * height / 2
-            return Gutter("told", (correction.split - run, 0), (correction.split + run, height))
-        if split == "yes":
-            return replace(find_gutter(level, leaf), verdict="told")
-        # On a cover, what passes for paper may be a line of light lettering.
-        left, top, right, bottom = (
-            levelled_extent(whole.leaf, whole.skew.angle) if whole.look.kind == "cover" else leaf.box
-        )
-        is_wide = right - left >= MIN_ASPECT * (bottom - top)
-        return find_gutter(level, leaf) if split == "auto" and is_wide else None
-
-    def _half(self, region: Quad, gutter: Gutter, correction: PageCorrection) -> PageSurvey:
-        printed = self.printed & self._marks_in(drawn([region], self.map.size, 1 / self.map.cell))
+    def half(self, gutter: Gutter, side: Half, correction: PageCorrection) -> PageSurvey:
+        region, scope = gutter.half(side, self.view.upright_size)
+        printed = self.printed & self._marks_in(drawn([scope], self.map.size, 1 / self.map.cell))
         letters = self.letters & printed
         skew = measured = self._with_rules(measure_skew(self.marks.painted(letters), self.letter_size), printed)
         if not skew.found or (skew.prominence < CLEAR_LINES and np.count_nonzero(letters) < CAPTION_LETTERS):
             (x0, y0), (x1, y1) = gutter.top, gutter.bottom
             skew = replace(Skew.given(math.degrees(math.atan2(x1 - x0, y1 - y0))), vertical=skew.vertical)
         skew = _corrected(skew, correction)
-        level = without_crumbs(self.map.levelled(skew.angle, region))
-        page = self._page(level, find_leaf(level, half=True), region, skew, measured, letters)
-        return self.flattened(page, correction, half=True)
+        thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle, scope)), photographed=False)
+        page = self._page(thumbs, find_leaf(thumbs.page, half=True), region, skew, measured, letters)
+        return replace(page, scope=scope, is_part=True)
 
-    def _page(self, level: PageMap, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
+    def flat_page(self, scope: Polygon, angle: float, *, is_part: bool) -> PageSurvey:
+        """Of a flattened view, which has undone a skew of `angle`. Beyond the `scope` the scan's edges are drawn out."""
+        thumbs = find_thumbs(without_crumbs(self.map.within(scope)), photographed=True)
+        letters = self.letters & self._marks_in(thumbs.page.seen)
+        measured = measure_skew(self.marks.painted(letters), self.letter_size, refine=False)
+        region = corners((0, 0, *(side * self.scale for side in self.analysis.size)))
+        page = self._page(thumbs, find_leaf(thumbs.page, half=is_part), region, Skew.given(0), measured, letters)
+        return replace(page, scope=scope, skew=Skew.given(angle), is_part=is_part)
+
+    def _page(self, thumbs: Thumbs, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
+        level = thumbs.page
         look = look_of(level, leaf.box, leaf.pictures, measured)
+        paper = corners(leaf.box, level.to_scan)
         if look.kind == "cover":
             # The streaks of a photograph pass for rules.
-            return self._cover(region, skew if skew.prominence >= CLEAR_LINES and not skew.of_rules else NO_LINES, look)
+            skew = skew if skew.prominence >= CLEAR_LINES and not skew.of_rules else NO_LINES
+            return self._cover(region, skew, look, paper)
         content = find_content(level, leaf)
         box = bounds(content.mask)
         outline = outlines(content.paper, 1.0)
@@ -181,15 +145,17 @@ class Surveyor:
             region=region,
             scope=region,
             skew=skew,
-            leaf=corners(leaf.box, level.to_scan),
+            leaf=paper,
             outline=moved(outline[0], level.to_scan) if outline else region,
             look=look,
+            paper=paper,
             ink=self._ink_level(letters),
             content=box and corners(box, level.to_scan),
             body=content.body and corners(content.body, level.to_scan),
             pictures=tuple(moved(picture, level.to_scan) for picture in pictures),
             dirt=tuple(moved(stroke, level.to_scan) for stroke in dirt),
-            doubtful_strip=leaf.doubtful_strip,
+            thumbs=tuple(moved(thumb, level.to_scan) for thumb in outlines(thumbs.mask, OUTLINE_ERROR)),
+            doubts=tuple(compress(DOUBTS, (leaf.doubtful_strip, thumbs.doubtful, thumbs.on_print))),
         )
 
     def _with_rules(self, skew: Skew, printed: Mask) -> Skew:
@@ -202,10 +168,10 @@ class Surveyor:
         better = agrees and ruled.prominence > max(skew.prominence, CLEAR_RULES)
         return replace(ruled, vertical=skew.vertical, of_rules=True) if better else skew
 
-    def _cover(self, region: Quad, skew: Skew, look: Look) -> PageSurvey:
-        level = self.map.levelled(0 if self.view.mesh else skew.angle, region)
+    def _cover(self, region: Quad, skew: Skew, look: Look, paper: Quad) -> PageSurvey:
+        level = self.map.levelled(skew.angle, region)
         leaf = corners(inside_black_border(level), level.to_scan)
-        return PageSurvey(self.view, region, region, skew, leaf, leaf, look, content=leaf)
+        return PageSurvey(self.view, region, region, skew, leaf, leaf, look, paper, content=leaf)
 
     def _ink_level(self, letters: Mask) -> float | None:
         """From the histogram of the pixels of letters alone, which dust and pictures cannot mislead."""
