@@ -4,14 +4,16 @@ import argparse
 import csv
 import pickle
 import tempfile
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
-from ebk_codec import Book, encode
+from ebk_codec import Book, encode, export
 from ebk_codec.container import chunks
+from ebk_codec.geometry import area, intersection, union
 from ebk_codec.text.contents.vocabulary import squeezed
 from ebk_codec.text.structure import PageText, find_structure
 from tests.benchmarks.scoring import CORPUS, print_table, read_page, scored_indices, true_words, word_counts
@@ -28,6 +30,7 @@ CONTENTS = {
 }  # fmt: skip
 # The first scans of books whose whole contents are in the corpus, model-labelled too.
 LISTED = ("ohio-1883", "slidevalve-1899")
+WITH_ALTO = ("books/chaumiere-1791", "books/pontenovu")
 TRANSCRIBED = {
     "bilevel/enchanter": "eng",
     "bilevel/seat-weaving": "eng",
@@ -46,10 +49,11 @@ class Books:
     as_scanned: bool
     jobs: int | None
 
-    def made(self, name, scans, lang="eng"):
+    def made(self, name, scans, lang="eng", *, force_ocr=True):
+        """Without `force_ocr`, a book takes its words from the transcription that it is to be measured against."""
         path = self.folder / f"{Path(name).name}{'-as-scanned' * self.as_scanned}.ebk"
         if not path.exists():
-            encode(scans, path, lang=lang, as_scanned=self.as_scanned, jobs=self.jobs)
+            encode(scans, path, lang=lang, force_ocr=force_ocr, as_scanned=self.as_scanned, jobs=self.jobs)
         return path
 
     def plain_words(self, scan, lang):
@@ -121,7 +125,46 @@ def words(books):
     print_table(["Book", "True words", "Found by ebk", "By tesseract", "Bytes of words a page", "A word"], rows)
 
 
-PARTS = {"contents": contents, "titles": titles, "words": words}
+def sources(books):
+    """Words from ALTO that places only lines, against its own text and the boxes of the words that OCR reads alike."""
+    rows = []
+    for name in WITH_ALTO:
+        every = sorted((CORPUS / name).iterdir())
+        scans, lang = [every[index] for index in scored_indices(len(every))], TRANSCRIBED[name]
+        given = books.made(f"{name}-given", scans, lang, force_ocr=False)
+        true = taken = alike = placed = 0
+        with Book.open(given) as book, Book.open(books.made(name, scans, lang)) as read:
+            for scan, page, other in zip(scans, book, read, strict=True):
+                truth = true_words(scan, lang)
+                true, taken = true + truth.total(), taken + (truth & word_counts(page.text)).total()
+                ours, theirs = map(boxes_of_single_words, (page, other))
+                pairs = [(ours[text], theirs[text]) for text in ours.keys() & theirs.keys()]
+                alike += len(pairs)
+                placed += sum(2 * area(intersection(*pair)) > area(union(pair)) for pair in pairs)
+        rows.append([Path(name).name, f"{taken:,} of {true:,}", f"{placed} of {alike}"])
+    print_table(["Book", "Words taken", "Boxes that share over half their area with OCR's"], rows)
+
+
+def boxes_of_single_words(page):
+    counts = Counter(word.text for word in page.words)
+    return {word.text: word.box for word in page.words if counts[word.text] == 1 and len(word.text) > 3}
+
+
+def round_trip(books):
+    rows = []
+    for name in LISTED:
+        path = books.made(name, [CORPUS / "toc" / name])
+        export(path, pdf := path.with_suffix(".pdf"), force=True)
+        with Book.open(path) as book, Book.open(books.made(f"{name}-again", [pdf], force_ocr=False)) as again:
+            counts = [[Counter(page.text.split()) for page in each] for each in (book, again)]
+            kept = sum((before & after).total() for before, after in zip(*counts, strict=True))
+            links = [[(entry.title, entry.page, entry.level) for entry in each.toc] for each in (book, again)]
+            same = links[0] == links[1], book.labels == again.labels
+            rows.append([name, f"{kept:,} of {sum(count.total() for count in counts[0]):,}", *same])
+    print_table(["Book", "Words kept", "Same contents", "Same labels"], rows)
+
+
+PARTS = {"contents": contents, "titles": titles, "words": words, "sources": sources, "round-trip": round_trip}
 
 
 def main():

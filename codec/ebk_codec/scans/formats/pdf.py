@@ -160,7 +160,9 @@ def _opened(content: ScanFile) -> _OpenDocument:
 
 def _unlocked(content: ScanFile) -> _OpenDocument:
     # A file that only forbids printing or copying opens without a password, and refuses a wrong one.
-    for password in dict.fromkeys(("", content.password or "")):
+    # Spaces around a password may be part of it, or an editor's.
+    given = content.password or ""
+    for password in dict.fromkeys(("", given, given.strip())):
         file = HandleFreeFile(content)
         try:
             document = pdfium.PdfDocument(io.BufferedReader(file), password=password or None)

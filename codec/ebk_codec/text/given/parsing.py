@@ -27,6 +27,8 @@ def is_transcript(start: bytes) -> bool:
 def parse(data: bytes, name: str) -> list[Transcript]:
     if len(data) > MAX_MARKUP_BYTES:
         raise BadText(f"it is larger than the limit of {MAX_MARKUP_BYTES >> 20} MiB")
+    if not data.strip():
+        raise BadText("the file is empty")
     declared = _DECLARED.search(data[:1024])
     try:
         text = decode_text(data, name, declared[1].decode() if declared else None)

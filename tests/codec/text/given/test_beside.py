@@ -133,7 +133,7 @@ def test_a_line_without_spaces_is_lit_only_where_the_hit_is(given, page, line, l
     ("spoil", "cause"),
     [
         (lambda text: text[: len(text) // 2], "cut short"),
-        (lambda text: "", "cut short"),
+        (lambda text: "", "empty"),
         (lambda text: text + " " * 70_000, "larger than the limit"),
     ],
 )

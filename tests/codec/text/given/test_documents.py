@@ -168,7 +168,7 @@ def test_a_locked_pdf(source, tmp_path, no_tesseract, revision):
     for password, complaint in ((None, "--password-file"), ("barley", "password is wrong")):
         with pytest.raises(PasswordError, match=complaint):
             encode(locked, output, password=password)
-    (key := tmp_path / "key.txt").write_bytes("sésame ouvre\r\n".encode("utf-16"))
+    (key := tmp_path / "key.txt").write_bytes("sésame ouvre \r\n".encode("utf-16"))
     assert (
         main(["encode", str(locked), str(source), "-o", str(output), "--as-scanned", "--password-file", str(key)]) == 0
     )
