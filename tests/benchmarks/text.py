@@ -1,15 +1,20 @@
 """Contents links, page labels and recognised words on the real scans, and the bytes that words cost."""
 
 import argparse
+import csv
 import pickle
 import tempfile
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from PIL import Image
+from rapidfuzz.distance import Levenshtein
 
-from ebk_codec import Book, encode
+from ebk_codec import Book, encode, export
 from ebk_codec.container import chunks
+from ebk_codec.geometry import area, intersection, union
+from ebk_codec.text.contents.vocabulary import squeezed
 from ebk_codec.text.structure import PageText, find_structure
 from tests.benchmarks.scoring import CORPUS, print_table, read_page, scored_indices, true_words, word_counts
 from tests.books import chunks_of
@@ -23,6 +28,9 @@ CONTENTS = {
         (7, *range(9, 62)),
     ),
 }  # fmt: skip
+# The first scans of books whose whole contents are in the corpus, model-labelled too.
+LISTED = ("ohio-1883", "slidevalve-1899")
+WITH_ALTO = ("books/chaumiere-1791", "books/pontenovu")
 TRANSCRIBED = {
     "bilevel/enchanter": "eng",
     "bilevel/seat-weaving": "eng",
@@ -41,10 +49,11 @@ class Books:
     as_scanned: bool
     jobs: int | None
 
-    def made(self, name, scans, lang="eng"):
+    def made(self, name, scans, lang="eng", *, force_ocr=True):
+        """Without `force_ocr`, a book takes its words from the transcription that it is to be measured against."""
         path = self.folder / f"{Path(name).name}{'-as-scanned' * self.as_scanned}.ebk"
         if not path.exists():
-            encode(scans, path, lang=lang, as_scanned=self.as_scanned, jobs=self.jobs)
+            encode(scans, path, lang=lang, force_ocr=force_ocr, as_scanned=self.as_scanned, jobs=self.jobs)
         return path
 
     def plain_words(self, scan, lang):
@@ -61,19 +70,44 @@ def cost_of_words(path):
         return f"{size / len(book):,.0f}", f"{size / sum(len(page.words) for page in book):.1f}"
 
 
+def structure_of(path):
+    """Found anew from the stored words, so that a kept book shows what the code does now."""
+    with Book.open(path) as book:
+        return find_structure([PageText(page.size, page.words, page.texts, page.graphics) for page in book])
+
+
 def contents(books):
     rows = []
     for name, (starts, numbered) in CONTENTS.items():
         path = books.made(name, [CORPUS / "toc" / name])
-        # Found anew from the stored words, so that a kept book shows what the code does now.
-        with Book.open(path) as book:
-            found = find_structure([PageText(page.size, page.words, page.texts, page.graphics) for page in book])
+        found = structure_of(path)
         links = [None if entry.page is None else entry.page + 1 for entry in found.toc]
         right = sum(link == start for link, start in zip(links, starts, strict=False))
         wrong = sum(link is not None for link in links) - right
         labelled = sum(found.labels[number - 1] == str(number) for number in numbered)
         rows.append([name, f"{right} of {len(starts)}", wrong, f"{labelled} of {len(numbered)}", *cost_of_words(path)])
     print_table(["Book", "Right links", "Wrong links", "Right labels", "Bytes of words a page", "A word"], rows)
+
+
+def titles(books):
+    """Entries are paired with those of contents.tsv in order, by the likeness of their titles."""
+    rows = []
+    for name in LISTED:
+        with (CORPUS / "toc" / f"{name}.truth" / "contents.tsv").open(encoding="utf-8") as file:
+            truth = list(csv.DictReader(file, delimiter="\t"))
+        toc = structure_of(books.made(name, [CORPUS / "toc" / name])).toc
+        right = wrong = spelt = 0
+        for step in Levenshtein.opcodes([squeezed(row["title"]) for row in truth], [squeezed(e.title) for e in toc]):
+            for row, entry in zip(
+                truth[step.src_start : step.src_end], toc[step.dest_start : step.dest_end], strict=False
+            ):
+                link = "-" if entry.page is None else str(entry.page + 1)
+                right += link == row["scan"] != "-"
+                wrong += link not in (row["scan"], "-")
+                spelt += step.tag == "equal"
+        scanned = sum(row["scan"] != "-" for row in truth)
+        rows.append([name, f"{right} of {scanned}", wrong, f"{spelt} of {len(truth)}", len(toc)])
+    print_table(["Book", "Right links", "Wrong links", "Right titles", "Entries found"], rows)
 
 
 def words(books):
@@ -91,7 +125,46 @@ def words(books):
     print_table(["Book", "True words", "Found by ebk", "By tesseract", "Bytes of words a page", "A word"], rows)
 
 
-PARTS = {"contents": contents, "words": words}
+def sources(books):
+    """Words from ALTO that places only lines, against its own text and the boxes of the words that OCR reads alike."""
+    rows = []
+    for name in WITH_ALTO:
+        every = sorted((CORPUS / name).iterdir())
+        scans, lang = [every[index] for index in scored_indices(len(every))], TRANSCRIBED[name]
+        given = books.made(f"{name}-given", scans, lang, force_ocr=False)
+        true = taken = alike = placed = 0
+        with Book.open(given) as book, Book.open(books.made(name, scans, lang)) as read:
+            for scan, page, other in zip(scans, book, read, strict=True):
+                truth = true_words(scan, lang)
+                true, taken = true + truth.total(), taken + (truth & word_counts(page.text)).total()
+                ours, theirs = map(boxes_of_single_words, (page, other))
+                pairs = [(ours[text], theirs[text]) for text in ours.keys() & theirs.keys()]
+                alike += len(pairs)
+                placed += sum(2 * area(intersection(*pair)) > area(union(pair)) for pair in pairs)
+        rows.append([Path(name).name, f"{taken:,} of {true:,}", f"{placed} of {alike}"])
+    print_table(["Book", "Words taken", "Boxes that share over half their area with OCR's"], rows)
+
+
+def boxes_of_single_words(page):
+    counts = Counter(word.text for word in page.words)
+    return {word.text: word.box for word in page.words if counts[word.text] == 1 and len(word.text) > 3}
+
+
+def round_trip(books):
+    rows = []
+    for name in LISTED:
+        path = books.made(name, [CORPUS / "toc" / name])
+        export(path, pdf := path.with_suffix(".pdf"), force=True)
+        with Book.open(path) as book, Book.open(books.made(f"{name}-again", [pdf], force_ocr=False)) as again:
+            counts = [[Counter(page.text.split()) for page in each] for each in (book, again)]
+            kept = sum((before & after).total() for before, after in zip(*counts, strict=True))
+            links = [[(entry.title, entry.page, entry.level) for entry in each.toc] for each in (book, again)]
+            same = links[0] == links[1], book.labels == again.labels
+            rows.append([name, f"{kept:,} of {sum(count.total() for count in counts[0]):,}", *same])
+    print_table(["Book", "Words kept", "Same contents", "Same labels"], rows)
+
+
+PARTS = {"contents": contents, "titles": titles, "words": words, "sources": sources, "round-trip": round_trip}
 
 
 def main():
