@@ -17,6 +17,8 @@ from PIL import Image
 from ebk_codec.geometry import inverted
 from ebk_codec.imaging.arrays import luma
 from ebk_codec.imaging.polygons import corners, drawn, moved, pixel_matrix
+from ebk_codec.imaging.resampling import laid_on_page
+from ebk_codec.mesh import Mesh
 from ebk_codec.options import Options
 from ebk_codec.prepare.apply import prepare_page
 from ebk_codec.prepare.planning.book import plan_book
@@ -176,6 +178,9 @@ def shown_on_scan(plan):
     """Where, on its scan, the cleaned page is not white."""
     page = prepare_page(plan)
     marked = cv2.dilate((luma(page.pixels) < 230).view(np.uint8), np.ones((3, 3), np.uint8))
+    if page.mesh:
+        back = Mesh.sampled(page.mesh.to_page, (0, 0, *plan.scan.size), 41, 41)
+        return laid_on_page(np.pad(marked[1:-1, 1:-1], 1), back, (0, 0, *plan.scan.size))
     return cv2.warpAffine(
         marked, pixel_matrix(inverted(page.source.to_scan)), plan.scan.size, flags=cv2.WARP_INVERSE_MAP
     )
@@ -256,21 +261,21 @@ def speed(corpus):
 PARTS = {part.__name__: part for part in (skew, splits, frames, regions, surrounds, ocr, speed)}
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(description, parts):
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--corpus", type=Path, default=CORPUS)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
+    if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     if not arguments.corpus.is_dir():
         parser.error(f"no corpus at {arguments.corpus}")
     cv2.setNumThreads(1)
     print("| Measure | Result |\n|---|---|")
-    for name in arguments.parts or PARTS:
-        for measure, result in PARTS[name](arguments.corpus):
+    for name in arguments.parts or parts:
+        for measure, result in parts[name](arguments.corpus):
             print(f"| {measure} | {result.strip()} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(__doc__, PARTS)

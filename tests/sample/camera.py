@@ -63,12 +63,19 @@ class Camera:
         width = self.page_size[0]
         across = np.linspace(-width, 2 * width, 1201)
         beside = across / width - self.binding
-        slopes = -np.sign(beside) * np.radians(self.curl) * np.exp(-np.abs(beside) * 6) * (np.abs(across / width - 0.5) <= 0.5)
+        slopes = (
+            -np.sign(beside)
+            * np.radians(self.curl)
+            * np.exp(-np.abs(beside) * 6)
+            * (np.abs(across / width - 0.5) <= 0.5)
+        )
         x, z = (np.cumsum(each) * (across[1] - across[0]) for each in (np.cos(slopes), np.sin(slopes)))
         return across, x - x[600], z - np.median(z[400:800])
 
     def _rotation(self):
-        turns = (np.radians(angle) * axis for angle, axis in zip((self.pitch, self.yaw, self.roll), np.eye(3), strict=True))
+        turns = (
+            np.radians(angle) * axis for angle, axis in zip((self.pitch, self.yaw, self.roll), np.eye(3), strict=True)
+        )
         pitch, yaw, roll = (cv2.Rodrigues(turn)[0] for turn in turns)
         return roll @ yaw @ pitch
 

@@ -11,7 +11,7 @@ from ebk_codec.imaging.polygons import Polygon, Quad, as_polygon, as_quad
 from ebk_codec.mesh import Mesh, Points, ScanMap, on_page, on_scan
 
 # The columns and rows of a page's mesh. Paper bends across the page, and hardly down it.
-PAGE_NODES = (29, 6)
+PAGE_NODES = (29, 7)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,16 @@
 import threading
 from dataclasses import asdict
 
+import numpy as np
 import pytest
 
 from ebk_codec import Book, Cancelled, ScanCorrection, TocEntry, edit, encode, write_corrections
 from ebk_codec.options import Options
 from ebk_reader.correcting.rebuild import rebuild
-from ebk_reader.correcting.scan_geometry import to_scan
 from ebk_reader.model.background import Background
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.settings import BookMemory, Preferences
+from tests.encoding import save_scans
 from tests.reader.books import write_real_scans, write_scans, write_test_book
 
 
@@ -19,7 +20,7 @@ def test_contents_labels_and_bookmarks_follow_their_pages_when_a_scan_is_split(t
     edit(path, toc=[TocEntry("Second", 1, 1, printed_on=0, box=(280, 60, 340, 80))], labels=["i", "ii"])
     write_corrections(zones, {("1.png", 0): ScanCorrection(split=200.0)})
     reading = Reading(path, Book.open(path), BookMemory(page=1, bookmarks=[0, 1]), Preferences(), Background())
-    printed_at = to_scan(reading.book[0].source, (280, 60))
+    printed_at = reading.book[0].to_scan([(280, 60)])
     rebuilt = rebuild(reading, zones, True, lambda *_: None, threading.Event())
     memory = rebuilt.moved(reading.memory)
     reading.close()
@@ -28,7 +29,19 @@ def test_contents_labels_and_bookmarks_follow_their_pages_when_a_scan_is_split(t
     with Book.open(path) as book:
         (entry,) = book.toc
         assert (entry.page, entry.printed_on, list(book.labels)) == (2, 1, [None, None, "ii"])
-        assert to_scan(book[1].source, entry.box[:2]) == pytest.approx(printed_at, abs=2)
+        assert book[1].to_scan([entry.box[:2]]) == pytest.approx(printed_at, abs=2)
+
+
+def test_a_rebuild_keeps_the_order_of_fronts_and_backs(tmp_path):
+    path, zones = tmp_path / "b.ebk", tmp_path / "b.zones.toml"
+    encode(save_scans(tmp_path / "b", [np.full((40, 30), 255, np.uint8)] * 5), path, order="fronts-backs-reversed", ocr=False)
+    write_corrections(zones, {})
+    reading = Reading(path, Book.open(path), BookMemory(), Preferences(), Background())
+    rebuilt = rebuild(reading, zones, True, lambda *_: None, threading.Event())
+    reading.close()
+    rebuilt.install(path)
+    with Book.open(path) as book:
+        assert [page.source.file for page in book] == ["p1.png", "p5.png", "p2.png", "p4.png", "p3.png"]
 
 
 def test_a_rebuild_takes_every_option_from_the_book_but_no_other_keyword(tmp_path, monkeypatch):

@@ -112,6 +112,26 @@ def test_split_skew_and_crop(editor):
     assert (saved(editor).split, saved(editor).left.crop) == ("no", None)
 
 
+def test_turn_fold_corners_and_flattening(editor):
+    editor.press("T", "T", "T", "T", "T")
+    assert saved(editor).turn == 90
+    editor.tool("fold")
+    drag(editor, (200, 100), (210, 500))
+    assert saved(editor).fold is None
+    drag(editor, (30, 290), (400, 330))
+    assert near(saved(editor).fold) == [(30, 290), (400, 330)]
+    assert editor.colour_at(0, (215, 310))[1] < 100
+    # Turned right, the foot of the scan is the left page.
+    editor.press("L")
+    drag(editor, (30, 600), (60, 560))
+    assert near(saved(editor).left.corners[3:]) == [(60, 560)]
+    assert "Corners: left page" in texts_on(editor.view.inspector)
+    editor.press("B")
+    assert (saved(editor).left.flatten, saved(editor).right.flatten) == (True, None)
+    editor.press("Shift+L", "Shift+T", "Shift+S")
+    assert saved(editor) == ScanCorrection()
+
+
 def test_correcting_by_keyboard_alone(editor):
     editor.press("N", "1", "A", "Right", "Right", "Shift+Down")
     step = 3 / editor.viewport.desk.place(0).scale

@@ -20,9 +20,11 @@ from ebk_codec.prepare.flattening.witnesses import Witnesses
 LEAST_EVIDENCE = 250
 LEAST_SPREAD = 14
 # A page is flat if its lines of type are less crooked than this, and what crosses them less than the second.
-FLAT = (0.5, 1.5)
-# A fit leaves at most this fraction of that.
-STRAIGHTER = 0.5
+FLAT = (0.55, 1.2)
+# As fractions of that: what is worth a fit, and by how much straight lines may seem to get worse.
+SUSPECT, JITTER = 0.6, 0.2
+# A fit leaves at most this fraction of the crookedness.
+STRAIGHTER = 0.55
 CROOKED_QUANTILE = 0.75
 # The points of a trace are averaged so many at a time, since capitals and descenders make them jitter.
 CALM = 8
@@ -33,8 +35,9 @@ FULL_SCALE = 0.7
 # How far beyond the leaf that was first found a page may reach, as a fraction of that.
 BEYOND_LEAF = 0.7
 NODES = (61, 11)
-# Shorter lines may be the grain of something beside the book. Without longer ones the leaf is sought from its middle.
-LONG_LINE = 14
+# The grain of something beside the book may pass for lines, but short and few ones, and far from all but this fraction.
+LONG_LINE, FEW_LINES = 14, 3
+STRAY, STRAY_REACH = 0.03, 8
 
 
 @dataclass(frozen=True)
@@ -60,11 +63,17 @@ def flatten(
         lines, margins = witnesses.of_type(surface)
         return lines, lines + margins + witnesses.of_rules(surface), witnesses.of_edges(surface) if edges else []
 
+    def crookedness(traces: list[Trace], surface: Surface, less: Surface | None = None) -> tuple[float, float]:
+        return _crookedness(traces, surface, less, letter, vertical=skew.vertical)
+
     level = plane(analysis.size, skew.angle)
     lines, printed, edges = traced(level, edges=by_edges)
-    if not (lines or edges) or not (insist or max(_crookedness(printed + edges, level, letter, skew.vertical)) > 1):
+    if not (lines or edges) or not (insist or max(crookedness(printed + edges, level)) > SUSPECT):
         return None
     surface = fitted(level, printed + edges, letter, TOLERANCES)
+    # What the surface explains is free of the jitter of capitals and descenders.
+    if not insist and max(crookedness(printed + edges, level, surface)) < 1:
+        return None
     for _ in range(RETRACINGS):
         lines, printed, edges = traced(surface, edges=True)
         if not (judges := printed + edges * by_edges):
@@ -72,12 +81,11 @@ def flatten(
         surface = fitted(surface, printed + edges, letter, TOLERANCES[2:])
     points = surface.flat(np.concatenate([each.points for each in judges]))
     is_enough = SPACING * len(points) >= LEAST_EVIDENCE and np.ptp(points, axis=0).min() >= LEAST_SPREAD * letter
-    before, after = (_crookedness(judges, each, letter, skew.vertical) for each in (level, surface))
-    is_better = max(before) > 1 and max(after) < STRAIGHTER * max(before) and after[0] < before[0] + STRAIGHTER / 2
+    before, after = crookedness(judges, level), crookedness(judges, surface)
+    is_better = max(after) < STRAIGHTER * max(before) and after[0] < before[0] + JITTER
     if not (insist or (is_enough and is_better)):
         return None
-    long_lines = [each.points for each in lines if SPACING * len(each.points) >= LONG_LINE]
-    text = np.concatenate(long_lines if len(long_lines) > 1 else [(leaf + np.mean(leaf, axis=0)) / (2 * scale)])
+    text = _block_of_text(lines, np.divide(leaf, scale), analysis)
     return _flattening(surface, text, np.divide(leaf, scale), subdivided(region) / scale, scale)
 
 
@@ -95,6 +103,19 @@ def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
     return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
 
 
+def _block_of_text(lines: Sequence[Trace], leaf: Points, analysis: PageAnalysis) -> Points:
+    """Points that surely lie on the leaf: those of its long lines, or else around its middle."""
+    long_lines = [each.points for each in lines if SPACING * len(each.points) >= LONG_LINE]
+    if len(long_lines) < FEW_LINES:
+        return np.asarray((leaf + leaf.mean(axis=0)) / 2)
+    points = np.concatenate(long_lines)
+    least, most = np.quantile(points, (STRAY, 1 - STRAY), axis=0)
+    reach = STRAY_REACH * analysis.letters.size
+    return np.concatenate(
+        [each for each in long_lines if ((each > least - reach) & (each < most + reach)).all()] or [points]
+    )
+
+
 def _flattening(surface: Surface, points: Points, leaf: Points, region: Points, scale: int) -> Flattening:
     zoom = scale * float(np.quantile(surface.nearness(surface.seen(points)[0]), FULL_SCALE))
     traced, paper, whole = (surface.flat(each) * zoom for each in (points, leaf, region))
@@ -106,16 +127,22 @@ def _flattening(surface: Surface, points: Points, leaf: Points, region: Points, 
     return Flattening(mesh.from_corner(*box[:2]), box_size(box), shifted(text, -box[0], -box[1]))
 
 
-def _crookedness(traces: Sequence[Trace], surface: Surface, letter: float, vertical: bool) -> tuple[float, float]:
-    """How far the worse of the lines stray on this surface, along the type and across it. 1 is as much as is FLAT."""
+def _crookedness(
+    traces: Sequence[Trace], surface: Surface, less: Surface | None, letter: float, *, vertical: bool
+) -> tuple[float, float]:
+    """How far the worse of the lines stray on one surface, or between two: along the type and across it, in FLATs."""
     counts, downs = np.array([(len(each.points), each.down) for each in traces]).T
-    parts = np.split(surface.flat(np.concatenate([each.points for each in traces])), counts.cumsum()[:-1])
+    points = np.concatenate([each.points for each in traces])
+    places = (surface.flat(points) - (less.flat(points) if less else 0))[
+        np.arange(len(points)), 1 - downs.repeat(counts)
+    ]
     ranges = np.zeros(len(traces))
-    for at, (points, down) in enumerate(zip(parts, downs, strict=True)):
-        window = min(CALM, len(points) // 2)
-        ranges[at] = np.ptp(np.convolve(points[:, 1 - down], np.ones(window) / window, "valid")) / letter
+    for at, part in enumerate(np.split(places, counts.cumsum()[:-1])):
+        window = 1 if less else min(CALM, len(part) // 2)
+        ranges[at] = np.ptp(np.convolve(part, np.ones(window) / window, "valid")) / letter
+    # One slanting stroke is part of a drawing.
     along, across = (
-        float(np.quantile(np.repeat(ranges[chosen], counts[chosen]), CROOKED_QUANTILE)) if chosen.any() else 0.0
+        float(np.quantile(ranges[chosen].repeat(counts[chosen]), CROOKED_QUANTILE)) if chosen.sum() > 1 else 0.0
         for chosen in (downs == vertical, downs != vertical)
     )
     return along / FLAT[0], across / FLAT[1]
