@@ -119,7 +119,7 @@ class Surveyor:
         return replace(page, scope=scope, is_part=True)
 
     def flat_page(self, scope: Polygon, angle: float, *, is_part: bool) -> PageSurvey:
-        """Of a flattened view, which has undone a skew of `angle`. Beyond the `scope` the scan's edges are drawn out."""
+        """Of a view that has undone a skew of `angle`. Beyond the `scope` the scan's edges are drawn out."""
         thumbs = find_thumbs(without_crumbs(self.map.within(scope)), photographed=True)
         letters = self.letters & self._marks_in(thumbs.page.seen)
         measured = measure_skew(self.marks.painted(letters), self.letter_size, refine=False)

@@ -21,7 +21,7 @@ from ebk_reader.model.settings import BookMemory
 # A book may come from anyone, so it has a say only in how pages are made, and none in where the scans are sent.
 _BOOK_OPTIONS = (
     *("profile", "quality", "text_shades", "as_scanned", "split", "rtl", "deskew", "crop", "enhance", "dpi"),
-    *("rotate", "dewarp", "ltr", "order", "lang", "ocr", "skip_bad"),
+    *("rotate", "dewarp", "ltr", "order", "lang", "ocr", "force_ocr", "skip_bad"),
 )
 
 

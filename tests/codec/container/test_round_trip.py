@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from ebk_codec.container import chunks
 from ebk_codec.container.entries import Graphic, Line, PatternUse, Source, TextFrame, TocEntry, Word
 from ebk_codec.container.label_format import load_labels, store_labels
+from ebk_codec.container.mesh_format import load_mesh
 from ebk_codec.container.pages import StoredPage, pack_group
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import BookRecord, GraphicRecord, HeldStream, Ink, PageRecord
@@ -17,6 +18,7 @@ from ebk_codec.container.source import ByteSource
 from ebk_codec.container.values import pack_record, unpack_record
 from ebk_codec.container.writer import write_book
 from ebk_codec.errors import DamagedBookError, EbkError, InputError
+from ebk_codec.mesh import Mesh
 from tests import books
 from tests.books import SIZE, blank_page, full_book, full_page, page_words, write_full_book
 from tests.sample import text_page
@@ -65,6 +67,29 @@ def unpack_page(data):
 @given(pages, words)
 def test_any_page_comes_back(page, words):
     assert unpack_page(pack_page(page, words)) == (page, words)
+
+
+@given(pages, st.sampled_from([0, 90, 180, 270]), st.integers(2, 5), st.lists(points, min_size=25, max_size=25))
+def test_a_turn_and_a_mesh_come_back(page, turn, columns, nodes):
+    mesh = Mesh.through((-3, 4), (10, 20), np.reshape(nodes, (5, 5, 2))[: 7 - columns, :columns])
+    page = replace(page, mesh=mesh, source=replace(page.source, turn=turn, dewarped=True))
+    assert unpack_page(pack_page(page, ())) == (page, ())
+    assert mesh.to_scan(np.array([[7.0, 24.0]]))[0] == pytest.approx(nodes[6], abs=0.13)
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        [0, 0, 0, 1, 2, [0] * 8],
+        [0, 0, 1, 1, 2, [0] * 4],
+        [0, 0, 1, 1, 2, [0] * 9],
+        [0, 0, 1, 1, 65, [0] * 260],
+        [0] * 5,
+    ],
+)
+def test_a_malformed_mesh_is_refused(stored):
+    with pytest.raises(DamagedBookError, match="mesh"):
+        load_mesh(stored)
 
 
 def test_every_kind_of_entry_comes_back(tmp_path):

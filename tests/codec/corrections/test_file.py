@@ -15,6 +15,12 @@ CORRECTIONS = {
         zones=(Zone("photograph", BOX), Zone("background", TILTED[:3])),
     ),
     ("book.pdf", 11): ScanCorrection(split=812.5, left=PageCorrection(skew=0.0), right=PageCorrection(crop=BOX)),
+    ("photo.jpg", 0): ScanCorrection(
+        turn=270,
+        fold=TILTED[::2],
+        left=PageCorrection(corners=TILTED, flatten=True),
+        right=PageCorrection(flatten=False),
+    ),
 }
 
 
@@ -59,6 +65,14 @@ def test_an_empty_file_corrects_nothing(tmp_path):
         ("split = “no”", "line 3.*straight quotes"),
         ("split = true", "split cannot be True"),
         ("page = 0", "page cannot be 0"),
+        ("turn = 45", "turn cannot be 45"),
+        ("turn = '90'", "without quotes"),
+        ("flatten = 'no'", "true or false"),
+        ("fold = [5, 5, 5, 9]", "two points"),
+        ("fold = [[5, 5], [5, 5]]", "are the same"),
+        ("split = 4\nfold = [[5, 0], [5, 9]]", "either split or fold"),
+        ("skew = 1\ncorners = [0, 0, 9, 9]", "leave those out"),
+        ("corners = [[0, 0], [9, 0], [2, 2], [0, 9]]", "bent inwards"),
         ("left = 3", "left: 3 is not a table"),
         ("right.crop = [5, 5, 5, 9]", "right: crop .* is empty"),
         ("crop = [[0, 0], [0, 9], [9, 9], [9, 0]]", "clockwise"),

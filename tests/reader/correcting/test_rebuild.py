@@ -34,7 +34,12 @@ def test_contents_labels_and_bookmarks_follow_their_pages_when_a_scan_is_split(t
 
 def test_a_rebuild_keeps_the_order_of_fronts_and_backs(tmp_path):
     path, zones = tmp_path / "b.ebk", tmp_path / "b.zones.toml"
-    encode(save_scans(tmp_path / "b", [np.full((40, 30), 255, np.uint8)] * 5), path, order="fronts-backs-reversed", ocr=False)
+    encode(
+        save_scans(tmp_path / "b", [np.full((40, 30), 255, np.uint8)] * 5),
+        path,
+        order="fronts-backs-reversed",
+        ocr=False,
+    )
     write_corrections(zones, {})
     reading = Reading(path, Book.open(path), BookMemory(), Preferences(), Background())
     rebuilt = rebuild(reading, zones, True, lambda *_: None, threading.Event())

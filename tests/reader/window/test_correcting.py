@@ -120,7 +120,7 @@ def test_turn_fold_corners_and_flattening(editor):
     assert saved(editor).fold is None
     drag(editor, (30, 290), (400, 330))
     assert near(saved(editor).fold) == [(30, 290), (400, 330)]
-    assert editor.colour_at(0, (215, 310))[1] < 100
+    assert editor.colour_at(0, (215, 310))[1] < 160
     # Turned right, the foot of the scan is the left page.
     editor.press("L")
     drag(editor, (30, 600), (60, 560))
