@@ -1,4 +1,4 @@
-"""Trains the network that tells which way type stands and runs. Needs PyTorch, and a quarter of an hour on one core.
+"""Trains the network that tells which way type stands and runs. Needs PyTorch, and half an hour on one core.
 
 python train.py SAMPLES.npz codec/ebk_codec/prepare/upright/weights.npz
 """

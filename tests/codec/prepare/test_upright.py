@@ -78,7 +78,7 @@ def test_the_habit_of_a_book_settles_what_is_unsure_and_yields_to_what_is_plain(
 
 
 def test_a_doubtful_turn_is_not_made_but_flagged():
-    for stances in ([says(180, 3.5, 1)], [says(0)] * 4 + [says(180, 6, 1.8)]):
+    for stances in ([says(180, 5, 1)], [says(0)] * 4 + [says(180, 9, 1)]):
         last = decide_turns(stances, [PORTRAIT] * len(stances))[-1]
         assert (last.degrees, last.doubtful) == (0, True)
 

@@ -12,8 +12,6 @@ from ebk_codec.prepare.upright.stance import Stance
 # The habit at a place is that of so many sure scans of the same parity, the nearest, if this fraction of them agree.
 NEIGHBOURS = 6
 AGREED = 0.75
-# The votes, and their ratio to any others, with which a scan overrules the habit.
-OVERRULING = (8.0, 4.0)
 DOUBT = "its type may be sideways or upside down, but was left as it is; --rotate or a correction turns it"
 
 
@@ -49,7 +47,7 @@ def _turn(stance: Stance, habit: int | None) -> Turn:
         return Turn(0)
     if (stance.turn - habit) % 360 != 180:
         return Turn(habit)
-    return Turn(stance.turn) if stance.leads_by(*OVERRULING) else Turn(habit, doubtful=stance.is_likely)
+    return Turn(stance.turn) if stance.is_plain else Turn(habit, doubtful=stance.is_likely)
 
 
 def _habit(stances: Sequence[Stance], sure: list[int], index: int, *, parity: bool = True) -> int | None:

@@ -11,8 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ebk_codec.imaging.arrays import Floats, as_floats
 
-# In pixels: the side of a patch, and the size of the letters in it.
-PATCH, LETTER = 48, 9
+# In pixels.
+PATCH = 48
 STRIDES = (2, 2, 1, 2, 1)
 MOST_SCORE = 60
 

@@ -1,5 +1,6 @@
 """What one scan's own type says of the turn that it needs, and of the direction in which it is read."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -7,15 +8,14 @@ import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.imaging.arrays import Floats, as_floats
-from ebk_codec.prepare.upright.network import LETTER, PATCH, classify
+from ebk_codec.prepare.upright.network import PATCH, classify
 
+# In letters. The marks of worn type are fragments, so it is better to see too much than too little.
+PATCH_SIDE = 8
 # Patches are looked at so many at a time, until the answer is plain.
-HANDFUL, HANDFULS = 16, 6
-# A turn is sure with the votes of so many patches, and so many times the votes of any other.
-SURE = (5.0, 3.0)
-PLAIN = (10.0, 8.0)
-# It is likely with these.
-LIKELY = (2.0, 1.8)
+HANDFUL, HANDFULS = 14, 8
+# How far a turn leads any other: in standard deviations of as many tosses of a coin, and as a ratio of votes.
+LIKELY, SURE, PLAIN = (1.2, 1.4), (2.2, 1.7), (2.8, 2.0)
 GOLDEN_RATIO = (5**0.5 - 1) / 2
 RIGHTWARDS = 0
 
@@ -35,23 +35,27 @@ class Stance:
 
     @property
     def is_sure(self) -> bool:
-        return self.leads_by(*SURE)
+        return self._leads_by(*SURE)
 
     @property
     def is_likely(self) -> bool:
-        return self.leads_by(*LIKELY)
+        return self._leads_by(*LIKELY)
 
-    def leads_by(self, votes: float, ratio: float) -> bool:
+    @property
+    def is_plain(self) -> bool:
+        return self._leads_by(*PLAIN)
+
+    def _leads_by(self, deviations: float, ratio: float) -> bool:
         second, first = sorted(self.votes)[-2:]
-        return first >= max(votes, ratio * second)
+        return first - second > deviations * math.sqrt(first + second) and first > ratio * second
 
 
 def stance_of(analysis: PageAnalysis) -> Stance:
     boxes = analysis.components.boxes[analysis.letters.possible & analysis.letters.solid]
-    side = PATCH / LETTER * analysis.letters.size
-    # No two patches have the same middle half, so that a few letters do not vote again and again.
+    side = PATCH_SIDE * analysis.letters.size
+    # Patches overlap only so far, or a few letters would vote again and again.
     middles = (boxes[:, :2] + boxes[:, 2:]) / 2
-    middles = middles[np.unique((middles // (side / 2)) @ (1, 1 << 20), return_index=True)[1]]
+    middles = middles[np.unique((middles // (side / 3)) @ (1, 1 << 20), return_index=True)[1]]
     middles = middles[(np.arange(len(middles)) * GOLDEN_RATIO % 1).argsort()][: HANDFUL * HANDFULS]
     stance, votes = Stance(), np.zeros((3, 4))
     for start in range(0, len(middles), HANDFUL):
@@ -59,7 +63,7 @@ def stance_of(analysis: PageAnalysis) -> Stance:
         turns = votes.sum(axis=0)
         leftwards = turns.max() - votes[RIGHTWARDS, turns.argmax()]
         stance = Stance(tuple(turns.round(1).tolist()), round(float(leftwards), 1))
-        if stance.leads_by(*PLAIN):
+        if stance.is_plain:
             break
     return stance
 
