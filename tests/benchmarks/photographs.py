@@ -15,6 +15,7 @@ from PIL import Image
 from ebk_codec import Book, encode
 from ebk_codec.analysis.page import analyse_scan
 from ebk_codec.imaging.arrays import shrunk
+from ebk_codec.mesh import Mesh
 from ebk_codec.options import TURNS, Options
 from ebk_codec.prepare.apply import prepare_page
 from ebk_codec.prepare.planning.book import plan_book
@@ -103,8 +104,12 @@ def upright(corpus):
 
 def harm(corpus):
     plans = [plan for path in books(corpus) for plan in planned(path)]
-    for what, is_so in (("turned", "turn"), ("split", "half"), ("flattened", "photographed")):
-        names = [f"{Path(plan.scan.path).parent.name}/{plan.scan.name}" for plan in plans if getattr(plan, is_so)]
+    for what, chosen in (
+        ("turned", [plan for plan in plans if plan.turn]),
+        ("split", [plan for plan in plans if plan.half]),
+        ("flattened", [plan for plan in plans if isinstance(plan.cut.to_scan, Mesh)]),
+    ):
+        names = [f"{Path(plan.scan.path).parent.name}/{plan.scan.name}" for plan in chosen]
         yield f"Pages of scanned books that are {what}", f"{len(names)} of {len(plans)} {' '.join(names)}"
 
 

@@ -79,6 +79,8 @@ class PageSurvey:
     thumbs: tuple[Polygon, ...] = ()
     # The rest of the scan is another page.
     is_part: bool = False
+    # By a camera, as its slant or the facing page in a cradle shows.
+    photographed: bool = False
     # About what is cut off or erased.
     doubts: tuple[str, ...] = ()
 
@@ -118,14 +120,15 @@ class Surveyor:
         page = self._page(thumbs, find_leaf(thumbs.page, half=True), region, skew, measured, letters)
         return replace(page, scope=scope, is_part=True)
 
-    def flat_page(self, scope: Polygon, angle: float, *, is_part: bool) -> PageSurvey:
-        """Of a view that has undone a skew of `angle`. Beyond the `scope` the scan's edges are drawn out."""
-        thumbs = find_thumbs(without_crumbs(self.map.within(scope)), photographed=True)
+    def flat_page(self, bent: PageSurvey) -> PageSurvey:
+        """Of the flattened view of a page that was `bent`. Beyond its scope the scan's edges are drawn out."""
+        thumbs = find_thumbs(without_crumbs(self.map.within(bent.scope)), photographed=bent.photographed)
         letters = self.letters & self._marks_in(thumbs.page.seen)
         measured = measure_skew(self.marks.painted(letters), self.letter_size, refine=False)
         region = corners((0, 0, *(side * self.scale for side in self.analysis.size)))
-        page = self._page(thumbs, find_leaf(thumbs.page, half=is_part), region, Skew.given(0), measured, letters)
-        return replace(page, scope=scope, skew=Skew.given(angle), is_part=is_part)
+        page = self._page(thumbs, find_leaf(thumbs.page, half=bent.is_part), region, Skew.given(0), measured, letters)
+        skew = replace(measured, angle=bent.skew.angle)
+        return replace(page, scope=bent.scope, skew=skew, is_part=bent.is_part, photographed=bent.photographed)
 
     def _page(self, thumbs: Thumbs, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
         level = thumbs.page

@@ -64,7 +64,7 @@ class ScanSurvey:
     def flattened(self) -> list[bool]:
         """For each page that it seems to have."""
         pages = self.halves if self.gutter and self.gutter.verdict in ("told", "sure") else (self.whole,)
-        return [page.view.mesh is not None for page in pages or () if page]
+        return [page.view.mesh is not None and page.photographed for page in pages or () if page]
 
 
 def survey_scan(task: SurveyTask, options: Options) -> ScanSurvey:
@@ -106,7 +106,7 @@ def _pages(
     whole, level, leaf = surveyor.whole(correction.whole)
     gutter = _told_gutter(correction, whole)
     if gutter is None and options.crop and options.split != "yes" and (facing := find_facing_page(level)):
-        return half(*facing, correction.whole), None, None
+        return flat(replace(surveyor.half(*facing, correction.whole), photographed=True), correction.whole), None, None
     if gutter is None and correction.split != "no" and not correction.whole.corners:
         gutter = _found_gutter(level, leaf, whole, options.split)
     if gutter is None or gutter.verdict == "no" or whole.view.upright_size[0] < NARROWEST_SPREAD:

@@ -1,28 +1,31 @@
 """Fits a surface to one page of a scan, and keeps it only if it makes crooked lines straight."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
-from ebk_codec.analysis.skew import Skew
 from ebk_codec.geometry import Box, box_size, shifted
 from ebk_codec.imaging.boxes import as_box
-from ebk_codec.imaging.polygons import Quad, corners, subdivided
+from ebk_codec.imaging.polygons import Quad, as_polygon, corners, subdivided
 from ebk_codec.mesh import Mesh, Points
 from ebk_codec.prepare.flattening.surface import TOLERANCES, Surface, fitted, plane
 from ebk_codec.prepare.flattening.traces import SPACING, Trace
 from ebk_codec.prepare.flattening.witnesses import Witnesses
+from ebk_codec.prepare.page_survey import PageSurvey
 
 # Lengths are in letters. A page needs this length of lines and rules in all, spread over this much each way.
 LEAST_EVIDENCE = 250
 LEAST_SPREAD = 14
 # A page is flat if its lines of type are less crooked than this, and what crosses them less than the second.
-FLAT = (0.55, 1.2)
-# As fractions of that: what is worth a fit, and by how much straight lines may seem to get worse.
-SUSPECT, JITTER = 0.6, 0.2
+FLAT = (0.55, 1.5)
+# As fractions of that: what is worth a fit, what the traces themselves must show in the end, and by how much straight
+# lines may seem to get worse.
+SUSPECT, SURELY_BENT, JITTER = 0.6, 0.8, 0.2
+# Old paper and a flatbed bend lines less than this many times that.
+CAMERA = 1.6
 # A fit leaves at most this fraction of the crookedness.
 STRAIGHTER = 0.55
 CROOKED_QUANTILE = 0.75
@@ -47,21 +50,26 @@ class Flattening:
     size: tuple[int, int]
     # Around the lines of type, on the flat page. None where the user has said where the leaf is.
     text: Box | None = None
+    photographed: bool = True
 
 
-def flatten(
-    analysis: PageAnalysis, scale: int, leaf: Quad, region: Quad, skew: Skew, *, insist: bool, by_edges: bool
-) -> Flattening | None:
-    """The analysis is of a scan reduced by `scale`; the page has the `region` of it. None if it is best left alone.
+def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: bool, by_edges: bool) -> Flattening | None:
+    """The analysis is of the page's scan, reduced by `scale`. None if the page is best left alone.
 
     A leaf that was cut askew of its type is flat all the same, so its edges judge the fit only `by_edges`.
     """
-    letter, by_edges = analysis.letters.size, by_edges or insist
-    witnesses = Witnesses(analysis, tuple((x / scale, y / scale) for x, y in leaf), vertical=skew.vertical)
+    letter, skew, by_edges, leaf = analysis.letters.size, page.skew, by_edges or insist, np.divide(page.paper, scale)
+    witnesses = Witnesses(analysis, as_polygon(leaf), vertical=skew.vertical)
 
     def traced(surface: Surface, *, edges: bool) -> tuple[list[Trace], list[Trace], list[Trace]]:
         lines, margins = witnesses.of_type(surface)
-        return lines, lines + margins + witnesses.of_rules(surface), witnesses.of_edges(surface) if edges else []
+        if page.look.kind == "text":
+            printed = lines + margins + witnesses.of_rules(surface)
+        else:
+            # The leaves and trunks of a picture pass for words and rules.
+            lines = _long(lines)
+            printed = lines + margins * (len(lines) >= FEW_LINES)
+        return lines, printed, witnesses.of_edges(surface) if edges else []
 
     def crookedness(traces: list[Trace], surface: Surface, less: Surface | None = None) -> tuple[float, float]:
         return _crookedness(traces, surface, less, letter, vertical=skew.vertical)
@@ -82,11 +90,11 @@ def flatten(
     points = surface.flat(np.concatenate([each.points for each in judges]))
     is_enough = SPACING * len(points) >= LEAST_EVIDENCE and np.ptp(points, axis=0).min() >= LEAST_SPREAD * letter
     before, after = crookedness(judges, level), crookedness(judges, surface)
-    is_better = max(after) < STRAIGHTER * max(before) and after[0] < before[0] + JITTER
+    is_better = max(before) > SURELY_BENT and max(after) < STRAIGHTER * max(before) and after[0] < before[0] + JITTER
     if not (insist or (is_enough and is_better)):
         return None
-    text = _block_of_text(lines, np.divide(leaf, scale), analysis)
-    return _flattening(surface, text, np.divide(leaf, scale), subdivided(region) / scale, scale)
+    flattening = _flattening(surface, _block_of_text(lines, leaf, letter), leaf, subdivided(page.region) / scale, scale)
+    return replace(flattening, photographed=max(before) > CAMERA)
 
 
 def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
@@ -103,14 +111,18 @@ def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
     return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
 
 
-def _block_of_text(lines: Sequence[Trace], leaf: Points, analysis: PageAnalysis) -> Points:
+def _long(lines: Sequence[Trace]) -> list[Trace]:
+    return [each for each in lines if SPACING * len(each.points) >= LONG_LINE]
+
+
+def _block_of_text(lines: Sequence[Trace], leaf: Points, letter: float) -> Points:
     """Points that surely lie on the leaf: those of its long lines, or else around its middle."""
-    long_lines = [each.points for each in lines if SPACING * len(each.points) >= LONG_LINE]
+    long_lines = [each.points for each in _long(lines)]
     if len(long_lines) < FEW_LINES:
         return np.asarray((leaf + leaf.mean(axis=0)) / 2)
     points = np.concatenate(long_lines)
     least, most = np.quantile(points, (STRAY, 1 - STRAY), axis=0)
-    reach = STRAY_REACH * analysis.letters.size
+    reach = STRAY_REACH * letter
     return np.concatenate(
         [each for each in long_lines if ((each > least - reach) & (each < most + reach)).all()] or [points]
     )

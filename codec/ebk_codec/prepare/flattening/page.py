@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ebk_codec.analysis.cells import Cells
+from ebk_codec.analysis.paper import LINED
 from ebk_codec.corrections.model import PageCorrection
 from ebk_codec.geometry import Pixels, size_of, slices
 from ebk_codec.imaging.boxes import as_box
@@ -29,19 +30,26 @@ def flattened(
     analysis, scale, flattening = surveyor.analysis, surveyor.scale, None
     may_flatten = correction.skew is None and options.deskew and options.dewarp
     if may_flatten if correction.flatten is None else correction.flatten:
-        leaf, insist = correction.corners or page.paper, bool(correction.flatten)
-        flattening = flatten(analysis, scale, leaf, page.region, page.skew, insist=insist, by_edges=by_edges)
+        told = replace(page, paper=correction.corners or page.paper)
+        flattening = flatten(analysis, scale, told, insist=bool(correction.flatten), by_edges=by_edges)
     if correction.corners:
         flattening = squared(correction.corners, flattening)
     if flattening is None or math.prod(flattening.size) > MOST_GROWTH * math.prod(page.view.size):
         return page
     width, height = (max(1, side // scale) * scale for side in flattening.size)
-    mesh = flattening.mesh
-    pixels = laid_on_page(analysis.pixels, mesh, (0, 0, width, height), scale, cv2.INTER_CUBIC)
-    if options.crop:
-        mesh, pixels = _without_ground(pixels, flattening, page.scope, scale, analysis.metrics.height)
-    flat = Surveyor(replace(page.view, mesh=mesh), analysis.of(pixels), scale)
-    return flat.flat_page(moved_back(page.scope, mesh), page.skew.angle, is_part=page.is_part)
+    pixels = laid_on_page(analysis.pixels, flattening.mesh, (0, 0, width, height), scale, cv2.INTER_CUBIC)
+    photographed = flattening.photographed or page.photographed or by_edges
+
+    def surveyed(mesh: Mesh, pixels: Pixels) -> PageSurvey:
+        flat = Surveyor(replace(page.view, mesh=mesh), analysis.of(pixels), scale)
+        return flat.flat_page(replace(page, scope=moved_back(page.scope, mesh), photographed=photographed))
+
+    if options.crop and photographed:
+        leaf = surveyed(*_without_ground(pixels, flattening, page.scope, scale, analysis.metrics.height))
+        # What was taken for the leaf may be the picture on it, whose sky then passes for paper.
+        if page.look.kind == "text" or leaf.look.kind != "text" or leaf.skew.prominence > LINED:
+            return leaf
+    return surveyed(flattening.mesh, pixels)
 
 
 def _without_ground(

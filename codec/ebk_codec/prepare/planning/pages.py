@@ -132,6 +132,7 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
             cut=cut,
             skew=survey.skew.angle,
             undone=survey.skew.angle if survey.view.mesh else angles[index],
+            photographed=survey.photographed,
             kind=survey.look.kind,
             paper=survey.look.paper,
             enhancement=_enhancement(survey, to_page, usual_inks.get(proposal.batch)) if enhances else None,
@@ -154,8 +155,8 @@ def _usual(
 def _as_cover(survey: PageSurvey, correction: PageCorrection) -> PageSurvey:
     whole, skew = survey.region, NO_LINES if correction == PageCorrection() else survey.skew
     look = replace(survey.look, kind="cover")
-    return PageSurvey(
-        survey.view, whole, survey.scope, skew, whole, whole, look, whole, content=whole, is_part=survey.is_part
+    return replace(
+        survey, skew=skew, leaf=whole, outline=whole, look=look, content=whole, body=None, dirt=(), doubts=()
     )
 
 

@@ -8,7 +8,7 @@ from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.corrections.model import Zone
 from ebk_codec.geometry import IDENTITY, Box, Colour, Size
 from ebk_codec.imaging.polygons import Polygon
-from ebk_codec.mesh import Mesh, ScanMap
+from ebk_codec.mesh import ScanMap
 from ebk_codec.scans.model import ScanSource
 
 Half = Literal["left", "right"]
@@ -68,15 +68,11 @@ class PagePlan:
     # Degrees: the turn clockwise that stands the scan up, and how much of the skew is undone.
     turn: int = 0
     undone: float = 0.0
+    photographed: bool = False
 
     @property
     def size(self) -> Size:
         return self.cut.size
-
-    @property
-    def photographed(self) -> bool:
-        """It had to be flattened, or parted from the facing page in a cradle."""
-        return isinstance(self.cut.to_scan, Mesh) or (bool(self.cut.scope) and self.half is None)
 
 
 @dataclass(frozen=True)

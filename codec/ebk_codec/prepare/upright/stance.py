@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import cycle
 
 import cv2
 import numpy as np
@@ -10,8 +11,8 @@ from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.imaging.arrays import Floats, as_floats
 from ebk_codec.prepare.upright.network import PATCH, classify
 
-# In letters. The marks of worn type are fragments, so it is better to see too much than too little.
-PATCH_SIDE = 8
+# In letters, handful by handful. The marks of worn type are fragments, so their size may be far too small.
+PATCH_SIDES = (8, 11, 8, 13)
 # Patches are looked at so many at a time, until the answer is plain.
 HANDFUL, HANDFULS = 14, 8
 # How far a turn leads any other: in standard deviations of as many tosses of a coin, and as a ratio of votes.
@@ -52,13 +53,13 @@ class Stance:
 
 def stance_of(analysis: PageAnalysis) -> Stance:
     boxes = analysis.components.boxes[analysis.letters.possible & analysis.letters.solid]
-    side = PATCH_SIDE * analysis.letters.size
+    sides = [side * analysis.letters.size for side in PATCH_SIDES]
     # Patches overlap only so far, or a few letters would vote again and again.
     middles = (boxes[:, :2] + boxes[:, 2:]) / 2
-    middles = middles[np.unique((middles // (side / 3)) @ (1, 1 << 20), return_index=True)[1]]
+    middles = middles[np.unique((middles // (sides[0] / 3)) @ (1, 1 << 20), return_index=True)[1]]
     middles = middles[(np.arange(len(middles)) * GOLDEN_RATIO % 1).argsort()][: HANDFUL * HANDFULS]
     stance, votes = Stance(), np.zeros((3, 4))
-    for start in range(0, len(middles), HANDFUL):
+    for start, side in zip(range(0, len(middles), HANDFUL), cycle(sides)):
         votes += classify(np.array([_patch(analysis, at, side) for at in middles[start : start + HANDFUL]])).sum(axis=0)
         turns = votes.sum(axis=0)
         leftwards = turns.max() - votes[RIGHTWARDS, turns.argmax()]
