@@ -84,17 +84,24 @@ def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: boo
         return None
     for _ in range(RETRACINGS):
         lines, printed, edges = traced(surface, edges=True)
-        if not (judges := printed + edges * by_edges):
+        if not printed + edges:
             return None
         surface = fitted(surface, printed + edges, letter, TOLERANCES[2:])
-    points = surface.flat(np.concatenate([each.points for each in judges]))
-    is_enough = SPACING * len(points) >= LEAST_EVIDENCE and np.ptp(points, axis=0).min() >= LEAST_SPREAD * letter
-    before, after = crookedness(judges, level), crookedness(judges, surface)
-    is_better = max(before) > SURELY_BENT and max(after) < STRAIGHTER * max(before) and after[0] < before[0] + JITTER
-    if not (insist or (is_enough and is_better)):
+
+    def straightening(judges: list[Trace]) -> float:
+        """How crooked they were, if they are enough and the fit has made them straight."""
+        if SPACING * sum(len(each.points) for each in judges) < LEAST_EVIDENCE:
+            return 0
+        spread = np.ptp(surface.flat(np.concatenate([each.points for each in judges])), axis=0).min()
+        before, after = crookedness(judges, level), crookedness(judges, surface)
+        is_better = max(after) < STRAIGHTER * max(before) and after[0] < before[0] + JITTER
+        return max(before) if is_better and spread >= LEAST_SPREAD * letter else 0
+
+    before = straightening(printed) or (straightening(printed + edges) if by_edges else 0)
+    if before < SURELY_BENT and not insist:
         return None
     flattening = _flattening(surface, _block_of_text(lines, leaf, letter), leaf, subdivided(page.region) / scale, scale)
-    return replace(flattening, photographed=max(before) > CAMERA)
+    return replace(flattening, photographed=before > CAMERA)
 
 
 def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:

@@ -14,8 +14,12 @@ STEP = 0.05
 # In type heights: how far an edge may wander, and from where to where beyond it the ground is looked at.
 WANDER = 1.6
 GROUND = (1.5, 5)
-# As logarithms, of levels that are raised so that black is like black.
-OTHER_LIGHT, OTHER_HUE, VEIL = 0.35, 0.2, 30
+# How far the light and the hue may differ, as logarithms of levels that are raised so that black is like black.
+SAME_GROUND, FACING = (0.35, 0.2), (0.7, 0.35)
+VEIL = 30
+# A fold has at most this fraction of the brightness beside it. The tones of paper vary by less than this one.
+VALLEY = 0.95
+EVEN = 0.3
 # An edge shows along this fraction of its side, and along the second of each end. What is off the scan counts, up to
 # the third.
 ALL_ALONG, AT_THE_ENDS, UNSEEN = 0.8, 0.5, 0.8
@@ -25,8 +29,8 @@ MARGIN = 2
 BRIGHTER = 1.03
 
 
-def leaf_around(cells: Cells, seen: Mask, text: Box) -> Box:
-    """In cells. A side that is in doubt stays at the image's edge."""
+def leaf_around(cells: Cells, seen: Mask, text: Box) -> tuple[Box, Box]:
+    """In cells: the leaf, and all but the facing page. A side that is in doubt stays at the image's edge."""
     height, whole = cells.type_height, (0, 0, *seen.shape[::-1])
     text = intersection(text, whole)
     steps = (steps_in(cells.closed) > 255 * STEP) & seen
@@ -39,14 +43,19 @@ def leaf_around(cells: Cells, seen: Mask, text: Box) -> Box:
         span = as_box(np.where(np.equal(box, whole), least, box))
     grounds = _grounds(cells.closed, seen, box, height)
     if _is_panel(luma(cells.closed), box, grounds):
-        return whole
-    sides, paper = list(box), np.atleast_1d(np.median(cells.closed[slices(box)][::3, ::3], axis=(0, 1)))
+        return whole, whole
+    paper = np.atleast_1d(np.median(cells.closed[slices(box)][::3, ::3], axis=(0, 1)))
+    leaf, own = np.array(box), np.array(whole)
     for side, wider in enumerate(with_bleeds(cells.means, seen, box, height)):
-        # Beside the leaf, more paper is the facing page.
-        others = [ground for at, ground in grounds.items() if at != side] + [paper] * (side % 2 == 0)
-        is_ground = side not in grounds or any(_is_like(each, grounds[side]) for each in others)
-        sides[side] = box[side] if wider == box[side] or is_ground else whole[side]
-    return sides[0], sides[1], sides[2], sides[3]
+        if side not in grounds:
+            continue
+        is_elsewhere = any(_is_like(grounds[at], grounds[side], SAME_GROUND) for at in grounds if at != side)
+        if side % 2 == 0 and _is_like(paper, grounds[side], FACING) and _is_fold(cells, seen, box, side):
+            own[side] = box[side]
+        # No print is lighter than its paper.
+        elif wider != box[side] and grounds[side].mean() < paper.mean() and not is_elsewhere:
+            leaf[side] = whole[side]
+    return as_box(leaf), as_box(own)
 
 
 def _sides(steps: Mask, seen: Mask, text: tuple[int, int], span: tuple[int, int], height: float) -> tuple[int, int]:
@@ -54,22 +63,37 @@ def _sides(steps: Mask, seen: Mask, text: tuple[int, int], span: tuple[int, int]
     inset = min(round(height / 2), (span[1] - span[0]) // 4)
     columns = slice(span[0] + inset, max(span[0] + inset + 1, span[1] - inset))
     steps, unseen = steps[:, columns].copy(), ~seen[:, columns]
-    steps[text[0] : text[1]] = False
+    # Type may run right into the fold.
+    inner = slice(text[0] + round(height), max(0, text[1] - round(height)))
+    steps[inner] = False
     near = dilated(steps, 1, WANDER * height) | unseen
     end = max(1, round(END * near.shape[1]))
     is_edge = (near.mean(axis=1) > ALL_ALONG) & (unseen.mean(axis=1) < UNSEEN)
     is_edge &= np.minimum(near[:, :end].mean(axis=1), near[:, -end:].mean(axis=1)) > AT_THE_ENDS
-    is_edge[text[0] : text[1]] = False
+    is_edge[inner] = False
     starts, ends = runs(is_edge)
     # The edge itself is left outside.
-    above, below = ends[ends <= text[0]], starts[starts >= text[1]]
-    return int(above[-1]) if len(above) else 0, int(below[0]) if len(below) else len(seen)
+    above, below = ends[starts < text[0]], starts[ends > text[1]]
+    return min(int(above[-1]), text[0]) if len(above) else 0, max(int(below[0]), text[1]) if len(below) else len(seen)
 
 
-def _is_like(one: Values, other: Values) -> bool:
+def _is_fold(cells: Cells, seen: Mask, box: Box, side: int) -> bool:
+    """A valley with even paper beyond it, unlike the edge of a picture that bleeds."""
+    reach, outwards = round(GROUND[1] * cells.type_height), side - 1
+    columns = np.clip(box[side] + outwards * np.arange(-reach // 3, reach), 0, seen.shape[1] - 1)
+    rows = slice(box[1], box[3])
+    profile = np.median(luma(cells.means)[rows, columns], axis=0)
+    beyond = luma(cells.closed)[rows, columns[-reach // 2 :]][seen[rows, columns[-reach // 2 :]]]
+    if len(beyond) and np.ptp(np.quantile(beyond, (0.25, 0.75))) > EVEN * np.median(beyond):
+        return False
+    rims = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
+    return bool((profile < VALLEY * rims).any())
+
+
+def _is_like(one: Values, other: Values, tolerances: tuple[float, float]) -> bool:
     """The same colour, in another light."""
     ratios = np.log((one + VEIL) / (other + VEIL))
-    return bool(abs(ratios.mean()) < OTHER_LIGHT and np.ptp(ratios) < OTHER_HUE)
+    return bool(abs(ratios.mean()) < tolerances[0] and np.ptp(ratios) < tolerances[1])
 
 
 def _grounds(colours: Pixels, seen: Mask, box: Box, height: float) -> dict[int, Values]:

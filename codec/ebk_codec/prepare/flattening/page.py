@@ -9,13 +9,13 @@ import numpy as np
 from ebk_codec.analysis.cells import Cells
 from ebk_codec.analysis.paper import LINED
 from ebk_codec.corrections.model import PageCorrection
-from ebk_codec.geometry import Pixels, size_of, slices
+from ebk_codec.geometry import Box, Pixels, size_of, slices
 from ebk_codec.imaging.boxes import as_box
-from ebk_codec.imaging.polygons import Polygon, drawn, moved_back
+from ebk_codec.imaging.polygons import drawn, moved_back
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import Mesh
 from ebk_codec.options import Options
-from ebk_codec.prepare.flattening.fit import Flattening, flatten, squared
+from ebk_codec.prepare.flattening.fit import flatten, squared
 from ebk_codec.prepare.flattening.leaf import leaf_around
 from ebk_codec.prepare.page_survey import PageSurvey, Surveyor
 
@@ -40,26 +40,27 @@ def flattened(
     pixels = laid_on_page(analysis.pixels, flattening.mesh, (0, 0, width, height), scale, cv2.INTER_CUBIC)
     photographed = flattening.photographed or page.photographed or by_edges
 
-    def surveyed(mesh: Mesh, pixels: Pixels) -> PageSurvey:
-        flat = Surveyor(replace(page.view, mesh=mesh), analysis.of(pixels), scale)
-        return flat.flat_page(replace(page, scope=moved_back(page.scope, mesh), photographed=photographed))
-
-    if options.crop and photographed:
-        leaf = surveyed(*_without_ground(pixels, flattening, page.scope, scale, analysis.metrics.height))
+    whole = replace(page, scope=moved_back(page.scope, flattening.mesh), photographed=photographed)
+    if options.crop and photographed and flattening.text:
+        leaf = _without_ground(surveyor, whole, flattening.mesh, pixels, flattening.text)
         # What was taken for the leaf may be the picture on it, whose sky then passes for paper.
         if page.look.kind == "text" or leaf.look.kind != "text" or leaf.skew.prominence > LINED:
             return leaf
-    return surveyed(flattening.mesh, pixels)
+    return Surveyor(replace(page.view, mesh=flattening.mesh), analysis.of(pixels), scale).flat_page(whole)
 
 
-def _without_ground(
-    pixels: Pixels, flattening: Flattening, scope: Polygon, scale: int, type_height: float
-) -> tuple[Mesh, Pixels]:
+def _without_ground(surveyor: Surveyor, page: PageSurvey, mesh: Mesh, pixels: Pixels, text: Box) -> PageSurvey:
     """What the leaf lies on would mislead the analysis."""
-    if flattening.text is None:
-        return flattening.mesh, pixels
-    cells = Cells(pixels, type_height)
-    seen = drawn([moved_back(scope, flattening.mesh)], size_of(cells.means), 1 / (cells.side * scale))
-    text = np.divide(flattening.text, cells.side * scale) + np.array([-1, -1, 1, 1]) * cells.type_height / 2
-    box = cells.to_image(leaf_around(cells, seen, as_box(text)))
-    return flattening.mesh.from_corner(box[0] * scale, box[1] * scale), np.ascontiguousarray(pixels[slices(box)])
+    cells, scale = Cells(pixels, surveyor.analysis.metrics.height), surveyor.scale
+    cell, size = cells.side * scale, size_of(cells.means)
+    text = as_box(np.divide(text, cell) + np.array([-1, -1, 1, 1]) * cells.type_height / 2)
+    leaf, own = leaf_around(cells, drawn([page.scope], size, 1 / cell), text)
+    left, right = own[0] * cell if own[0] else -math.inf, own[2] * cell if own[2] < size[0] else math.inf
+    box = cells.to_image(leaf)
+    x, y = box[0] * scale, box[1] * scale
+    scope = tuple((min(max(across, left), right) - x, down - y) for across, down in page.scope)
+    analysis = surveyor.analysis.of(np.ascontiguousarray(pixels[slices(box)]))
+    flat = Surveyor(replace(page.view, mesh=mesh.from_corner(x, y)), analysis, scale)
+    return flat.flat_page(
+        replace(page, scope=scope, is_part=page.is_part or math.isfinite(left) or math.isfinite(right))
+    )

@@ -7,7 +7,7 @@ import numpy as np
 from ebk_codec.analysis.bleeds import paper_box
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.paper import paper_colour
-from ebk_codec.geometry import Pixels, area
+from ebk_codec.geometry import Box, Pixels, area
 from ebk_codec.imaging.arrays import Mask, luma
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import box_mask, closed, dilated, opened
@@ -26,8 +26,10 @@ SKIN_GREEN, SKIN_BLUE = (0.55, 0.9), (0.4, 0.92)
 SMOOTH = 0.18
 # The gaps within a block of text, in type heights.
 BLOCK_GAP = 2.5
-# A tab has this fraction of its middle in lettering that is so many times as bright as it.
-LETTERED, LIGHT_TYPE = 0.04, 2.0
+# As fractions of the paper's brightness: a clip, and lettering. A tab has this fraction of its middle in that.
+DARK, LIGHT_TYPE = 0.55, 0.8
+LETTERED = 0.04
+MOST_MARKS = 10
 
 
 @dataclass(frozen=True)
@@ -49,17 +51,23 @@ def find_thumbs(page: PageMap, *, photographed: bool) -> Thumbs:
     chosen &= (parts.width < LONGEST * (box[2] - box[0])) & (parts.height < LONGEST * (box[3] - box[1]))
     if not chosen.any():
         return Thumbs(np.zeros_like(leaf), page)
-    paper = paper_colour(page.closed, page.paper)
-    letters = page.letters & leaf
-    text = opened(closed(letters, BLOCK_GAP * height), BLOCK_GAP * height)
+    paper, letters = paper_colour(page.closed, page.paper), Components(page.letters & leaf)
     skin = np.zeros_like(chosen)
     for index in np.flatnonzero(chosen):
         part = parts.mask(parts.only(index))
         core = page.pixels[part & ~dilated(~part, height / 2)]
         skin[index] = _is_skin(core / np.maximum(paper, 1))
-        chosen[index] = len(core) > 0 and (skin[index] or (photographed and not _is_lettered(core, paper.mean())))
+        is_clip = (
+            photographed and len(core) > 0 and _is_clip(core, paper.mean()) and not _in_a_corner(parts.box(index), box)
+        )
+        # Text runs on into a shadow, however deep.
+        chosen[index] = (skin[index] or is_clip) and np.count_nonzero(
+            letters.overlap(part) == letters.area
+        ) < MOST_MARKS
     found = parts.mask(chosen)
-    mask = dilated(found, 2 * SHADOW * height) & ~convex_hull(text) & ~dilated(letters & text, 3)
+    printed = letters.mask(letters.overlap(dilated(found, height)) < letters.area)
+    text = convex_hull(opened(closed(printed, BLOCK_GAP * height), BLOCK_GAP * height))
+    mask = dilated(found, 2 * SHADOW * height) & ~text & ~dilated(printed, 3)
     if not mask.any():
         return Thumbs(mask, page)
     pixels, filled = page.pixels.copy(), page.closed.copy()
@@ -70,7 +78,7 @@ def find_thumbs(page: PageMap, *, photographed: bool) -> Thumbs:
         page, pixels=pixels, closed=filled, region=page.region | (mask & leaf), paper=page.paper | (mask & leaf)
     )
     bare = replace(bare, **{name: getattr(page, name) & ~mask for name in ("bars", "letters", "ink", "marks")})
-    return Thumbs(mask, bare, bool((chosen & ~skin).any()), bool((found & convex_hull(text)).any()))
+    return Thumbs(mask, bare, bool((chosen & ~skin).any()), bool((found & text).any()))
 
 
 def _is_skin(colours: np.typing.NDArray[np.float64]) -> bool:
@@ -81,6 +89,13 @@ def _is_skin(colours: np.typing.NDArray[np.float64]) -> bool:
     return bool(is_hue and colours[:, 0].std() < SMOOTH * red)
 
 
-def _is_lettered(core: Pixels, paper: float) -> bool:
-    grey = luma(core[None])
-    return bool((grey > max(LIGHT_TYPE * np.median(grey), 0.8 * paper)).mean() > LETTERED)
+def _is_clip(core: Pixels, paper: float) -> bool:
+    """Darker than a shadow, and without the white lettering of a printed tab."""
+    darkest = core.reshape(len(core), -1).min(axis=1)
+    return bool(np.median(luma(core[None])) < DARK * paper and (darkest > LIGHT_TYPE * paper).mean() < LETTERED)
+
+
+def _in_a_corner(part: Box, leaf: Box) -> bool:
+    """There it is the ground, beyond a rounded corner."""
+    touches = np.abs(np.subtract(part, leaf)) <= 2
+    return bool(touches[::2].any() and touches[1::2].any())

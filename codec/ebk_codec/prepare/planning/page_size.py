@@ -38,7 +38,8 @@ class Sitting:
     # Something was cut from the scan, so the margins are ours to answer for.
     trimmed: bool
     own_size: bool = False
-    dpi: int = 0
+    # Only if its tag is believed.
+    dpi: int | None = None
 
     def scaled(self, factor: float) -> "Sitting":
         content, body = (extent and _scaled(extent, factor) for extent in (self.content, self.body))
@@ -72,7 +73,7 @@ def _to_one_resolution(pages: Sequence[Sitting]) -> list[float]:
         return []
     usual = mode(page.dpi for page in pages)
     height = median(page.leaf_size[1] for page in pages if page.dpi == usual)
-    factors = [usual / page.dpi if page.dpi != usual else 1.0 for page in pages]
+    factors = [usual / page.dpi if usual and page.dpi else 1.0 for page in pages]
     return [
         factor if abs(page.leaf_size[1] * factor - height) < abs(page.leaf_size[1] - height) else 1.0
         for page, factor in zip(pages, factors, strict=True)

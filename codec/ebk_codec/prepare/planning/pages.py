@@ -202,7 +202,7 @@ def _sitting(proposal: PageProposal, survey: PageSurvey, angle: float, index: in
         bound_left=half == "right" if half else index % 2 == 0,
         trimmed=any(abs(own - whole) > proposal.type_height for own, whole in zip(leaf, region, strict=True)),
         own_size=proposal.crop is not None or not options.crop or survey.look.kind == "cover",
-        dpi=proposal.plan.dpi,
+        dpi=proposal.plan.dpi if proposal.plan.dpi == round(proposal.plan.scan.dpi or 0) else None,
     )
 
 
