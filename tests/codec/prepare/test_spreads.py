@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from ebk_codec.options import Options
-from ebk_codec.prepare.frame.gutter import Gutter, white_run_projection
+from ebk_codec.prepare.frame.gutter import Gutter
+from ebk_codec.prepare.frame.spreads import white_run_projection
 from ebk_codec.prepare.planning.book import plan_book
 from ebk_codec.prepare.planning.splits import decide_splits
 from ebk_codec.scans.finding import find_scans
