@@ -271,8 +271,9 @@ def test_filled_in_fields_are_drawn(doc, rotate, has_appearance):
 
 
 def test_strips_whose_places_are_rounded_leave_no_seam(doc):
-    dark = NOISE[:444] // 2
-    strips = {f"S{n}": doc.image(dark[37 * n : 37 * n + 37]) for n in range(12)}
-    placed = (f"q 144 0 0 17.8 0 {round(213.6 - 17.81 * (n + 1), 1)} cm /S{n} Do Q " for n in range(12))
-    pixels = read_one(doc.page("".join(placed), size=(144, 213.6), **strips).save()).pixels
-    assert_close(pixels[:440], dark[:440])
+    # At 300 dpi a strip is 27.12 points high, and its program wrote tenths.
+    dark = np.random.default_rng(1).integers(0, 128, (11 * 113, 300), np.uint8)
+    strips = {f"S{n}": doc.image(dark[113 * n : 113 * (n + 1)]) for n in range(11)}
+    placed = (f"q 72 0 0 27.1 0 {round(27.12 * (10 - n), 1)} cm /S{n} Do Q " for n in range(11))
+    pixels = read_one(doc.page("".join(placed), size=(72, 298.3), **strips).save()).pixels
+    assert_close(pixels[:1240], dark[:1240])

@@ -319,8 +319,8 @@ def test_the_running_heads_settle_what_list_and_heading_both_garble():
 
 def test_a_word_in_capitals_that_is_broken_over_two_lines_is_joined():
     page = TypedPage().heading("Contents").entry("THE OLD MILL", 1)
-    page.entry("DEAD CENTRE, THE ORDER OF THE CRANKS, LEAD AND CUSHION-").entry("ING", 4, 1)
-    assert toc_of([page.done(), *chapters(["THE OLD MILL", "DEAD CENTRE"])])[1][0].endswith("AND CUSHIONING")
+    page.entry("DEAD CENTRE, THE ORDER OF THE CRANKS, LEAD AND CusHION-").entry("ING", 4, 1)
+    assert toc_of([page.done(), *chapters(["THE OLD MILL", "DEAD CENTRE"])])[1][0].upper().endswith("AND CUSHIONING")
 
 
 def test_a_synopsis_is_no_title_and_a_chapter_may_begin_in_mid_page():

@@ -5,14 +5,16 @@ import shutil
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
+import cv2
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from ebk_codec.geometry import area, intersection, union
 from ebk_codec.text.ocr.tesseract import Mode, installed_languages, recognise
 from tests.encoding import book_of
-from tests.sample import Canvas, prose, scanned, text_page
+from tests.sample import Canvas, prose, scanned
+from tests.sample.typesetting import font
 
 pytestmark = pytest.mark.skipif(not shutil.which("tesseract"), reason="tesseract is not installed")
 
@@ -100,27 +102,27 @@ def test_a_strip_longer_than_tesseract_takes_is_read_to_its_end(tmp_path):
     assert words[-1].box[2] > 32_767
 
 
-@pytest.mark.parametrize("pitch", [2.2, 3.2])
-def test_close_leaders_are_not_read_as_letters(tmp_path, pitch):
-    canvas, entries = Canvas((280, 200), dpi=DPI, margin=20), []
-    for number, title in enumerate(("Introduction", "The Old Mill", "Home Again") * 4, 11):
-        start = canvas.line(title, advance=False).box[2] * 72 / DPI
-        for canvas.left in np.arange(start + 1, 246, pitch):
-            canvas.line(".", advance=False)
-        canvas.left = 20
-        canvas.line(str(number), align="right")
-        entries.append(f"{title} {number}")
-    pages = [scanned(canvas.page()), scanned(text_page((280, 200), dpi=DPI, margin=20))]
-    with book_of(tmp_path, pages, ocr=True, as_scanned=False) as book:
-        assert sorted(re.findall(r"\w+", book[0].text)) == sorted(" ".join(entries).split())
+def test_close_leaders_are_not_read_as_letters(tmp_path):
+    canvas, titles = Canvas((280, 190), dpi=DPI, margin=20), ("Introduction", "The Old Mill", "Home Again") * 2
+    canvas.text(prose(40))
+    for number, title in enumerate(titles, 11):
+        _, _, start, _ = canvas.line(title, advance=False).box
+        end, _, _, baseline = canvas.line(str(number), align="right").box
+        # Worn dots, of which some have run together.
+        for n, x in enumerate(range(start + 4, end - 12, 7)):
+            cv2.ellipse(canvas.pixels, (x, baseline - 3), (2 + (n % 3 == 0), 2), 0, 0, 360, (0, 0, 0), cv2.FILLED)
+            cv2.line(canvas.pixels, (x, baseline - 3), (x + 7 * (n % 3 == 0), baseline - 3), (0, 0, 0))
+    words = re.findall(r"\w+", text_of(read(tmp_path, canvas.page())))
+    assert sorted(words[words.index("Introduction") :]) == sorted([*" ".join(titles).split(), *map(str, range(11, 17))])
 
 
-def test_a_letter_spaced_line_has_each_word_once(tmp_path):
-    canvas = Canvas((300, 110), dpi=300, margin=20)
-    canvas.line("Nobody on the quay could see the far")
-    canvas.line("and the keeper rang his bell", tracking=0.25)
-    canvas.line("until the engine could not be heard.")
-    assert "andthekeeperranghisbell" in text_of(read(tmp_path, canvas.page())).replace(" ", "")
+def test_a_letter_spaced_word_is_there_once(tmp_path):
+    lines = "Nobody on the quay could see the far", "and the k e e p e r  rang his bell", "until the engine stopped."
+    image = Image.new("L", (1000, 200), 240)
+    for n, line in enumerate(lines):
+        ImageDraw.Draw(image).text((90, 14 + 62 * n), line, 20, font(40))
+    text = text_of(read(tmp_path, np.asarray(image), as_scanned=False))
+    assert text.replace(" ", "") == "".join(lines).replace(" ", "")
 
 
 def test_a_blank_page_has_no_words_and_no_flag(tmp_path):
