@@ -91,6 +91,14 @@ def test_a_number_at_the_foot_of_an_opening_page_is_not_counted_over():
     assert labels_of([signed, *book("18 19 20")]) == "17 18 19 20"
 
 
+def test_pages_that_ocr_only_guessed_at_need_more_numbers_to_agree():
+    def guessed(printed):
+        return labels_of([replace(page, is_legible=False) for page in book(printed)])
+
+    assert guessed("? ? 7 8 ? ?") == "- - - - - -"
+    assert guessed("5 6 7 8 ? 10") == "5 6 7 8 9 10"
+
+
 def test_an_unnumbered_page_among_two_passes_is_counted():
     assert labels_of(book("? 3 5 7 9 10 8 ? 4 2")) == "1 3 5 7 9 10 8 6 4 2"
 

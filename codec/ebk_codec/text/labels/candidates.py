@@ -1,7 +1,7 @@
 """Finds what may be a page's printed number."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ebk_codec.geometry import Box, area, box_size, intersection
 from ebk_codec.text.contents.vocabulary import PAGE_WORDS, squeezed
@@ -15,6 +15,8 @@ STRAY_WORDS = 4
 APART, AT_ROW_END = 1.0, 0.45
 # Capital roman numbers are more often those of chapters and volumes.
 CAPITAL_ROMAN, SMALL_ROMAN = 0.55, 0.95
+# Where OCR only guessed at the words, it also makes figures of them.
+GUESSED = 0.5
 MAX_ROMAN_PAGE = 399
 FLATTEST = 1.4
 # Shares of the page's height: a number further in than this is less likely to be the page's.
@@ -48,7 +50,9 @@ def find_folios(page: PageText, upright: UprightPage, *, is_list: bool) -> tuple
             )
             if not (number.roman and number.value > MAX_ROMAN_PAGE):
                 best[number] = max(best.get(number, folio), folio, key=lambda found: found.weight)
-    return tuple(best.values())
+    if page.is_legible:
+        return tuple(best.values())
+    return tuple(replace(folio, weight=GUESSED * folio.weight, is_clear=False) for folio in best.values())
 
 
 def _places(page: PageText, upright: UprightPage, is_list: bool) -> Iterator[tuple[str, float, Box]]:
