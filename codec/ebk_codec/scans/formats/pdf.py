@@ -23,6 +23,7 @@ from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.model import ScanHeader
 from ebk_codec.scans.pdf.drawing import draw_page
 from ebk_codec.scans.pdf.extras import document_extras
+from ebk_codec.scans.pdf.fonts import identity_fonts
 from ebk_codec.scans.pdf.objects import Drawn, drawn_items, has_fields
 from ebk_codec.scans.pdf.structure import PdfStructure
 from ebk_codec.scans.pdf.text import has_text, page_text
@@ -95,8 +96,9 @@ def decode(content: ScanFile, header: ScanHeader, index: int, reduce: int) -> De
 
 def text(content: ScanFile, header: ScanHeader, index: int) -> GivenText:
     assert header.view is not None
-    with _page(content, index) as (page, _):
-        return moved_text(page_text(page), header.view)
+    with _page(content, index) as (page, structure):
+        fonts = identity_fonts(structure.pages[index].resources) if structure else set()
+        return moved_text(page_text(page, fonts), header.view)
 
 
 def extras(content: ScanFile) -> Extras:

@@ -9,12 +9,14 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase, rectangle
+from ebk_codec.scans.pdf.fonts import plain_name
 from ebk_codec.scans.pdf.objects import Bounds, is_hidden_text
 
 # Stands for a glyph that the font does not say the meaning of.
 UNKNOWN = "\ufffd"
 # In heights of the type: letters further apart are two words, with or without a space.
 WORD_GAP = 1.0
+_NAME_BYTES = 256
 
 
 @dataclass
@@ -28,12 +30,12 @@ def has_text(page: pdfium.PdfPage) -> bool:
     return any(True for _ in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
 
 
-def page_text(page: pdfium.PdfPage) -> GivenText:
+def page_text(page: pdfium.PdfPage, identity_fonts: set[str]) -> GivenText:
     """In the page's own coordinates."""
     is_typeset = not any(map(is_hidden_text, page.get_objects([raw.FPDF_PAGEOBJ_TEXT])))
     lines: list[list[_Letters]] = []
     with contextlib.closing(page.get_textpage()) as characters:
-        for word in _words(characters):
+        for word in _words(characters, identity_fonts):
             if not lines or lines[-1][-1].ends_line or not _in_line(lines[-1], word.bounds):
                 lines.append([])
             lines[-1].append(word)
@@ -41,7 +43,7 @@ def page_text(page: pdfium.PdfPage) -> GivenText:
     return GivenText(tuple(map(GivenLine, phrases)), is_typeset)
 
 
-def _words(characters: pdfium.PdfTextPage) -> Iterator[_Letters]:
+def _words(characters: pdfium.PdfTextPage, identity_fonts: set[str]) -> Iterator[_Letters]:
     word: _Letters | None = None
     is_closed = False
     box = raw.FS_RECTF()
@@ -53,7 +55,7 @@ def _words(characters: pdfium.PdfTextPage) -> Iterator[_Letters]:
             if word:
                 is_closed, word.ends_line = True, word.ends_line or letter in "\r\n"
             continue
-        if raw.FPDFText_HasUnicodeMapError(characters, index) == 1:
+        if raw.FPDFText_HasUnicodeMapError(characters, index) == 1 and _font(characters, index) not in identity_fonts:
             letter = UNKNOWN
         raw.FPDFText_GetLooseCharBox(characters, index, ctypes.byref(box))
         bounds = box.left, min(box.bottom, box.top), box.right, max(box.bottom, box.top)
@@ -67,6 +69,12 @@ def _words(characters: pdfium.PdfTextPage) -> Iterator[_Letters]:
         is_closed = word.ends_line = is_hyphen
     if word:
         yield word
+
+
+def _font(characters: pdfium.PdfTextPage, index: int) -> str:
+    name = ctypes.create_string_buffer(_NAME_BYTES)
+    raw.FPDFText_GetFontInfo(characters, index, name, _NAME_BYTES, None)
+    return plain_name(name.value.decode(errors="replace"))
 
 
 def _gap(a: Bounds, b: Bounds) -> float:

@@ -213,6 +213,15 @@ def test_text_for_the_image_as_stored_is_turned_with_it(tmp_path, page, no_tesse
         assert_placed(book[0], page.truth.words)
 
 
+def test_text_turns_with_a_scan_that_lies_on_its_side(tmp_path, page, no_tesseract):
+    Image.fromarray(np.rot90(page.pixels)).save(tmp_path / "1.png")
+    width = page.size[0]
+    lying = [replace(w, box=(w.box[1], width - w.box[2], w.box[3], width - w.box[0])) for w in page.truth.words]
+    (tmp_path / "1.xml").write_text(alto(lying, page.size[::-1], whole_lines=True))
+    with Book.open(encode(tmp_path / "1.png", tmp_path / "b.ebk", rotate=90).path) as book:
+        assert_placed(book[0], lying)
+
+
 def test_text_for_another_shape_is_left_out_and_the_page_is_read(tmp_path, page, fake_tesseract):
     fake_tesseract(r"open(out, 'w').write('level\t\n5\t1\t1\t1\t1\t1\t90\t90\t150\t40\t95\tread\n')")
     page.image().save(tmp_path / "1.png")

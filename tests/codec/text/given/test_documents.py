@@ -13,7 +13,7 @@ from PIL import Image
 from ebk_codec import Book, OptionError, PasswordError, TocEntry, Word, edit, encode, export, open_scan, proof
 from ebk_codec.cli import main
 from tests.codec.text.given.checks import assert_placed
-from tests.sample import scanned, spread, text_page
+from tests.sample import Canvas, scanned, spread, text_page
 from tests.transcripts import add_scanned_page, alto, scanned_pdf
 
 READS = r"open(out, 'w').write('level\t\n' + '5\t1\t1\t1\t1\t1\t90\t90\t150\t40\t95\tread\n' * ('3' in sys.argv))"
@@ -139,6 +139,27 @@ def test_rubbish_counts_as_no_text(tmp_path, page, fake_tesseract, kind):
     with book:
         assert book[0].text == "read"
     assert "book.pdf was left out" in notes[-1]
+
+
+@pytest.mark.skipif(not shutil.which("tesseract"), reason="tesseract is not installed")
+@pytest.mark.parametrize(("config", "as_form"), [("pdf", False), ("pdf", True), ("hocr", False), ("alto", False)])
+def test_what_tesseract_writes_is_taken_as_it_was_read(tmp_path, monkeypatch, config, as_form):
+    canvas = Canvas((240, 70), dpi=200, margin=15)
+    canvas.line("The keeper’s “old bell” rang")
+    canvas.line("until the fog was gone.")
+    canvas.page().image().save(tmp_path / "1.png", dpi=(200, 200))
+    subprocess.run(["tesseract", "1.png", "1", config, "txt"], cwd=tmp_path, capture_output=True, check=True)
+    read = (tmp_path / "1.txt").read_text("utf-8").split()
+    assert max("".join(read)) > "\xff"
+    if as_form:
+        # As OCRmyPDF lays it on the page.
+        with pikepdf.open(tmp_path / "1.pdf", allow_overwriting_input=True) as pdf:
+            pdf.add_blank_page(page_size=(240, 70)).add_overlay(pdf.pages[0])
+            del pdf.pages[0]
+            pdf.save()
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with made(tmp_path / ("1.pdf" if config == "pdf" else "1.png"), as_scanned=True)[0] as book:
+        assert book[0].text.split() == read
 
 
 def test_a_book_comes_back_from_its_own_pdf(tmp_path, page, no_tesseract):
