@@ -102,6 +102,7 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         begin("OCR")
         # Text and picture cannot disagree, if the words are read from what the book shows.
         reading = read_words(analysis.of(proofing.drawn) if proofing else analysis, attempt.layout, options.lang)
+    if reading:
         words = with_read_words(words, reading.words, placer) if words else reading.words
     begin("blocks")
     leeway = plane.leeway if plane and options.profile == "compact" else None
