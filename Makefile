@@ -3,7 +3,7 @@ BIN := .venv/bin
 NEED := sh scripts/need-packages
 
 TO_RUN := build-essential python3-dev python3-venv python3-tk tesseract-ocr tesseract-ocr-eng fonts-dejavu-core
-TO_TEST := git jbigkit-bin poppler-utils qpdf xauth xvfb
+TO_TEST := djvulibre-bin git jbigkit-bin poppler-utils qpdf xauth xvfb
 TO_BENCH := djvulibre-bin jbigkit-bin minidjvu time
 KERNELS := $(wildcard cext/ebk_cext/*.pyx cext/ebk_cext/*.pxd cext/ebk_cext/*.pxi cext/ebk_cext/*.h)
 # Tests and benchmarks start ebk many times, and it should not be compiled anew each time.
