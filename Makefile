@@ -46,7 +46,7 @@ fuzz: .venv/tools
 	$(BIN)/python -m tests.fuzz $(TARGETS) $(if $(SECONDS),--seconds $(SECONDS))
 
 installs: .venv/tools
-	$(NEED) git
+	$(NEED) djvulibre-bin git
 	PYTHON=$(PYTHON) sh scripts/check-installs $(WAYS)
 
 clean:
