@@ -17,7 +17,7 @@ CODEC = ROOT / "codec" / "ebk_codec"
 # A part of the codec may import only from the rows above its own.
 LAYERS = (
     ("errors", "geometry", "limits", "threads"),
-    ("options", "output", "text_files"),
+    ("mesh", "options", "output", "text_files"),
     ("container", "corrections", "imaging", "scans"),
     ("analysis", "proofreader"),
     ("prepare",),

@@ -23,6 +23,8 @@ BOARD_TAN = 0.35
 # The gaps within a block of text, in type heights, and its least side in gaps.
 TEXT_GAP = 1.2
 TEXT_BLOCK = 4
+# A shadow covers less than this fraction of one.
+SHADED = 0.35
 # As logarithms of ratios, how far two pieces of the same paper may differ: in brightness, and between channels.
 LIKE_BRIGHTNESS = 0.25
 LIKE_COLOUR = 0.18
@@ -121,7 +123,8 @@ def _board(cells: Cells) -> Mask:
             grey = (blues > reds * np.float32(1 - BOARD_TAN * (red - blue) / red)) & (reds < red)
             # A shadow is grey too, but the text runs on through it.
             gap = TEXT_GAP * cells.type_height
-            return np.asarray(grey & ~dilated(opened(closed(cells.written, gap), TEXT_BLOCK * gap), gap))
+            blocks = Components(dilated(opened(closed(cells.written, gap), TEXT_BLOCK * gap), gap))
+            return np.asarray(grey & ~blocks.mask(blocks.overlap(grey) < SHADED * blocks.area))
     return np.zeros_like(cells.written)
 
 

@@ -3,12 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ebk_codec.container.entries import Difference
 from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord
 from ebk_codec.encoder.drafting import CodedPage
 from ebk_codec.encoder.held_pages import draw
 from ebk_codec.encoder.steps import begin
 from ebk_codec.geometry import Box, Pixels, area, intersection, slices
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import box_mask
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block
 from ebk_codec.patterns.database import Occurrence
@@ -41,13 +45,16 @@ def finish_page(options: Options, job: Finish) -> PageRecord:
     review = _review(original, record, shades, job.patterns)
     if new := [each.box for each in review if each not in record.review]:
         own = [each for each in job.occurrences if not _meets(_shared_blocks(job.draft, [each]), new)]
-        record, shades = _finished(options, replace(job, occurrences=own), settled=new)
+        new += _ink_boxes(_shared_blocks(job.draft, [each for each in job.occurrences if each not in own]))
+        record, shades = _finished(options, replace(job, occurrences=own), shades, new)
         review = _review(original, record, shades, job.patterns)
     return replace(record, review=review)
 
 
-def _finished(options: Options, job: Finish, settled: Sequence[Box] = ()) -> tuple[PageRecord, Pixels | None]:
-    """With the ink's shades, if they are coded anew. No pixel is doubtful in the `settled` boxes."""
+def _finished(
+    options: Options, job: Finish, chosen: Pixels | None = None, faulty: Sequence[Box] = ()
+) -> tuple[PageRecord, Pixels | None]:
+    """With the ink's shades, if they are coded anew. Those once `chosen` stay, except on the `faulty` letters."""
     shared, compact = _shared_blocks(job.draft, job.occurrences), options.profile == "compact"
     record = _without_entries(job.draft.record, shared)
     record = replace(record, patterns=tuple(occurrence.use for occurrence in job.occurrences))
@@ -57,7 +64,11 @@ def _finished(options: Options, job: Finish, settled: Sequence[Box] = ()) -> tup
     if compact:
         from ebk_codec.streams.compact.smallest import smallest_stream
 
-        _settle(plane, settled)
+        if chosen is not None:
+            # Choosing again would find other faults.
+            letters = Components((chosen | plane.shades) > 0)
+            touched = sum(letters.overlap(box_mask(chosen.shape, box)) for box in faulty)
+            plane = InkPlane(np.where(letters.mask(np.asarray(touched) > 0), plane.shades, chosen), plane.levels)
         stream, shades = smallest_stream(plane, job.dictionary)
     else:
         stream, shades = HeldStream("jbig", encode_levels(plane.shades, plane.levels)), plane.shades
@@ -79,14 +90,9 @@ def own_ink(draft: CodedPage, occurrences: Sequence[Occurrence]) -> InkPlane:
     plane, boxes = draft.plane(), _ink_boxes(_shared_blocks(draft, occurrences))
     for box in boxes:
         plane.shades[slices(box)] = 0
-    _settle(plane, boxes)
-    return plane
-
-
-def _settle(plane: InkPlane, boxes: Sequence[Box]) -> None:
-    if plane.leeway is not None:
-        for box in boxes:
+        if plane.leeway is not None:
             plane.leeway[slices(box)] = 0
+    return plane
 
 
 def _meets(blocks: list[Block], boxes: Sequence[Box]) -> bool:

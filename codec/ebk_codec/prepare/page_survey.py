@@ -30,6 +30,7 @@ from ebk_codec.prepare.frame.content import find_content
 from ebk_codec.prepare.frame.covers import inside_black_border
 from ebk_codec.prepare.frame.folds import without_crumbs
 from ebk_codec.prepare.frame.gutter import Gutter
+from ebk_codec.prepare.frame.slant import is_slanted
 from ebk_codec.prepare.frame.thumbs import Thumbs, find_thumbs
 from ebk_codec.prepare.planning.plan import Half
 from ebk_codec.prepare.view import View
@@ -81,6 +82,8 @@ class PageSurvey:
     is_part: bool = False
     # By a camera, as its slant or the facing page in a cradle shows.
     photographed: bool = False
+    # Its outline is no rectangle.
+    slanted: bool = False
     # About what is cut off or erased.
     doubts: tuple[str, ...] = ()
 
@@ -152,6 +155,7 @@ class Surveyor:
             outline=moved(outline[0], level.to_scan) if outline else region,
             look=look,
             paper=paper,
+            slanted=is_slanted(level, leaf.box),
             ink=self._ink_level(letters),
             content=box and corners(box, level.to_scan),
             body=content.body and corners(content.body, level.to_scan),

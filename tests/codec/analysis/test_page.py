@@ -1,6 +1,7 @@
 """What one step has settled about a page, the next does not estimate again."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,7 +18,12 @@ from tests.sample import prose, scanned
 def test_a_corrected_type_size_reaches_every_later_step(plan, monkeypatch):
     (true,) = plan(scanned(full_page((200, 200), dpi=300, margin=20))).pages
     read_at = []
-    monkeypatch.setattr(drafting, "read_words", lambda page, *_: read_at.append(page.metrics.height))
+
+    def read_words(page, *_):
+        read_at.append(page.metrics.height)
+        return SimpleNamespace(words=(), confidence=0, failure=None)
+
+    monkeypatch.setattr(drafting, "read_words", read_words)
     misjudged = replace(true, metrics=scaled(true.metrics, 0.45))
     expected, page = (drafting.code_page(Options(), each) for each in (true, misjudged))
     assert page.type_height == pytest.approx(expected.type_height, rel=0.1)

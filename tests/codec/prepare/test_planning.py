@@ -46,7 +46,8 @@ def test_like_pages_get_one_size_and_their_text_one_place(clean):
 def test_fold_outs_and_other_resolutions_keep_their_own_size_and_type(plan):
     usual = scanned(full_page())
     pages = plan(usual, scanned(full_page((700, 450))), usual, scanned(full_page(dpi=225))).pages
-    assert [page.size for page in pages] == [usual.size, (1458, 938), usual.size, full_page(dpi=225).size]
+    assert [page.size for page in pages[:3]] == [usual.size, (1458, 938), usual.size]
+    assert np.divide(pages[3].size, 225) == pytest.approx(np.divide(usual.size, 150), abs=1 / 225)
     assert pages[3].metrics.height == pytest.approx(1.5 * pages[0].metrics.height, rel=0.12)
     assert [page.dpi for page in pages] == [150, 150, 150, 225]
 
@@ -121,7 +122,7 @@ def test_plans_are_small_picklable_and_repeatable(tmp_path):
         return (pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(function))(item))) for item in items)
 
     book = plan_book(sources, Options(), {}, run)
-    assert calls == [sources]
+    assert [[task.scan for task in tasks] for tasks in calls] == [sources]
     assert repr(book) == repr(plan_book(sources, Options(), {}, map))
     assert "np." not in repr(book)
     assert len(pickle.dumps(book.pages[0])) < 3000

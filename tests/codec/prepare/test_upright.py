@@ -131,14 +131,15 @@ def test_corrections_are_positions_on_the_scan_before_its_turn(clean, turn):
 
 
 def hebrew_spread():
+    words = "הילד הלך אל הים בבוקר וראה שם סירה קטנה של דייג זקן אשר ישב על החול ותיקן את הרשת לפני שהשמש עלתה"
     rng, image = random.Random(1), Image.new("L", (1300, 900), 235)
     draw = ImageDraw.Draw(image)
-    for left in (70, 730):
+    for right in (570, 1230):
         for top in range(80, 800, 34):
             line = ""
             while font(22, "sans").getlength(line) < 440:
-                line += "".join(rng.choices("אבגדהווזחטייכללממנסעפצקררשתם", k=rng.randint(2, 5))) + " "
-            draw.text((left, top), line, 20, font(22, "sans"))
+                line += rng.choice(words.split()) + " "
+            draw.text((right, top), line[::-1], 20, font(22, "sans"), "ra")
     return np.asarray(image)
 
 

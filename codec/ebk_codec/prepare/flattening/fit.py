@@ -56,7 +56,8 @@ class Flattening:
 def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: bool, by_edges: bool) -> Flattening | None:
     """The analysis is of the page's scan, reduced by `scale`. None if the page is best left alone.
 
-    A leaf that was cut askew of its type is flat all the same, so its edges judge the fit only `by_edges`.
+    A leaf that was cut askew of its type is flat all the same, so its edges have a say in whether it is only if they
+    are no rectangle; and they do without type only `by_edges`.
     """
     letter, skew, by_edges, leaf = analysis.letters.size, page.skew, by_edges or insist, np.divide(page.paper, scale)
     witnesses = Witnesses(analysis, as_polygon(leaf), vertical=skew.vertical)
@@ -75,12 +76,13 @@ def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: boo
         return _crookedness(traces, surface, less, letter, vertical=skew.vertical)
 
     level = plane(analysis.size, skew.angle)
-    lines, printed, edges = traced(level, edges=by_edges)
-    if not (lines or edges) or not (insist or max(crookedness(printed + edges, level)) > SUSPECT):
+    lines, printed, edges = traced(level, edges=by_edges or page.slanted)
+    kinds = [traces for traces in (printed, edges) if traces]
+    if not (lines or edges) or not (insist or max(max(crookedness(each, level)) for each in kinds) > SUSPECT):
         return None
     surface = fitted(level, printed + edges, letter, TOLERANCES)
     # What the surface explains is free of the jitter of capitals and descenders.
-    if not insist and max(crookedness(printed + edges, level, surface)) < 1:
+    if not insist and max(max(crookedness(each, level, surface)) for each in kinds) < 1:
         return None
     for _ in range(RETRACINGS):
         lines, printed, edges = traced(surface, edges=True)
@@ -90,14 +92,19 @@ def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: boo
 
     def straightening(judges: list[Trace]) -> float:
         """How crooked they were, if they are enough and the fit has made them straight."""
-        if SPACING * sum(len(each.points) for each in judges) < LEAST_EVIDENCE:
+        if _length(judges) < LEAST_EVIDENCE:
             return 0
         spread = np.ptp(surface.flat(np.concatenate([each.points for each in judges])), axis=0).min()
         before, after = crookedness(judges, level), crookedness(judges, surface)
         is_better = max(after) < STRAIGHTER * max(before) and after[0] < before[0] + JITTER
         return max(before) if is_better and spread >= LEAST_SPREAD * letter else 0
 
-    before = straightening(printed) or (straightening(printed + edges) if by_edges else 0)
+    def keeps_straight(judges: list[Trace]) -> bool:
+        return not judges or max(crookedness(judges, surface)) < max(crookedness(judges, level))
+
+    before = straightening(printed)
+    if by_edges or (page.slanted and _length(printed) >= LEAST_EVIDENCE):
+        before = max(before, straightening(printed + edges), straightening(edges) * keeps_straight(printed))
     if before < SURELY_BENT and not insist:
         return None
     flattening = _flattening(surface, _block_of_text(lines, leaf, letter), leaf, subdivided(page.region) / scale, scale)
@@ -116,6 +123,10 @@ def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
         return flattening.mesh.to_scan(slanted) if flattening else slanted
 
     return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
+
+
+def _length(traces: Sequence[Trace]) -> float:
+    return SPACING * sum(len(each.points) for each in traces)
 
 
 def _long(lines: Sequence[Trace]) -> list[Trace]:

@@ -24,5 +24,5 @@ def in_order(scans: Sequence[ScanSource], order: Order) -> list[ScanSource]:
 def reads_leftwards(stances: Sequence[Stance], options: Options) -> bool:
     if options.rtl or options.ltr:
         return options.rtl
-    sure = [stance for stance in stances if stance.is_likely]
-    return sum(stance.leftwards / max(stance.votes) for stance in sure) > MOSTLY * len(sure)
+    shares = [stance.leftwards / sum(stance.votes) for stance in stances if stance.is_likely]
+    return sum(shares) > MOSTLY * len(shares)

@@ -27,7 +27,7 @@ class Stance:
 
     # For 0, 90, 180 and 270 degrees clockwise.
     votes: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
-    # Those of the votes for the best turn that come from Arabic, Hebrew or vertical type, whose books open leftwards.
+    # Those of the votes that come from Arabic, Hebrew or vertical type, whose books open leftwards.
     leftwards: float = 0.0
 
     @property
@@ -62,7 +62,7 @@ def stance_of(analysis: PageAnalysis) -> Stance:
     for start, side in zip(range(0, len(middles), HANDFUL), cycle(sides)):
         votes += classify(np.array([_patch(analysis, at, side) for at in middles[start : start + HANDFUL]])).sum(axis=0)
         turns = votes.sum(axis=0)
-        leftwards = turns.max() - votes[RIGHTWARDS, turns.argmax()]
+        leftwards = turns.sum() - votes[RIGHTWARDS].sum()
         stance = Stance(tuple(turns.round(1).tolist()), round(float(leftwards), 1))
         if stance.is_plain:
             break
