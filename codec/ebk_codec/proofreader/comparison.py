@@ -174,7 +174,8 @@ def _no_texture(marks: Crests, scan: Relief, pictured: Mask, across: int, bare: 
     is_texture = in_picture & (((marks.heights < TEXTURE) & ~on_paper) | scan.are_texture(marks, on_paper))
     # Here and there, dots of a screen run together.
     screen = cv2.blur(marks[is_texture].cells(across) * np.uint8(255), (SCREEN_SQUARE,) * 2) > 255 * SCREENED
-    return marks[~is_texture & ~(in_picture & marks.at(screen, across))]
+    # At its corners a square is mostly paper.
+    return marks[~is_texture & ~(in_picture & marks.at(dilated(screen, SCREEN_SQUARE), across))]
 
 
 def _lost(marks: Crests, original: Original, page: Relief, across: int) -> Crests:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import cycle
 
 import cv2
 import numpy as np
@@ -11,8 +10,9 @@ from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.imaging.arrays import Floats, as_floats
 from ebk_codec.prepare.upright.network import PATCH, classify
 
-# In letters, handful by handful. The marks of worn type are fragments, so their size may be far too small.
-PATCH_SIDES = (8, 11, 8, 13)
+# In letters: the sides that are tried, since marks may be fragments of letters or whole words; and between patches.
+PATCH_SIDES = (7.0, 5.0, 12.0)
+APART = 2.5
 # Patches are looked at so many at a time, until the answer is plain.
 HANDFUL, HANDFULS = 14, 8
 # How far a turn leads any other: in standard deviations of as many tosses of a coin, and as a ratio of votes.
@@ -46,27 +46,47 @@ class Stance:
     def is_plain(self) -> bool:
         return self._leads_by(*PLAIN)
 
-    def _leads_by(self, deviations: float, ratio: float) -> bool:
+    @property
+    def lead(self) -> float:
         second, first = sorted(self.votes)[-2:]
-        return first - second > deviations * math.sqrt(first + second) and first > ratio * second
+        return (first - second) / math.sqrt(max(first + second, 1))
+
+    def _leads_by(self, deviations: float, ratio: float) -> bool:
+        return self.lead > deviations and max(self.votes) > ratio * sorted(self.votes)[-2]
 
 
 def stance_of(analysis: PageAnalysis) -> Stance:
-    boxes = analysis.components.boxes[analysis.letters.possible & analysis.letters.solid]
-    sides = [side * analysis.letters.size for side in PATCH_SIDES]
+    boxes, letter = analysis.components.boxes[analysis.letters.possible & analysis.letters.solid], analysis.letters.size
     # Patches overlap only so far, or a few letters would vote again and again.
     middles = (boxes[:, :2] + boxes[:, 2:]) / 2
-    middles = middles[np.unique((middles // (sides[0] / 3)) @ (1, 1 << 20), return_index=True)[1]]
+    middles = middles[np.unique((middles // (APART * letter)) @ (1, 1 << 20), return_index=True)[1]]
     middles = middles[(np.arange(len(middles)) * GOLDEN_RATIO % 1).argsort()][: HANDFUL * HANDFULS]
-    stance, votes = Stance(), np.zeros((3, 4))
-    for start, side in zip(range(0, len(middles), HANDFUL), cycle(sides)):
-        votes += classify(np.array([_patch(analysis, at, side) for at in middles[start : start + HANDFUL]])).sum(axis=0)
-        turns = votes.sum(axis=0)
-        leftwards = turns.sum() - votes[RIGHTWARDS].sum()
-        stance = Stance(tuple(turns.round(1).tolist()), round(float(leftwards), 1))
-        if stance.is_plain:
+    if not len(middles):
+        return Stance()
+
+    def votes_of(start: int, side: float) -> Floats:
+        patches = [_patch(analysis, at, side * letter) for at in middles[start : start + HANDFUL]]
+        return as_floats(classify(np.array(patches)).sum(axis=0))
+
+    trials = {}
+    for side in PATCH_SIDES:
+        trials[side] = votes_of(0, side)
+        if _stance(trials[side]).is_plain:
             break
-    return stance
+    side = max(trials, key=lambda side: _stance(trials[side]).lead)
+    votes = trials[side]
+    for start in range(HANDFUL, len(middles), HANDFUL):
+        if _stance(votes).is_plain:
+            break
+        votes += votes_of(start, side)
+    return _stance(votes)
+
+
+def _stance(votes: Floats) -> Stance:
+    turns = votes.sum(axis=0)
+    return Stance(
+        tuple(round(each, 1) for each in turns.tolist()), round(float(turns.sum() - votes[RIGHTWARDS].sum()), 1)
+    )
 
 
 def _patch(analysis: PageAnalysis, middle: Floats, side: float) -> Floats:
