@@ -1,4 +1,4 @@
-"""The arithmetic coding of a JBIG2 generic region (ITU-T T.88, 6.2), which is how PDF holds a small bilevel mask."""
+"""The arithmetic coding of JBIG2 (ITU-T T.88), which is how PDF holds a small bilevel mask."""
 
 import numpy as np
 
@@ -94,3 +94,6 @@ cdef inline void encode_span(
         above <<= step
         current <<= step
         left -= step
+
+
+include "jbig2_symbols.pxi"

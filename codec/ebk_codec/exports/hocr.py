@@ -21,7 +21,7 @@ TEXT_ANGLES = {"up": 90, "down": 270}
 
 def write_hocr(job: Job, output: BinaryIO) -> None:
     book = job.book
-    output.write(_head(book.summary.metadata, len(book)).encode())
+    output.write(_head(book.summary.metadata, len(job.pages)).encode())
     labels = book.labels()
     for index in job.indices():
         output.writelines(

@@ -1,4 +1,4 @@
-"""A book as a layered PDF with hidden text."""
+"""A book as a layered PDF/A with hidden text."""
 
 import errno
 import os
@@ -15,6 +15,7 @@ from pikepdf import Array, Dictionary, Name
 
 from ebk_codec.container.reader import BookFile
 from ebk_codec.exports.job import Job
+from ebk_codec.exports.pdf_archival import add_output_intent, may_be_archival
 from ebk_codec.exports.pdf_drawing import Drawing, draw_page
 from ebk_codec.exports.pdf_font import HiddenFont
 from ebk_codec.exports.pdf_metadata import add_metadata
@@ -22,6 +23,8 @@ from ebk_codec.exports.pdf_navigation import add_bookmarks, add_labels, add_link
 from ebk_codec.exports.pdf_page import PdfPage
 from ebk_codec.exports.pdf_streams import StreamSpool, deflated, number, numbers
 from ebk_codec.exports.pdf_text import hidden_text
+from ebk_codec.exports.symbols.choosing import stock_for
+from ebk_codec.exports.symbols.stock import SymbolStock
 from ebk_codec.exports.text_lines import TextLine, lines_of
 from ebk_codec.render.layers import LayerCache
 from ebk_codec.threads import ordered_map
@@ -48,11 +51,11 @@ class _SpooledPage:
 
 def write_pdf(job: Job, output: BinaryIO) -> None:
     book, font = job.book, HiddenFont()
-    toc, labels = book.toc(), book.labels()
+    toc, labels = job.toc(), job.labels()
     # Beside the output: the system's temporary folder may be small, or in memory.
     with tempfile.TemporaryFile(dir=job.path.parent) as file:
         spool = StreamSpool(file)
-        with closing(_coded_pages(book)) as coded:
+        with closing(_coded_pages(job)) as coded:
             spooled = [_spooled(page, spool, font) for page in job.counting(coded)]
         with spool.opened() as pdf:
             pages = _add_pages(pdf, spooled, font)
@@ -60,19 +63,23 @@ def write_pdf(job: Job, output: BinaryIO) -> None:
             add_links(pdf, pages, [page.pdf_page for page in spooled], toc)
             add_labels(pdf, labels)
             leftwards = sum(2 * page.leftward_lines - page.lines for page in spooled) >= 0
-            add_metadata(pdf, book.summary.metadata, script_runs_leftwards=leftwards)
+            if not (archival := may_be_archival(page.pdf_page for page in spooled)):
+                job.notes.append(f"{job.path} is not PDF/A, which allows no page with a side of 1 mm or less")
+            add_metadata(pdf, book.summary.metadata, script_runs_leftwards=leftwards, archival=archival)
+            add_output_intent(pdf)
             _save(pdf, output, job)
 
 
-def _coded_pages(book: BookFile) -> Generator[_DrawnPage, None, None]:
+def _coded_pages(job: Job) -> Generator[_DrawnPage, None, None]:
     """Closing it stops the threads, which must not outlive the open book."""
-    yield from ordered_map(partial(_coded_page, book, LayerCache()), range(len(book)))
+    cache = LayerCache()
+    yield from ordered_map(partial(_coded_page, job.book, cache, stock_for(job, cache)), job.pages)
 
 
-def _coded_page(book: BookFile, cache: LayerCache, index: int) -> _DrawnPage:
+def _coded_page(book: BookFile, cache: LayerCache, stock: SymbolStock | None, index: int) -> _DrawnPage:
     record = book.page(index)
     with book.drawing(index, record):
-        drawing = draw_page(record, book, cache)
+        drawing = draw_page(record, book, cache, stock)
     return _DrawnPage(PdfPage(record.size, record.dpi), drawing, lines_of(book.words(index), record.texts))
 
 

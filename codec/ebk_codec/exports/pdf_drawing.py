@@ -7,6 +7,7 @@ from ebk_codec.container.entries import Line
 from ebk_codec.container.records import Fill, Ink, PageRecord, Raster
 from ebk_codec.exports.pdf_images import masked, plain_image, raster_image, stencil
 from ebk_codec.exports.pdf_streams import PdfStream, number, numbers
+from ebk_codec.exports.symbols.stock import SymbolStock
 from ebk_codec.geometry import Box, Colour, Pixels, Size, box_size
 from ebk_codec.render.layers import LayerCache, Shared, ink_shades
 from ebk_codec.render.page import placed_lines, placed_rasters
@@ -37,13 +38,13 @@ class Drawing:
         self.images.append(image)
 
 
-def draw_page(record: PageRecord, shared: Shared, cache: LayerCache) -> Drawing:
+def draw_page(record: PageRecord, shared: Shared, cache: LayerCache, stock: SymbolStock | None) -> Drawing:
     drawing = Drawing(record.size)
     _lay_paper(drawing, record.paper)
     for box, raster in placed_rasters(record, shared):
-        drawing.place(raster_image(raster, box_size(box)), box)
+        drawing.place(raster_image(raster), box)
     if record.ink:
-        _lay_ink(drawing, record.ink, ink_shades(record, shared, cache))
+        _lay_ink(drawing, record.ink, ink_shades(record, shared, cache), stock)
     for line in placed_lines(record, shared):
         _lay_rule(drawing, line)
     return drawing
@@ -51,15 +52,15 @@ def draw_page(record: PageRecord, shared: Shared, cache: LayerCache) -> Drawing:
 
 def _lay_paper(drawing: Drawing, paper: Fill) -> None:
     if isinstance(paper, Raster):
-        drawing.place(raster_image(paper, drawing.size), drawing.whole)
+        drawing.place(raster_image(paper), drawing.whole)
     elif paper != WHITE:
         # It runs over the page's edge, where a viewer would otherwise blend in white.
         drawing.operators.append(f"{_paint(paper)} -1 -1 {drawing.size[0] + 2} {drawing.size[1] + 2} re f")
 
 
-def _lay_ink(drawing: Drawing, ink: Ink, shades: Pixels) -> None:
+def _lay_ink(drawing: Drawing, ink: Ink, shades: Pixels, stock: SymbolStock | None) -> None:
     """Each shade has a mask of its own. They cost less than one soft mask would, which JBIG2 cannot hold."""
-    colour = raster_image(ink.colour, drawing.size) if isinstance(ink.colour, Raster) else ink.colour
+    colour = raster_image(ink.colour) if isinstance(ink.colour, Raster) else ink.colour
     for shade, opacity in enumerate(ink.shades):
         if not opacity:
             continue
@@ -67,7 +68,7 @@ def _lay_ink(drawing: Drawing, ink: Ink, shades: Pixels) -> None:
         if opacity < 255:
             drawing.opacities.add(opacity)
             state = f"/A{opacity} gs "
-        mask = stencil(shades == shade)
+        mask = stencil(shades == shade, stock if shade == len(ink.shades) - 1 else None)
         if isinstance(colour, PdfStream):
             drawing.place(masked(colour, mask), drawing.whole, state)
         elif state:

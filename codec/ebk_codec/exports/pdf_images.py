@@ -12,6 +12,7 @@ from PIL import Image
 from ebk_codec.container.records import Raster
 from ebk_codec.exports.jbig2 import encode_jbig2
 from ebk_codec.exports.pdf_streams import PdfStream, deflated
+from ebk_codec.exports.symbols.stock import SymbolStock
 from ebk_codec.geometry import Colour, Pixels, Size, size_of
 from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.jbig import decode_levels
@@ -22,30 +23,27 @@ JPEG_SQUARED_ERROR = 3.2
 PNG_SIGNATURE_BYTES = 8
 
 
-def raster_image(raster: Raster, drawn_size: Size) -> PdfStream:
+def raster_image(raster: Raster) -> PdfStream:
     # Even a stream that is only copied is decoded first: a viewer would show its damage without a word.
     pixels = decode_raster(raster)
     match raster.stream.codec:
         case "jpeg":
-            image = _jpeg_image(raster.stream.read(), pixels)
+            return _jpeg_image(raster.stream.read(), pixels)
         case "jbig":
-            image = _indexed_image(
-                decode_levels(raster.stream.read(), raster.size, max(2, len(raster.palette))), raster.palette
-            )
+            indices = decode_levels(raster.stream.read(), raster.size, max(2, len(raster.palette)))
+            return _indexed_image(indices, raster.palette)
         case "avif":
-            image = _jpeg_image(_faithful_jpeg(pixels), pixels)
-        case _:
-            image = _exact_image(pixels)
-    if raster.size != drawn_size:
-        # Without this, some viewers enlarge a small raster into squares.
-        image = replace(image, entries=image.entries + "/Interpolate true")
-    return image
+            return _jpeg_image(faithful_jpeg(pixels, JPEG_QUALITIES), pixels)
+    return _exact_image(pixels)
 
 
-def stencil(inked: NDArray[np.bool_]) -> PdfStream:
+def stencil(inked: NDArray[np.bool_], stock: SymbolStock | None) -> PdfStream:
     """The filter gives 0 for a black pixel, and 0 is where a stencil lets paint through."""
-    height, width = inked.shape
-    return PdfStream(_entries((width, height), "/ImageMask true", 1) + "/Filter/JBIG2Decode", encode_jbig2(inked))
+    entries = _entries((inked.shape[1], inked.shape[0]), "/ImageMask true", 1) + "/Filter/JBIG2Decode"
+    data, saving = stock.encode(inked) if stock else (encode_jbig2(inked), 0)
+    if stock and saving:
+        return PdfStream(entries + "/DecodeParms<</JBIG2Globals{}>>", data, (PdfStream("", stock.segments),))
+    return PdfStream(entries, data)
 
 
 def plain_image(colour: Colour) -> PdfStream:
@@ -68,11 +66,11 @@ def _jpeg_image(data: bytes, pixels: Pixels) -> PdfStream:
     return PdfStream(_direct_entries(pixels) + "/Filter/DCTDecode", data)
 
 
-def _faithful_jpeg(pixels: Pixels) -> bytes:
+def faithful_jpeg(pixels: Pixels, qualities: Sequence[int]) -> bytes:
     import imagecodecs
 
     plain = pixels[..., 0] if pixels.shape[2] == 1 else pixels
-    for quality in JPEG_QUALITIES:
+    for quality in qualities:
         data = bytes(imagecodecs.jpeg8_encode(plain, level=quality, subsampling="444", optimize=True))
         difference = np.subtract(imagecodecs.jpeg8_decode(data), plain, dtype=np.int16)
         if np.square(difference, dtype=np.int32).mean() <= JPEG_SQUARED_ERROR:

@@ -15,6 +15,7 @@ from ebk_codec.geometry import area
 from ebk_codec.text.labels.numerals import parse_number
 
 PRINTED_WITH_THE_PAGE = 4
+MOST_CHARACTERS = 8000
 
 
 @dataclass
@@ -111,7 +112,13 @@ def _label_range(numbering: _Numbering) -> pikepdf.Object:
     return Dictionary(P=text_string(numbering.text))
 
 
-def text_string(text: str) -> pikepdf.Object:
+def fitted(text: str) -> str:
+    """Inert, and within the 32,767 bytes that PDF/A allows a string."""
     text = inert(text)
+    return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"
+
+
+def text_string(text: str) -> pikepdf.Object:
+    text = fitted(text)
     # Left to choose, pikepdf would write "þÿ" as the two bytes that announce UTF-16.
     return String(text.encode() if text.isascii() else ("\ufeff" + text).encode("utf-16-be"))

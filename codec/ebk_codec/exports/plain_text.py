@@ -9,8 +9,8 @@ from ebk_codec.text.search import page_text
 
 def write_text(job: Job, output: BinaryIO) -> None:
     """UTF-8, with a form feed between pages."""
-    for index in job.indices():
-        if index:
+    for place, index in enumerate(job.indices()):
+        if place:
             output.write(b"\f")
         if text := page_text(inert_words(job.book.words(index))):
             output.write(text.encode() + b"\n")

@@ -84,6 +84,7 @@ export class Group {
         throw new Unsupported(`it needs a newer viewer, for its ${head.kind} chunk`);
       }
       check(++count <= MAX_GROUP_CHUNKS, "it has too many chunks");
+      /** @type {number} */
       const start = this.length + HEAD_BYTES;
       this.length = start + head.length;
       const key = head.kind + head.part;

@@ -3,7 +3,7 @@
 import { check } from "../refusal.js";
 import { BitReader } from "./compact_bits.js";
 import { copyMark, paintGlyph, readPlacements } from "./compact_glyphs.js";
-import { INPUTS, SETS, planesOf } from "./compact_mixer.js";
+import { INPUTS, SETS } from "./compact_mixer.js";
 import { PixelDecoder } from "./compact_pixels.js";
 
 /**
@@ -91,16 +91,13 @@ function readSheet(reader, glyphs, rowsLeft) {
  */
 function readPlane(reader, width, height, levels, glyphs, weights = defaultWeights(levels)) {
   const placements = readPlacements(reader, glyphs, width * height);
-  const planes = planesOf(width, height);
-  for (const placement of placements) paintGlyph(planes, placement);
+  const plane = { shades: new Uint8Array(width * height), hints: new Uint8ClampedArray(width * height), width, height };
+  for (const placement of placements) paintGlyph(plane, placement);
   const copies = placements.filter(({ source }) => source).sort((a, b) => (a.y >> 2) - (b.y >> 2));
-  const decoder = new PixelDecoder(reader, planes, levels, weights);
-  const shades = new Uint8Array(width * height);
+  const decoder = new PixelDecoder(reader, levels, weights);
   for (let y = 0, copied = 0; y < height; y++) {
-    while (copied < copies.length && copies[copied].y >> 2 <= y + 2) copyMark(planes, copies[copied++], decoder.scale);
-    decoder.row(y);
-    const start = planes.shades + y * planes.stride;
-    shades.set(planes.bytes.subarray(start, start + width), y * width);
+    while (copied < copies.length && copies[copied].y >> 2 <= y + 2) copyMark(plane, copies[copied++], decoder.scale);
+    decoder.row(plane, y);
   }
-  return shades;
+  return plane.shades;
 }

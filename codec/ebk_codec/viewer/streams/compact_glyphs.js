@@ -7,7 +7,7 @@ import { numberTable, signedTable } from "./compact_bits.js";
  * A glyph's greys have a border of paper, one pixel wide.
  * @typedef {{width: number, height: number, lead: number, drop: number, advance: number, greys: Uint8Array}} Glyph
  * @typedef {{glyph: Glyph, x: number, y: number, source: Placement | null}} Placement
- * @typedef {import("./compact_mixer.js").Planes} Planes
+ * @typedef {{shades: Uint8Array, hints: Uint8ClampedArray, width: number, height: number}} Plane
  */
 
 const FARTHEST = 2 ** 20;
@@ -56,40 +56,39 @@ export function readPlacements(reader, glyphs, pixels) {
 }
 
 /**
- * @param {Planes} planes
+ * @param {Plane} plane
  * @param {Placement} placement
  */
-export function paintGlyph({ bytes, hints, stride, width, height }, { glyph, x, y }) {
+export function paintGlyph({ hints, width, height }, { glyph, x, y }) {
   const [left, top, fx, fy, pitch, greys] = [x >> 2, y >> 2, x & 3, y & 3, glyph.width + 2, glyph.greys];
   const [here, before, over, corner] = [(4 - fx) * (4 - fy), fx * (4 - fy), (4 - fx) * fy, fx * fy];
   const [first, end] = [Math.max(0, -left), Math.min(glyph.width + 1, width - left)];
   for (let j = Math.max(0, -top); j <= glyph.height && top + j < height; j++) {
-    let at = hints + (top + j) * stride + left + first;
+    let at = (top + j) * width + left + first;
     let upper = greys[j * pitch + first];
     let lower = greys[(j + 1) * pitch + first];
     for (let from = j * pitch + first + 1, stop = j * pitch + end; from <= stop; from++, at++) {
-      let grey = corner * upper + before * lower + 8;
+      const grey = corner * upper + before * lower + 8;
       upper = greys[from];
       lower = greys[from + pitch];
-      grey = bytes[at] + ((grey + over * upper + here * lower) >> 4);
-      bytes[at] = grey < 255 ? grey : 255;
+      hints[at] += (grey + over * upper + here * lower) >> 4;
     }
   }
 }
 
 /**
  * Where a placement's box has a prediction, the decoded pixels at its source take its place.
- * @param {Planes} planes
+ * @param {Plane} plane
  * @param {Placement} placement
  * @param {number} scale
  */
-export function copyMark({ bytes, shades, hints, stride, width, height }, { glyph, x, y, source }, scale) {
+export function copyMark({ shades, hints, width, height }, { glyph, x, y, source }, scale) {
   if (!source) return;
   const [left, top, fromLeft, fromTop] = [x >> 2, y >> 2, source.x >> 2, source.y >> 2];
   const [first, end] = [Math.max(0, -left, -fromLeft), Math.min(glyph.width + 1, width - Math.max(left, fromLeft))];
   for (let j = 0; j <= glyph.height && top + j < height; j++) {
-    const to = hints + (top + j) * stride + left;
-    const from = shades + (fromTop + j) * stride + fromLeft;
-    for (let i = first; i < end; i++) if (bytes[to + i]) bytes[to + i] = scale * bytes[from + i];
+    const to = (top + j) * width + left;
+    const from = (fromTop + j) * width + fromLeft;
+    for (let i = first; i < end; i++) if (hints[to + i]) hints[to + i] = scale * shades[from + i];
   }
 }

@@ -1,70 +1,95 @@
-// The memory of one plane of compact ink, and the logistic regression over it (spec/compact.md, "Modelled pixels").
+// The logistic regression of spec/compact.md, "Modelled pixels", and the rows that it looks at.
+//
+// Its three loops over 64 inputs are most of a page's time, and JavaScript has no vector instructions. So they are also
+// spelled in WebAssembly, eight inputs at a time. Where a browser forbids that, the plain ones serve.
+
+import { I16, I32, argument, assemble, constant, eightBytes, load, store, twoQuartets } from "./vectors.js";
 
 /**
- * `shades` and `hints` are the offsets in `bytes` of the first pixel of the plane and of its prediction.
- * @typedef {ReturnType<typeof planesOf>} Planes
- *
- * Sets are offsets in `words`.
+ * `a` and `b` are the offsets of two sets of weights, in bytes.
  * @typedef {object} Mixer
- * @property {(pixel: number, x: number) => void} gather Sets inputs 8 to 63.
- * @property {(a: number, b: number) => number} total
+ * @property {(x: number, scale: number, centre: number) => void} gather Sets inputs 8 to 63.
+ * @property {(a: number, b: number, unused: number) => number} total
  * @property {(a: number, b: number, step: number) => void} learn
  */
 
-export const [SETS, INPUTS] = [56, 64];
-// Offsets in `words`, after the inputs.
-export const WEIGHTS = INPUTS;
-export const TRENDS = WEIGHTS + 7 * SETS * INPUTS + 16;
-// Rows of paper above and below a plane.
-const MARGIN = 4;
+export const SETS = 56;
+export const INPUTS = 64;
+// The widest row with its margins, and no power of two, which would put all rows in one line of the cache.
+export const ROW = 65536 + 576;
+// Offsets in bytes. The inputs come first. SHADES and HINTS are the row in hand, with its neighbours around it.
+export const WEIGHTS = 2 * INPUTS;
+export const TRENDS = WEIGHTS + 2 * 7 * SETS * INPUTS + 32;
+export const SHADES = TRENDS + 5 * ROW;
+export const HINTS = SHADES + 4 * ROW;
+const MEMORY_PAGES = Math.ceil((HINTS + 3 * ROW) / 65536);
 
-/**
- * @param {number} width
- * @param {number} height
- */
-export function planesOf(width, height) {
-  // At least one span of paper lies between two rows.
-  const stride = 16 * Math.ceil(width / 16) + 16;
-  const shades = 2 * (TRENDS + stride) + MARGIN * stride;
-  const hints = shades + (height + MARGIN) * stride;
-  const buffer = new ArrayBuffer(hints + (height + MARGIN) * stride);
-  const [bytes, words, quads] = [new Uint8Array(buffer), new Int16Array(buffer), new Int32Array(buffer)];
-  return { bytes, words, quads, shades, hints, stride, width, height };
-}
+// Inputs 8 to 31 and 32 to 55 come from runs of four neighbours, which start at these offsets.
+const MISSES = [-ROW - 3, -ROW + 1, -2 * ROW - 3, -2 * ROW + 1, -3 * ROW - 1, -4];
+const SLOPES = [-3, 1, -ROW - 1, ROW - 1, -2 * ROW - 1, 2 * ROW - 1];
 
-/**
- * Runs of neighbours, as the first one's column and row and their number.
- */
-const MISSES = [[-3, -1, 8], [-3, -2, 8], [-1, -3, 4], [-4, 0, 4]];
-const SLOPES = [[-3, 0, 8], [-1, -1, 4], [-1, 1, 4], [-1, -2, 4], [-1, 2, 4]];
-
-/**
- * @param {Planes} planes
- * @param {number} scale
- * @returns {Mixer}
- */
-export function plainMixer({ bytes, words, shades, hints, stride }, scale) {
-  const runs = [...MISSES, ...SLOPES].map(([i, j, n]) => Array.from({ length: n }, (_, k) => j * stride + i + k));
-  const offsets = Int32Array.from(runs.flat());
-  const apart = hints - shades;
-  return {
-    gather(pixel, x) {
-      const hint = pixel + apart;
-      for (let n = 0; n < 24; n++) words[8 + n] = scale * bytes[pixel + offsets[n]] - bytes[hint + offsets[n]];
-      for (let n = 24; n < 48; n++) words[8 + n] = bytes[hint + offsets[n]] - bytes[hint];
-      for (let n = 0; n < 8; n++) words[56 + n] = words[TRENDS + x - 3 + n];
+/** @returns {{buffer: ArrayBuffer, mixer: Mixer}} */
+function plain() {
+  const buffer = new ArrayBuffer(65536 * MEMORY_PAGES);
+  const [bytes, words] = [new Uint8Array(buffer), new Int16Array(buffer)];
+  const offsets = Int32Array.from([...MISSES, ...SLOPES].flatMap((start) => [start, start + 1, start + 2, start + 3]));
+  /** @type {Mixer} */
+  const mixer = {
+    gather(x, scale, centre) {
+      for (let n = 0; n < 24; n++) words[8 + n] = scale * bytes[SHADES + x + offsets[n]] - bytes[HINTS + x + offsets[n]];
+      for (let n = 24; n < 48; n++) words[8 + n] = bytes[HINTS + x + offsets[n]] - centre;
+      for (let n = 0; n < 8; n++) words[56 + n] = words[TRENDS / 2 + x - 3 + n];
     },
     total(a, b) {
       let total = 0;
-      for (let n = 0; n < INPUTS; n++) total = (total + Math.imul(words[n], ((words[a + n] + words[b + n]) << 16) >> 16)) | 0;
+      for (let n = 0; n < INPUTS; n++) total += words[n] * (((words[(a >> 1) + n] + words[(b >> 1) + n]) << 16) >> 16);
       return total;
     },
     learn(a, b, step) {
       for (let n = 0; n < INPUTS; n++) {
         const change = ((Math.imul(words[n], step) >> 16) + 1) >> 1;
-        words[a + n] += change;
-        words[b + n] += change;
+        words[(a >> 1) + n] += change;
+        words[(b >> 1) + n] += change;
       }
     },
   };
+  return { buffer, mixer };
 }
+
+/** @returns {{buffer: ArrayBuffer, mixer: Mixer}} */
+function vectorised() {
+  const [x, scale, centre] = [0, 1, 2].map(argument);
+  const [a, b, step] = [0, 1, 2].map(argument);
+  const zero = constant(0);
+  const eighths = [0, 16, 32, 48, 64, 80, 96, 112];
+  /** @type {(plane: number, runs: number[], n: number) => number[]} */
+  const around = (plane, runs, n) =>
+    runs[n + 1] === runs[n] + 4 ? eightBytes(x, plane + runs[n]) : twoQuartets(x, plane + runs[n], plane + runs[n + 1]);
+  const gathered = [
+    ...[0, 2, 4].map((n) => I16.sub(I16.mul(around(SHADES, MISSES, n), I16.splat(scale)), around(HINTS, MISSES, n))),
+    ...[0, 2, 4].map((n) => I16.sub(around(HINTS, SLOPES, n), I16.splat(centre))),
+    load(I32.plus(x, x), TRENDS - 6),
+  ];
+  const products = eighths.map((at) => I32.dot(load(zero, at), I16.add(load(a, at), load(b, at))));
+  const nudges = eighths.flatMap((at) => {
+    const change = I16.shift(I16.add(I16.highProduct(load(zero, at), I16.splat(step)), I16.splat(constant(1))), 1);
+    return [a, b].flatMap((set) => store(set, at, I16.add(load(set, at), change)));
+  });
+  const { memory, gather, total, learn } = assemble(MEMORY_PAGES, {
+    gather: { returns: false, code: gathered.flatMap((inputs, n) => store(zero, 16 + 16 * n, inputs)) },
+    total: { returns: true, code: I32.sumOfLanes(products.reduce(I32.add)) },
+    learn: { returns: false, code: nudges },
+  });
+  return { buffer: memory.buffer, mixer: { gather, total, learn } };
+}
+
+function fastest() {
+  try {
+    return { ...vectorised(), isVectorised: true };
+  } catch {
+    return { ...plain(), isVectorised: false };
+  }
+}
+
+/** One for each thread: a plane is decoded without a pause. */
+export const model = fastest();

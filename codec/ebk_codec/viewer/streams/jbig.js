@@ -71,7 +71,7 @@ function readStripes(data, at, count) {
       moves = null;
       continue;
     }
-    check(!coded.length && marker >= NEWLEN && marker <= COMMENT, "a JBIG stream has a marker out of place");
+    check(!coded.length && [NEWLEN, ATMOVE, COMMENT].includes(marker), "a JBIG stream has a marker out of place");
     const value = uint(data, at, 4);
     at += 4;
     if (marker === COMMENT) at += value;

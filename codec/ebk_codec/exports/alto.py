@@ -1,0 +1,119 @@
+"""A book's words and layout as ALTO 4, a file for each page."""
+
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import groupby, pairwise
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ebk_codec.container.entries import Word
+from ebk_codec.container.records import PageRecord
+from ebk_codec.errors import EbkError
+from ebk_codec.exports.characters import inert
+from ebk_codec.exports.job import Job
+from ebk_codec.exports.languages import language_tag
+from ebk_codec.exports.text_lines import TextLine, lines_of
+from ebk_codec.geometry import Box, box_size, union
+from ebk_codec.output import check_output, make_folder
+from ebk_codec.text.scripts import is_broken, space_between
+from ebk_codec.text.search import running_text
+
+NAME_DIGITS = 4
+ROOT_ATTRIBUTES = {
+    "xmlns": "http://www.loc.gov/standards/alto/ns-v4#",
+    "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
+    "xsi:schemaLocation": "http://www.loc.gov/standards/alto/ns-v4# http://www.loc.gov/standards/alto/v4/alto-4-4.xsd",
+}
+
+
+def write_alto(job: Job) -> None:
+    """The files are named as `ebk decode` names the pages' images."""
+    book, labels = job.book, job.book.labels()
+    language = language_tag(book.summary.metadata.get("language", ""))
+    stems = {index: f"{index + 1:0{max(NAME_DIGITS, len(str(len(book))))}}" for index in job.pages}
+    with _all_or_none(job.path, [f"{stem}.xml" for stem in stems.values()], force=job.force) as folder:
+        for index in job.indices():
+            root = Element("alto", ROOT_ATTRIBUTES)
+            _describe(root, f"{stems[index]}.png")
+            _lay_out(root, index + 1, book.page(index), book.words(index), labels[index], language)
+            indent(root, " ")
+            (folder / f"{stems[index]}.xml").write_bytes(tostring(root, "UTF-8", xml_declaration=True) + b"\n")
+        job.stop_if_cancelled()
+
+
+@contextmanager
+def _all_or_none(folder: Path, names: Sequence[str], *, force: bool) -> Iterator[Path]:
+    """A place to write the files, from which they move into `folder` when the block ends without an error."""
+    missing = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    try:
+        make_folder(folder)
+        for name in names:
+            check_output(folder / name, force=force)
+        with tempfile.TemporaryDirectory(".part", ".", folder) as temporary:
+            yield Path(temporary)
+            for name in names:
+                Path(temporary, name).replace(folder / name)
+    except OSError as error:
+        remedy = "free some space, or choose another place"
+        raise EbkError(f"{folder} cannot be written: {error.strerror or error}; {remedy}") from error
+    finally:
+        for path in missing:
+            with suppress(OSError):
+                path.rmdir()
+
+
+def _describe(root: Element, image: str) -> None:
+    description = SubElement(root, "Description")
+    SubElement(description, "MeasurementUnit").text = "pixel"
+    SubElement(SubElement(description, "sourceImageInformation"), "fileName").text = image
+    software = SubElement(SubElement(description, "Processing", ID="export"), "processingSoftware")
+    SubElement(software, "softwareName").text = "ebk"
+
+
+def _lay_out(
+    root: Element, number: int, record: PageRecord, words: Sequence[Word], label: str | None, language: str | None
+) -> None:
+    facts = {"WIDTH": str(record.size[0]), "HEIGHT": str(record.size[1]), "PHYSICAL_IMG_NR": str(number)}
+    page = SubElement(SubElement(root, "Layout"), "Page", facts, ID=f"page_{number}")
+    if label:
+        page.set("PRINTED_IMG_NR", inert(label))
+    space = _placed(page, "PrintSpace", f"space_{number}", (0, 0, *record.size))
+    paragraphs = groupby(lines_of(words, record.texts), lambda line: line.words[0].paragraph)
+    for place, (_, lines) in enumerate(paragraphs, 1):
+        block = _add_paragraph(space, f"{number}_{place}", list(lines))
+        if language:
+            block.set("LANG", language)
+    for place, entry in enumerate(record.graphics, 1):
+        _placed(space, "Illustration", f"picture_{number}_{place}", entry.graphic.box)
+
+
+def _add_paragraph(space: Element, place: str, lines: Sequence[TextLine]) -> Element:
+    block = _placed(space, "TextBlock", f"block_{place}", union(line.box for line in lines))
+    strings = [_add_line(block, f"{place}_{number}", line) for number, line in enumerate(lines, 1)]
+    for (upper, ending), (lower, beginning) in pairwise(zip(lines, strings, strict=True)):
+        if is_broken(upper.words[-1].text) and "SUBS_TYPE" not in ending[-1].attrib:
+            whole = running_text([upper.words[-1], lower.words[0]])
+            ending[-1].attrib.update(SUBS_TYPE="HypPart1", SUBS_CONTENT=whole)
+            beginning[0].attrib.update(SUBS_TYPE="HypPart2", SUBS_CONTENT=whole)
+    return block
+
+
+def _add_line(block: Element, place: str, line: TextLine) -> list[Element]:
+    """Gives the elements of its words."""
+    element = _placed(block, "TextLine", f"line_{place}", line.box)
+    if line.leftwards:
+        element.set("BASEDIRECTION", "rtl")
+    strings: list[Element] = []
+    for number, word in enumerate(line.words):
+        if number and space_between(line.words[number - 1].text, word.text):
+            SubElement(element, "SP")
+        strings.append(_placed(element, "String", f"word_{place}_{number + 1}", word.box))
+        strings[-1].set("CONTENT", word.text)
+    return strings
+
+
+def _placed(parent: Element, tag: str, id: str, box: Box) -> Element:
+    measures = zip(("HPOS", "VPOS", "WIDTH", "HEIGHT"), map(str, (*box[:2], *box_size(box))), strict=True)
+    return SubElement(parent, tag, {"ID": id, **dict(measures)})

@@ -1,0 +1,1 @@
+"""A book as a web page, with the viewer in it."""

@@ -1,0 +1,40 @@
+// What differs between writing systems. It follows text/scripts.py, so that both readers find the same hits.
+
+const UNSPACED = /[\u0e00-\u109f\u1780-\u17ff\u2e80-\u312f\u3190-\u9fff\uf900-\ufaff\ufe10-\ufe1f\ufe30-\ufe4f\uff00-\uff9f\u{20000}-\u{3ffff}]/u;
+const ACCENTS = /[\u0300-\u036f\u0483-\u0489\u0591-\u05bd\u05bf\u05c1-\u05c2\u05c7\u064b-\u065f\u0670\ufe00-\ufe0f]/gu;
+const INVISIBLE = /[\u00ad\u0640\u200b-\u200f\u202a-\u202e\u2066-\u2069\ufeff]/gu;
+const LEFTWARD = /[\u0590-\u065f\u066a-\u06ef\u06fa-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/gu;
+// What Unicode's decomposition and small letters leave as it is.
+const PLAIN = new Map(
+  "æ:ae œ:oe ß:ss ø:o ł:l đ:d ħ:h ı:i ꝛ:r ς:σ ‘’‚‛ʼ`′:' “”„‟«»:\" ‐‑‒–—―−⸗:-".split(" ").flatMap((rule) => {
+    const [letters, plain] = rule.split(":");
+    return [...letters].map((letter) => /** @type {[string, string]} */ ([letter, plain]));
+  }),
+);
+
+/**
+ * Without case, accents, ligatures or long s.
+ * @param {string} text
+ */
+export function fold(text) {
+  const letters = text.normalize("NFKD").toLowerCase().normalize("NFKD").replace(ACCENTS, "").replace(INVISIBLE, "");
+  return letters.replace(/[^ -_a-~]/g, (letter) => PLAIN.get(letter) || letter);
+}
+
+/** @type {(text: string) => boolean} */
+export const startsUnspaced = (text) => UNSPACED.test([...text.slice(0, 2)][0] || "");
+
+/** @type {(text: string) => boolean} */
+export const endsUnspaced = (text) => UNSPACED.test([...text.slice(-2)].pop() || "");
+
+/** @type {(before: string, after: string) => string} */
+export const spaceBetween = (before, after) => (endsUnspaced(before) && startsUnspaced(after) ? "" : " ");
+
+/**
+ * Whether a word that ends a line goes on in the next.
+ * @type {(word: string) => boolean}
+ */
+export const isBroken = (word) => /[\p{L}\p{N}\p{M}][-‐‑\u00ad⸗¬=]$/u.test(word);
+
+/** @type {(text: string) => boolean} */
+export const runsLeftwards = (text) => 2 * (text.match(LEFTWARD) || []).length > (text.match(/\p{L}/gu) || []).length;

@@ -1,0 +1,74 @@
+// Finding a phrase among a page's words. It follows text/search.py.
+
+import { endsUnspaced, fold, isBroken, spaceBetween, startsUnspaced } from "./scripts.js";
+
+/**
+ * @typedef {import("../format/page_records.js").Word} Word
+ * @typedef {{first: number, end: number}} Span Of a page's words.
+ */
+
+// Stands where two words may be one: after a line's last hyphen, and beside a script without spaces.
+const SEAM = "\x1f";
+const CONTEXT_WORDS = 5;
+
+/** @type {(letter: string) => string} */
+const escaped = (letter) => `\\u{${Number(letter.codePointAt(0)).toString(16)}}`;
+
+/**
+ * Null for a query of nothing. A query may begin and end inside a word.
+ * @param {string} query
+ */
+export function patternOf(query) {
+  const terms = fold(query).split(/\s+/).filter(Boolean);
+  const parts = terms.map((term, n) => {
+    const letters = [...term].map((letter, i) => {
+      if (i && letter === "-") return `[-${SEAM}]`;
+      return i ? `${SEAM}?${escaped(letter)}` : escaped(letter);
+    });
+    // A space stands for punctuation too. It never takes what follows it, so no query can make matching slow.
+    const gap = `[^\\p{L}\\p{N}_${letters[0]}]${n && (endsUnspaced(terms[n - 1]) || startsUnspaced(term)) ? "*" : "+"}`;
+    return (n ? gap : "") + letters.join("");
+  });
+  return terms.length ? new RegExp(parts.join(""), "gu") : null;
+}
+
+/**
+ * @param {Word[]} words
+ * @param {RegExp} pattern
+ */
+export function findIn(words, pattern) {
+  const folded = words.map(({ text, line }, i) => {
+    const after = words[i + 1] || { text: "", line: -1 };
+    if (line !== after.line && isBroken(text)) return fold(text.slice(0, -1)) + SEAM;
+    return fold(text) + (endsUnspaced(text) || startsUnspaced(after.text) ? SEAM : " ");
+  });
+  let [word, start] = [0, 0];
+  const wordAt = (/** @type {number} */ place) => {
+    while (start + folded[word].length <= place) start += folded[word++].length;
+    return word;
+  };
+  /** @type {Span[]} */
+  const spans = [];
+  for (const match of folded.join("").matchAll(pattern)) {
+    const [first, end] = [wordAt(Number(match.index)), wordAt(Number(match.index) + match[0].length - 1) + 1];
+    const last = spans[spans.length - 1];
+    if (!last || last.first !== first || last.end !== end) spans.push({ first, end });
+  }
+  return spans;
+}
+
+/**
+ * The text before a hit, the hit, and the text after it.
+ * @param {Word[]} words
+ * @param {Span} span
+ */
+export function contextOf(words, { first, end }) {
+  /** @type {(from: number, to: number) => string} */
+  const running = (from, to) =>
+    words.slice(from, to).reduce((sofar, { text, line }, i) => {
+      const after = words[from + i + 1];
+      if (!after) return sofar + text;
+      return sofar + (line !== after.line && isBroken(text) ? text.slice(0, -1) : text + spaceBetween(text, after.text));
+    }, "");
+  return [running(Math.max(0, first - CONTEXT_WORDS), first), running(first, end), running(end, end + CONTEXT_WORDS)];
+}

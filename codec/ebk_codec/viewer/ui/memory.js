@@ -1,0 +1,29 @@
+// What the browser keeps between visits. It may refuse to, and any page on the same site can write here.
+
+/**
+ * The defaults, with what was kept under the key wherever that is of the same type.
+ * @template {Record<string, unknown>} Values
+ * @param {string} key
+ * @param {Values} defaults
+ * @returns {Values}
+ */
+export function recalled(key, defaults) {
+  try {
+    const kept = Object.entries(JSON.parse(localStorage.getItem(`ebk ${key}`) || "{}"));
+    return { ...defaults, ...Object.fromEntries(kept.filter(([name, value]) => typeof value === typeof defaults[name])) };
+  } catch {
+    return defaults;
+  }
+}
+
+/**
+ * @param {string} key
+ * @param {Record<string, unknown>} values
+ */
+export function remember(key, values) {
+  try {
+    localStorage.setItem(`ebk ${key}`, JSON.stringify(values));
+  } catch {
+    // The book can be read all the same.
+  }
+}

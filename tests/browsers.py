@@ -1,0 +1,197 @@
+"""Real browsers, driven by WebDriver BiDi, and a web server for them. Neither reaches beyond this machine.
+
+Firefox speaks the protocol itself. Debian has no geckodriver, without which selenium cannot start it.
+"""
+
+import base64
+import gzip
+import io
+import json
+import os
+import re
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+import urllib.request
+from contextlib import ExitStack, contextmanager, suppress
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+from PIL import Image
+from websockets.sync.client import connect
+
+BROWSERS = ("chromium", "firefox")
+DESKTOP, PHONE = (1200, 800, 1), (390, 760, 2)
+# Only a test that fails waits this long.
+PATIENCE = 90
+KEYS = {
+    **{"Enter": "\ue007", "Escape": "\ue00c", "Control": "\ue009", "Home": "\ue011", "End": "\ue010"},
+    **{"ArrowLeft": "\ue012", "ArrowRight": "\ue014", "PageDown": "\ue00f"},
+}
+CHROMIUM_FLAGS = (
+    *("--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--disable-component-update"),
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+)
+FIREFOX_SETTINGS = {"network.dns.disabled": True, "fission.autostart": False, "dom.ipc.processPrelaunch.enabled": False}
+
+
+class Browser:
+    """One tab."""
+
+    def __init__(self, name, socket, process):
+        self.name, self.process, self._socket, self._sent = name, process, socket, 0
+        # What the console has called an error, such as an uncaught exception.
+        self.errors = []
+        if name == "firefox":
+            self.send("session.new", capabilities={})
+        self.send("session.subscribe", events=["log.entryAdded"])
+        self.tab = self.send("browsingContext.getTree")["contexts"][0]["context"]
+
+    def send(self, method, **parameters):
+        self._sent += 1
+        self._socket.send(json.dumps({"id": self._sent, "method": method, "params": parameters}))
+        while (answer := json.loads(self._socket.recv(PATIENCE))).get("id") != self._sent:
+            if answer.get("method") == "log.entryAdded" and answer["params"]["level"] == "error":
+                self.errors.append(answer["params"]["text"])
+        assert answer["type"] == "success", answer
+        return answer["result"]
+
+    def open(self, address, screen=DESKTOP):
+        self.send("browsingContext.navigate", context=self.tab, url="about:blank", wait="complete")
+        self.resize(screen)
+        self.errors.clear()
+        self.send("browsingContext.navigate", context=self.tab, url=address, wait="complete")
+
+    def resize(self, screen):
+        width, height, ratio = screen
+        viewport = {"width": width, "height": height}
+        self.send("browsingContext.setViewport", context=self.tab, viewport=viewport, devicePixelRatio=ratio)
+
+    def run(self, expression, **names):
+        """The value of a JavaScript expression, which may await. `$` and `$$` find elements."""
+        bound = "".join(f"const {name} = {json.dumps(value)};" for name, value in names.items())
+        finders = "const $ = (s) => document.querySelector(s), $$ = (s) => [...document.querySelectorAll(s)];"
+        script = f"(async () => {{ {finders} {bound} return JSON.stringify([{expression}]); }})()"
+        answer = self.send("script.evaluate", expression=script, target={"context": self.tab}, awaitPromise=True)
+        assert answer["type"] == "success", answer["exceptionDetails"]["text"]
+        return json.loads(answer["result"]["value"])[0]
+
+    def until(self, expression, **names):
+        deadline = time.monotonic() + PATIENCE
+        while not (value := self.run(f"(() => {{ try {{ return {expression}; }} catch {{}} }})()", **names)):
+            assert time.monotonic() < deadline, f"never true: {expression} {names} {self.errors}"
+            time.sleep(0.05)
+        return value
+
+    def box(self, selector):
+        return self.until("['left', 'top', 'right', 'bottom'].map((e) => $(s).getBoundingClientRect()[e])", s=selector)
+
+    def point(self, *paths, kind="mouse"):
+        """A pointer for each path presses at its first point and lets go at its last."""
+        pointers = []
+        for number, path in enumerate(paths):
+            first, *rest = ({"type": "pointerMove", "x": round(x), "y": round(y)} for x, y in path)
+            steps = [first, {"type": "pointerDown", "button": 0}, *rest, {"type": "pointerUp", "button": 0}]
+            pointers.append(
+                {"type": "pointer", "id": f"{kind}{number}", "parameters": {"pointerType": kind}, "actions": steps}
+            )
+        self.send("input.performActions", context=self.tab, actions=pointers)
+
+    def click(self, selector):
+        self.until("($(s).scrollIntoView({block: 'nearest'}), $(s).offsetWidth)", s=selector)
+        left, top, right, bottom = self.box(selector)
+        self.point([((left + right) / 2, (top + bottom) / 2)])
+
+    def press(self, *chords):
+        """Each is a character, a key's name, or several joined as in "Control+c"."""
+        steps = []
+        for chord in chords:
+            keys = [KEYS.get(key, key) for key in (chord.split("+") if len(chord) > 1 else [chord])]
+            steps += [{"type": "keyDown", "value": key} for key in keys]
+            steps += [{"type": "keyUp", "value": key} for key in reversed(keys)]
+        self.send("input.performActions", context=self.tab, actions=[{"type": "key", "id": "keys", "actions": steps}])
+
+    def screenshot(self):
+        data = self.send("browsingContext.captureScreenshot", context=self.tab)["data"]
+        return Image.open(io.BytesIO(base64.b64decode(data))).convert("RGB")
+
+
+@contextmanager
+def started(name):
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        if name == "firefox":
+            settings = (f'user_pref("{key}", {json.dumps(value)});\n' for key, value in FIREFOX_SETTINGS.items())
+            (folder / "user.js").write_text("".join(settings))
+            command = ["firefox-esr", "--headless", "--no-remote", "--profile", folder, "--remote-debugging-port=0"]
+            process, port = stack.enter_context(_listening(command, folder, r"BiDi listening on ws://[\d.]+:(\d+)"))
+            address = f"ws://127.0.0.1:{port}/session"
+        else:
+            command = ["chromedriver", "--port=0"]
+            process, port = stack.enter_context(_listening(command, folder, r"successfully on port (\d+)\."))
+            address = _chromium_session(port)
+        yield Browser(name, stack.enter_context(connect(address, max_size=None, proxy=None, ping_interval=None)), process)
+
+
+@contextmanager
+def _listening(command, folder, announcement):
+    log, home = folder / "log", {"HOME": str(folder), "TMPDIR": str(folder)}
+    environment = {key: value for key, value in os.environ.items() if not key.lower().endswith("_proxy")} | home
+    with log.open("w") as file:
+        process = subprocess.Popen(command, stdout=file, stderr=file, env=environment, start_new_session=True)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not (found := re.search(announcement, log.read_text())):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.05)
+        yield process, found[1]
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def _chromium_session(port):
+    wanted = {"webSocketUrl": True, "goog:chromeOptions": {"args": CHROMIUM_FLAGS}}
+    body = json.dumps({"capabilities": {"alwaysMatch": wanted}}).encode()
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with opener.open(f"http://127.0.0.1:{port}/session", body, PATIENCE) as answer:
+        return json.load(answer)["value"]["capabilities"]["webSocketUrl"].replace("localhost", "127.0.0.1")
+
+
+class _Handler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        path, manner = Path(self.translate_path(self.path)), self.server.manner
+        if not path.is_file() or (manner == "down" and path.suffix == ".ebk"):
+            return self.send_error(503 if path.is_file() else 404)
+        data, headers = path.read_bytes(), {"Content-Type": self.guess_type(path), "Cache-Control": "no-store"}
+        if manner in ("gzip", "ranges of gzip"):
+            data, headers["Content-Encoding"] = gzip.compress(data), "gzip"
+        if asked := "ranges" in manner and re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")):
+            start, end = int(asked[1]), min(int(asked[2]) + 1, len(data))
+            headers["Content-Range"], data = f"bytes {start}-{end - 1}/{len(data)}", data[start:end]
+        if path.suffix == ".ebk":
+            self.server.sent.append(len(data))
+        self.send_response(206 if asked else 200)
+        for name, value in (headers | {"Content-Length": len(data)}).items():
+            self.send_header(name, str(value))
+        with suppress(ConnectionError):
+            self.end_headers()
+            self.wfile.write(data)
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def serving(folder, manner="ranges"):
+    """`manner` is "ranges", "whole", "gzip", "ranges of gzip" or "down". `sent` has the sizes of the book's parts."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), lambda *request: _Handler(*request, directory=folder)) as server:
+        server.manner, server.sent, server.address = manner, [], f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
