@@ -56,3 +56,7 @@ export const holdsMiddle = (outer, inner) =>
   middleX(inner) < outer.right &&
   outer.top <= middleY(inner) &&
   middleY(inner) < outer.bottom;
+
+/** @type {(page: {width: number, height: number}, scale: number) => Box} */
+export const wholeAt = ({ width, height }, scale) =>
+  boxOf(0, 0, Math.max(1, Math.round(width * scale)), Math.max(1, Math.round(height * scale)));

@@ -1,9 +1,9 @@
 // A worker: decodes and draws the pages of one book, one at a time.
 
-import { scaled, shifted } from "./boxes.js";
+import { scaled, shifted, wholeAt } from "./boxes.js";
 import { decodeLayers } from "./drawing/layers.js";
 import { darken, paperColour } from "./drawing/night.js";
-import { drawPage, wholeAt } from "./drawing/page.js";
+import { drawPage } from "./drawing/page.js";
 import { cutOut } from "./flow/cutting.js";
 import { planFlow } from "./flow/plan.js";
 import { check, explained } from "./refusal.js";

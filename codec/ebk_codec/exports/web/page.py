@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import tempfile
+import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
@@ -86,7 +87,7 @@ def _write_page(job: Job, output: BinaryIO, pieces: Iterable[bytes] = (), link: 
         "book": quote(link, errors="surrogateescape"),
         "style": style,
         "script": script,
-        "worker": joined_script("worker.js"),
+        "worker": base64.b64encode(zlib.compress(joined_script("worker.js").encode(), wbits=-15)).decode(),
     }
     before, after = (Template(part).substitute(values) for part in unindented(viewer_file("page.html")).split("$bytes"))
     output.write(before.encode())

@@ -5,7 +5,7 @@ import re
 from importlib.resources import files
 
 # The only forms that the viewer uses. Any other is left as it is, and so is a syntax error.
-_IMPORT = re.compile(r'^import (\{[\w, ]+\}) from "([\w./]+)";$', re.MULTILINE)
+_IMPORT = re.compile(r'^import (\{[\w,\s]+\}) from "([\w./]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async function|function\*?|class|const) (\w+))", re.MULTILINE)
 _COMMENT = re.compile(r"/\*\*.*?\*/ ?|^ *//[^\n]*", re.MULTILINE | re.DOTALL)
 

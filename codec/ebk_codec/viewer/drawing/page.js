@@ -1,18 +1,11 @@
 // Draws a part of a page at any scale: paper, pictures, ink, then rules.
 
-import { areaOf, boxOf, grown, heightOf, intersection, scaled, shifted, widthOf } from "../boxes.js";
+import { areaOf, boxOf, grown, heightOf, intersection, scaled, shifted, wholeAt, widthOf } from "../boxes.js";
 import { clamp } from "../lists.js";
 import { stretched } from "./sampling.js";
 import { lookedUp } from "./smoothing.js";
 
-/**
- * @typedef {import("../boxes.js").Box} Box
- * @typedef {import("../format/values.js").Size} Size
- */
-
-/** @type {(page: Size, scale: number) => Box} */
-export const wholeAt = ({ width, height }, scale) =>
-  boxOf(0, 0, Math.max(1, Math.round(width * scale)), Math.max(1, Math.round(height * scale)));
+/** @typedef {import("../boxes.js").Box} Box */
 
 /**
  * @param {import("./layers.js").Layers} layers

@@ -1,14 +1,15 @@
 // Puts rows and pictures in reading order, as paragraphs whose words can be broken into lines anew.
 
 import { around, gapX, gapY, heightOf, holdsMiddle, middleX, middleY, widthOf } from "../boxes.js";
-import { cheapest, runsOf } from "../lists.js";
+import { cheapest, median, runsOf } from "../lists.js";
 import { isBroken, spaceBetween } from "../text/scripts.js";
 import { NO_PARAGRAPH } from "./strays.js";
 
 /**
  * `drop` is how far a piece hangs below the baseline, and `indent` the room before it. `then` is what follows it.
+ * A block's `size` is that of its type, as a multiple of the page's.
  * @typedef {{piece: Piece, drop: number, indent: number, then: "" | " " | "\n"}} Setting
- * @typedef {{kind: "text" | "heading" | "picture" | "crumbs", centred: boolean, leftwards: boolean}} Manner
+ * @typedef {{kind: "text" | "heading" | "picture" | "crumbs", centred: boolean, leftwards: boolean, size: number}} Manner
  * @typedef {Manner & {settings: Setting[]}} Block
  * @typedef {import("../boxes.js").Box} Box
  * @typedef {import("./words.js").Piece} Piece
@@ -29,7 +30,7 @@ const NEIGHBOURHOOD = 5;
  */
 export function blocksOf({ rows, pictures, crumbs }, headings, unit) {
   const ordered = rows.filter((row) => row.paragraph !== NO_PARAGRAPH);
-  const measure = around(ordered);
+  const measure = around([...rows, ...pictures]);
   const others = [
     ...rows.filter((row) => row.paragraph === NO_PARAGRAPH),
     ...pictures.map((piece) => ({ box: piece.box, pieces: [piece], paragraph: PICTURE, leftwards: false })),
@@ -38,7 +39,7 @@ export function blocksOf({ rows, pictures, crumbs }, headings, unit) {
   for (const other of others.sort((a, b) => a.box.top - b.box.top)) insert(ordered, other, columns, unit);
   /** @type {(kind: Block["kind"], pieces: Piece[]) => Block} */
   const plain = (kind, pieces) => {
-    return { kind, centred: true, leftwards: false, settings: pieces.map((piece) => ({ piece, drop: 0, indent: 0, then: " " })) };
+    return { kind, centred: true, leftwards: false, size: 1, settings: pieces.map((piece) => ({ piece, drop: 0, indent: 0, then: " " })) };
   };
   const blocks = runsOf(ordered, isSameParagraph).map((run) => {
     if (run[0].paragraph === PICTURE) return plain("picture", run[0].pieces);
@@ -123,7 +124,8 @@ function paragraphOf(rows, kind, measure, unit) {
       settings.push({ piece, drop: drop > unit ? 0 : drop, indent, then: /** @type {Setting["then"]} */ (then) });
     });
   });
-  return { kind, centred, leftwards, settings };
+  const size = median(rows.flatMap((row) => row.pieces.map((piece) => heightOf(piece.box)))) / unit;
+  return { kind, centred, leftwards, size: Math.min(Math.max(1, size), TALLEST_INITIAL), settings };
 }
 
 /**

@@ -1,8 +1,8 @@
 // Cuts the pieces of a planned page out of its picture, each on clean paper and without its neighbours' print.
 
-import { areaOf, grown, heightOf, intersection, scaled, shifted, widthOf } from "../boxes.js";
+import { areaOf, grown, heightOf, intersection, scaled, shifted, wholeAt, widthOf } from "../boxes.js";
 import { WHITE_POINT, darken } from "../drawing/night.js";
-import { drawPage, wholeAt } from "../drawing/page.js";
+import { drawPage } from "../drawing/page.js";
 import { textOf } from "./blocks.js";
 
 /**

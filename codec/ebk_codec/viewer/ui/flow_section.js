@@ -8,6 +8,8 @@ import { canvasOf, discard, failureOf, make, nameOf } from "./dom.js";
 const TAGS = /** @type {const} */ ({ text: "p", heading: "h2", picture: "figure", crumbs: "p" });
 // In type heights: a frame or an upright rule is shown no taller.
 const TALLEST_CRUMB = 2;
+// Of which the font's own space is about a quarter.
+const WORD_SPACE = 0.35;
 const MOST_WHOLE_PIXELS = 4e6;
 
 export class FlowSection {
@@ -53,7 +55,7 @@ export class FlowSection {
       if (!answer.image) throw new Error(answer.failure);
       const text = words.map((word) => word.text).join(" ");
       const whole = { image: answer.image, width: 1000, drop: 0, indent: 0, then: "", text, words: [...words.keys()] };
-      const block = /** @type {CutBlock} */ ({ kind: "picture", centred: true, leftwards: false, cuttings: [whole] });
+      const block = /** @type {CutBlock} */ ({ kind: "picture", centred: true, leftwards: false, size: 1, cuttings: [whole] });
       return () => this.show(`${this.name}, shown whole`, () => [this.blockElement(block)]);
     } catch (error) {
       return () => this.show(this.name, () => [failureOf(index, explained(error))]);
@@ -74,8 +76,9 @@ export class FlowSection {
   }
 
   /** @param {CutBlock} block */
-  blockElement({ kind, centred, leftwards, cuttings }) {
+  blockElement({ kind, centred, leftwards, size, cuttings }) {
     const element = make(TAGS[kind], { class: centred ? `${kind} centred` : kind, dir: leftwards ? "rtl" : "ltr" });
+    element.style.wordSpacing = `${WORD_SPACE * size - 0.25}em`;
     for (const { image, width, drop, indent, then, text, words } of cuttings) {
       const word = make("span", { class: "word" }, canvasOf(image), text);
       const narrowest = kind === "crumbs" ? (TALLEST_CRUMB * image.width) / image.height : width;

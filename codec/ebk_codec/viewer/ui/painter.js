@@ -13,12 +13,21 @@ import { byId } from "./dom.js";
 
 const MOST_WORKERS = 3;
 
+/** @type {Promise<string> | null} */
+let script = null;
+
+/** A page that is opened as a file may not start a worker from another file, so it holds the script, deflated. */
+async function workerScript() {
+  const packed = new Blob([Uint8Array.from(atob(byId("worker").textContent || ""), (byte) => byte.charCodeAt(0))]);
+  const text = await new Response(packed.stream().pipeThrough(new DecompressionStream("deflate-raw"))).text();
+  return URL.createObjectURL(new Blob([text], { type: "text/javascript" }));
+}
+
 export class Painter {
   /** @param {import("../format/book.js").Book} book */
   constructor(book) {
     this.book = book;
-    // A page that is opened as a file may not start a worker from another file.
-    this.script = URL.createObjectURL(new Blob([byId("worker").textContent || ""], { type: "text/javascript" }));
+    this.isClosed = false;
     const length = clamp(navigator.hardwareConcurrency || 2, 1, MOST_WORKERS);
     /** @type {Lane[]} */
     this.lanes = Array.from({ length }, () => ({ worker: null, jobs: [], isBusy: false }));
@@ -40,8 +49,8 @@ export class Painter {
   }
 
   close() {
+    this.isClosed = true;
     for (const lane of this.lanes) if (lane.worker) lane.worker.terminate();
-    URL.revokeObjectURL(this.script);
   }
 
   /** @param {Lane} lane */
@@ -70,8 +79,10 @@ export class Painter {
   async perform(lane, { index, order }) {
     /** @type {import("../worker.js").Task} */
     const task = { ...order, index, page: await this.book.page(index) };
+    const address = await (script = script || workerScript());
+    if (this.isClosed) return {};
     if (!lane.worker) task.dictionary = this.dictionary();
-    const worker = (lane.worker = lane.worker || new Worker(this.script));
+    const worker = (lane.worker = lane.worker || new Worker(address));
     return new Promise((resolve) => {
       worker.onmessage = ({ data }) => resolve(data);
       worker.onerror = () => {

@@ -1,7 +1,6 @@
 // One page on the desk: its picture, a sharper one of the part in view, its text, its links and its hits.
 
-import { areaOf, boxOf, grown, heightOf, intersection, scaled, widthOf } from "../boxes.js";
-import { wholeAt } from "../drawing/page.js";
+import { areaOf, boxOf, grown, heightOf, intersection, scaled, wholeAt, widthOf } from "../boxes.js";
 import { explained } from "../refusal.js";
 import { addressOf, canvasOf, discard, failureOf, make, nameOf, notify, placed } from "./dom.js";
 import { textLayer } from "./text_layer.js";
