@@ -29,6 +29,8 @@ UNDER_BLUR = 0.25
 SCATTER = 7
 GRAIN_SQUARE = 16
 GRAIN_SAMPLES = 9
+# On both its sides, a stem rises by this fraction of its height within half a reach.
+STEM = 0.4
 # The page's print has the height of this quantile of its higher ridges.
 PRINT_QUANTILE = 0.6
 
@@ -54,6 +56,13 @@ class Relief:
         ground = as_floats(self.ground.ravel()[places])
         return as_floats((ground - self._darkest[places]) / np.maximum(ground, self.dimmest))
 
+    def run_upright(self, crests: "Crests") -> Mask:
+        """Which have their ground to the left and right of them, as the stems of letters do."""
+        grey, places = self.grey.ravel(), crests.places
+        left, right = (grey.take(places + step, mode="clip") for step in (-self.reach // 2, (self.reach + 1) // 2))
+        rises = as_floats(np.minimum(left, right)) - grey[places]
+        return np.asarray(rises > STEM * self._rises[places])
+
     @cached_property
     def _darkest(self) -> Pixels:
         return as_pixels(cv2.erode(self.grey, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))).ravel()
@@ -78,9 +87,13 @@ class Relief:
         depths, heights = self._squares
         return _at(crests, np.minimum(OVER_BAREST * _ranked(depths, BAREST), OVER_CROWD * _ranked(heights, 1 - CROWD)))
 
-    def are_texture(self, crests: "Crests") -> Mask:
-        """Which are lost in a busy place, or blur away as the dots of a screen do and strokes do not."""
-        busy = _at(crests, OVER_MEDIAN * _ranked(self._squares[0], 1 / 2), busiest=True)
+    def are_texture(self, crests: "Crests", on_paper: Mask) -> Mask:
+        """Which are lost in a busy place, or blur away as the dots of a screen do and strokes do not.
+
+        For those `on_paper`, one busy square nearby is not enough.
+        """
+        busyness = OVER_MEDIAN * _ranked(self._squares[0], 1 / 2)
+        busy = np.where(on_paper, _at(crests, busyness), _at(crests, busyness, busiest=True))
         rises = as_floats(self._blurred_rises[crests.places])
         blurred = rises / np.maximum(self.ground.ravel()[crests.places], self.dimmest)
         return np.asarray((crests.heights < busy) | (blurred < UNDER_BLUR * crests.heights))

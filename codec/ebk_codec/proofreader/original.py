@@ -1,6 +1,6 @@
 """A scan as the proofreader sees it: laid on its page and otherwise untouched, with the marks that matter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -12,6 +12,7 @@ from ebk_codec.imaging.boxes import as_box, quantile
 from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
 from ebk_codec.imaging.polygons import corners, levelled_extent, moved, overlap, widened
 from ebk_codec.proofreader.areas import Ground
+from ebk_codec.proofreader.faded import are_faded
 from ebk_codec.proofreader.grid import PAPER, Grid, grey_of, laid_on_page, stroke_width
 from ebk_codec.proofreader.hues import coloured_marks, colourfulness
 from ebk_codec.proofreader.leaf import columns_of, find_leaf, rows_of
@@ -21,6 +22,8 @@ from ebk_codec.proofreader.runs import print_like
 # In strokes: how far beyond the cut of a spread a word is followed, and how far from its crest a stroke has ended.
 BEYOND_CUT = 20
 REACH = 1.25
+# Bare paper has this fraction of the brightness of the brightest.
+BARE = 0.9
 # In a shadow, contrast is relative to no less than this fraction of the paper's brightness, nor these levels.
 DIM = 0.6
 DIMMEST = 60
@@ -74,6 +77,7 @@ class Original:
         self.dimmest = max(DIMMEST, DIM * self.paper_level)
         self.reliefs = Reliefs.of(samples, grid, self.dimmest)
         self.ground = Ground.of(self.cells)
+        self.bare = luma(self.ground.colours) > BARE * self.paper_level
         self.dark = luma(self.ground.colours) < DIM * self.paper_level
 
         crests = self.reliefs.strokes.crests()
@@ -88,6 +92,9 @@ class Original:
         self.print = self._usual_height(clear, self.leaf.printed if self.leaf.printed.any() else self.leaf.paper)
         self.strong = clear[clear.heights >= STRONG * self.print]
         printed = self.strong.cells(grid.across)
+        on_paper = crests.at(self.leaf.paper & self.frame, grid.across)
+        is_faded = are_faded(crests, is_clear & on_paper, self.strong, self.grey, grid)
+        crests = replace(crests, heights=np.maximum(crests.heights, is_faded * np.float32(STRONG * self.print)))
         # Where the ground can be seen between the marks.
         self.plain = ~dilated(cv2.blur(printed * np.uint8(255), (DENSE_SQUARE,) * 2) > 255 * DENSE, 3)
         self.strokes = self._strokes(crests, is_clear, printed)
@@ -128,7 +135,7 @@ class Original:
         marks = crests[(is_clear | in_letter) & (crests.heights >= faintest * self.print)]
         # The blur beside a stroke has crests that run into it.
         marks = marks[self.reliefs.strokes.deepest_beside(marks.places) < FRINGE * marks.depths]
-        return print_like(marks, self.print, self.leaf, self.grid)
+        return print_like(marks, self.reliefs.strokes, self.print, self.leaf, self.grid)
 
     def _broad_marks(self, printed: Mask) -> Crests:
         """Bold type, and pale marks with crisp edges that stand apart from the print, as show-through does not."""
@@ -141,7 +148,7 @@ class Original:
         return marks[marks.heights >= np.where(is_crisp & (not self.bilevel), FAINTEST, 1) * self.print]
 
     def _light_marks(self) -> Crests:
-        """Among the print, or in lines of their own."""
+        """Among the print, in lines of their own, or like letters."""
         cells, across = self.reliefs.broad.grey, self.grid.across
         darkest, lightest = (morphed(cells, each, POLARITY_SQUARE) for each in (cv2.MORPH_ERODE, cv2.MORPH_DILATE))
         mostly_dark = cv2.addWeighted(darkest, 1 - MOSTLY_DARK, lightest, MOSTLY_DARK, 0)
@@ -151,9 +158,9 @@ class Original:
         marks = _clear_of_grain(self.reliefs.light, is_dark, across)
         marks = marks[marks.heights >= max(STRONG * self.print, LEAST_LIGHT)]
         lit = marks.cells(across)
-        return marks[
-            marks.at(self.leaf.printed | dilated(rows_of(lit) | columns_of(lit) & self.leaf.inland, 5), across)
-        ]
+        lines = dilated(rows_of(lit) | columns_of(lit) & self.leaf.inland, 5)
+        leaf = replace(self.leaf, printed=self.leaf.printed | lines, paper=self.leaf.paper | lines)
+        return print_like(marks, self.reliefs.light, self.print, leaf, self.grid)
 
 
 def _clear_of_grain(relief: Relief, among: Mask, across: int) -> Crests:
