@@ -3,8 +3,10 @@ BIN := .venv/bin
 NEED := sh scripts/need-packages
 
 TO_RUN := build-essential python3-dev python3-venv python3-tk tesseract-ocr tesseract-ocr-eng fonts-dejavu-core
-TO_TEST := git jbigkit-bin poppler-utils qpdf xauth xvfb
+TO_LINT := eslint node-typescript
+TO_TEST := chromium chromium-driver firefox-esr git jbigkit-bin mupdf-tools poppler-utils qpdf xauth xvfb
 TO_BENCH := djvulibre-bin jbigkit-bin minidjvu time
+VIEWER := codec/ebk_codec/viewer
 KERNELS := $(wildcard cext/ebk_cext/*.pyx cext/ebk_cext/*.pxd cext/ebk_cext/*.pxi cext/ebk_cext/*.h)
 # Tests and benchmarks start ebk many times, and it should not be compiled anew each time.
 unexport PYTHONDONTWRITEBYTECODE
@@ -16,6 +18,7 @@ demo: .venv/installed
 	$(BIN)/python -m tests.sample demo/scans
 	$(BIN)/ebk encode demo/scans -o demo/sample.ebk --title "Sample book"
 	$(BIN)/ebk decode demo/sample.ebk -o demo/pages --pages 6
+	$(BIN)/ebk export demo/sample.ebk -o demo/sample.html
 	@if [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then $(BIN)/ebk-reader demo/sample.ebk; \
 	else echo "There is no display here; read the book with: $(BIN)/ebk-reader demo/sample.ebk"; fi
 
@@ -23,11 +26,15 @@ test: lint
 	$(NEED) $(TO_TEST)
 	$(BIN)/pytest -q -n auto
 
+# A Node that is not Debian's own does not look where Debian keeps eslint's modules.
 lint: .venv/tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/mypy spec/decoder
+	$(NEED) $(TO_LINT)
+	NODE_PATH=/usr/share/nodejs eslint $(VIEWER)
+	tsc -p $(VIEWER)/jsconfig.json
 
 bench: .venv/tools .venv/peers/bin/recode_pdf
 	$(NEED) $(TO_BENCH)

@@ -27,8 +27,14 @@ DESKTOP, PHONE = (1200, 800, 1), (390, 760, 2)
 # Only a test that fails waits this long.
 PATIENCE = 90
 KEYS = {
-    **{"Enter": "\ue007", "Escape": "\ue00c", "Control": "\ue009", "Home": "\ue011", "End": "\ue010"},
-    **{"ArrowLeft": "\ue012", "ArrowRight": "\ue014", "PageDown": "\ue00f"},
+    "Enter": "\ue007",
+    "Escape": "\ue00c",
+    "Control": "\ue009",
+    "Home": "\ue011",
+    "End": "\ue010",
+    "ArrowLeft": "\ue012",
+    "ArrowRight": "\ue014",
+    "PageDown": "\ue00f",
 }
 CHROMIUM_FLAGS = (
     *("--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--disable-component-update"),
@@ -132,7 +138,9 @@ def started(name):
             command = ["chromedriver", "--port=0"]
             process, port = stack.enter_context(_listening(command, folder, r"successfully on port (\d+)\."))
             address = _chromium_session(port)
-        yield Browser(name, stack.enter_context(connect(address, max_size=None, proxy=None, ping_interval=None)), process)
+        yield Browser(
+            name, stack.enter_context(connect(address, max_size=None, proxy=None, ping_interval=None)), process
+        )
 
 
 @contextmanager
@@ -165,7 +173,8 @@ class _Handler(SimpleHTTPRequestHandler):
     def do_GET(self):
         path, manner = Path(self.translate_path(self.path)), self.server.manner
         if not path.is_file() or (manner == "down" and path.suffix == ".ebk"):
-            return self.send_error(503 if path.is_file() else 404)
+            self.send_error(503 if path.is_file() else 404)
+            return
         data, headers = path.read_bytes(), {"Content-Type": self.guess_type(path), "Cache-Control": "no-store"}
         if manner in ("gzip", "ranges of gzip"):
             data, headers["Content-Encoding"] = gzip.compress(data), "gzip"

@@ -39,7 +39,9 @@ class Job:
             return self.book.toc()
         places: dict[int | None, int] = {index: place for place, index in enumerate(self.pages)}
         return tuple(
-            replace(entry, page=places[entry.page], printed_on=printed_on, box=None if printed_on is None else entry.box)
+            replace(
+                entry, page=places[entry.page], printed_on=printed_on, box=None if printed_on is None else entry.box
+            )
             for entry in self.book.toc()
             if entry.page in places
             for printed_on in [places.get(entry.printed_on)]

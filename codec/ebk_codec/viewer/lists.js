@@ -6,8 +6,11 @@ export const clamp = (value, least, most) => Math.min(Math.max(value, least), mo
 /** @type {(values: number[]) => number} */
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 
+/** @type {(values: ArrayLike<number>, share: number) => number} */
+export const quantile = (values, share) => Float64Array.from(values).sort()[Math.floor(share * values.length)];
+
 /** @type {(values: number[]) => number} */
-export const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
+export const median = (values) => quantile(values, 0.5);
 
 /**
  * The item of the lowest cost. One of infinite cost is never chosen.
@@ -34,7 +37,10 @@ export function cheapest(items, costOf) {
 export function runsOf(items, together) {
   /** @type {T[][]} */
   const runs = [];
-  items.forEach((item, i) => (i && together(items[i - 1], item) ? runs[runs.length - 1].push(item) : runs.push([item])));
+  items.forEach((item, i) => {
+    if (i && together(items[i - 1], item)) runs[runs.length - 1].push(item);
+    else runs.push([item]);
+  });
   return runs;
 }
 

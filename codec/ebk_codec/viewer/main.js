@@ -4,7 +4,7 @@ import { Book } from "./format/book.js";
 import { blobSource, embeddedSource, linkedSource } from "./format/sources.js";
 import { explained } from "./refusal.js";
 import { connect } from "./ui/controls.js";
-import { byId, fieldById, notify } from "./ui/dom.js";
+import { byId, discard, fieldById, notify } from "./ui/dom.js";
 import { Reading } from "./ui/reading.js";
 
 /** Aborting it closes the book that is open. */
@@ -32,6 +32,7 @@ async function open(name, source, isOwn) {
     opened.signal.addEventListener("abort", () => reading.close());
     connect(reading, opened.signal);
   } catch (error) {
+    discard(document.querySelector("#view > .failure"));
     notify(`${name} cannot be opened: ${explained(error)}.`, true);
   }
 }

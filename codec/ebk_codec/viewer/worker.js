@@ -1,6 +1,7 @@
 // A worker: decodes and draws the pages of one book, one at a time.
 
 import { scaled, shifted, wholeAt } from "./boxes.js";
+import { tonedPictures } from "./drawing/graphics.js";
 import { decodeLayers } from "./drawing/layers.js";
 import { darken, paperColour } from "./drawing/night.js";
 import { drawPage } from "./drawing/page.js";
@@ -21,6 +22,7 @@ import { readDictionary } from "./streams/compact.js";
 
 // The layers of a few pages, so that zooming does not decode them again.
 const KEPT_BYTES = 32e6;
+const BYTES_OF_A_RECORD = 1e5;
 
 /** @type {Map<number, import("./drawing/layers.js").Layers>} */
 const kept = new Map();
@@ -39,7 +41,10 @@ async function layersOf({ index, page }) {
   const layers = kept.get(index) || (await decodeLayers(page, dictionary));
   kept.delete(index);
   let bytes = layers.bytes;
-  for (const [older, { bytes: more }] of [...kept].reverse()) if ((bytes += more + 1e5) > KEPT_BYTES) kept.delete(older);
+  for (const [older, { bytes: more }] of [...kept].reverse()) {
+    bytes += more + BYTES_OF_A_RECORD;
+    if (bytes > KEPT_BYTES) kept.delete(older);
+  }
   kept.set(index, layers);
   return layers;
 }
@@ -57,9 +62,10 @@ async function perform(task) {
     return { blocks: plan && cutOut(layers, plan, scale, night) };
   }
   const image = drawPage(layers, scale, window);
-  const pictures = page.graphics.filter((graphic) => graphic.hasTones);
-  const places = pictures.map(({ box }) => shifted(scaled(box, scale), -window.left, -window.top));
-  if (night) darken(image, paperColour(layers.paper), places);
+  if (night) {
+    const pictures = tonedPictures(layers).map((box) => shifted(scaled(box, scale), -window.left, -window.top));
+    darken(image, paperColour(layers.paper), pictures);
+  }
   return { image };
 }
 

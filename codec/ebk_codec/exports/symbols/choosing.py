@@ -24,7 +24,9 @@ def stock_for(job: Job, cache: LayerCache) -> SymbolStock | None:
         return None
     count = min(len(job.pages), SAMPLE_PAGES)
     sample = [job.pages[(2 * n + 1) * len(job.pages) // (2 * count)] for n in range(count)]
-    packed = [(np.packbits(black, axis=1), black.shape[1]) for index in sample for black in _full_ink(job, index, cache)]
+    packed = [
+        (np.packbits(black, axis=1), black.shape[1]) for index in sample for black in _full_ink(job, index, cache)
+    ]
 
     def pages() -> Iterator[NDArray[np.bool_]]:
         for rows, width in packed:

@@ -1,7 +1,7 @@
 """Symbol dictionaries and text regions (ITU-T T.88, 6.4 and 6.5), in the plainest form that viewers agree on.
 
-Coding is arithmetic, no context is retained, a segment refers to one other at most, and a refined bitmap has exactly the
-size and place of its symbol.
+Coding is arithmetic, no context is retained, a segment refers to one other at most, and a refined bitmap has exactly
+the size and place of its symbol.
 """
 
 import struct

@@ -70,7 +70,8 @@ def _typical(bitmaps: Sequence[Pixels]) -> list[Pixels]:
         nearest = _nearest(marks, means)
         means = np.stack([np.rint(MEAN_STEPS * marks[nearest == n].mean(axis=0)) for n in np.unique(nearest)])
         means /= MEAN_STEPS
-    return list(np.unique(means >= 0.5, axis=0).astype(np.uint8).reshape(-1, *bitmaps[0].shape))
+    distinct = {symbol.tobytes(): symbol for symbol in (means >= 0.5).astype(np.uint8)}
+    return [distinct[key].reshape(bitmaps[0].shape) for key in sorted(distinct)]
 
 
 def _rows(bitmaps: Sequence[Pixels]) -> NDArray[np.float32]:

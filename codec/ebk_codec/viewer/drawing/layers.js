@@ -22,13 +22,17 @@ import { blur, lookedUp, toneTable } from "./smoothing.js";
  */
 export function inkShades({ width, height, stamps }, { codec, data, shades: { length: levels } }, dictionary) {
   const shades =
-    codec === "jbig" ? decodeJbig(data, width, height, levels) : decodeCompact(data, width, height, levels, dictionary());
+    codec === "jbig"
+      ? decodeJbig(data, width, height, levels)
+      : decodeCompact(data, width, height, levels, dictionary());
   for (const { box, data: stamp } of stamps) {
     const marks = decodeJbig(stamp, widthOf(box), heightOf(box), levels);
     const seen = intersection(box, boxOf(0, 0, width, height));
     for (let y = seen.top; y < seen.bottom; y++) {
       const start = (y - box.top) * widthOf(box) - box.left;
-      for (let x = seen.left; x < seen.right; x++) shades[y * width + x] = Math.max(shades[y * width + x], marks[start + x]);
+      for (let x = seen.left; x < seen.right; x++) {
+        shades[y * width + x] = Math.max(shades[y * width + x], marks[start + x]);
+      }
     }
   }
   return shades;

@@ -8,7 +8,7 @@ import { heightOf, widthOf } from "../boxes.js";
 const cubic = (d) => (d < 1 ? (1.5 * d - 2.5) * d * d + 1 : d < 2 ? ((2.5 - 0.5 * d) * d - 4) * d + 2 : 0);
 
 /**
- * For outputs `from` to `to` of an axis of `n` samples that becomes `m`: the first of `count` inputs, and their weights.
+ * For outputs `from` to `to` of an axis of `n` samples that becomes `m`: the first of `count` inputs, and the weights.
  * @param {number} n
  * @param {number} m
  * @param {number} from

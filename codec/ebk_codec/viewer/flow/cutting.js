@@ -1,25 +1,27 @@
 // Cuts the pieces of a planned page out of its picture, each on clean paper and without its neighbours' print.
 
 import { areaOf, grown, heightOf, intersection, scaled, shifted, wholeAt, widthOf } from "../boxes.js";
+import { tonedPictures } from "../drawing/graphics.js";
 import { WHITE_POINT, darken } from "../drawing/night.js";
 import { drawPage } from "../drawing/page.js";
-import { textOf } from "./blocks.js";
 
 /**
  * Lengths are in type heights. `words` are the numbers of the page's words that the cutting shows.
- * @typedef {{image: ImageData, width: number, drop: number, indent: number, then: string, text: string, words: number[]}} Cutting
- * @typedef {import("./blocks.js").Manner & {cuttings: Cutting[]}} CutBlock
+ * @typedef {{image: ImageData, width: number, text: string, words: number[]}} Picture
+ * @typedef {Picture & {drop: number, indent: number, then: string}} Cutting
+ * @typedef {import("./paragraphs.js").Manner & {cuttings: Cutting[]}} CutBlock
  * @typedef {import("../boxes.js").Box} Box
  * @typedef {import("./print.js").Print} Print
  */
 
 const MOST_PIXELS = 12e6;
+const WHITE = [255, 255, 255];
 // Around a piece and around each mark, in pixels of the plan: the soft edge of the print.
 const FRINGE = 1;
 
 /**
  * @param {import("../drawing/layers.js").Layers} layers
- * @param {{print: Print, blocks: import("./blocks.js").Block[]}} plan
+ * @param {{print: Print, blocks: import("./paragraphs.js").Block[]}} plan
  * @param {number} typeHeight in the screen's pixels
  * @param {boolean} night
  * @returns {CutBlock[]}
@@ -29,21 +31,22 @@ export function cutOut(layers, { print, blocks }, typeHeight, night) {
   const { unit } = print;
   const scale = Math.min((print.scale * typeHeight) / unit, Math.sqrt(MOST_PIXELS / page.width / page.height));
   const [picture, whole] = [drawPage(layers, scale), wholeAt(page, scale)];
-  const toned = page.graphics.filter((graphic) => graphic.hasTones).map(({ box }) => scaled(box, scale));
+  const toned = tonedPictures(layers).map((box) => scaled(box, scale));
   const owners = ownersOf(print, blocks.flatMap((block) => block.settings.map((setting) => setting.piece)));
   let owner = 0;
   return blocks.map(({ settings, ...manner }) => {
-    const cuttings = settings.map(({ piece, drop, indent, then }) => {
+    const cuttings = settings.map(({ piece, text, drop, indent, then }) => {
       const box = intersection(grown(piece.box, FRINGE, FRINGE), print.whole);
       const window = atLeastAPixel(intersection(scaled(grown(box, 0.4, 0.4), scale / print.scale), whole), whole);
       const kept = manner.kind === "picture" ? toned.filter((tones) => areaOf(intersection(tones, window))) : [];
-      const paper = kept.length ? [255, 255, 255] : print.paperAt(scaled(grown(box, unit, unit), 1)).map((value) => WHITE_POINT * value);
+      const nearby = scaled(grown(box, unit, unit), 1);
+      const paper = kept.length ? WHITE : print.paperAt(nearby).map((value) => WHITE_POINT * value);
       const image = cut(picture, window, paper, print, owners, ++owner);
-      if (night) darken(image, [255, 255, 255], kept.map((tones) => shifted(tones, -window.left, -window.top)));
+      if (night) darken(image, WHITE, kept.map((tones) => shifted(tones, -window.left, -window.top)));
       const perPixel = print.scale / scale / unit;
       const hanging = window.bottom * perPixel - (piece.box.bottom - drop) / unit;
       const words = piece.words.map((word) => word.number);
-      return { image, width: image.width * perPixel, drop: hanging, indent: indent / unit, then, text: textOf(piece), words };
+      return { image, width: image.width * perPixel, drop: hanging, indent: indent / unit, then, text, words };
     });
     return { ...manner, cuttings };
   });

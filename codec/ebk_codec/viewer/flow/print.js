@@ -1,6 +1,7 @@
-// What is printed on a page, as connected marks. It looks at the drawn page, so it does not matter which layer has them.
+// What is printed on a page, as connected marks. It looks at the drawn page, so any layer may hold them.
 
-import { areaOf, boxOf, intersection, scaled } from "../boxes.js";
+import { areaOf, boxOf, grown, holdsMiddle, intersection, scaled } from "../boxes.js";
+import { isGround } from "../drawing/graphics.js";
 import { DARKEST_PAPER, luma, paperColour } from "../drawing/night.js";
 import { drawPage } from "../drawing/page.js";
 
@@ -13,6 +14,10 @@ import { drawPage } from "../drawing/page.js";
 // Print is darker than this share of its paper in some channel. Ink is print from this coverage on, however pale.
 const PAPER_SHARE = 0.8;
 const LEAST_COVERAGE = 24;
+// A ground is there to keep something pale.
+const GROUND_SHARE = 0.9;
+// In pixels, around text that reaches into a picture.
+const CLEARANCE = 2;
 // A patch that is darker than this share of the page's usual paper is a picture, not a shadow.
 const DEEPEST_SHADOW = 0.75;
 // In type heights.
@@ -23,8 +28,9 @@ const CELL = 3;
  * @param {import("../drawing/layers.js").Layers} layers
  * @param {number} scale
  * @param {number} unit the type height at that scale
+ * @param {Box[]} phrases the boxes of runs of words, at that scale
  */
-export function findPrint(layers, scale, unit) {
+export function findPrint(layers, scale, unit, phrases) {
   const picture = drawPage(layers, scale);
   const { width, height, data } = picture;
   const whole = boxOf(0, 0, width, height);
@@ -34,21 +40,38 @@ export function findPrint(layers, scale, unit) {
     paperColour(picture, intersection(box, whole), 12).map((value, i) => Math.max(value, DEEPEST_SHADOW * usual[i]));
   const labels = new Int32Array(width * height);
   const side = Math.ceil(CELL * unit);
-  for (let top = 0; top < height; top += side) {
-    for (let left = 0; left < width; left += side) {
-      const cell = intersection(boxOf(left, top, left + side, top + side), whole);
-      const [red, green, blue] = paperAt(cell).map((value) => PAPER_SHARE * value);
-      for (let y = top; y < cell.bottom; y++) {
-        for (let at = y * width + left; at < y * width + cell.right; at++) {
-          if (data[4 * at] < red || data[4 * at + 1] < green || data[4 * at + 2] < blue) labels[at] = -1;
+  /** @type {(part: Box, share: number) => void} */
+  const addDarker = (part, share) => {
+    for (let top = part.top; top < part.bottom; top += side) {
+      for (let left = part.left; left < part.right; left += side) {
+        const cell = intersection(boxOf(left, top, left + side, top + side), part);
+        const [red, green, blue] = paperAt(cell).map((value) => share * value);
+        for (let y = top; y < cell.bottom; y++) {
+          for (let at = y * width + left; at < y * width + cell.right; at++) {
+            if (data[4 * at] < red || data[4 * at + 1] < green || data[4 * at + 2] < blue) labels[at] = -1;
+          }
         }
       }
     }
+  };
+  /** @type {(box: Box, label: number) => void} */
+  const fill = ({ left, top, right, bottom }, label) => {
+    for (let y = top; left < right && y < bottom; y++) labels.fill(label, y * width + left, y * width + right);
+  };
+  const [grounds, pictures] = [true, false].map((wanted) =>
+    layers.pictures
+      .filter(({ box }) => isGround(layers.page, box) === wanted)
+      .map(({ box }) => intersection(scaled(box, scale), whole))
+      .filter(areaOf),
+  );
+  // All of a picture is print, but it must not join the letters that stand next to it.
+  for (const box of pictures) fill(box, -1);
+  for (const phrase of phrases.filter((each) => !pictures.some((box) => holdsMiddle(box, each)))) {
+    fill(intersection(grown(phrase, CLEARANCE, CLEARANCE), whole), 0);
   }
+  addDarker(whole, PAPER_SHARE);
+  for (const box of grounds) addDarker(box, GROUND_SHARE);
   if (layers.ink) addInk(labels, width, layers.ink.coverage);
-  for (const box of layers.pictures.map((patch) => intersection(scaled(patch.box, scale), whole)).filter(areaOf)) {
-    for (let y = box.top; y < box.bottom; y++) labels.fill(-1, y * width + box.left, y * width + box.right);
-  }
   return { labels, width, whole, scale, unit, paperAt, marks: labelMarks(labels, width) };
 }
 

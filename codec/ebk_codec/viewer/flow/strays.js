@@ -3,7 +3,7 @@
 import { areaOf, around, gapX, gapY, grown, heightOf, holdsMiddle, intersection, union, widthOf } from "../boxes.js";
 import { cheapest, clustersOf, sum } from "../lists.js";
 import { forEachPixel } from "./print.js";
-import { TALLEST_LETTER } from "./words.js";
+import { TALLEST_LETTER, WIDEST_SPACE, phrasesOf } from "./words.js";
 
 /**
  * Every mark of the page is in exactly one of these. Crumbs are specks, upright rules and frames around the text.
@@ -18,7 +18,6 @@ import { TALLEST_LETTER } from "./words.js";
 const THICKEST_RULE = 0.5;
 const LARGEST_SPECK = 0.4;
 const WORD_SPACE = 0.25;
-const WIDEST_SPACE = 1.5;
 // A number at the end of a row may stand far off.
 const [WIDEST_NUMBER, FARTHEST_NUMBER] = [3, 30];
 export const NO_PARAGRAPH = -1;
@@ -27,24 +26,29 @@ export const NO_PARAGRAPH = -1;
 const pieceOf = (marks) => ({ box: around(marks), marks, words: [] });
 
 /**
- * Makes one picture of all that has its middle in the box.
+ * Makes one picture of all that has its middle in the box. A phrase goes or stays as one.
  * @param {Parts} parts
  * @param {Box} box
+ * @param {number} unit
  */
-export function showWhole(parts, box) {
+export function showWhole(parts, box, unit) {
   /** @type {Piece} */
   const whole = { box, marks: [], words: [] };
-  const stays = (/** @type {Piece} */ piece) => {
-    if (!holdsMiddle(box, piece.box) && !holdsMiddle(piece.box, box)) return true;
-    whole.box = union(whole.box, piece.box);
-    for (const mark of piece.marks) whole.marks.push(mark);
-    for (const word of piece.words) whole.words.push(word);
+  const stays = (/** @type {Piece[]} */ pieces) => {
+    const place = around(pieces);
+    if (!holdsMiddle(box, place) && !holdsMiddle(place, box)) return true;
+    whole.box = union(whole.box, place);
+    whole.marks = whole.marks.concat(...pieces.map((piece) => piece.marks));
+    whole.words = whole.words.concat(...pieces.map((piece) => piece.words));
     return false;
   };
-  for (const row of parts.rows) row.pieces = row.pieces.filter(stays);
+  for (const row of parts.rows) row.pieces = phrasesOf(row.pieces, unit).filter(stays).flat();
   parts.rows = parts.rows.filter((row) => row.pieces.length && (row.box = around(row.pieces)));
-  parts.loose = parts.loose.filter((mark) => !holdsMiddle(box, mark.box) || stays(pieceOf([mark])));
-  parts.pictures = [...parts.pictures.filter(stays), whole];
+  const within = parts.loose.filter((mark) => holdsMiddle(box, mark.box));
+  parts.loose = parts.loose.filter((mark) => !holdsMiddle(box, mark.box));
+  parts.pictures = [...parts.pictures.filter((picture) => stays([picture])), whole];
+  whole.box = around([whole, ...within]);
+  whole.marks = whole.marks.concat(within);
 }
 
 /**
@@ -72,7 +76,7 @@ export function setFramesAside(parts, print) {
 export function placeStrays(parts, unit) {
   const tall = parts.loose.filter((mark) => heightOf(mark.box) > TALLEST_LETTER * unit);
   for (const marks of clustersOf(tall, (a, b) => gapX(a.box, b.box) < WIDEST_SPACE * unit && gapY(a.box, b.box) < 0)) {
-    showWhole(parts, around(marks));
+    showWhole(parts, around(marks), unit);
   }
   const leftwards = 2 * parts.rows.filter((row) => row.leftwards).length > parts.rows.length;
   /** @type {(gap: number) => (a: Mark, b: Mark) => boolean} */
@@ -81,9 +85,10 @@ export function placeStrays(parts, unit) {
     const box = around(marks);
     const pieces = clustersOf(marks, within(WORD_SPACE)).map(pieceOf);
     const isSpeck = marks.every((mark) => Math.max(widthOf(mark.box), heightOf(mark.box)) < LARGEST_SPECK * unit);
-    const reach = isSpeck ? 1 : widthOf(box) < WIDEST_NUMBER * unit ? FARTHEST_NUMBER : WIDEST_SPACE;
     const level = parts.rows.filter((row) => 2 * gapY(row.box, box) < -Math.min(heightOf(box), heightOf(row.box)));
     const row = cheapest(level, (other) => gapX(other.box, box));
+    const endsRow = row && widthOf(box) < WIDEST_NUMBER * unit && !isInAnotherColumn(box, row, parts.rows, unit);
+    const reach = isSpeck ? 1 : endsRow ? FARTHEST_NUMBER : WIDEST_SPACE;
     const picture = parts.pictures.find((other) => areaOf(intersection(grown(other.box, unit / 2, unit / 2), box)));
     if (heightOf(box) > TALLEST_LETTER * unit && !isSpeck) parts.pictures.push(pieceOf(marks));
     else if (row && gapX(row.box, box) < reach * unit) join(row, pieces);
@@ -93,14 +98,18 @@ export function placeStrays(parts, unit) {
   }
 }
 
+/** @type {(box: Box, row: Row, rows: Row[], unit: number) => boolean} */
+const isInAnotherColumn = (box, row, rows, unit) =>
+  rows.some(({ box: line }) => widthOf(line) > WIDEST_NUMBER * unit && gapX(line, box) < 0 && gapX(line, row.box) > 0);
+
 /**
  * @param {Row} row
  * @param {Piece[]} pieces
  */
 function join(row, pieces) {
   for (const piece of pieces) {
-    const follows = (/** @type {Piece} */ { box }) => (row.leftwards ? box.right < piece.box.right : box.left > piece.box.left);
-    const next = row.pieces.findIndex(follows);
+    const { left, right } = piece.box;
+    const next = row.pieces.findIndex(({ box }) => (row.leftwards ? box.right < right : box.left > left));
     row.pieces.splice(next < 0 ? row.pieces.length : next, 0, piece);
   }
   row.box = around(row.pieces);

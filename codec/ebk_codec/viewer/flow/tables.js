@@ -2,11 +2,11 @@
 
 import { around, gapX, gapY, heightOf, widthOf } from "../boxes.js";
 import { clustersOf, median, runsOf } from "../lists.js";
+import { phrasesOf } from "./words.js";
 
 /** @typedef {import("./words.js").Row} Row */
 
 // In type heights.
-const COLUMN_GAP = 1.5;
 const NARROWEST_PROSE = 10;
 const ROW_GAP = 2;
 const FEWEST_ROWS = 3;
@@ -18,7 +18,7 @@ const FEWEST_ROWS = 3;
  */
 export function findTables(rows, unit) {
   const cells = runsOf(rows, (a, b) => a.paragraph === b.paragraph).flatMap((paragraph) => {
-    const cut = paragraph.flatMap((row) => runsOf(row.pieces, (a, b) => gapX(a.box, b.box) < COLUMN_GAP * unit));
+    const cut = paragraph.flatMap((row) => phrasesOf(row.pieces, unit));
     const isProse = median(cut.map((pieces) => widthOf(around(pieces)))) >= NARROWEST_PROSE * unit;
     return cut.map((pieces) => {
       const text = pieces.flatMap((piece) => piece.words.map((word) => word.text)).join("");

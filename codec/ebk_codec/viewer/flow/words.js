@@ -1,7 +1,7 @@
 // Gives marks to the words that they are part of. A word's box comes from OCR, and seldom holds just its print.
 
-import { areaOf, around, boxOf, gapX, gapY, heightOf, intersection, scaled, widthOf } from "../boxes.js";
-import { cheapest, sum } from "../lists.js";
+import { areaOf, around, boxOf, gapX, gapY, grown, heightOf, intersection, scaled, widthOf } from "../boxes.js";
+import { cheapest, runsOf, sum } from "../lists.js";
 import { addPixel, emptyMark, forEachPixel } from "./print.js";
 
 /**
@@ -15,9 +15,23 @@ import { addPixel, emptyMark, forEachPixel } from "./print.js";
 
 // In type heights.
 export const TALLEST_LETTER = 1.6;
+export const TALLEST_INITIAL = 5;
+export const WIDEST_SPACE = 1.5;
 const PUNCTUATION_REACH = 0.2;
+const TALLEST_ACCENT = 0.4;
+const ASCENT = 0.25;
 // Of a tall mark's pixels. One with fewer in words is a rule or a drawing that touches them.
 const LEAST_SHARE_IN_WORDS = 0.5;
+
+/**
+ * The runs of a line that no wide gap parts.
+ * @template {{box: Box}} Item
+ * @param {Item[]} items
+ * @param {number} unit
+ */
+export function phrasesOf(items, unit) {
+  return runsOf(items, (a, b) => gapX(a.box, b.box) < WIDEST_SPACE * unit);
+}
 
 /**
  * The lines as rows of pieces, and the marks that belong to no word.
@@ -28,7 +42,7 @@ export function shareOut(print, lines) {
   /** @type {Row[]} */
   const rows = lines.map(({ words, box, paragraph, course }) => ({
     box: scaled(box, print.scale),
-    pieces: words.map((word) => ({ box: scaled(word.box, print.scale), marks: [], words: [word] })),
+    pieces: words.map((word, n) => ({ box: trimmedBox(words, n, print), marks: [], words: [word] })),
     paragraph,
     leftwards: course === "left",
   }));
@@ -55,6 +69,21 @@ export function shareOut(print, lines) {
 }
 
 /**
+ * OCR may stretch a word's box over a rule or the next line, so it is kept to the height of its neighbours.
+ * @param {{box: Box}[]} words
+ * @param {number} n
+ * @param {Print} print
+ */
+function trimmedBox(words, n, { scale, unit }) {
+  const box = scaled(words[n].box, scale);
+  const neighbours = [...words.slice(Math.max(0, n - 2), n), ...words.slice(n + 1, n + 3)];
+  if (neighbours.length < 2) return box;
+  const band = scaled(grown(around(neighbours), 0, (ASCENT * unit) / scale), scale);
+  const trimmed = intersection(box, { ...band, left: box.left, right: box.right });
+  return 2 * heightOf(trimmed) > unit ? trimmed : box;
+}
+
+/**
  * Whether the mark has found its word, or words.
  * @param {Print} print
  * @param {Mark} mark
@@ -64,13 +93,19 @@ export function shareOut(print, lines) {
 function give(print, mark, votes, rows) {
   const { unit } = print;
   const isTall = heightOf(mark.box) > TALLEST_LETTER * unit;
-  if (isTall && sum([...votes.values()]) < LEAST_SHARE_IN_WORDS * mark.pixels) return false;
+  if (isTall && sum([...votes.values()]) < LEAST_SHARE_IN_WORDS * mark.pixels) {
+    const isInitial = Math.max(widthOf(mark.box), heightOf(mark.box)) < TALLEST_INITIAL * unit;
+    if (!isInitial) for (const piece of votes.keys()) takeLetters(print, mark, piece);
+    return false;
+  }
   const main = cheapest(votes.keys(), (piece) => -Number(votes.get(piece)));
   if (!main) {
     const reach = PUNCTUATION_REACH * unit;
     const beside = rows.filter((row) => gapY(row.box, mark.box) < reach).flatMap((row) => row.pieces);
     const word = cheapest(beside, ({ box }) => distance(box, mark.box));
-    return word && widthOf(mark.box) < unit && distance(word.box, mark.box) <= reach && word.marks.push(mark);
+    if (!word || widthOf(mark.box) >= unit || distance(word.box, mark.box) > reach) return false;
+    const isLevel = 2 * gapY(word.box, mark.box) < -heightOf(mark.box);
+    return (isLevel || heightOf(mark.box) < TALLEST_ACCENT * unit) && word.marks.push(mark);
   }
   const sharers = [...votes.keys()].filter((piece) => piece === main || Number(votes.get(piece)) > unit);
   if (sharers.length === 1) return main.marks.push(mark);
@@ -87,6 +122,25 @@ function give(print, mark, votes, rows) {
     if (part.pixels) piece.marks.push(part);
   }
   return true;
+}
+
+/**
+ * A rule, a tint or a picture may touch a word's letters, which stay the word's.
+ * @param {Print} print
+ * @param {Mark} mark
+ * @param {Piece} piece
+ */
+function takeLetters(print, mark, piece) {
+  const part = emptyMark(print.marks.length + 1);
+  /** @type {Parameters<typeof forEachPixel>[2]} */
+  const take = (x, y, at) => {
+    print.labels[at] = part.label;
+    addPixel(part, x, y);
+  };
+  forEachPixel(print, mark, take, intersection(piece.box, mark.box));
+  mark.pixels -= part.pixels;
+  print.marks.push(part);
+  if (part.pixels) piece.marks.push(part);
 }
 
 /** @type {(a: Box, b: Box) => number} */

@@ -111,7 +111,8 @@ export function readWordCount(page) {
 export function readWords(fields, count, page) {
   const texts = string(fields.get("s")).split("\0", count + 1);
   const letter = integer(fields.get("a"), 0, MAX_SIDE);
-  const [runs, x, w, t, b] = [..."rxwtb"].map((key) => list(fields.get(key)).map((n) => integer(n, -Infinity, Infinity)));
+  const integers = (/** @type {string} */ key) => list(fields.get(key)).map((n) => integer(n, -Infinity, Infinity));
+  const [runs, x, w, t, b] = [..."rxwtb"].map(integers);
   check([texts, x, w, t, b].every((items) => items.length === count), "its words are miscounted");
   /** @type {Word[]} */
   const words = [];

@@ -47,7 +47,8 @@ export function readDictionary(data) {
 }
 
 /** @type {(levels: number) => Int16Array} */
-const defaultWeights = (levels) => new Int16Array((levels - 1) * SETS * INPUTS).map((_, i) => (i % INPUTS < 4 ? 1024 : 0));
+const defaultWeights = (levels) =>
+  new Int16Array((levels - 1) * SETS * INPUTS).map((_, i) => (i % INPUTS < 4 ? 1024 : 0));
 
 /**
  * Adds to `glyphs`, and gives the sheet's height.
@@ -77,7 +78,8 @@ function readSheet(reader, glyphs, rowsLeft) {
         greys[(y + 1) * (width + 2) + x + 1] = (shades[corner + y * SHEET_WIDTH + x] * 255) / (levels - 1);
       }
     }
-    glyphs.push({ width, height, lead: leads[n], drop: drops[n] - 4 * height, advance: advances[n] + 4 * width, greys });
+    const [lead, drop, advance] = [leads[n], drops[n] - 4 * height, advances[n] + 4 * width];
+    glyphs.push({ width, height, lead, drop, advance, greys });
   });
   return bottom;
 }

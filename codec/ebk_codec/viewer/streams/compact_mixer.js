@@ -36,7 +36,9 @@ function plain() {
   /** @type {Mixer} */
   const mixer = {
     gather(x, scale, centre) {
-      for (let n = 0; n < 24; n++) words[8 + n] = scale * bytes[SHADES + x + offsets[n]] - bytes[HINTS + x + offsets[n]];
+      for (let n = 0; n < 24; n++) {
+        words[8 + n] = scale * bytes[SHADES + x + offsets[n]] - bytes[HINTS + x + offsets[n]];
+      }
       for (let n = 24; n < 48; n++) words[8 + n] = bytes[HINTS + x + offsets[n]] - centre;
       for (let n = 0; n < 8; n++) words[56 + n] = words[TRENDS / 2 + x - 3 + n];
     },

@@ -134,7 +134,8 @@ export class PixelDecoder {
       const across = Math.abs(east - west);
       const down = Math.abs(south - north);
       // Sign bits stand for comparisons, which a processor would guess wrongly half the time.
-      const slope = (3 - 2 * ((2 * down - across) >>> 31) - ((2 * across - down) >>> 31)) & ((31 - across - down) >> 31);
+      const isSteep = (31 - across - down) >> 31;
+      const slope = (3 - 2 * ((2 * down - across) >>> 31) - ((2 * across - down) >>> 31)) & isSteep;
       const misses = ((scale * left - west + 288) >> 6) | (((scale * above - north + 288) >> 6) << 4);
       shape = (1 << 24) | misses | ((c >> 5) << 8) | (slope << 11);
       setB = 40 + ((west - east) >>> 31) + 2 * ((north - south) >>> 31) + 4 * slope;

@@ -127,7 +127,7 @@ class PlaneDecoder {
       this.rows = [row, above, higher];
       if (isFirst) values.set(row.subarray(MARGIN, MARGIN + width), at);
       // A digit of a value is the Gray code's digit XOR the value's digit before.
-      else for (let x = 0; x < width; x++) values[at + x] = 2 * values[at + x] + (row[MARGIN + x] ^ (values[at + x] & 1));
+      else for (let x = 0; x < width; x++) values[at + x] += values[at + x] + (row[MARGIN + x] ^ (values[at + x] & 1));
     }
     if (!resets) return;
     for (const memory of [this.estimates, ...this.rows]) memory.fill(0);

@@ -81,7 +81,8 @@ function boxesAt(data, ...path) {
   const found = [];
   for (let at = 0, length = 0; at < data.length; at += length) {
     check((length = uint(data, at, 4)) >= 8, "an AVIF has a malformed box");
-    if (fourLetters(data, at + 4) === path[0]) found.push(data.subarray(at + (path[0] === "meta" ? 12 : 8), at + length));
+    const head = path[0] === "meta" ? 12 : 8;
+    if (fourLetters(data, at + 4) === path[0]) found.push(data.subarray(at + head, at + length));
   }
   return found.flatMap((inner) => boxesAt(inner, ...path.slice(1)));
 }
@@ -102,7 +103,7 @@ function bitsOf(data) {
 /** @param {Raster} raster */
 function checkedAvif({ data, width, height }) {
   const property = (/** @type {string} */ name) => boxesAt(data, "meta", "iprp", "ipco", name);
-  if (property("irot").length || property("imir").length) throw new Unsupported("a browser would turn one of its pictures");
+  if (["irot", "imir"].flatMap(property).length) throw new Unsupported("a browser would turn one of its pictures");
   const locations = boxesAt(data, "meta", "iloc");
   check(locations.length === 1 && !boxesAt(data, "moov").length, "an AVIF is not one still picture");
   const take = bitsOf(locations[0]);

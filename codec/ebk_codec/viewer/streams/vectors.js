@@ -91,6 +91,6 @@ export function assemble(pages, functions) {
     section(7, [[...spelled("memory"), 2, 0], ...Object.keys(functions).map((name, n) => [...spelled(name), 0, n])]),
     section(10, bodies.map(({ code }) => sized([1, 1, VECTOR, ...code, END]))),
   ];
-  const module = new WebAssembly.Module(Uint8Array.from([...spelled("\0asm").slice(1), 1, 0, 0, 0, ...sections.flat()]));
-  return new WebAssembly.Instance(module).exports;
+  const binary = Uint8Array.from([...spelled("\0asm").slice(1), 1, 0, 0, 0, ...sections.flat()]);
+  return new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
 }

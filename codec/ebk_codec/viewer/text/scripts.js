@@ -36,5 +36,20 @@ export const spaceBetween = (before, after) => (endsUnspaced(before) && startsUn
  */
 export const isBroken = (word) => /[\p{L}\p{N}\p{M}][-‐‑\u00ad⸗¬=]$/u.test(word);
 
+/**
+ * A word that ends a line, less a hyphen that only the line's end has put there. After a hyphen, a capital begins the
+ * second half of a name; but not if the whole word is in capitals.
+ * @type {(word: string, following: string) => string}
+ */
+export const withoutBreak = (word, following) =>
+  isBroken(word) && /^(\p{Ll}|\p{Lu}{2})/u.test(following) ? word.slice(0, -1) : word;
+
+/**
+ * Lines of text, with the words that are broken between them made whole.
+ * @type {(text: string) => string}
+ */
+export const unbroken = (text) =>
+  text.replace(/(.{1,3})\r?\n(?=(.{1,2}))/gu, (all, end, start) => (isBroken(end) ? withoutBreak(end, start) : all));
+
 /** @type {(text: string) => boolean} */
 export const runsLeftwards = (text) => 2 * (text.match(LEFTWARD) || []).length > (text.match(/\p{L}/gu) || []).length;

@@ -1,6 +1,6 @@
 // Finding a phrase among a page's words. It follows text/search.py.
 
-import { endsUnspaced, fold, isBroken, spaceBetween, startsUnspaced } from "./scripts.js";
+import { endsUnspaced, fold, isBroken, spaceBetween, startsUnspaced, withoutBreak } from "./scripts.js";
 
 /**
  * @typedef {import("../format/page_records.js").Word} Word
@@ -15,18 +15,27 @@ const CONTEXT_WORDS = 5;
 const escaped = (letter) => `\\u{${Number(letter.codePointAt(0)).toString(16)}}`;
 
 /**
+ * French and older print set a space beside punctuation.
+ * @param {string} before
+ * @param {string} letter
+ */
+function step(before, letter) {
+  if (letter === "-") return `(?: ?-|${SEAM})`;
+  return `[${/\p{P}/u.test(before + letter) ? " " : ""}${SEAM}]?${escaped(letter)}`;
+}
+
+/**
  * Null for a query of nothing. A query may begin and end inside a word.
  * @param {string} query
  */
 export function patternOf(query) {
   const terms = fold(query).split(/\s+/).filter(Boolean);
   const parts = terms.map((term, n) => {
-    const letters = [...term].map((letter, i) => {
-      if (i && letter === "-") return `[-${SEAM}]`;
-      return i ? `${SEAM}?${escaped(letter)}` : escaped(letter);
-    });
+    const letters = [...term].map((letter, i, all) => (i ? step(all[i - 1], letter) : escaped(letter)));
+    const before = terms[n - 1] || "";
+    const mayTouch = endsUnspaced(before) || startsUnspaced(term) || /\p{P}$/u.test(before) || /^\p{P}/u.test(term);
     // A space stands for punctuation too. It never takes what follows it, so no query can make matching slow.
-    const gap = `[^\\p{L}\\p{N}_${letters[0]}]${n && (endsUnspaced(terms[n - 1]) || startsUnspaced(term)) ? "*" : "+"}`;
+    const gap = `[^\\p{L}\\p{N}_${letters[0]}]${mayTouch ? "*" : "+"}`;
     return (n ? gap : "") + letters.join("");
   });
   return terms.length ? new RegExp(parts.join(""), "gu") : null;
@@ -68,7 +77,8 @@ export function contextOf(words, { first, end }) {
     words.slice(from, to).reduce((sofar, { text, line }, i) => {
       const after = words[from + i + 1];
       if (!after) return sofar + text;
-      return sofar + (line !== after.line && isBroken(text) ? text.slice(0, -1) : text + spaceBetween(text, after.text));
+      if (line !== after.line && isBroken(text)) return sofar + withoutBreak(text, after.text);
+      return sofar + text + spaceBetween(text, after.text);
     }, "");
   return [running(Math.max(0, first - CONTEXT_WORDS), first), running(first, end), running(end, end + CONTEXT_WORDS)];
 }

@@ -60,7 +60,8 @@ export class Arrangement {
 
   /** @param {number} index */
   boxOf(index) {
-    const [width, height] = [this.sizes[index].width * this.scales[index], this.sizes[index].height * this.scales[index]];
+    const [size, scale] = [this.sizes[index], this.scales[index]];
+    const [width, height] = [size.width * scale, size.height * scale];
     const isOnTheLeft = (index % 2 === 1) !== this.leftwards;
     const offset = !this.facing ? -width / 2 : isOnTheLeft ? -width - GAP / 2 : GAP / 2;
     const [left, top] = [Math.round(this.width / 2 + offset), this.tops[this.rowOf(index)] + GAP];

@@ -1,12 +1,13 @@
 // Ties the buttons, keys and gestures to a reading.
 
+import { unbroken } from "../text/scripts.js";
 import { byId, fieldById, press } from "./dom.js";
 import { TABS } from "./panel.js";
 import { SWITCHES } from "./reading.js";
 
 /**
  * @typedef {import("./reading.js").Reading} Reading
- * @typedef {<Kind extends keyof Events>(target: string | Window, kind: Kind, act: (event: Events[Kind]) => unknown) => void} On
+ * @typedef {<K extends keyof Events>(target: string | Window, kind: K, act: (event: Events[K]) => unknown) => void} On
  * @typedef {HTMLElementEventMap & WindowEventMap} Events
  */
 
@@ -14,9 +15,10 @@ const ZOOM_STEP = 1.25;
 // In milliseconds.
 const TYPING_PAUSE = 250;
 // The buttons that keys press.
-const BUTTONS = new Map(
-  Object.entries({ t: "browse", r: "reflow", f: "facing", n: "night", o: "open", 0: "fit", "-": "smaller", "+": "larger", "=": "larger" }),
-);
+const BUTTONS = new Map([
+  ...Object.entries({ t: "browse", r: "reflow", f: "facing", n: "night", o: "open" }),
+  ...Object.entries({ 0: "fit", "-": "smaller", "+": "larger", "=": "larger" }),
+]);
 
 /**
  * @param {Reading} reading
@@ -134,6 +136,13 @@ function connectView(reading, on) {
     reading.view.update();
     reading.showPlace();
   });
+  // The browser's own copy would have unseen type, and words that are broken where the lines were.
+  on(window, "copy", (event) => {
+    const selection = getSelection();
+    if (event.target instanceof HTMLInputElement || !event.clipboardData || !selection || selection.isCollapsed) return;
+    event.clipboardData.setData("text/plain", unbroken(selection.toString()));
+    event.preventDefault();
+  });
   on("view", "click", (event) => {
     const section = clicked(event, ".folio, figure .word") && clicked(event, "section");
     if (section) reading.toggle("reflow", Number(section.dataset.page) - 1);
@@ -158,7 +167,8 @@ function connectPinch(reading, on) {
     if (span && event.cancelable) event.preventDefault();
     if (span && before) magnify(span / before, (a.clientX + b.clientX) / 2, (a.clientY + b.clientY) / 2);
   };
-  for (const kind of /** @type {const} */ (["touchstart", "touchmove", "touchend", "touchcancel"])) on("view", kind, follow);
+  const touches = /** @type {const} */ (["touchstart", "touchmove", "touchend", "touchcancel"]);
+  for (const kind of touches) on("view", kind, follow);
   on("view", "wheel", (event) => {
     if (!event.ctrlKey) return;
     event.preventDefault();

@@ -27,7 +27,8 @@ export function make(tag, attributes = {}, ...children) {
  * @param {import("../format/values.js").Size} whole
  */
 export function placed(element, { left, top, right, bottom }, { width, height }) {
-  const shares = { left: left / width, top: top / height, width: (right - left) / width, height: (bottom - top) / height };
+  const [across, down] = [(right - left) / width, (bottom - top) / height];
+  const shares = { left: left / width, top: top / height, width: across, height: down };
   for (const [name, share] of Object.entries(shares)) element.style.setProperty(name, `${100 * share}%`);
   return element;
 }

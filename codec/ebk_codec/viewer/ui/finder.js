@@ -3,7 +3,10 @@
 import { contextOf, findIn, patternOf } from "../text/search.js";
 import { byId, make, nameOf } from "./dom.js";
 
-/** @typedef {import("../text/search.js").Span & {index: number, boxes: import("../boxes.js").Box[], row: HTMLElement}} Hit */
+/**
+ * @typedef {import("../text/search.js").Span} Span
+ * @typedef {Span & {index: number, boxes: import("../boxes.js").Box[], row: HTMLElement}} Hit
+ */
 
 const PAGES_AT_ONCE = 6;
 const MOST_HITS = 2000;
@@ -54,7 +57,8 @@ export class Finder {
       pages.forEach((words, n) => {
         if (!words) return search.unread++;
         search.words += words.length;
-        for (const span of findIn(words, pattern).slice(0, MOST_HITS - this.hits.length)) this.add(indices[n], words, span);
+        const spans = findIn(words, pattern).slice(0, MOST_HITS - this.hits.length);
+        for (const span of spans) this.add(indices[n], words, span);
       });
       search.read += length;
       search.isOver = search.read === pageCount || this.hits.length === MOST_HITS;
@@ -65,7 +69,7 @@ export class Finder {
   /**
    * @param {number} index
    * @param {import("../format/page_records.js").Word[]} words
-   * @param {import("../text/search.js").Span} span
+   * @param {Span} span
    */
   add(index, words, span) {
     const [before, found, after] = contextOf(words, span);

@@ -49,13 +49,15 @@ export class FlowSection {
       const { blocks } = (words.length && (await painter.paint(index, order, urgency))) || { blocks: null };
       if (blocks) return () => this.show(this.name, () => blocks.map((block) => this.blockElement(block)));
       const size = book.sizes[index];
-      const scale = Math.min((width * devicePixelRatio) / size.width, Math.sqrt(MOST_WHOLE_PIXELS / size.width / size.height));
+      const finest = Math.sqrt(MOST_WHOLE_PIXELS / size.width / size.height);
+      const scale = Math.min((width * devicePixelRatio) / size.width, finest);
       const answer = await painter.paint(index, { scale, night }, urgency);
       if (!answer) return null;
       if (!answer.image) throw new Error(answer.failure);
       const text = words.map((word) => word.text).join(" ");
       const whole = { image: answer.image, width: 1000, drop: 0, indent: 0, then: "", text, words: [...words.keys()] };
-      const block = /** @type {CutBlock} */ ({ kind: "picture", centred: true, leftwards: false, size: 1, cuttings: [whole] });
+      /** @type {CutBlock} */
+      const block = { kind: "picture", centred: true, leftwards: false, size: 1, cuttings: [whole] };
       return () => this.show(`${this.name}, shown whole`, () => [this.blockElement(block)]);
     } catch (error) {
       return () => this.show(this.name, () => [failureOf(index, explained(error))]);

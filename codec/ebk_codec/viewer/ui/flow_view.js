@@ -35,7 +35,8 @@ export class FlowView {
   /** @param {number} y in the column */
   sectionAt(y) {
     const { sections } = this;
-    return sections.find(({ element }) => element.offsetTop + element.offsetHeight > y) || sections[sections.length - 1];
+    const found = sections.find(({ element }) => element.offsetTop + element.offsetHeight > y);
+    return found || sections[sections.length - 1];
   }
 
   get current() {
@@ -99,7 +100,8 @@ export class FlowView {
 
   update() {
     const { screen, sections, shared, wanted } = this;
-    const word = wanted && sections.map(({ index, shown }) => index === wanted.index && shown.get(wanted.first)).find(Boolean);
+    const holder = wanted && sections.find(({ index }) => index === wanted.index);
+    const word = wanted && holder && holder.shown.get(wanted.first);
     if (wanted && word) {
       screen.scrollTop = word.offsetTop - screen.clientHeight / 3;
       [this.asked, this.wanted] = [{ index: wanted.index, top: screen.scrollTop }, null];
@@ -121,9 +123,10 @@ export class FlowView {
     const { scrollTop, clientHeight } = this.screen;
     const [first, last] = [sections[0], sections[sections.length - 1]];
     const above = (/** @type {FlowSection} */ { element }) => (scrollTop - element.offsetTop) / clientHeight;
-    const below = (/** @type {FlowSection} */ section) => section.element.offsetHeight / clientHeight - above(section) - 1;
+    const below = (/** @type {FlowSection} */ each) => each.element.offsetHeight / clientHeight - above(each) - 1;
     const [growsUp, growsDown] = [above(first) < REACH, below(last) < REACH];
-    const [cutsTop, cutsFoot] = [sections.length > 2 && above(sections[1]) > SLACK, sections.length > 2 && below(sections[sections.length - 2]) > SLACK];
+    const cutsTop = sections.length > 2 && above(sections[1]) > SLACK;
+    const cutsFoot = sections.length > 2 && below(sections[sections.length - 2]) > SLACK;
     if (cutsFoot) sections.splice(-1)[0].close();
     if (cutsTop) sections.splice(0, 1)[0].close();
     if (growsDown && last.index < shared.book.pageCount - 1) {

@@ -10,7 +10,8 @@
 export function recalled(key, defaults) {
   try {
     const kept = Object.entries(JSON.parse(localStorage.getItem(`ebk ${key}`) || "{}"));
-    return { ...defaults, ...Object.fromEntries(kept.filter(([name, value]) => typeof value === typeof defaults[name])) };
+    const fitting = kept.filter(([name, value]) => typeof value === typeof defaults[name]);
+    return { ...defaults, ...Object.fromEntries(fitting) };
   } catch {
     return defaults;
   }

@@ -120,9 +120,10 @@ export class PageView {
   /** After any scrolling. */
   update() {
     const { seen, arrangement, sheets } = this;
-    const centred = clamp(seen.top - TALLEST_DESK / 2, 0, Math.max(0, arrangement.height - TALLEST_DESK));
-    if (Math.abs(centred - this.origin) > TALLEST_DESK / 4 || (centred === 0 && this.origin)) this.scrollTo(seen.left, seen.top);
-    else if (centred === arrangement.height - TALLEST_DESK && this.origin < centred) this.scrollTo(seen.left, seen.top);
+    const last = Math.max(0, arrangement.height - TALLEST_DESK);
+    const centred = clamp(seen.top - TALLEST_DESK / 2, 0, last);
+    const slack = centred === 0 || centred === last ? 0 : TALLEST_DESK / 4;
+    if (Math.abs(centred - this.origin) > slack) this.scrollTo(seen.left, seen.top);
     const near = new Set();
     const lastRow = arrangement.rowAt(seen.bottom + heightOf(seen));
     for (let row = arrangement.rowAt(seen.top - heightOf(seen) / 2); row <= lastRow; row++) {

@@ -53,7 +53,7 @@ export class Panel {
     if (byId("panel").hidden) return;
     const reached = this.entries.filter(({ page }) => page !== null && page <= index);
     const chapter = reached.sort((a, b) => Number(a.page) - Number(b.page)).pop();
-    for (const { row } of this.entries) row.setAttribute("aria-current", String(Boolean(chapter) && row === (chapter && chapter.row)));
+    for (const entry of this.entries) entry.row.setAttribute("aria-current", String(entry === chapter));
     if (chapter) chapter.row.scrollIntoView({ block: "nearest" });
     const [list, top] = [byId("thumbnails"), CELL_HEIGHT * (index >> 1)];
     if (top < list.scrollTop || top + CELL_HEIGHT > list.scrollTop + list.clientHeight) {
@@ -66,7 +66,8 @@ export class Panel {
   fillThumbnails() {
     const { scrollTop, clientHeight } = byId("thumbnails");
     const first = 2 * Math.floor(scrollTop / CELL_HEIGHT);
-    const end = clientHeight && Math.min(this.shared.book.pageCount, 2 * Math.ceil((scrollTop + clientHeight) / CELL_HEIGHT));
+    const rows = clientHeight && Math.ceil((scrollTop + clientHeight) / CELL_HEIGHT);
+    const end = Math.min(this.shared.book.pageCount, 2 * rows);
     for (const index of this.cells.keys()) if (index < first || index >= end) this.drop(index);
     for (let index = first; index < end; index++) {
       const cell = this.cells.get(index) || this.addCell(index);
@@ -78,8 +79,10 @@ export class Panel {
   addCell(index) {
     const { book, painter, settings } = this.shared;
     const cell = make("a", { href: addressOf(index) }, make("small", {}, nameOf(book, index)));
-    Object.assign(cell.style, { left: (index % 2 === 1) !== settings.leftwards ? "50%" : "0", top: `${CELL_HEIGHT * (index >> 1)}px` });
-    this.grid.insertBefore(cell, this.cells.get(Math.min(...[...this.cells.keys()].filter((other) => other > index))) || null);
+    cell.style.left = (index % 2 === 1) !== settings.leftwards ? "50%" : "0";
+    cell.style.top = `${CELL_HEIGHT * (index >> 1)}px`;
+    const next = Math.min(...[...this.cells.keys()].filter((other) => other > index));
+    this.grid.insertBefore(cell, this.cells.get(next) || null);
     this.cells.set(index, cell);
     const { width, height } = book.sizes[index];
     const scale = Math.min(PICTURE_WIDTH / width, PICTURE_HEIGHT / height);
