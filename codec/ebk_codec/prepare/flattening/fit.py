@@ -1,0 +1,106 @@
+"""Fits a surface to one page of a scan, and keeps it only if it makes crooked lines straight."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ebk_codec.analysis.page import PageAnalysis
+from ebk_codec.analysis.skew import Skew
+from ebk_codec.imaging.boxes import as_box
+from ebk_codec.imaging.polygons import Polygon, Quad, corners, subdivided
+from ebk_codec.mesh import Mesh, Points
+from ebk_codec.prepare.flattening.surface import TOLERANCES, Surface, fitted, plane
+from ebk_codec.prepare.flattening.traces import SPACING, Trace
+from ebk_codec.prepare.flattening.witnesses import Witnesses
+
+# Lengths are in letters. A page needs this length of lines and rules in all, spread over this much each way.
+LEAST_EVIDENCE = 250
+LEAST_SPREAD = 14
+# A page is flat if its lines of type are less crooked than this, and what crosses them less than the second.
+FLAT = (0.5, 1.5)
+# A fit leaves at most this fraction of that.
+STRAIGHTER = 0.5
+CROOKED_QUANTILE = 0.75
+# The points of a trace are averaged so many at a time, since capitals and descenders make them jitter.
+CALM = 5
+# Lines that were lost at the binding are found once the page is nearly flat.
+RETRACINGS = 2
+# The paper at this quantile of nearness keeps its scale. The nearest would lose detail if the mean did.
+FULL_SCALE = 0.7
+# How far beyond its lines a page may reach, as a fraction of their extent.
+BEYOND_LINES = 1.0
+NODES = (41, 13)
+
+
+@dataclass(frozen=True)
+class Flattening:
+    # From the flat page, whose part of the scan begins at (0, 0), to the scan.
+    mesh: Mesh
+    size: tuple[int, int]
+
+
+def flatten(
+    analysis: PageAnalysis, scale: int, leaf: Polygon, region: Polygon, skew: Skew, *, insist: bool = False
+) -> Flattening | None:
+    """The analysis is of a scan reduced by `scale`; the page has the `region` of it. None if it is best left alone."""
+    letter = analysis.letters.size
+    witnesses = Witnesses(analysis, tuple((x / scale, y / scale) for x, y in leaf), vertical=skew.vertical)
+    level = surface = plane(analysis.size, skew.angle)
+    lines, margins = witnesses.of_type(level)
+    traces = lines + margins + witnesses.of_rules(level)
+    if not lines or not (insist or max(_crookedness(traces, level, letter, lines[0].down)) > 1):
+        return None
+    surface = fitted(level, traces, letter, TOLERANCES)
+    for _ in range(RETRACINGS):
+        lines, margins = witnesses.of_type(surface)
+        traces = lines + margins + witnesses.of_rules(surface)
+        if not lines:
+            return None
+        surface = fitted(surface, traces + witnesses.of_edges(surface), letter, TOLERANCES[2:])
+    points = np.concatenate([each.points for each in traces])
+    if SPACING * len(points) < LEAST_EVIDENCE or np.ptp(surface.flat(points), axis=0).min() < LEAST_SPREAD * letter:
+        return None
+    before, after = (_crookedness(traces, each, letter, lines[0].down) for each in (level, surface))
+    is_better = max(before) > 1 and max(after) < STRAIGHTER * max(before) and after[0] < before[0] + STRAIGHTER / 2
+    return _flattening(surface, points, subdivided(region) / scale, scale) if is_better or insist else None
+
+
+def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
+    """The page whose corners are these points of the scan."""
+    points = flattening.mesh.to_page(np.array(leaf, np.float64)) if flattening else np.array(leaf, np.float64)
+    top, right, bottom, left = np.hypot(*(np.roll(points, -1, axis=0) - points).T)
+    size = max(1, round((top + bottom) / 2)), max(1, round((left + right) / 2))
+    matrix = cv2.getPerspectiveTransform(np.array(corners((0, 0, *size)), np.float32), points.astype(np.float32))
+
+    def to_scan(page: Points) -> Points:
+        slanted = np.asarray(cv2.perspectiveTransform(page[None], matrix)[0], np.float64)
+        return flattening.mesh.to_scan(slanted) if flattening else slanted
+
+    return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
+
+
+def _flattening(surface: Surface, points: Points, region: Points, scale: int) -> Flattening:
+    zoom = scale * float(np.quantile(surface.nearness(surface.seen(points)[0]), FULL_SCALE))
+    traced, whole = surface.flat(points) * zoom, surface.flat(region) * zoom
+    reach = BEYOND_LINES * np.ptp(traced, axis=0).max()
+    least = np.maximum(whole.min(axis=0), traced.min(axis=0) - reach)
+    box = as_box(np.concatenate([least, np.minimum(whole.max(axis=0), traced.max(axis=0) + reach)]))
+    mesh = Mesh.sampled(lambda flat: surface.photographed(flat / zoom) * scale, box, *NODES)
+    return Flattening(mesh.from_corner(*box[:2]), (box[2] - box[0], box[3] - box[1]))
+
+
+def _crookedness(traces: Sequence[Trace], surface: Surface, letter: float, vertical: bool) -> tuple[float, float]:
+    """How far the worse of the lines stray on this surface, along the type and across it. 1 is as much as is FLAT."""
+    counts, downs = np.array([(len(each.points), each.down) for each in traces]).T
+    parts = np.split(surface.flat(np.concatenate([each.points for each in traces])), counts.cumsum()[:-1])
+    ranges = np.zeros(len(traces))
+    for at, (points, down) in enumerate(zip(parts, downs, strict=True)):
+        window = min(CALM, len(points) // 2)
+        ranges[at] = np.ptp(np.convolve(points[:, 1 - down], np.ones(window) / window, "valid")) / letter
+    along, across = (
+        float(np.quantile(np.repeat(ranges[chosen], counts[chosen]), CROOKED_QUANTILE)) if chosen.any() else 0.0
+        for chosen in (downs == vertical, downs != vertical)
+    )
+    return along / FLAT[0], across / FLAT[1]
