@@ -1,5 +1,6 @@
-"""What two independent viewers, poppler and pdfium, make of a PDF. Pages count from 0."""
+"""What independent viewers make of a PDF. Pages count from 0."""
 
+import base64
 import io
 import re
 import subprocess
@@ -84,4 +85,37 @@ class Pdfium:
             return [edge * dpi / 72 for edge in (left, page.get_height() - top, right, page.get_height() - bottom)]
 
 
+class MuPdf:
+    @staticmethod
+    def picture(path, index, dpi):
+        # It warns that Debian builds it without colour management.
+        command = ["mutool", "draw", "-q", "-N", "-r", dpi, "-F", "ppm", "-o", "-", path, index + 1]
+        return Image.open(io.BytesIO(_run(*command)))
+
+
+class PdfJs:
+    """Firefox's own viewer."""
+
+    _DRAWING = """await (async () => {
+      const page = await PDFViewerApplication.pdfDocument.getPage(index + 1);
+      const viewport = page.getViewport({ scale: dpi / 72 });
+      const canvas = document.createElement("canvas");
+      [canvas.width, canvas.height] = [Math.round(viewport.width), Math.round(viewport.height)];
+      await page.render({ canvasContext: canvas.getContext("2d"), viewport }).promise;
+      return canvas.toDataURL();
+    })()"""
+
+    def __init__(self, firefox):
+        self.firefox, self.path = firefox, None
+
+    def picture(self, path, index, dpi):
+        if path != self.path:
+            self.firefox.open(path.as_uri())
+            self.firefox.until("PDFViewerApplication.pdfDocument.numPages")
+            self.path = path
+        address = self.firefox.run(self._DRAWING, index=index, dpi=dpi)
+        return Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2]))).convert("RGB")
+
+
+# These also give text and images.
 VIEWERS = (Poppler, Pdfium)

@@ -4,7 +4,7 @@ import numpy as np
 import pikepdf
 import pytest
 
-from ebk_cext.jbig2 import encode_region
+from ebk_cext.jbig2 import SegmentCoder, encode_region
 from ebk_codec.exports.jbig2 import encode_jbig2
 from tests.jbig_kit import halftone, patchwork
 from tests.pdf_viewers import VIEWERS
@@ -47,3 +47,16 @@ def test_a_blank_page_costs_next_to_nothing():
 def test_what_is_no_picture_is_refused(shape):
     with pytest.raises(ValueError, match="rows and columns"):
         encode_region(np.zeros(shape, bool))
+
+
+def test_a_segment_refuses_what_would_reach_beyond_its_tables():
+    """`tests/browser/test_pdf_readers.py` has four readers decode what it does code."""
+    coder, bitmap = SegmentCoder(3), np.ones((4, 5), np.uint8)
+    for misuse in (
+        lambda: SegmentCoder(21),
+        lambda: coder.symbol_id(8),
+        lambda: coder.integer(16, 0),
+        lambda: coder.refinement(bitmap, bitmap[1:]),
+    ):
+        with pytest.raises(ValueError):
+            misuse()

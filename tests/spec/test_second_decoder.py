@@ -11,26 +11,21 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ebk_codec import Book, DamagedBookError, Line, PatternUse, encode
-from ebk_codec.container.records import BookRecord, HeldStream, Ink, Raster
+from ebk_codec import Book, DamagedBookError, encode
+from ebk_codec.container.records import BookRecord, HeldStream, Ink
 from ebk_codec.container.writer import write_book
 from spec.decoder.book import read_book
 from spec.decoder.refusal import Refusal
 from tests import books
 from tests.encoding import rgb, save_scans
-from tests.jbig_kit import halftone, kit_encode, needs_jbig_kit, patchwork
+from tests.jbig_kit import halftone, kit_encode, needs_jbig_kit
 from tests.sample import Canvas, scanned
+from tests.spec import odd_pages
 from tests.spec.comparing import assert_decoders_agree, public_part, real_index
-from tests.spec.dice import diced_dictionary, diced_page
+from tests.spec.odd_pages import JBIG_OPTIONS, SIZE, page_with
 
 ROOT = Path(__file__).resolve().parents[2]
 GOLDEN = ROOT / "tests" / "golden" / "v1"
-SIZE = (70, 58)
-FOUR_SHADES = (0, 90, 170, 255)
-
-
-def page_with(**entries):
-    return replace(books.blank_page(SIZE), **entries)
 
 
 def book_with(tmp_path, pages, **shared):
@@ -62,23 +57,15 @@ def test_a_fresh_book(tmp_path, profile, codec):
 
 
 def test_compact_streams_made_with_dice(tmp_path):
-    data, dictionary = diced_dictionary(seed=0)
-    pages, expected = [], []
-    for seed, shades in enumerate([(0, 255), FOUR_SHADES]):
-        stream, plane = diced_page(seed, SIZE, len(shades), dictionary)
-        pages.append(page_with(ink=Ink(HeldStream("compact", stream), shades)))
-        expected.append(255 - np.take(shades, plane))
-    with Book.open(book_with(tmp_path, pages, dictionary=HeldStream("compact", data))) as book:
+    pages, dictionary, expected = odd_pages.diced()
+    with Book.open(book_with(tmp_path, pages, dictionary=dictionary)) as book:
         assert np.array_equal([rgb(page, smooth=False)[..., 0] for page in book], expected)
 
 
 @needs_jbig_kit
-@pytest.mark.parametrize(
-    "options", [*(f"-o {order}" for order in (0, 2, 4, 5, 6)), "-p 0", "-p 72", "-p 30", "-r", "-C hi", "-p 40 -Y 99"]
-)
+@pytest.mark.parametrize("options", JBIG_OPTIONS)
 def test_each_option_of_jbig(tmp_path, options):
-    stream = kit_encode(patchwork(SIZE, 4, seed=1), 2, "-q", "-s", "16", *options.split())
-    assert_decoders_agree(book_with(tmp_path, [page_with(ink=Ink(HeldStream("jbig", stream), FOUR_SHADES))]))
+    assert_decoders_agree(book_with(tmp_path, [odd_pages.from_jbig_kit(options)]))
 
 
 @needs_jbig_kit
@@ -97,29 +84,15 @@ def test_the_adaptive_pixel_moves_along_its_row_only(tmp_path):
 
 
 def test_any_sigma_tone_curve_and_shades(tmp_path):
-    random = np.random.default_rng(0)
-    inks = [
-        Ink(books.jbig(SIZE, sigma, 4, density=0.5), (30, 200, 90, 255), (1, 200, 90), sigma / 20, random.bytes(17))
-        for sigma in (0, 1, 7, 20, 33, 80)
-    ]
-    assert_decoders_agree(book_with(tmp_path, [page_with(ink=ink, paper=(250, 20, 128)) for ink in inks]))
+    assert_decoders_agree(book_with(tmp_path, odd_pages.smoothed()))
 
 
 def test_rasters_are_enlarged_and_reduced(tmp_path):
-    palette = ((0, 0, 0), (255, 255, 255), (255, 0, 0), (0, 255, 90), (0, 0, 255))
-    rasters = [Raster(books.jbig(size, 0, 5, density=0.8), size, palette) for size in ((1, 1), (9, 58), (86, 74))]
-    one_colour = Raster(books.jbig(SIZE, 0, density=0.5), SIZE, ((9, 80, 7),))
-    assert_decoders_agree(book_with(tmp_path, [page_with(paper=raster) for raster in (*rasters, one_colour)]))
+    assert_decoders_agree(book_with(tmp_path, odd_pages.resampled()))
 
 
 def test_lines_and_patterns_that_leave_the_page(tmp_path):
-    lines = (Line((-5, 3.3), (80, 50.75), 4.5, (0, 90, 0)), Line((60, -2), (58, 70), 0.3), Line((9, 9), (9, 9), 5))
-    ink = Ink(books.jbig(SIZE, 0), (40, 255))
-    pages = [
-        page_with(lines=lines, ink=ink, patterns=tuple(PatternUse(id, dx, dy) for id in range(4)))
-        for dx, dy, ink in ((-20, -7, ink), (15, 48, ink), (-75, -103, ink), (0, 0, None))
-    ]
-    assert_decoders_agree(book_with(tmp_path, pages, patterns=books.full_book(3).patterns))
+    assert_decoders_agree(book_with(tmp_path, odd_pages.overhanging(), patterns=books.full_book(3).patterns))
 
 
 def test_a_long_book_with_every_style_of_label(tmp_path):

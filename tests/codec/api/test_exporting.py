@@ -95,6 +95,9 @@ def test_an_existing_file_is_replaced_only_by_force(folder, refusal):
         (f"good.ebk -o {'n' * 300}.pdf", "cannot be written"),
         ("missing.ebk -o out.pdf", "missing.ebk does not exist"),
         ("misnamed.pdf -o misnamed.pdf --force", "is the book itself"),
+        ("good.ebk -o out.pdf --linked", "end the name in .html"),
+        ("good.ebk -o misnamed.pdf --format alto", "is not a folder"),
+        ("good.ebk -o out.html --pages 4", "4"),
     ],
     ids=lambda text: text[:30],
 )
@@ -117,12 +120,17 @@ def test_a_stream_that_would_only_be_copied_is_checked_too(folder, refusal):
     assert "page 3" in refusal("bad.ebk -o out.pdf")
 
 
-@pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize("format", exporting.FORMATS)
 @pytest.mark.parametrize("after", [0, 2])
-def test_cancelling(folder, suffix, after):
+def test_cancelling(folder, format, after):
     cancel = threading.Event()
-    with pytest.raises(Cancelled, match=f"out.{suffix} was not written"):
-        export("good.ebk", f"out.{suffix}", cancel=cancel, progress=lambda done, _: done == after and cancel.set())
+
+    def progress(done, _):
+        if done == after:
+            cancel.set()
+
+    with pytest.raises(Cancelled, match="out was not written"):
+        export("good.ebk", "out", format=format, pages=[2, 1, 0], cancel=cancel, progress=progress)
     assert list(contents(folder)) == ["good.ebk"]
 
 

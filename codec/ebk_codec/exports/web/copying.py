@@ -9,7 +9,7 @@ from typing import BinaryIO, TypeVar
 from ebk_codec.container.pages import pack_group
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import Fill, HeldStream, PageRecord, Raster
-from ebk_codec.container.writer import Kept, assemble, pack_pattern, pack_shared
+from ebk_codec.container.writer import Kept, assemble, pack_pattern, pack_protected
 from ebk_codec.errors import DamagedBookError
 from ebk_codec.exports.job import Job
 from ebk_codec.exports.pdf_images import faithful_jpeg
@@ -61,7 +61,7 @@ def write_copy(job: Job, file: BinaryIO) -> None:
     record = replace(book.record(), toc=job.toc(), labels=job.labels())
     with book.blaming("a pattern"):
         patterns = [replace(pattern, raster=_converted(pattern.raster)) for pattern in record.patterns]
-    shared = pack_shared(record, Kept([pack_pattern(pattern, id) for id, pattern in enumerate(patterns)]))
+    shared = pack_protected(record, Kept([pack_pattern(pattern, id) for id, pattern in enumerate(patterns)]))
     with closing(_groups(job)) as groups:
         assemble(file, shared, job.counting(groups))
 

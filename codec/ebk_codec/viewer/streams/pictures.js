@@ -24,7 +24,8 @@ export async function decodeRaster(raster) {
   if (codec === "jbig") return fromPalette(raster);
   if (codec === "jxl") throw new Unsupported("it is stored as JPEG XL. “ebk export -o book.html” converts such a book");
   const parts = codec === "jpeg" ? checkedJpeg(raster) : checkedAvif(raster);
-  const blob = new Blob(parts, { type: `image/${codec}` });
+  // Firefox cannot decode a blob of several parts.
+  const blob = new Blob([await new Blob(parts).arrayBuffer()], { type: `image/${codec}` });
   const bitmap = await createImageBitmap(blob, { colorSpaceConversion: "none" }).catch(() => null);
   if (!bitmap) throw new Unsupported(`this browser cannot decode its ${codec.toUpperCase()} picture`);
   check(bitmap.width === width && bitmap.height === height, "a picture has the wrong size");

@@ -1,10 +1,9 @@
-"""Real browsers, driven by WebDriver BiDi, and a web server for them. Neither reaches beyond this machine.
+"""Real browsers, driven by WebDriver BiDi. They resolve no names, so they reach nothing beyond this machine.
 
 Firefox speaks the protocol itself. Debian has no geckodriver, without which selenium cannot start it.
 """
 
 import base64
-import gzip
 import io
 import json
 import os
@@ -12,11 +11,9 @@ import re
 import signal
 import subprocess
 import tempfile
-import threading
 import time
 import urllib.request
 from contextlib import ExitStack, contextmanager, suppress
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from PIL import Image
@@ -25,7 +22,7 @@ from websockets.sync.client import connect
 BROWSERS = ("chromium", "firefox")
 DESKTOP, PHONE = (1200, 800, 1), (390, 760, 2)
 # Only a test that fails waits this long.
-PATIENCE = 90
+PATIENCE = 25
 KEYS = {
     "Enter": "\ue007",
     "Escape": "\ue00c",
@@ -119,6 +116,10 @@ class Browser:
             steps += [{"type": "keyUp", "value": key} for key in reversed(keys)]
         self.send("input.performActions", context=self.tab, actions=[{"type": "key", "id": "keys", "actions": steps}])
 
+    def forget(self):
+        self.run("(() => { try { localStorage.clear(); } catch {} })()")
+        self.send("browsingContext.navigate", context=self.tab, url="about:blank", wait="complete")
+
     def screenshot(self):
         data = self.send("browsingContext.captureScreenshot", context=self.tab)["data"]
         return Image.open(io.BytesIO(base64.b64decode(data))).convert("RGB")
@@ -167,40 +168,3 @@ def _chromium_session(port):
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with opener.open(f"http://127.0.0.1:{port}/session", body, PATIENCE) as answer:
         return json.load(answer)["value"]["capabilities"]["webSocketUrl"].replace("localhost", "127.0.0.1")
-
-
-class _Handler(SimpleHTTPRequestHandler):
-    def do_GET(self):
-        path, manner = Path(self.translate_path(self.path)), self.server.manner
-        if not path.is_file() or (manner == "down" and path.suffix == ".ebk"):
-            self.send_error(503 if path.is_file() else 404)
-            return
-        data, headers = path.read_bytes(), {"Content-Type": self.guess_type(path), "Cache-Control": "no-store"}
-        if manner in ("gzip", "ranges of gzip"):
-            data, headers["Content-Encoding"] = gzip.compress(data), "gzip"
-        if asked := "ranges" in manner and re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")):
-            start, end = int(asked[1]), min(int(asked[2]) + 1, len(data))
-            headers["Content-Range"], data = f"bytes {start}-{end - 1}/{len(data)}", data[start:end]
-        if path.suffix == ".ebk":
-            self.server.sent.append(len(data))
-        self.send_response(206 if asked else 200)
-        for name, value in (headers | {"Content-Length": len(data)}).items():
-            self.send_header(name, str(value))
-        with suppress(ConnectionError):
-            self.end_headers()
-            self.wfile.write(data)
-
-    def log_message(self, *_):
-        pass
-
-
-@contextmanager
-def serving(folder, manner="ranges"):
-    """`manner` is "ranges", "whole", "gzip", "ranges of gzip" or "down". `sent` has the sizes of the book's parts."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), lambda *request: _Handler(*request, directory=folder)) as server:
-        server.manner, server.sent, server.address = manner, [], f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        try:
-            yield server
-        finally:
-            server.shutdown()
