@@ -60,7 +60,7 @@ def _survey(
 ) -> tuple[dict[int, ScanSurvey], set[int]]:
     """Each scan in the turn that the book decides on; and the scans whose turn is in doubt."""
     # Only what the survey depends on, so that its results can be cached through a change of zones or quality.
-    needed = {name: getattr(options, name) for name in ("split", "deskew", "dewarp", "skip_bad")}
+    needed = {name: getattr(options, name) for name in ("split", "deskew", "dewarp", "crop", "skip_bad")}
     survey = partial(survey_scan, options=Options(as_scanned=not options.cleans_up, **needed))
     sizes = [source.size for source in sources]
     if not options.cleans_up:
@@ -74,9 +74,14 @@ def _survey(
     surveys: dict[int, ScanSurvey] = dict(enumerate(run(survey, tasks)))
     turns = decide_turns([each.stance for each in surveys.values()], sizes)
     free = [index for index, task in enumerate(tasks) if task.turn is None and surveys[index].problem is None]
-    if again := [index for index in free if turns[index].degrees != surveys[index].turn]:
-        found = run(survey, [replace(tasks[index], turn=turns[index].degrees) for index in again])
-        surveys |= zip(again, found, strict=True)
+    again = {at: replace(tasks[at], turn=turns[at].degrees) for at in free if turns[at].degrees != surveys[at].turn}
+    for batch in like_sizes(sizes):
+        flattened = [each for index in batch for each in surveys[index].flattened]
+        if flattened and 2 * sum(flattened) >= len(flattened):
+            for index in (index for index in batch if not all(surveys[index].flattened)):
+                again[index] = replace(again.get(index, replace(tasks[index], turn=surveys[index].turn)), curved=True)
+    if again:
+        surveys |= zip(again, run(survey, list(again.values())), strict=True)
     return surveys, {index for index in free if turns[index].doubtful}
 
 
