@@ -41,13 +41,14 @@ def test_page_500_of_1000_costs_a_few_small_requests(browser, long_book):
 
 
 @pytest.mark.parametrize("manner", ["whole", "gzip", "ranges of gzip"])
-def test_a_server_without_true_ranges_sends_the_book_once(browser, tmp_path, sample, manner):
-    path = linked(tmp_path, sample, 12)
+def test_a_server_without_true_ranges(browser, tmp_path, sample, manner):
+    linked(tmp_path, sample, 12)
     with serving(tmp_path, manner) as server:
         browser.open(f"{server.address}/index.html#page=9")
         wait_for_page(browser, 9)
         assert picture_in(browser, f"{page(9)} canvas").std() > 20
-        assert sum(server.sent) < 1.1 * path.stat().st_size
+        # The first answer may be of no use, but the second is the whole book.
+        assert len(server.sent) <= (1 if manner == "whole" else 2)
 
 
 def test_a_server_that_fails_and_recovers(browser, long_book):

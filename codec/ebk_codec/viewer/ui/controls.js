@@ -194,8 +194,10 @@ function obeyKey(reading, { key, target, ctrlKey, metaKey, altKey, shiftKey }) {
   else if (key === "F3" || (key === "Enter" && shiftKey && target === byId("query"))) finder.step(shiftKey ? -1 : 1);
   else if (button && (isCommand ? !/[a-z]/i.test(key) : !isTyping)) byId(button).click();
   else if (isTyping || isCommand || shiftKey) return false;
-  else if (key === "g") byId("place").focus();
-  else if (key === "Home" || key === "End") reading.goTo(key === "Home" ? 0 : Infinity);
+  else if (key === "g") {
+    fieldById("place").focus();
+    fieldById("place").select();
+  } else if (key === "Home" || key === "End") reading.goTo(key === "Home" ? 0 : Infinity);
   else if (sideways && view.scrollWidth <= view.clientWidth) {
     reading.goTo(reading.view.neighbour(reading.settings.leftwards ? -sideways : sideways));
   } else return false;

@@ -43,7 +43,8 @@ const isAcross = ({ course }) => course === "right" || course === "left";
 function lineElement(line) {
   const { box, course, words } = line;
   const [length, depth] = isAcross(line) ? [widthOf(box), heightOf(box)] : [heightOf(box), widthOf(box)];
-  const element = make("span");
+  // Firefox copies a new line only after an element that is a block by its name.
+  const element = make("div");
   const matrix = {
     right: [1, 0, 0, 1, 0, 0],
     left: [-1, 0, 0, 1, length, 0],
