@@ -1,14 +1,17 @@
 """The viewer in each browser: its size, its speed beside our native decoder, a linked book's cost, and its memory."""
 
 import argparse
-import statistics
+import os
 import tempfile
 import time
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from ebk_codec import Book, encode, export
-from ebk_codec.book import file_of
+from ebk_codec import encode, export
+from ebk_codec.container.reader import BookFile
 from ebk_codec.render.layers import LayerCache, ink_shades
+from ebk_codec.render.page import render_page
 from tests import sample
 from tests.benchmarks.reader import long_book
 from tests.benchmarks.scoring import print_table
@@ -17,51 +20,69 @@ from tests.browser.probing import probing
 from tests.browser.screen import wait_for_page
 from tests.browser.serving import serving
 
-# The machine may be busy, so the best of these counts.
-ROUNDS = 7
+# The best of the rounds counts.
+ROUNDS, REPEATS = 3, 5
 TIMED_PAGES = 4
 MEMORY_READINGS = 5
 
 
-def native_milliseconds(book, index, cache):
-    """As the probe's: for the ink alone, and for the whole page. The glyph dictionary is already decoded."""
-    record, file = file_of(book).page(index), file_of(book)
-    started_at = time.perf_counter()
-    ink_shades(record, file, cache)
-    inked_at = time.perf_counter()
-    with Book.open(file.source.name) as fresh:
-        fresh[index - 1].render()
-        opened_at = time.perf_counter()
-        fresh[index].render()
-        return 1000 * (inked_at - started_at), 1000 * (time.perf_counter() - opened_at)
+def processes_of(browser):
+    """Each one's folder in /proc, and the fields of its status that follow its name."""
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            fields = (process / "stat").read_text().rpartition(")")[2].split()
+            if int(fields[3]) == browser.process.pid:
+                yield process, fields
 
 
-def speed(browser, path):
-    """Means over the pages with most ink, each timed natively and in the browser by turns."""
-    with Book.open(path) as book, probing(browser, path.parent) as probe:
-        inks = {index: ink for index in range(len(book)) if (ink := file_of(book).page(index).ink)}
-        compact = [index for index, ink in inks.items() if ink.stream.codec == "compact"]
-        probe("open", path.name)
-        cache, best = LayerCache(), []
-        for index in sorted(compact, key=lambda index: inks[index].stream.length)[-TIMED_PAGES:]:
-            rounds = [(*native_milliseconds(book, index, cache), *probe("milliseconds", index)) for _ in range(ROUNDS)]
-            best.append(list(map(min, zip(*rounds, strict=True))))
-    native_ink, native_page, ink, page = map(statistics.mean, zip(*best, strict=True))
-    return [
-        f"{ours:.0f} / {native:.0f} = {ours / native:.2f}" for ours, native in ((ink, native_ink), (page, native_page))
-    ]
+def cpu_seconds(browser):
+    return sum(int(fields[11]) + int(fields[12]) for _, fields in processes_of(browser)) / os.sysconf("SC_CLK_TCK")
 
 
 def megabytes(browser):
-    """The proportional resident size of all the browser's processes."""
+    """The proportional resident size of all its processes."""
     total = 0
-    for process in Path("/proc").glob("[0-9]*"):
-        try:
-            if int((process / "stat").read_text().rpartition(")")[2].split()[3]) == browser.process.pid:
-                total += int((process / "smaps_rollup").read_text().partition("\nPss:")[2].split()[0])
-        except (OSError, IndexError):
-            continue
+    for process, _ in processes_of(browser):
+        with suppress(OSError, IndexError):
+            total += int((process / "smaps_rollup").read_text().partition("\nPss:")[2].split()[0])
     return total / 1000
+
+
+def milliseconds(clock, work, indices):
+    """For one page."""
+    rounds = []
+    for _ in range(ROUNDS):
+        before = clock()
+        for index in indices:
+            work(index, REPEATS)
+        rounds.append(1000 * (clock() - before) / len(indices) / REPEATS)
+    return min(rounds)
+
+
+def speed(browser, path):
+    """CPU time for the pages with most ink. Both sides have decoded the glyph dictionary, and keep no layer."""
+    with BookFile.open(path) as file, probing(browser, path.parent) as probe:
+        inks = {index: ink for index in range(len(file)) if (ink := file.page(index).ink)}
+        compact = [index for index, ink in inks.items() if ink.stream.codec == "compact"]
+        indices = sorted(compact, key=lambda index: inks[index].stream.length)[-TIMED_PAGES:]
+        probe("open", path.name)
+        cache = LayerCache()
+        cache.layer = lambda _, decode: decode()
+
+        def ink(index, times):
+            for _ in range(times):
+                ink_shades(file.page(index), file, cache)
+
+        def whole(index, times):
+            for _ in range(times):
+                render_page(file.page(index), file, cache=cache)
+
+        cells = []
+        for name, native_work in (("decodeInk", ink), ("drawWhole", whole)):
+            native = milliseconds(time.process_time, native_work, indices)
+            ours = milliseconds(partial(cpu_seconds, browser), partial(probe, name), indices)
+            cells.append(f"{ours:.0f} / {native:.0f} = {ours / native:.2f}")
+    return cells
 
 
 def long_reading(browser, path, pages):

@@ -70,14 +70,13 @@ async function search(index, query) {
   return findIn(words, patternOf(query)).map((span) => contextOf(words, span)[1].trim());
 }
 
-/** For the page's ink alone, and for the whole page at scale 1. */
-async function milliseconds(index) {
+async function decodeInk(index, times) {
   const page = await book.page(index);
-  const started = performance.now();
-  inkShades(page, page.ink, dictionary);
-  const between = performance.now();
-  drawPage(await decodeLayers(page, dictionary), 1);
-  return [between - started, performance.now() - between];
+  for (let n = 0; n < times; n++) inkShades(page, page.ink, dictionary);
 }
 
-window.probe = { open, compare, refusal, flow, search, milliseconds, isVectorised: model.isVectorised };
+async function drawWhole(index, times) {
+  for (let n = 0; n < times; n++) drawPage(await decodeLayers(await book.page(index), dictionary), 1);
+}
+
+window.probe = { open, compare, refusal, flow, search, decodeInk, drawWhole, isVectorised: model.isVectorised };

@@ -4,7 +4,7 @@ import { boxOf, heightOf, intersection, widthOf } from "../boxes.js";
 import { decodeCompact } from "../streams/compact.js";
 import { decodeJbig } from "../streams/jbig.js";
 import { decodeRaster } from "../streams/pictures.js";
-import { blur, lookedUp, toneTable } from "./smoothing.js";
+import { blur, lookUp, toneTable } from "./smoothing.js";
 
 /**
  * @typedef {import("../format/page_records.js").Page} Page
@@ -58,7 +58,7 @@ export async function decodeLayers(page, dictionary) {
  * @param {() => Dictionary} dictionary
  */
 async function inkLayers(page, ink, dictionary) {
-  const data = lookedUp(inkShades(page, ink, dictionary), ink.shades);
+  const data = lookUp(inkShades(page, ink, dictionary), ink.shades);
   blur(data, page.width, ink.sigma);
   const coverage = { width: page.width, height: page.height, channels: 1, data };
   return { coverage, tone: toneTable(ink.tone), colour: await fillPixels(ink.colour) };

@@ -2,10 +2,14 @@
 
 import { areaOf, boxOf, grown, heightOf, intersection, scaled, shifted, wholeAt, widthOf } from "../boxes.js";
 import { clamp } from "../lists.js";
-import { stretched } from "./sampling.js";
-import { lookedUp } from "./smoothing.js";
+import { Stretcher, stretched } from "./sampling.js";
+import { lookUp } from "./smoothing.js";
 
 /** @typedef {import("../boxes.js").Box} Box */
+
+// Ink is laid in runs of so many pixels, between which bare paper is skipped.
+const RUN = 32;
+const PAIR = 0xff00ff;
 
 /**
  * @param {import("./layers.js").Layers} layers
@@ -27,10 +31,10 @@ export function drawPage({ page, paper, pictures, ink }, scale, window = wholeAt
   }
   if (ink) {
     // Toned before it is reduced, type keeps its weight; toned after it is enlarged, its edges stay crisp.
-    const early = scale < 1 ? { ...ink.coverage, data: lookedUp(ink.coverage.data, ink.tone) } : ink.coverage;
-    const coverage = stretched(early, width, height, window);
-    const colours = filled(ink.colour, width, height, window);
-    layInk(canvas.data, colours, scale < 1 ? new Uint8Array(coverage.buffer) : lookedUp(coverage, ink.tone));
+    const early = scale < 1 ? { ...ink.coverage, data: lookUp(ink.coverage.data.slice(), ink.tone) } : ink.coverage;
+    const coverage = new Uint8Array(stretched(early, width, height, window).buffer);
+    const stretcher = ink.colour.data.length > 4 ? new Stretcher(ink.colour, width, height, window) : null;
+    layInk(canvas, scale < 1 ? coverage : lookUp(coverage, ink.tone), ink.colour, stretcher);
   }
   for (const rule of page.rules) drawRule(canvas, window, rule, scale);
   return canvas;
@@ -43,21 +47,62 @@ export function drawPage({ page, paper, pictures, ink }, scale, window = wholeAt
  * @param {Box} window
  */
 function filled(fill, width, height, window) {
-  if (fill.data.length > 4) return stretched(fill, width, height, window);
-  return new Uint8ClampedArray(new Uint32Array(areaOf(window)).fill(new Uint32Array(fill.data.buffer)[0]).buffer);
+  return fill.data.length > 4 ? stretched(fill, width, height, window) : plain(fill, areaOf(window));
+}
+
+/**
+ * So many pixels of the fill's first colour.
+ * @param {import("../streams/pictures.js").Pixels} fill
+ * @param {number} count
+ */
+function plain(fill, count) {
+  return new Uint8ClampedArray(new Uint32Array(count).fill(new Uint32Array(fill.data.buffer)[0]).buffer);
 }
 
 /** @type {(under: number, over: number, coverage: number) => number} */
 const blended = (under, over, coverage) => ((under * (255 - coverage) + over * coverage + 127) / 255) | 0;
 
 /**
- * @param {Uint8ClampedArray} canvas
- * @param {Uint8ClampedArray} colours
+ * Its colour is worked out only where there is ink.
+ * @param {ImageData} canvas
  * @param {Uint8Array} coverage
+ * @param {import("../streams/pictures.js").Pixels} fill
+ * @param {Stretcher | null} stretcher for a fill of more than one colour
  */
-function layInk(canvas, colours, coverage) {
-  for (let n = 0; n < coverage.length; n++) {
-    if (coverage[n]) for (let i = 4 * n; i < 4 * n + 3; i++) canvas[i] = blended(canvas[i], colours[i], coverage[n]);
+function layInk({ data, width, height }, coverage, fill, stretcher) {
+  const colours = plain(fill, width);
+  const [pixels, paints] = [new Int32Array(data.buffer), new Int32Array(colours.buffer)];
+  const quads = new DataView(coverage.buffer);
+  for (let y = 0; y < height; y++) {
+    const start = y * width;
+    for (let from = 0, to = 0; from < width; from = to) {
+      while (from + 4 < width && quads.getInt32(start + from, true) === 0) from += 4;
+      to = Math.min(from + RUN, width);
+      if (stretcher) stretcher.mix(y, 4 * from, 4 * to, colours);
+      blendRun(pixels, paints, coverage, start, from, to);
+    }
+  }
+}
+
+/**
+ * As `blended`, for two samples at a time: x / 255 is (x + 1 + (x >> 8)) >> 8 for any x of 16 bits.
+ * @param {Int32Array} pixels
+ * @param {Int32Array} paints of one row
+ * @param {Uint8Array} coverage
+ * @param {number} start of the row
+ * @param {number} from
+ * @param {number} to
+ */
+function blendRun(pixels, paints, coverage, start, from, to) {
+  for (let x = from; x < to; x++) {
+    const ink = coverage[start + x];
+    if (ink === 0) continue;
+    const under = pixels[start + x];
+    const over = paints[x];
+    const even = (Math.imul(under & PAIR, 255 - ink) + Math.imul(over & PAIR, ink) + 0x7f007f) | 0;
+    const odd = (Math.imul((under >> 8) & PAIR, 255 - ink) + Math.imul((over >> 8) & PAIR, ink) + 0x7f007f) | 0;
+    const low = ((even + 0x10001 + ((even >> 8) & PAIR)) >> 8) & PAIR;
+    pixels[start + x] = low | ((odd + 0x10001 + ((odd >> 8) & PAIR)) & ~PAIR);
   }
 }
 

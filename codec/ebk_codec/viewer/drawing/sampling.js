@@ -28,6 +28,60 @@ function tapsOf(n, m, from, to) {
   return { count, firsts, weights };
 }
 
+/** The part `window` of a picture that is stretched to `width` and `height`, a row at a time from the top. */
+export class Stretcher {
+  /**
+   * @param {import("../streams/pictures.js").Pixels} picture
+   * @param {number} width
+   * @param {number} height
+   * @param {import("../boxes.js").Box} window
+   */
+  constructor(picture, width, height, window) {
+    this.picture = picture;
+    this.across = tapsOf(picture.width, width, window.left, window.right);
+    this.down = tapsOf(picture.height, height, window.top, window.bottom);
+    this.length = picture.channels * widthOf(window);
+    // Each row of the picture is stretched once, and kept while rows of the result need it.
+    this.rows = Array.from({ length: this.down.count }, () => {
+      return { y: -1, isBlank: false, samples: new Float32Array(this.length) };
+    });
+    this.mixed = new Float32Array(this.length);
+  }
+
+  /**
+   * Puts samples `from` to `to` of a row of the window into `result`.
+   * @param {number} y
+   * @param {number} from
+   * @param {number} to
+   * @param {Uint8ClampedArray} result
+   */
+  mix(y, from, to, result) {
+    const { down, mixed } = this;
+    const [first, at] = [down.firsts[y], y * down.count];
+    if (down.count === 4) {
+      const [a, b, c, d] = [this.row(first), this.row(first + 1), this.row(first + 2), this.row(first + 3)];
+      if (a.isBlank && b.isBlank && c.isBlank && d.isBlank) result.fill(0, from, to);
+      else mixFour(a.samples, b.samples, c.samples, d.samples, down.weights.subarray(at, at + 4), from, to, result);
+      return;
+    }
+    mixed.fill(0, from, to);
+    for (let k = 0; k < down.count; k++) {
+      const { isBlank, samples } = this.row(first + k);
+      if (!isBlank) addRow(mixed, samples, down.weights[at + k], from, to);
+    }
+    result.set(mixed.subarray(from, to), from);
+  }
+
+  /** @param {number} y of the picture */
+  row(y) {
+    const { data, width, channels } = this.picture;
+    const row = this.rows[y % this.rows.length];
+    if (row.y !== y) row.isBlank = !stretchRow(data, y * width * channels, channels, this.across, row.samples);
+    row.y = y;
+    return row;
+  }
+}
+
 /**
  * The part `window` of a picture that is stretched to `width` and `height`.
  * @param {import("../streams/pictures.js").Pixels} picture
@@ -37,27 +91,14 @@ function tapsOf(n, m, from, to) {
  */
 export function stretched(picture, width, height, window) {
   const { channels, data } = picture;
-  const [pitch, length] = [channels * picture.width, channels * widthOf(window)];
+  const length = channels * widthOf(window);
   const result = new Uint8ClampedArray(length * heightOf(window));
-  const across = tapsOf(picture.width, width, window.left, window.right);
-  const down = tapsOf(picture.height, height, window.top, window.bottom);
-  // Each row of the picture is stretched once, and kept while rows of the result need it. A blank one is left out.
-  const rows = Array.from({ length: down.count }, () => ({ y: -1, isBlank: false, samples: new Float32Array(length) }));
-  const mixed = new Float32Array(length);
+  const isCopy = width === picture.width && height === picture.height;
+  const stretcher = isCopy ? null : new Stretcher(picture, width, height, window);
   for (let y = 0; y < heightOf(window); y++) {
-    if (width === picture.width && height === picture.height) {
-      const start = (window.top + y) * pitch + channels * window.left;
-      result.set(data.subarray(start, start + length), y * length);
-      continue;
-    }
-    mixed.fill(0);
-    for (let k = 0, from = down.firsts[y]; k < down.count; k++, from++) {
-      const row = rows[from % down.count];
-      if (row.y !== from) row.isBlank = !stretchRow(data, from * pitch, channels, across, row.samples);
-      row.y = from;
-      if (!row.isBlank) addRow(mixed, row.samples, down.weights[y * down.count + k]);
-    }
-    result.set(mixed, y * length);
+    const start = channels * ((window.top + y) * width + window.left);
+    if (stretcher) stretcher.mix(y, 0, length, result.subarray(y * length, (y + 1) * length));
+    else result.set(data.subarray(start, start + length), y * length);
   }
   return result;
 }
@@ -74,7 +115,10 @@ function stretchRow(data, start, channels, { count, firsts, weights }, samples) 
   let filled = start + channels * firsts[0];
   const end = start + channels * (firsts[firsts.length - 1] + count);
   while (filled < end && data[filled] === 0) filled++;
-  if (filled === end) return false;
+  if (filled === end) {
+    samples.fill(0);
+    return false;
+  }
   for (let x = 0; x < firsts.length; x++) {
     for (let channel = 0; channel < channels; channel++) {
       let total = 0;
@@ -88,10 +132,28 @@ function stretchRow(data, start, channels, { count, firsts, weights }, samples) 
 }
 
 /**
+ * Enlarging always mixes four rows, and is most of the work.
+ * @param {Float32Array} a
+ * @param {Float32Array} b
+ * @param {Float32Array} c
+ * @param {Float32Array} d
+ * @param {Float32Array} weights
+ * @param {number} from
+ * @param {number} to
+ * @param {Uint8ClampedArray} result
+ */
+function mixFour(a, b, c, d, weights, from, to, result) {
+  const [p, q, r, s] = [weights[0], weights[1], weights[2], weights[3]];
+  for (let i = from; i < to; i++) result[i] = (p * a[i] + q * b[i] + r * c[i] + s * d[i] + 0.5) | 0;
+}
+
+/**
  * @param {Float32Array} mixed
  * @param {Float32Array} samples
  * @param {number} weight
+ * @param {number} from
+ * @param {number} to
  */
-function addRow(mixed, samples, weight) {
-  for (let i = 0; i < mixed.length; i++) mixed[i] += weight * samples[i];
+function addRow(mixed, samples, weight, from, to) {
+  for (let i = from; i < to; i++) mixed[i] += weight * samples[i];
 }
