@@ -11,15 +11,15 @@ from ebk_codec.geometry import area
 from ebk_codec.text.contents.entries import Entry, read_entries, without_synopses
 from ebk_codec.text.contents.headings import Heading, find_headings, mark_running_heads
 from ebk_codec.text.contents.levels import find_levels
-from ebk_codec.text.contents.linking import Targets, link_entries
+from ebk_codec.text.contents.linking import Targets, is_borne_out, link_entries
 from ebk_codec.text.contents.list_rows import ListSigns, list_signs
 from ebk_codec.text.contents.numbering import in_sequence
 from ebk_codec.text.contents.outline import outline_from_headings
 from ebk_codec.text.contents.titles import mended_titles, words_in
 from ebk_codec.text.contents.vocabulary import ListKind, split_title, squeezed
 from ebk_codec.text.labels.candidates import find_folios
-from ebk_codec.text.labels.printed import as_printed, order_notes
-from ebk_codec.text.labels.runs import NumberedPage, fit_labels
+from ebk_codec.text.labels.order import labels_and_notes
+from ebk_codec.text.labels.runs import NumberedPage
 from ebk_codec.text.page_lines import PageText, UprightPage
 from ebk_codec.text.search import running_text
 
@@ -69,7 +69,7 @@ def find_structure(pages: Sequence[PageText], given_labels: Mapping[int, str | N
     vocabulary: Counter[str] = Counter()
     summaries = [_summarise(pages[index], vocabulary) for index in range(len(pages))]
     numbered = [summary.numbering for summary in summaries]
-    labels = as_printed(fit_labels(numbered), numbered)
+    labels, notes = labels_and_notes(numbered)
     body_size = _body_size(summaries)
     headings = mark_running_heads([summary.headings for summary in summaries], body_size)
 
@@ -95,7 +95,6 @@ def find_structure(pages: Sequence[PageText], given_labels: Mapping[int, str | N
         unlinked = [entry for entry in unlinked if entry.printed_on not in illegible]
         word_counts = [summary.numbering.word_count for summary in summaries]
         contents = list(outline_from_headings(headings, word_counts, body_size)) or unlinked
-    notes = () if given_labels else tuple(order_notes(labels))
     return Structure(labels, (*contents, *illustrations), notes)
 
 
@@ -152,7 +151,10 @@ def _linked(printed: _List, targets: Targets) -> list[TocEntry]:
     """Nothing where the list proves to be no guide to this book."""
     entries = without_synopses(printed.entries if printed.heading else _without_heading(printed.entries))
     numbered = in_sequence([entry.title for entry in entries])
-    entries = [replace(entry, title=title) for entry, title in zip(entries, numbered, strict=True)]
+    entries = [
+        entry if is_borne_out(entry, title, targets) else replace(entry, title=title)
+        for entry, title in zip(entries, numbered, strict=True)
+    ]
     links = link_entries(entries, targets, of_pictures=printed.kind == "illustrations")
     levels = find_levels(entries)
     titles = mended_titles([entry.title for entry in entries], links, levels, targets)

@@ -1,18 +1,17 @@
-"""Holds the fitted labels against the numbers that are printed, and says what those show of the scans' order."""
+"""Holds the fitted labels against the numbers that are printed."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
 from rapidfuzz.distance import Levenshtein
 
 from ebk_codec.text.labels.candidates import Folio
 from ebk_codec.text.labels.numerals import Number, parse_number
-from ebk_codec.text.labels.runs import FEW_PAGES, NumberedPage
+from ebk_codec.text.labels.runs import NumberedPage
 
 # A share of the page's height: page numbers stand level, unlike those of chapters and notes.
 SAME_LEVEL = 0.04
 REACH = 6
-MOST_NAMED = 8
+LEAF = 2
 
 
 def as_printed(labels: Sequence[str | None], pages: Sequence[NumberedPage]) -> tuple[str | None, ...]:
@@ -30,8 +29,8 @@ def as_printed(labels: Sequence[str | None], pages: Sequence[NumberedPage]) -> t
             folio.number
             for folio in (() if agreeing[index] else pages[index].folios)
             if folio.is_clear and not folio.capitals and folio.number.value <= highest
-            if (own is None or folio.number.roman == own.roman)
-            and any(abs(folio.level - level) < SAME_LEVEL for level in levels)
+            if own is None or folio.number.roman == own.roman
+            if any(abs(folio.level - level) < SAME_LEVEL for level in levels) or _is_drop_folio(folio, own)
         ]
 
     def is_hemmed_in(index: int, number: Number) -> bool:
@@ -71,30 +70,11 @@ def _clear(page: NumberedPage, number: Number | None) -> Folio | None:
     return None if is_altered and not (own and own.is_clear) else own
 
 
+def _is_drop_folio(folio: Folio, counted: Number | None) -> bool:
+    """A page that opens something bears its number at the foot. A signature there is far from the page's number."""
+    return counted is not None and folio.level > 0.5 and abs(folio.number.value - counted.value) <= LEAF
+
+
 def _is_misread(number: Number, read: Number, is_likely: bool) -> bool:
     """A figure was dropped or gained; or, where something else speaks for that, changed."""
     return Levenshtein.distance(str(number), str(read)) == 1 and (is_likely or len(str(number)) != len(str(read)))
-
-
-def order_notes(labels: Sequence[str | None]) -> Iterator[str]:
-    known = [(page, number) for page, label in enumerate(labels) if (number := parse_number(label or ""))]
-    present = {number for _, number in known}
-    missing, backwards = [], []
-    for (before, first), (page, last) in pairwise(known):
-        step = last.value - first.value
-        if first.roman != last.roman:
-            continue
-        if step < 0 and last.value > FEW_PAGES:
-            backwards.append(str(page + 1))
-        elif page - before < step <= page - before + FEW_PAGES:
-            between = [Number(value, last.roman) for value in range(first.value + 1, last.value)]
-            if present.isdisjoint(between):
-                missing.append(f"{first} and {last}")
-    if backwards:
-        yield f"the printed numbers go backwards at page {_listed(backwards)}; check the order of the scans"
-    elif missing:
-        yield f"a page seems to be missing between those numbered {_listed(missing)}"
-
-
-def _listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:MOST_NAMED]) + f" and in {len(items) - MOST_NAMED} more places" * (len(items) > MOST_NAMED)

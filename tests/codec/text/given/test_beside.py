@@ -9,15 +9,17 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ebk_codec import Book, Word, encode
+from ebk_codec import Book, TextFrame, Word, encode
 from ebk_codec.container.records import PageRecord
 from ebk_codec.encoder.collection import list_members
+from ebk_codec.geometry import union
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.text.given import parsing
 from ebk_codec.text.given.companions import with_companions
 from ebk_codec.text.given.dividing import divided
 from ebk_codec.text.given.page import given_words
 from ebk_codec.text.given.placing import Placer
+from ebk_codec.text.search import page_text, search_page
 from tests import books
 from tests.codec.scans.scan_files import written
 from tests.codec.text.given.checks import assert_placed
@@ -37,7 +39,9 @@ def given(tmp_path, page):
         page.image().save(tmp_path / "1.png", **tags)
         written(tmp_path / name, text if isinstance(text, bytes) else text.encode())
         (scan,) = with_companions(find_scans([tmp_path / "1.png"]))
-        record = PageRecord(page.size, 170, books.source(size=page.size))
+        # The resolution is misjudged, and there is no tag.
+        frame = TextFrame(union(word.box for word in page.truth.words))
+        record = PageRecord(page.size, 170, books.source(size=page.size), texts=(frame,))
         found = given_words(scan, Placer(record, (page.pixels < 130).view(np.uint8)))
         return SimpleNamespace(words=found.words, notes=found.notes, source=record.source)
 
@@ -117,10 +121,19 @@ def test_a_line_is_divided_from_the_right_or_from_the_top():
 
 
 @pytest.mark.parametrize(
+    ("line", "lit"), [((40, 40, 200, 60), (80, 40, 120, 60)), ((40, 40, 60, 200), (40, 80, 60, 120))]
+)
+def test_a_line_without_spaces_is_lit_only_where_the_hit_is(given, page, line, lit):
+    words = given(alto([Word("これ日本語の本だ", line)], page.size)).words
+    assert page_text(words) == "これ日本語の本だ"
+    assert [hit.boxes for hit in search_page(0, words, "日本")] == [(lit,)]
+
+
+@pytest.mark.parametrize(
     ("spoil", "cause"),
     [
         (lambda text: text[: len(text) // 2], "cut short"),
-        (lambda text: "", "cut short"),
+        (lambda text: "", "empty"),
         (lambda text: text + " " * 70_000, "larger than the limit"),
     ],
 )

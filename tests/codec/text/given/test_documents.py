@@ -142,7 +142,7 @@ def test_rubbish_counts_as_no_text(tmp_path, page, fake_tesseract, kind):
 
 
 def test_a_book_comes_back_from_its_own_pdf(tmp_path, page, no_tesseract):
-    texts = ("com-", "pression", "Ångström", "שלום", "עולם", "𠮷野", "it’s")
+    texts = ("com-", "pression", "𠮷野", "Ångström", "שלום", "עולם", "it’s")
     odd = [replace(word, text=text) for word, text in zip(page.truth.words[3:], texts, strict=False)]
     ended = [
         replace(w, text=w.text + "-") if n + 1 < len(page.truth.words) and page.truth.words[n + 1].line > w.line else w
@@ -168,7 +168,7 @@ def test_a_locked_pdf(source, tmp_path, no_tesseract, revision):
     for password, complaint in ((None, "--password-file"), ("barley", "password is wrong")):
         with pytest.raises(PasswordError, match=complaint):
             encode(locked, output, password=password)
-    (key := tmp_path / "key.txt").write_bytes("sésame ouvre\r\n".encode("utf-16"))
+    (key := tmp_path / "key.txt").write_bytes("sésame ouvre \r\n".encode("utf-16"))
     assert (
         main(["encode", str(locked), str(source), "-o", str(output), "--as-scanned", "--password-file", str(key)]) == 0
     )
