@@ -28,9 +28,11 @@ def measure(scans, folder, readers):
     with Book.open(pdf.with_suffix(".ebk")) as book:
         same = 0
         for page in book:
-            drawn = (np.asarray(reader.picture(pdf, page.index, page.dpi).convert("L")) < 128 for reader in readers)
-            ink = grey(page, smooth=False) < 128
-            same += all(np.array_equal(each, ink) for each in drawn)
+            drawn = (np.asarray(reader.picture(pdf, page.index, page.dpi).convert("L")) for reader in readers)
+            wanted = grey(page, smooth=False)
+            # A rule is a stroked line, whose grey edge each reader draws in its own way.
+            ink = (wanted == 0) | (wanted == 255)
+            same += all(np.array_equal((each < 128)[ink], (wanted < 128)[ink]) for each in drawn)
         return plain.stat().st_size, pdf.stat().st_size, same, len(book), seconds
 
 

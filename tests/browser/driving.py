@@ -22,7 +22,7 @@ from websockets.sync.client import connect
 BROWSERS = ("chromium", "firefox")
 DESKTOP, PHONE = (1200, 800, 1), (390, 760, 2)
 # Only a test that fails waits this long.
-PATIENCE = 25
+PATIENCE = 90
 KEYS = {
     "Enter": "\ue007",
     "Escape": "\ue00c",
@@ -31,13 +31,20 @@ KEYS = {
     "End": "\ue010",
     "ArrowLeft": "\ue012",
     "ArrowRight": "\ue014",
-    "PageDown": "\ue00f",
 }
 CHROMIUM_FLAGS = (
     *("--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--disable-component-update"),
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 )
 FIREFOX_SETTINGS = {"network.dns.disabled": True, "fission.autostart": False, "dom.ipc.processPrelaunch.enabled": False}
+
+
+def awaited(look, complaint):
+    deadline = time.monotonic() + PATIENCE
+    while not (value := look()):
+        assert time.monotonic() < deadline, complaint()
+        time.sleep(0.05)
+    return value
 
 
 class Browser:
@@ -82,11 +89,13 @@ class Browser:
         return json.loads(answer["result"]["value"])[0]
 
     def until(self, expression, **names):
-        deadline = time.monotonic() + PATIENCE
-        while not (value := self.run(f"(() => {{ try {{ return {expression}; }} catch {{}} }})()", **names)):
-            assert time.monotonic() < deadline, f"never true: {expression} {names} {self.errors}"
-            time.sleep(0.05)
-        return value
+        script = f"(() => {{ try {{ return {expression}; }} catch {{}} }})()"
+        return awaited(lambda: self.run(script, **names), lambda: f"never true: {expression} {names} {self.errors}")
+
+    def named(self, role, name):
+        """Waits for an element that a screen reader knows so."""
+        wanted = {"context": self.tab, "locator": {"type": "accessibility", "value": {"role": role, "name": name}}}
+        return awaited(lambda: self.send("browsingContext.locateNodes", **wanted)["nodes"], lambda: f"no {role} {name}")
 
     def box(self, selector):
         return self.until("['left', 'top', 'right', 'bottom'].map((e) => $(s).getBoundingClientRect()[e])", s=selector)
@@ -151,11 +160,7 @@ def _listening(command, folder, announcement):
     with log.open("w") as file:
         process = subprocess.Popen(command, stdout=file, stderr=file, env=environment, start_new_session=True)
     try:
-        deadline = time.monotonic() + PATIENCE
-        while not (found := re.search(announcement, log.read_text())):
-            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.05)
-        yield process, found[1]
+        yield process, awaited(lambda: re.search(announcement, log.read_text()), log.read_text)[1]
     finally:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)

@@ -93,6 +93,7 @@ def test_a_damaged_page_says_so_and_the_others_work(browser, tmp_path):
     wait_for_text(browser, f"section{page(2)} .failure", "ebk repair")
     browser.press("/", *"cafe", "Enter")
     wait_for_text(browser, "#tally", "of 2; 1 of the pages could not be read")
+    browser.press("Escape", "End")
     assert picture_in(browser, f"{page(3)} canvas").std() > 10
 
 

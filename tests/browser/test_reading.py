@@ -7,7 +7,9 @@ import pytest
 
 from ebk_codec import Book
 from ebk_codec.container.entries import Graphic, TextFrame
-from ebk_codec.container.records import Ink
+from ebk_codec.container.records import HeldStream, Ink
+from ebk_codec.geometry import slices
+from ebk_codec.streams.jbig import encode_levels
 from tests import books
 from tests.browser.driving import DESKTOP, PHONE
 from tests.browser.screen import copied, on_screen, page, picture_in, wait_for_page, wait_for_place, wait_for_text
@@ -164,14 +166,23 @@ def test_a_word_that_is_broken_across_lines_is_copied_whole(browser, tmp_path):
 
 
 def test_a_screen_reader_finds_pages_headings_and_buttons_by_name(browser, address):
-    def found(role, name):
-        locator = {"type": "accessibility", "value": {"role": role, "name": name}}
-        return browser.send("browsingContext.locateNodes", context=browser.tab, locator=locator)["nodes"]
-
     browser.open(f"{address}#page=5")
     wait_for_page(browser, 5)
     wait_for_text(browser, f"{page(5)} [lang=en]", "Twice in every day the sea")
-    assert found("group", "Page 1") and found("button", "Reflow")
+    assert browser.named("group", "Page 1") and browser.named("button", "Reflow")
     browser.press("r")
     wait_for_page(browser, 5)
-    assert found("heading", "Tides and Sands")
+    assert browser.named("heading", "Tides and Sands")
+
+
+def test_a_leftward_script_flows_from_the_right(browser, tmp_path):
+    record, words = page_of(set_words(["אחת שתיים שלוש ארבע", "חמש שש שבע שמונה"], "left"))
+    black = np.zeros(record.size[::-1], np.uint8)
+    for word in words:
+        black[slices(word.box)] = 1
+    browser.open(web_page(tmp_path, [(replace(record, ink=Ink(HeldStream("jbig", encode_levels(black, 2)))), words)]))
+    wait_for_page(browser, 1)
+    browser.press("r")
+    wait_for_page(browser, 1)
+    shown = browser.run("$$('p .word').map((word) => [word.textContent, word.offsetLeft])")
+    assert [text for text, _ in sorted(shown, key=lambda word: -word[1])] == [word.text for word in words]

@@ -107,14 +107,15 @@ def test_a_word_box_that_reaches_over_a_rule_does_not_take_it(flow):
     assert_all_print_is_shown(flowed)
 
 
-def test_text_flows_over_a_patch_of_highlighter(flow):
+@pytest.mark.parametrize("lines, has_frames", [((2, 3, 4), True), ((3, 4), False)])
+def test_text_flows_over_a_patch_of_highlighter(flow, lines, has_frames):
     page = text_page().page()
     record, words = recorded(page)
     pixels = np.full_like(page.pixels, 255)
     pixels[slices(union(word.box for word in [word for word in words if word.line == 3][2:6]))] = (255, 240, 90)
-    _, top, _, bottom = union(word.box for word in words if 2 <= word.line <= 4)
+    _, top, _, bottom = union(word.box for word in words if word.line in lines)
     patch = picture_record(Graphic((200, top, 600, bottom), "ccp"), pixels)
-    flowed = flow(replace(record, graphics=(patch,)), words)
+    flowed = flow(replace(record, graphics=(patch,), texts=record.texts * has_frames), words)
     assert word_order(flowed, "text") == list(range(len(words)))
 
 

@@ -1,48 +1,61 @@
 // What a page's graphics are to a reader. Besides pictures, they hold tints under type and patches of pale print.
 
-import { areaOf, intersection } from "../boxes.js";
+import { areaOf, heightOf, intersection } from "../boxes.js";
 import { sum } from "../lists.js";
-import { WHITE_POINT, paperColour } from "./night.js";
+import { DARKEST_PAPER, WHITE_POINT, luma, paperColour } from "./night.js";
 
 /**
- * @typedef {import("../boxes.js").Box} Box
- * @typedef {import("../format/page_records.js").Page} Page
+ * @typedef {import("./layers.js").Layers} Layers
  * @typedef {import("../streams/pictures.js").Pixels} Pixels
  */
 
-// Of a graphic's area.
+// Shares of a graphic's area.
 const LEAST_TEXT_ON_A_GROUND = 0.5;
+const MOST_DARK_IN_A_GROUND = 0.3;
 const LEAST_PAPER_IN_A_PATCH = 0.6;
+// In inches.
+const HIGHEST_STRIP = 0.4;
 const SAMPLES = 4000;
 
 /**
- * Whether a graphic only lies under the page's text.
- * @param {Page} page
- * @param {Box} box
+ * The boxes of the graphics that are part of the page's text: light ones within it, or no higher than a line or two.
+ * @param {Layers} layers
  */
-export function isGround({ frames }, box) {
-  return sum(frames.map((frame) => areaOf(intersection(frame.box, box)))) > LEAST_TEXT_ON_A_GROUND * areaOf(box);
+export function groundsOf({ page, pictures }) {
+  const grounds = pictures.filter(({ box, pixels }) => {
+    const text = sum(page.frames.map((frame) => areaOf(intersection(frame.box, box))));
+    const dark = shareOf(pixels, (red, green, blue) => luma(red, green, blue) < DARKEST_PAPER);
+    const isInText = text > LEAST_TEXT_ON_A_GROUND * areaOf(box) || heightOf(box) < HIGHEST_STRIP * page.dpi;
+    return isInText && dark < MOST_DARK_IN_A_GROUND;
+  });
+  return new Set(grounds.map(({ box }) => box));
 }
 
 /**
  * The boxes of the pictures that keep their tones at night.
- * @param {import("./layers.js").Layers} layers
+ * @param {Layers} layers
  */
-export function tonedPictures({ page, paper, pictures }) {
-  const white = paperColour(paper);
-  const patches = new Set(pictures.filter(({ pixels }) => isMostly(white, pixels)).map(({ box }) => box));
-  const toned = page.graphics.filter(({ box, hasTones }) => hasTones && !patches.has(box) && !isGround(page, box));
-  return toned.map(({ box }) => box);
+export function tonedPictures(layers) {
+  const [white, inverted] = [paperColour(layers.paper), groundsOf(layers)];
+  for (const { box, pixels } of layers.pictures) {
+    const bare = shareOf(pixels, (...colour) => white.every((value, i) => colour[i] >= WHITE_POINT * value));
+    if (bare > LEAST_PAPER_IN_A_PATCH) inverted.add(box);
+  }
+  return layers.page.graphics.filter(({ box, hasTones }) => hasTones && !inverted.has(box)).map(({ box }) => box);
 }
 
 /**
- * @param {number[]} white
+ * Of a picture's pixels, by a sample.
  * @param {Pixels} pixels
+ * @param {(...colour: number[]) => boolean} counts
  */
-function isMostly(white, { data }) {
-  let [seen, bare] = [0, 0];
-  for (let at = 0; at < data.length; at += 4 * (1 | (data.length / 4 / SAMPLES)), seen++) {
-    if (white.every((value, i) => data[at + i] >= WHITE_POINT * value)) bare++;
+function shareOf({ data, width, height }, counts) {
+  const step = Math.ceil(Math.sqrt((width * height) / SAMPLES));
+  let [seen, found] = [0, 0];
+  for (let y = 0; y < height; y += step) {
+    for (let at = 4 * y * width; at < 4 * (y + 1) * width; at += 4 * step, seen++) {
+      if (counts(data[at], data[at + 1], data[at + 2])) found++;
+    }
   }
-  return bare > LEAST_PAPER_IN_A_PATCH * seen;
+  return found / seen;
 }

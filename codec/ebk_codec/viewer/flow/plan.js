@@ -1,7 +1,7 @@
 // Divides a page's print into pieces that can flow. Each mark goes to one piece, so none is dropped.
 
 import { areaOf, around, heightOf, intersection, scaled } from "../boxes.js";
-import { isGround } from "../drawing/graphics.js";
+import { groundsOf } from "../drawing/graphics.js";
 import { median, sum } from "../lists.js";
 import { linesOf } from "../text/lines.js";
 import { blocksOf } from "./blocks.js";
@@ -41,7 +41,8 @@ export function planFlow(layers, words) {
   /** @type {import("./strays.js").Parts} */
   const parts = { ...shareOut(print, lines), pictures: [], crumbs: [] };
   setFramesAside(parts, print);
-  for (const graphic of page.graphics.filter(({ box }) => !isGround(page, box))) {
+  const grounds = groundsOf(layers);
+  for (const graphic of page.graphics.filter(({ box }) => !grounds.has(box))) {
     const box = intersection(scaled(graphic.box, scale), print.whole);
     if (areaOf(box) && heightOf(box) >= LOWEST_PICTURE * unit) showWhole(parts, box, unit);
   }

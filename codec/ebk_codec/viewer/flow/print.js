@@ -1,7 +1,7 @@
 // What is printed on a page, as connected marks. It looks at the drawn page, so any layer may hold them.
 
 import { areaOf, boxOf, grown, holdsMiddle, intersection, scaled } from "../boxes.js";
-import { isGround } from "../drawing/graphics.js";
+import { groundsOf } from "../drawing/graphics.js";
 import { DARKEST_PAPER, luma, paperColour } from "../drawing/night.js";
 import { drawPage } from "../drawing/page.js";
 
@@ -58,9 +58,10 @@ export function findPrint(layers, scale, unit, phrases) {
   const fill = ({ left, top, right, bottom }, label) => {
     for (let y = top; left < right && y < bottom; y++) labels.fill(label, y * width + left, y * width + right);
   };
+  const under = groundsOf(layers);
   const [grounds, pictures] = [true, false].map((wanted) =>
     layers.pictures
-      .filter(({ box }) => isGround(layers.page, box) === wanted)
+      .filter(({ box }) => under.has(box) === wanted)
       .map(({ box }) => intersection(scaled(box, scale), whole))
       .filter(areaOf),
   );

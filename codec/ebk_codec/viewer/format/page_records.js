@@ -59,7 +59,8 @@ export async function readPage(fields, group, patternOf) {
     return { box: box(place, page), role: ROLES[integer(role, 0, 5)], vertical: integer(direction, 0, 1) === 1 };
   });
   const ink = i === undefined ? null : readInk(i, page, streams);
-  return { ...page, paper: fill(p, page, streams), ink, graphics, rules, stamps, frames };
+  const dpi = integer(list(fields.get("s"))[2], 1, 1000000);
+  return { ...page, dpi, paper: fill(p, page, streams), ink, graphics, rules, stamps, frames };
 }
 
 /** @param {Fields} fields */
