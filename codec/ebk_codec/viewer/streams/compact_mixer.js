@@ -8,7 +8,8 @@ import { I16, I32, argument, assemble, constant, eightBytes, load, store, twoQua
 /**
  * `a` and `b` are the offsets of two sets of weights, in bytes.
  * @typedef {object} Mixer
- * @property {(x: number, scale: number, centre: number) => void} gather Sets inputs 8 to 63.
+ * @property {(x: number, scale: number, centre: number) => number} gather Sets inputs 8 to 63. Gives a bit for
+ * each pixel of inputs 8 to 31, which is 1 if its shade is one of the darker half.
  * @property {(a: number, b: number, unused: number) => number} total
  * @property {(a: number, b: number, step: number) => void} learn
  */
@@ -36,11 +37,15 @@ function plain() {
   /** @type {Mixer} */
   const mixer = {
     gather(x, scale, centre) {
+      let dark = 0;
       for (let n = 0; n < 24; n++) {
-        words[8 + n] = scale * bytes[SHADES + x + offsets[n]] - bytes[HINTS + x + offsets[n]];
+        const grey = scale * bytes[SHADES + x + offsets[n]];
+        words[8 + n] = grey - bytes[HINTS + x + offsets[n]];
+        dark |= (grey >> 7) << n;
       }
       for (let n = 24; n < 48; n++) words[8 + n] = bytes[HINTS + x + offsets[n]] - centre;
       for (let n = 0; n < 8; n++) words[56 + n] = words[TRENDS / 2 + x - 3 + n];
+      return dark;
     },
     total(a, b) {
       let total = 0;
@@ -67,8 +72,10 @@ function vectorised() {
   /** @type {(plane: number, runs: number[], n: number) => number[]} */
   const around = (plane, runs, n) =>
     runs[n + 1] === runs[n] + 4 ? eightBytes(x, plane + runs[n]) : twoQuartets(x, plane + runs[n], plane + runs[n + 1]);
+  const greys = [0, 2, 4].map((n) => I16.mul(around(SHADES, MISSES, n), I16.splat(scale)));
+  const dark = greys.map((eight, n) => I32.shiftLeft(I16.eighthBits(eight), 8 * n)).reduce(I32.plus);
   const gathered = [
-    ...[0, 2, 4].map((n) => I16.sub(I16.mul(around(SHADES, MISSES, n), I16.splat(scale)), around(HINTS, MISSES, n))),
+    ...greys.map((eight, n) => I16.sub(eight, around(HINTS, MISSES, 2 * n))),
     ...[0, 2, 4].map((n) => I16.sub(around(HINTS, SLOPES, n), I16.splat(centre))),
     load(I32.plus(x, x), TRENDS - 6),
   ];
@@ -78,7 +85,7 @@ function vectorised() {
     return [a, b].flatMap((set) => store(set, at, I16.add(load(set, at), change)));
   });
   const { memory, gather, total, learn } = assemble(MEMORY_PAGES, {
-    gather: { returns: false, code: gathered.flatMap((inputs, n) => store(zero, 16 + 16 * n, inputs)) },
+    gather: { returns: true, code: [...gathered.flatMap((inputs, n) => store(zero, 16 + 16 * n, inputs)), ...dark] },
     total: { returns: true, code: I32.sumOfLanes(products.reduce(I32.add)) },
     learn: { returns: false, code: nudges },
   });

@@ -45,7 +45,6 @@ export class PixelDecoder {
     this.reader = reader;
     this.levels = levels;
     this.scale = Math.floor(255 / (levels - 1));
-    this.topBit = 30 - Math.clz32(levels);
     this.drift = 0;
     for (const memory of [bytes, steadies, contexts]) memory.fill(0);
     words.set(weights, WEIGHTS / 2);
@@ -105,12 +104,12 @@ export class PixelDecoder {
 
   /** @param {number} x */
   modelled(x) {
-    const { levels, scale, topBit } = this;
+    const { levels, scale } = this;
     const c = bytes[HINTS + x];
     words[5] = 2 * c - 255;
     words[6] = STRETCH[16 * c + 8] >> 1;
     words[7] = this.drift >> 4;
-    gather(x, scale, c);
+    const dark = gather(x, scale, c);
 
     const east = bytes[HINTS + x + 1];
     const west = bytes[HINTS + x - 1];
@@ -122,11 +121,11 @@ export class PixelDecoder {
     const near = left | (above << 3) | (bytes[at - ROW - 1] << 6) | (bytes[at - ROW + 1] << 9);
     const cross = (east >> 6) | ((south >> 6) << 2) | ((west >> 6) << 4) | ((north >> 6) << 6);
     const grade = c | east | west | south | north ? GRADE[c] : 0;
-    // Top bits, the leftmost lowest, from 4, 3, 3 and 2 to the left. The latest shade is still on its way to memory.
-    const row0 = (topBits(at - 5, topBit) >> 1) | ((left >> topBit) << 3);
-    const row1 = topBits(at - ROW - 3, topBit) | (topBits(at - ROW, topBit) << 3);
-    const row2 = topBits(at - 2 * ROW - 3, topBit) | (topBits(at - 2 * ROW, topBit) << 3);
-    const row3 = topBits(at - 3 * ROW - 2, topBit) | ((bytes[at - 3 * ROW + 2] >> topBit) << 4);
+    // The leftmost pixel lowest, from 4, 3, 3 and 2 to the left.
+    const row0 = dark >> 20;
+    const row1 = dark & 127;
+    const row2 = (dark >> 8) & 127;
+    const row3 = ((dark >> 15) & 30) | ((scale * bytes[at - 3 * ROW - 2]) >> 7);
     const setA = 4 * grade + (row0 >> 3) + ((row1 >> 2) & 2);
     let setB = 0;
     let shape = 0;
@@ -172,12 +171,6 @@ export class PixelDecoder {
     this.drift += (64 * miss - this.drift) >> 6;
   }
 }
-
-/**
- * Of four shades. Multiplying collects a bit of each byte at the top.
- * @type {(at: number, top: number) => number}
- */
-const topBits = (at, top) => Math.imul((unaligned.getInt32(at, true) >> top) & 0x01010101, 0x10204080) >>> 28;
 
 /** @type {(k: number, context: number, levels: number) => number} */
 const slot = (k, context, levels) => (k << 16) | ((Math.imul(context, 2654435761 | 0) >>> 16) & -levels);

@@ -7,7 +7,7 @@
  */
 
 const [INTEGER, VECTOR, FUNCTION, END] = [0x7f, 0x7b, 0x60, 0x0b];
-const [LOCAL_GET, LOCAL_SET, INTEGER_CONSTANT, INTEGER_ADD] = [0x20, 0x21, 0x41, 0x6a];
+const [LOCAL_GET, LOCAL_SET, INTEGER_CONSTANT, INTEGER_ADD, INTEGER_SHIFT] = [0x20, 0x21, 0x41, 0x6a, 0x74];
 // Each function has three integer arguments, and then one vector of its own.
 const SCRATCH = 3;
 
@@ -43,12 +43,14 @@ export const eightBytes = (address, offset) => access(0x02, offset, address);
 export const twoQuartets = (address, first, second) =>
   vector(0x89, [...access(0x56, second, address, access(0x5c, first, address)), 1]);
 
-/** Four lanes of 32 bits, but for `plus`, which adds two plain integers. */
+/** Four lanes of 32 bits, but for `plus` and `shiftLeft`, which take plain integers. */
 export const I32 = {
   add: operator(0xae),
   dot: operator(0xba),
   /** @type {Operator} */
   plus: (a, b) => [...a, ...b, INTEGER_ADD],
+  /** @type {(a: Code, bits: number) => Code} */
+  shiftLeft: (a, bits) => [...a, ...constant(bits), INTEGER_SHIFT],
   /** @type {(a: Code) => Code} */
   sumOfLanes: (a) => {
     const lanes = [0, 1, 2, 3].map((lane) => [...vector(0x1b, argument(SCRATCH)), lane]);
@@ -65,6 +67,11 @@ export const I16 = {
   splat: (a) => vector(0x10, a),
   /** @type {(a: Code, bits: number) => Code} */
   shift: (a, bits) => vector(0x8c, a, constant(bits)),
+  /**
+   * A plain integer of each lane's bit of 128.
+   * @type {(a: Code) => Code}
+   */
+  eighthBits: (a) => vector(0x84, vector(0x8b, a, constant(8))),
   /** @type {Operator} */
   highProduct: (a, b) => vector(0x85, ...[0xbc, 0xbd].map((half) => vector(0xac, vector(half, a, b), constant(16)))),
 };
