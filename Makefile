@@ -4,7 +4,7 @@ NEED := sh scripts/need-packages
 
 TO_RUN := build-essential python3-dev python3-venv python3-tk tesseract-ocr tesseract-ocr-eng fonts-dejavu-core
 TO_LINT := eslint node-typescript
-TO_TEST := chromium chromium-driver firefox-esr git jbigkit-bin mupdf-tools poppler-utils qpdf xauth xvfb
+TO_TEST := chromium chromium-driver djvulibre-bin firefox-esr git jbigkit-bin mupdf-tools poppler-utils qpdf xauth xvfb
 TO_BENCH := djvulibre-bin jbigkit-bin minidjvu time
 VIEWER := codec/ebk_codec/viewer
 KERNELS := $(wildcard cext/ebk_cext/*.pyx cext/ebk_cext/*.pxd cext/ebk_cext/*.pxi cext/ebk_cext/*.h)
@@ -53,7 +53,7 @@ fuzz: .venv/tools
 	$(BIN)/python -m tests.fuzz $(TARGETS) $(if $(SECONDS),--seconds $(SECONDS))
 
 installs: .venv/tools
-	$(NEED) git
+	$(NEED) djvulibre-bin git
 	PYTHON=$(PYTHON) sh scripts/check-installs $(WAYS)
 
 clean:
