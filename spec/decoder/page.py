@@ -42,6 +42,8 @@ class Source:
     half: str | None
     to_scan: list[float]
     frame: list[Point]
+    turn: int
+    dewarped: bool
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def read_page(group: Group) -> Page:
     return Page(
         size=read_size(width, height),
         dpi=dpi,
-        source=read_source(record["f"], width, height),
+        source=read_source(record["f"], width, height, has_mesh="m" in record),
         paper=read_fill(record.get("p", WHITE), group),
         ink=read_ink(record["i"], group) if "i" in record else None,
         graphics=[read_graphic(items, group) for items in record.get("g", [])],
@@ -121,8 +123,8 @@ def read_page(group: Group) -> Page:
     )
 
 
-def read_source(items: list[Any], width: int, height: int) -> Source:
-    file, skew, index, half, to_scan, frame = row(items, 1, 0, 0, 0, [], [])
+def read_source(items: list[Any], width: int, height: int, *, has_mesh: bool) -> Source:
+    file, skew, index, half, to_scan, frame, turn = row(items, 1, 0, 0, 0, [], [], 0)
     a, b, c, d, e, f = to_scan or (10**6, 0, 0, 0, 10**6, 0)
     corners = ((0, 0), (width, 0), (width, height), (0, height))
     return Source(
@@ -135,6 +137,8 @@ def read_source(items: list[Any], width: int, height: int) -> Source:
             (((a * x + b * y) // 10**4 + c + p) / 100, ((d * x + e * y) // 10**4 + f + q) / 100)
             for (x, y), (p, q) in zip(corners, runs_of(2, frame or [0] * 8), strict=True)
         ],
+        turn=named(turn, (0, 90, 180, 270)),
+        dewarped=has_mesh,
     )
 
 
