@@ -27,13 +27,14 @@ test: lint
 	$(BIN)/pytest -q -n auto
 
 # A Node that is not Debian's own does not look where Debian keeps eslint's modules.
+# Its usual formatter needs a package that Debian only recommends.
 lint: .venv/tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/mypy spec/decoder
 	$(NEED) $(TO_LINT)
-	NODE_PATH=/usr/share/nodejs eslint $(VIEWER)
+	NODE_PATH=/usr/share/nodejs eslint -f unix -c $(VIEWER)/.eslintrc.json $(VIEWER) tests/browser
 	tsc -p $(VIEWER)/jsconfig.json
 
 bench: .venv/tools .venv/peers/bin/recode_pdf
