@@ -110,7 +110,7 @@ def read_page(group: Group) -> Page:
     return Page(
         size=read_size(width, height),
         dpi=dpi,
-        source=read_source(record["f"], width, height, has_mesh="m" in record),
+        source=read_source(record["f"], width, height, "m" in record),
         paper=read_fill(record.get("p", WHITE), group),
         ink=read_ink(record["i"], group) if "i" in record else None,
         graphics=[read_graphic(items, group) for items in record.get("g", [])],
@@ -123,7 +123,7 @@ def read_page(group: Group) -> Page:
     )
 
 
-def read_source(items: list[Any], width: int, height: int, *, has_mesh: bool) -> Source:
+def read_source(items: list[Any], width: int, height: int, dewarped: bool) -> Source:
     file, skew, index, half, to_scan, frame, turn = row(items, 1, 0, 0, 0, [], [], 0)
     a, b, c, d, e, f = to_scan or (10**6, 0, 0, 0, 10**6, 0)
     corners = ((0, 0), (width, 0), (width, height), (0, height))
@@ -138,7 +138,7 @@ def read_source(items: list[Any], width: int, height: int, *, has_mesh: bool) ->
             for (x, y), (p, q) in zip(corners, runs_of(2, frame or [0] * 8), strict=True)
         ],
         turn=named(turn, (0, 90, 180, 270)),
-        dewarped=has_mesh,
+        dewarped=dewarped,
     )
 
 
