@@ -42,7 +42,7 @@ class Mesh:
 
     @property
     def array(self) -> NDArray[np.float64]:
-        return np.frombuffer(self.nodes, "<i4").reshape(-1, self.columns, 2) / np.float64(NODE_UNITS)
+        return np.asarray(np.frombuffer(self.nodes, "<i4").reshape(-1, self.columns, 2) / NODE_UNITS, np.float64)
 
     def from_corner(self, left: int, top: int) -> "Mesh":
         """For a page that starts at this point of the present one."""

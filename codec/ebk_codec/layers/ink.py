@@ -17,8 +17,8 @@ EVEN_SHADES = (0, 85, 170, 255)
 # For soft type: the shades, and how far from each cut between them a pixel is doubtful.
 SOFT_SHADES = (0, 62, 145, 255)
 SOFT_REACH = (12.0, 25.0, 45.0)
-# How far from the ink they reach, in widths of the blur.
-SOFT_FRINGE = 4
+# How far from a mark they reach, in widths of the blur.
+SOFT_FRINGE = 3
 # The blur that tells the ragged edge pixels of a bilevel scan from its firm ones.
 RAGGED_SIGMA = 0.8
 # Teeth are fewer than this many pixels apart.
@@ -62,7 +62,8 @@ def four_shades(darkness: Pixels, coverage: Pixels, price: float) -> tuple[InkPl
 
 def soft_shades(darkness: Pixels, coverage: Pixels, price: float, blur: float) -> tuple[InkPlane, tuple[int, ...]]:
     """Out of focus, the bar of an e is no darker than the fringe of a stem, so the pale shades are paler."""
-    near = as_pixels(cv2.dilate(ink_mask(coverage), square(2 * round(SOFT_FRINGE * blur) + 1)))
+    marks = ink_mask(coverage) | (darkness >= SOFT_SHADES[1])
+    near = as_pixels(cv2.dilate(marks, square(2 * round(SOFT_FRINGE * blur) + 1)))
     hairlines = cv2.morphologyEx(darkness, cv2.MORPH_TOPHAT, square(2 * round(blur) + 1))
     # What is clearly paper stays below the ink, and no gap is opened.
     pale = np.minimum(cv2.add(darkness, hairlines), np.maximum(np.minimum(darkness, EDGE - 1), SOFT_SHADES[1]))

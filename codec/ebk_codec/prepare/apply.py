@@ -150,7 +150,7 @@ def _enhanced(
         pictures &= ~_zoned(zones, ("text", "background"), window, cell)
         pictures |= _zoned(zones, ("photograph", "drawing"), window, cell)
 
-    result = enhanced(pixels, cells, paper, pictures, enhancement.black, metrics.height)
+    result = enhanced(pixels, cells, paper, pictures, enhancement.black, metrics.height, glare=plan.photographed)
     if plan.kind == "plate" and not zones:
         # A plate keeps even its colour cast.
         plates = _cells([picture for picture in enhancement.pictures if _is_rectangular(picture)], window, 1)

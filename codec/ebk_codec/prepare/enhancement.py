@@ -21,6 +21,7 @@ from ebk_codec.imaging.arrays import (
 )
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import bounds, dilated, enlarged, morphed, resized
+from ebk_codec.prepare.glare import with_even_print
 
 # Division puts the paper here and not at 255, so that its grain is not clipped before it has been measured.
 PAPER = 232
@@ -45,6 +46,8 @@ FRINGE_REACH = 0.2
 # Within so many type heights of a picture, a mark with this fraction of the ink's depth is its border or its fringe.
 BESIDE_PICTURE = 1.0
 PALE_ORNAMENT = 0.22
+# Out of focus, print keeps this fraction of its depth.
+BLURRED = 0.55
 # The unsharp mask: its radius in type heights, and its strength.
 SHARPEN_RADIUS = 1 / 40
 SHARPEN_AMOUNT = 0.5
@@ -53,7 +56,9 @@ LEAST_RADIUS = 0.6
 _DEPTHS = np.interp(np.arange(256), (0, PAPER), (255, 0)).round().astype(np.uint8)
 
 
-def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: float, type_height: float) -> Pixels:
+def enhanced(
+    pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: float, type_height: float, *, glare: bool = False
+) -> Pixels:
     """`paper` and `pictures` say where those are, in `cells`."""
     cell, size = cells.side, size_of(pixels)
     tints = find_tints(cells, paper_colour(cells.closed, paper & ~pictures))
@@ -61,7 +66,8 @@ def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: f
     paper = paper & ~pictures
     # A white patch for each place, so that shadows go with the cast.
     level = np.maximum(paper_level(cells, _without_broad_print(paper, cells)), DIMMEST_PATCH)
-    flat = as_pixels(cv2.divide(pixels, spread(level, cell, size), scale=PAPER))
+    balanced = as_pixels(cv2.divide(pixels, spread(level, cell, size), scale=PAPER))
+    flat = with_even_print(balanced, paper, PAPER, black, type_height) if glare else balanced
     grey = luma(flat)
     step = sample_step(type_height)
     small, full = shrunk(flat, step), 255 * (1 - black)
@@ -73,16 +79,16 @@ def enhanced(pixels: Pixels, cells: Cells, paper: Mask, pictures: Mask, black: f
         pale |= beside & (depths >= PALE_ORNAMENT * full) & ~dilated(luma(small) < PAPER * (1 + black) / 2, 5)
     white = _white_point(grey, paper & ~dilated(resized(pale, size_of(paper)), 3), cell, black)
     blacks, sharp = _ink_colour(flat, grey, black), _sharpened(flat, type_height)
-    marked = enlarged(_marked(depths, full, white, type_height / step), step, size)
+    marked = enlarged(_marked(depths, full * (BLURRED if glare else 1), white, type_height / step), step, size)
     page = as_pixels(cv2.copyTo(_stretched(sharp, blacks, white), marked.view(np.uint8), np.full_like(sharp, 255)))
     if pale.any():
         # The white point that suits grain and show-through would bleach pale print.
         gentle = _stretched(sharp, blacks, PAPER * (1 - WHITE_DEPTHS[0]))
         page = as_pixels(cv2.copyTo(gentle, enlarged(dilated(pale, 3), step, size).view(np.uint8), page))
     if (box := bounds(pictures)) is not None:
-        _restore_pictures(page, flat, pictures, box, cell, blacks)
+        _restore_pictures(page, balanced, pictures, box, cell, blacks)
     if tints:
-        _print_on_tints(page, flat, tints.mask, cell, black, type_height)
+        _print_on_tints(page, balanced, tints.mask, cell, black, type_height)
     return page
 
 

@@ -128,7 +128,7 @@ class Surveyor:
         thumbs = find_thumbs(without_crumbs(self.map.within(bent.scope)), photographed=bent.photographed)
         letters = self.letters & self._marks_in(thumbs.page.seen)
         measured = measure_skew(self.marks.painted(letters), self.letter_size, refine=False)
-        region = corners((0, 0, *(side * self.scale for side in self.analysis.size)))
+        region = corners((0, 0, *self.analysis.size), turned_back(0, scale=self.scale))
         page = self._page(thumbs, find_leaf(thumbs.page, half=bent.is_part), region, Skew.given(0), measured, letters)
         skew = replace(measured, angle=bent.skew.angle)
         return replace(page, scope=bent.scope, skew=skew, is_part=bent.is_part, photographed=bent.photographed)

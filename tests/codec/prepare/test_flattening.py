@@ -255,3 +255,14 @@ def test_soft_type_keeps_its_greys(tmp_path):
 
     assert share_of_greys(0.7) < 0.1
     assert share_of_greys(2.2) > 0.3
+
+
+def test_print_that_is_far_out_of_focus_in_one_corner_is_kept(tmp_path):
+    sheet = scanned(full_page(dpi=200))
+    camera = Camera(sheet.size)
+    sharp = camera.shoot(sheet.pixels)
+    share = np.clip(np.linspace(-1.5, 2.5, camera.size[0]), 0, 1)[:, None]
+    photograph = (sharp * (1 - share) + cv2.GaussianBlur(sharp, (0, 0), 2.6) * share).astype(np.uint8)
+    with cleaned(tmp_path, photograph) as book:
+        ink = camera.to_photograph(np.argwhere(sheet.ink > 200)[:, ::-1] + 0.5)
+        assert (darkness_at(book[0], ink) > 25).mean() > 0.998

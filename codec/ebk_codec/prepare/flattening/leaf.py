@@ -31,7 +31,7 @@ BRIGHTER = 1.03
 
 def leaf_around(cells: Cells, seen: Mask, text: Box) -> tuple[Box, Box]:
     """In cells: the leaf, and all but the facing page. A side that is in doubt stays at the image's edge."""
-    height, whole = cells.type_height, (0, 0, *seen.shape[::-1])
+    height, whole = cells.type_height, (0, 0, *size_of(seen))
     text = intersection(text, whole)
     steps = (steps_in(cells.closed) > 255 * STEP) & seen
     span = least = grown(text, round(MARGIN * height), size_of(seen))

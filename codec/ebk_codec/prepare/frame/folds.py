@@ -88,7 +88,7 @@ def find_creases(page: PageMap, box: Box, *, leaning: bool = False) -> Creases:
     if leaning:
         # The gutter's shadow may be broad, and have type in it.
         letters = closed(page.letters[box[1] : box[3]], page.type_height, 1)
-        votes -= cv2.resize(as_floats(letters), (page.size[0], STRIPS), interpolation=cv2.INTER_AREA)
+        votes = votes - as_floats(cv2.resize(as_floats(letters), (page.size[0], STRIPS), interpolation=cv2.INTER_AREA))
     best = votes[strip, paths].sum(axis=1).argmax(axis=0)
     path = paths[best, :, columns].T
     seen = shows[strip, path].astype(bool)
