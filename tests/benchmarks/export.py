@@ -36,7 +36,7 @@ def measure(name, folder, whole):
         scans, indices = scored, range(len(scored))
     path = folder / f"{name}-{len(scans)}.ebk"
     if not path.exists():
-        encode(scans, path, as_scanned=True, lang=lang)
+        encode(scans, path, as_scanned=True, lang=lang, force_ocr=True)
     pdf, started = path.with_suffix(".pdf"), time.process_time()
     export(path, pdf, force=True)
     seconds = time.process_time() - started

@@ -84,11 +84,11 @@ def find_creases(page: PageMap, box: Box, *, leaning: bool = False) -> Creases:
     columns = np.arange(page.size[0])
     paths = np.clip(columns + np.rint(slopes[:, None] * rows).astype(np.intp)[..., None], 0, columns[-1])
     strip = np.arange(STRIPS)[:, None]
-    votes = shows + np.maximum(valley, sharp)
+    votes = as_floats(shows + np.maximum(valley, sharp))
     if leaning:
         # The gutter's shadow may be broad, and have type in it.
         letters = closed(page.letters[box[1] : box[3]], page.type_height, 1)
-        votes = votes - as_floats(cv2.resize(as_floats(letters), (page.size[0], STRIPS), interpolation=cv2.INTER_AREA))
+        votes -= as_floats(cv2.resize(as_floats(letters), (page.size[0], STRIPS), interpolation=cv2.INTER_AREA))
     best = votes[strip, paths].sum(axis=1).argmax(axis=0)
     path = paths[best, :, columns].T
     seen = shows[strip, path].astype(bool)
