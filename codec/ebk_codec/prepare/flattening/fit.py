@@ -28,6 +28,8 @@ SUSPECT, SURELY_BENT, JITTER = 0.6, 0.8, 0.2
 CAMERA = 1.6
 # A fit leaves at most this fraction of the crookedness.
 STRAIGHTER = 0.55
+# Degrees.
+LEVEL = 0.3
 CROOKED_QUANTILE = 0.75
 # The points of a trace are averaged so many at a time, since capitals and descenders make them jitter.
 CALM = 8
@@ -77,6 +79,9 @@ def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: boo
 
     level = plane(analysis.size, skew.angle)
     lines, printed, edges = traced(level, edges=by_edges or page.slanted)
+    if lines and abs(lean := _lean(lines, level)) > LEVEL:
+        # The user's crop may lie askew of lines that are straight.
+        level = plane(analysis.size, skew.angle + lean)
     kinds = [traces for traces in (printed, edges) if traces]
     if not (lines or edges) or not (insist or max(max(crookedness(each, level)) for each in kinds) > SUSPECT):
         return None
@@ -123,6 +128,13 @@ def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
         return flattening.mesh.to_scan(slanted) if flattening else slanted
 
     return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
+
+
+def _lean(lines: Sequence[Trace], surface: Surface) -> float:
+    """The skew, in degrees, that the usual line still has."""
+    ends = surface.flat(np.concatenate([each.points[[0, -1]] for each in lines]))
+    across, down = (ends[1::2] - ends[::2]).T
+    return float(np.median(np.degrees(np.arctan2(across, down) if lines[0].down else np.arctan2(-down, across))))
 
 
 def _length(traces: Sequence[Trace]) -> float:
