@@ -14,9 +14,11 @@ import numpy as np
 import pytesseract
 from PIL import Image
 
+from ebk_codec.encoder.drafting import code_page
+from ebk_codec.encoder.held_pages import draw
 from ebk_codec.geometry import inverted
 from ebk_codec.imaging.arrays import luma
-from ebk_codec.imaging.polygons import corners, drawn, moved, pixel_matrix
+from ebk_codec.imaging.polygons import corners, drawn, moved
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import Mesh
 from ebk_codec.options import Options
@@ -175,15 +177,12 @@ def true_regions(path):
 
 
 def shown_on_scan(plan):
-    """Where, on its scan, the cleaned page is not white."""
-    page = prepare_page(plan)
-    marked = cv2.dilate((luma(page.pixels) < 230).view(np.uint8), np.ones((3, 3), np.uint8))
-    if page.mesh:
-        back = Mesh.sampled(page.mesh.to_page, (0, 0, *plan.scan.size), 41, 41)
-        return laid_on_page(np.pad(marked[1:-1, 1:-1], 1), back, (0, 0, *plan.scan.size))
-    return cv2.warpAffine(
-        marked, pixel_matrix(inverted(page.source.to_scan)), plan.scan.size, flags=cv2.WARP_INVERSE_MAP
-    )
+    """Where, on its scan, the finished page is not white."""
+    record = code_page(Options(ocr=False), plan).record
+    marked = cv2.dilate((luma(draw(record)) < 230).view(np.uint8), np.ones((3, 3), np.uint8))
+    whole = (0, 0, *plan.scan.size)
+    back = Mesh.sampled(record.mesh.to_page, whole, 41, 41) if record.mesh else inverted(record.source.to_scan)
+    return laid_on_page(np.pad(marked[1:-1, 1:-1], 1), back, whole)
 
 
 def regions(corpus):

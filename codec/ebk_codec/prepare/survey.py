@@ -90,14 +90,14 @@ def _survey(task: SurveyTask, options: Options) -> ScanSurvey:
     pixels, correction = analysis.pixels, view.stood_up(task.correction)
     bilevel = pixels.ndim == 2 and bool(np.isin(pixels[::8, ::8], (0, 255)).mean() > PURE)
     surveyor = Surveyor(view, analysis, scale)
-    whole, gutter, halves = _pages(surveyor, correction, options, curved=task.curved)
+    whole, gutter, halves = _pages(surveyor, correction, options, curved=task.curved, has_type=stance.is_sure)
     return ScanSurvey(surveyor.typesetting, whole, gutter, halves, bilevel, stance=stance, turn=view.turn)
 
 
 def _pages(
-    surveyor: Surveyor, correction: ScanCorrection, options: Options, *, curved: bool
+    surveyor: Surveyor, correction: ScanCorrection, options: Options, *, curved: bool, has_type: bool
 ) -> tuple[PageSurvey, Gutter | None, tuple[PageSurvey, PageSurvey] | None]:
-    flat = partial(flattened, surveyor, options=options, by_edges=curved)
+    flat = partial(flattened, surveyor, options=options, by_edges=curved, by_print=has_type)
 
     def half(gutter: Gutter, side: Half, own: PageCorrection) -> PageSurvey:
         own = own if own.flatten is not None else replace(own, flatten=correction.whole.flatten)

@@ -266,3 +266,12 @@ def test_print_that_is_far_out_of_focus_in_one_corner_is_kept(tmp_path):
     with cleaned(tmp_path, photograph) as book:
         ink = camera.to_photograph(np.argwhere(sheet.ink > 200)[:, ::-1] + 0.5)
         assert (darkness_at(book[0], ink) > 25).mean() > 0.998
+
+
+def test_the_curves_of_a_diagram_are_not_straightened(tmp_path):
+    page = canvas()
+    page.text(prose(25, seed=1))
+    for radius in range(60, 270, 25):
+        cv2.circle(page.pixels, (312, 560), radius, (0, 0, 0), 2, cv2.LINE_AA)
+    with cleaned(tmp_path, scanned(page.page(), border=15)) as book:
+        assert not book[0].source.dewarped

@@ -26,8 +26,10 @@ FLAT = (0.55, 1.5)
 SUSPECT, SURELY_BENT, JITTER = 0.6, 0.8, 0.2
 # Old paper and a flatbed bend lines less than this many times that.
 CAMERA = 1.6
-# A fit leaves at most this fraction of the crookedness.
-STRAIGHTER = 0.55
+# A fit leaves at most this fraction of the crookedness, and of FLAT.
+STRAIGHTER, LEFT_OVER = 0.55, 1.0
+# Edges are followed right into the binding.
+LEFT_OVER_EDGES = 3.0
 # Degrees.
 LEVEL = 0.3
 CROOKED_QUANTILE = 0.75
@@ -43,6 +45,8 @@ NODES = (61, 11)
 # The grain of something beside the book may pass for lines, but short and few ones, and far from all but this fraction.
 LONG_LINE, FEW_LINES = 14, 3
 STRAY, STRAY_REACH = 0.03, 8
+# Shorter edges lie within pictures.
+LONG_EDGE = 25
 
 
 @dataclass(frozen=True)
@@ -55,18 +59,23 @@ class Flattening:
     photographed: bool = True
 
 
-def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: bool, by_edges: bool) -> Flattening | None:
+def flatten(
+    analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: bool, by_edges: bool, by_print: bool
+) -> Flattening | None:
     """The analysis is of the page's scan, reduced by `scale`. None if the page is best left alone.
 
     A leaf that was cut askew of its type is flat all the same, so its edges have a say in whether it is only if they
-    are no rectangle; and they do without type only `by_edges`.
+    are no rectangle; and they do without type only `by_edges`. Hatching, circles and handwriting make lines too, but
+    ones that were never straight, so nothing on the leaf counts unless it is to go `by_print`.
     """
+    if not (insist or by_edges or by_print):
+        return None
     letter, skew, by_edges, leaf = analysis.letters.size, page.skew, by_edges or insist, np.divide(page.paper, scale)
     witnesses = Witnesses(analysis, as_polygon(leaf), vertical=skew.vertical)
 
     def traced(surface: Surface, *, edges: bool) -> tuple[list[Trace], list[Trace], list[Trace]]:
-        lines, margins = witnesses.of_type(surface)
-        if page.look.kind == "text":
+        lines, margins = witnesses.of_type(surface) if by_print or insist else ([], [])
+        if page.look.kind == "text" and lines:
             printed = lines + margins + witnesses.of_rules(surface)
         else:
             # The leaves and trunks of a picture pass for words and rules.
@@ -77,17 +86,19 @@ def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: boo
     def crookedness(traces: list[Trace], surface: Surface, less: Surface | None = None) -> tuple[float, float]:
         return _crookedness(traces, surface, less, letter, vertical=skew.vertical)
 
+    def unflattened(traces: list[Trace]) -> Surface:
+        """The best that turning can do for them: a leaf, or the user's crop, may lie askew of the type."""
+        lean = _lean(traces, level)
+        return plane(analysis.size, skew.angle + lean) if abs(lean) > LEVEL else level
+
     level = plane(analysis.size, skew.angle)
     lines, printed, edges = traced(level, edges=by_edges or page.slanted)
-    if lines and abs(lean := _lean(lines, level)) > LEVEL:
-        # The user's crop may lie askew of lines that are straight.
-        level = plane(analysis.size, skew.angle + lean)
-    kinds = [traces for traces in (printed, edges) if traces]
-    if not (lines or edges) or not (insist or max(max(crookedness(each, level)) for each in kinds) > SUSPECT):
+    kinds = [(traces, unflattened(traces)) for traces in (printed, edges) if traces]
+    if not (lines or edges) or not (insist or max(max(crookedness(*each)) for each in kinds) > SUSPECT):
         return None
-    surface = fitted(level, printed + edges, letter, TOLERANCES)
+    surface = fitted(kinds[0][1], printed + edges, letter, TOLERANCES)
     # What the surface explains is free of the jitter of capitals and descenders.
-    if not insist and max(max(crookedness(each, level, surface)) for each in kinds) < 1:
+    if not insist and max(max(crookedness(*each, surface)) for each in kinds) < 1:
         return None
     for _ in range(RETRACINGS):
         lines, printed, edges = traced(surface, edges=True)
@@ -95,21 +106,22 @@ def flatten(analysis: PageAnalysis, scale: int, page: PageSurvey, *, insist: boo
             return None
         surface = fitted(surface, printed + edges, letter, TOLERANCES[2:])
 
-    def straightening(judges: list[Trace]) -> float:
+    def straightening(judges: list[Trace], left_over: float = LEFT_OVER) -> float:
         """How crooked they were, if they are enough and the fit has made them straight."""
         if _length(judges) < LEAST_EVIDENCE:
             return 0
         spread = np.ptp(surface.flat(np.concatenate([each.points for each in judges])), axis=0).min()
-        before, after = crookedness(judges, level), crookedness(judges, surface)
-        is_better = max(after) < STRAIGHTER * max(before) and after[0] < before[0] + JITTER
+        before, after = crookedness(judges, unflattened(judges)), crookedness(judges, surface)
+        is_better = max(after) < min(STRAIGHTER * max(before), left_over) and after[0] < before[0] + JITTER
         return max(before) if is_better and spread >= LEAST_SPREAD * letter else 0
 
-    def keeps_straight(judges: list[Trace]) -> bool:
-        return not judges or max(crookedness(judges, surface)) < max(crookedness(judges, level))
-
-    before = straightening(printed)
+    # A graph's curves never come straight.
+    before = straightening(printed) or straightening(lines)
     if by_edges or (page.slanted and _length(printed) >= LEAST_EVIDENCE):
-        before = max(before, straightening(printed + edges), straightening(edges) * keeps_straight(printed))
+        spares_print = not printed or max(crookedness(printed, surface)) < max(
+            crookedness(printed, unflattened(printed))
+        )
+        before = max(before, straightening(_long(edges, LONG_EDGE), LEFT_OVER_EDGES) * spares_print)
     if before < SURELY_BENT and not insist:
         return None
     flattening = _flattening(surface, _block_of_text(lines, leaf, letter), leaf, subdivided(page.region) / scale, scale)
@@ -130,19 +142,20 @@ def squared(leaf: Quad, flattening: Flattening | None) -> Flattening:
     return Flattening(Mesh.sampled(to_scan, (0, 0, *size), *NODES), size)
 
 
-def _lean(lines: Sequence[Trace], surface: Surface) -> float:
-    """The skew, in degrees, that the usual line still has."""
-    ends = surface.flat(np.concatenate([each.points[[0, -1]] for each in lines]))
+def _lean(traces: Sequence[Trace], surface: Surface) -> float:
+    """The skew, in degrees, that the usual length of trace still has."""
+    ends = surface.flat(np.concatenate([each.points[[0, -1]] for each in traces]))
     across, down = (ends[1::2] - ends[::2]).T
-    return float(np.median(np.degrees(np.arctan2(across, down) if lines[0].down else np.arctan2(-down, across))))
+    leans = np.where([each.down for each in traces], np.arctan2(across, down), np.arctan2(-down, across))
+    return float(np.degrees(np.median(leans.repeat([len(each.points) for each in traces]))))
 
 
 def _length(traces: Sequence[Trace]) -> float:
     return SPACING * sum(len(each.points) for each in traces)
 
 
-def _long(lines: Sequence[Trace]) -> list[Trace]:
-    return [each for each in lines if SPACING * len(each.points) >= LONG_LINE]
+def _long(lines: Sequence[Trace], least: float = LONG_LINE) -> list[Trace]:
+    return [each for each in lines if SPACING * len(each.points) >= least]
 
 
 def _block_of_text(lines: Sequence[Trace], leaf: Points, letter: float) -> Points:

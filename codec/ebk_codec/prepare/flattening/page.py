@@ -24,14 +24,22 @@ MOST_GROWTH = 4
 
 
 def flattened(
-    surveyor: Surveyor, page: PageSurvey, correction: PageCorrection, options: Options, *, by_edges: bool
+    surveyor: Surveyor,
+    page: PageSurvey,
+    correction: PageCorrection,
+    options: Options,
+    *,
+    by_edges: bool,
+    by_print: bool,
 ) -> PageSurvey:
     """The same `page`, if it is best left alone."""
     analysis, scale, flattening = surveyor.analysis, surveyor.scale, None
     may_flatten = correction.skew is None and options.deskew and options.dewarp
     if may_flatten if correction.flatten is None else correction.flatten:
         told = replace(page, paper=correction.corners or page.paper)
-        flattening = flatten(analysis, scale, told, insist=bool(correction.flatten), by_edges=by_edges)
+        flattening = flatten(
+            analysis, scale, told, insist=bool(correction.flatten), by_edges=by_edges, by_print=by_print
+        )
     if correction.corners:
         flattening = squared(correction.corners, flattening)
     if flattening is None or math.prod(flattening.size) > MOST_GROWTH * math.prod(page.view.size):

@@ -29,7 +29,8 @@ BLOCK_GAP = 2.5
 # As fractions of the paper's brightness: a clip, and lettering. A tab has this fraction of its middle in that.
 DARK, LIGHT_TYPE = 0.55, 0.8
 LETTERED = 0.04
-MOST_MARKS = 10
+# On skin, and on a clip.
+MOST_MARKS = (2, 10)
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def find_thumbs(page: PageMap, *, photographed: bool) -> Thumbs:
     parts = Components(opened(leaf & ~page.region & (convex_hull(page.region) | photographed), THINNEST * height))
     chosen = (parts.area < LARGEST * area(box)) & (parts.densities < SQUARED)
     chosen &= (parts.width < LONGEST * (box[2] - box[0])) & (parts.height < LONGEST * (box[3] - box[1]))
+    chosen &= parts.overlap(dilated(np.pad(~leaf, 1, constant_values=True), 2 * height)[1:-1, 1:-1]) > 0
     if not chosen.any():
         return Thumbs(np.zeros_like(leaf), page)
     paper, letters = paper_colour(page.closed, page.paper), Components(page.letters & leaf)
@@ -61,9 +63,8 @@ def find_thumbs(page: PageMap, *, photographed: bool) -> Thumbs:
             photographed and len(core) > 0 and _is_clip(core, paper.mean()) and not _in_a_corner(parts.box(index), box)
         )
         # Text runs on into a shadow, however deep.
-        chosen[index] = (skin[index] or is_clip) and np.count_nonzero(
-            letters.overlap(part) == letters.area
-        ) < MOST_MARKS
+        marks = np.count_nonzero(letters.overlap(part) > letters.area / 2)
+        chosen[index] = (skin[index] and marks <= MOST_MARKS[0]) or (is_clip and marks <= MOST_MARKS[1])
     found = parts.mask(chosen)
     printed = letters.mask(letters.overlap(dilated(found, height)) < letters.area)
     text = convex_hull(opened(closed(printed, BLOCK_GAP * height), BLOCK_GAP * height))

@@ -50,7 +50,7 @@ def plan_book(sources: Sequence[ScanSource], options: Options, corrections: Corr
     notes = () if options.dpi else _resolution_notes(in_order)
     if not options.cleans_up:
         return BookPlan(tuple(in_order), notes, options.rtl)
-    rtl = reads_leftwards([survey.stance for survey in surveys.values()], options)
+    rtl = reads_leftwards(surveys.values(), options)
     pages = [proposal for index in range(len(sources)) for proposal in proposals[index][:: -1 if rtl else 1]]
     return BookPlan(tuple(settle_proposals(pages, options)), notes + (LEFTWARDS,) * (rtl and not options.rtl), rtl)
 

@@ -1,9 +1,9 @@
 """The order of a book's scans, and of the halves of its spreads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ebk_codec.options import Options, Order
-from ebk_codec.prepare.upright.stance import Stance
+from ebk_codec.prepare.survey import ScanSurvey
 from ebk_codec.scans.model import ScanSource
 
 LEFTWARDS = "the type is vertical or runs from right to left, so the book reads that way; --ltr overrules this"
@@ -21,8 +21,10 @@ def in_order(scans: Sequence[ScanSource], order: Order) -> list[ScanSource]:
     return ordered
 
 
-def reads_leftwards(stances: Sequence[Stance], options: Options) -> bool:
+def reads_leftwards(surveys: Iterable[ScanSurvey], options: Options) -> bool:
     if options.rtl or options.ltr:
         return options.rtl
-    shares = [stance.leftwards / sum(stance.votes) for stance in stances if stance.is_likely]
+    # Brush writing is hard to stand up, but its columns are plain.
+    stances = [each.stance for each in surveys if each.stance.is_sure or each.typesetting.skew.vertical]
+    shares = [stance.leftwards / max(sum(stance.votes), 1) for stance in stances]
     return sum(shares) > MOSTLY * len(shares)
