@@ -79,6 +79,25 @@ def _sides(steps: Mask, seen: Mask, text: tuple[int, int], span: tuple[int, int]
     return int(above[-1]) if len(above) else 0, int(below[0]) if len(below) else len(seen)
 
 
+def _is_fold(cells: Cells, seen: Mask, box: Box, side: int) -> bool:
+    """A valley with even paper beyond it, unlike the edge of a picture that bleeds."""
+    reach, outwards = round(GROUND[1] * cells.type_height), side - 1
+    columns = np.clip(box[side] + outwards * np.arange(-reach // 3, reach), 0, seen.shape[1] - 1)
+    rows = slice(box[1], box[3])
+    profile = np.median(luma(cells.means)[rows, columns], axis=0)
+    beyond = luma(cells.closed)[rows, columns[-reach // 2 :]][seen[rows, columns[-reach // 2 :]]]
+    if len(beyond) and np.ptp(np.quantile(beyond, (0.25, 0.75))) > EVEN * np.median(beyond):
+        return False
+    rims = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
+    return bool((profile < VALLEY * rims).any())
+
+
+def _is_like(one: Values, other: Values, tolerances: tuple[float, float]) -> bool:
+    """The same colour, in another light."""
+    ratios = np.log((one + VEIL) / (other + VEIL))
+    return bool(abs(ratios.mean()) < tolerances[0] and np.ptp(ratios) < tolerances[1])
+
+
 def _grounds(colours: Pixels, seen: Mask, box: Box, height: float) -> dict[int, Values]:
     """The colour beyond each side of the box at which the scan goes on."""
     grounds = {}
