@@ -24,13 +24,14 @@ SQUARED = 0.95
 # Skin against the paper: its least and greatest green and blue as fractions of its red, and how much it may vary.
 SKIN_GREEN, SKIN_BLUE = (0.55, 0.9), (0.4, 0.92)
 SMOOTH = 0.18
+# Its creases and its nail take up less than this fraction of it.
+LINED = 0.15
 # The gaps within a block of text, in type heights.
 BLOCK_GAP = 2.5
 # As fractions of the paper's brightness: a clip, and lettering. A tab has this fraction of its middle in that.
 DARK, LIGHT_TYPE = 0.55, 0.8
 LETTERED = 0.04
-# On skin, and on a clip.
-MOST_MARKS = (2, 10)
+MOST_MARKS = 10
 
 
 @dataclass(frozen=True)
@@ -57,14 +58,16 @@ def find_thumbs(page: PageMap, *, photographed: bool) -> Thumbs:
     skin = np.zeros_like(chosen)
     for index in np.flatnonzero(chosen):
         part = parts.mask(parts.only(index))
-        core = page.pixels[part & ~dilated(~part, height / 2)]
-        skin[index] = _is_skin(core / np.maximum(paper, 1))
+        middle = part & ~dilated(~part, height / 2)
+        core = page.pixels[middle]
+        skin[index] = _is_skin(core / np.maximum(paper, 1)) and page.ink[middle].mean() < LINED
         is_clip = (
             photographed and len(core) > 0 and _is_clip(core, paper.mean()) and not _in_a_corner(parts.box(index), box)
         )
         # Text runs on into a shadow, however deep.
-        marks = np.count_nonzero(letters.overlap(part) > letters.area / 2)
-        chosen[index] = (skin[index] and marks <= MOST_MARKS[0]) or (is_clip and marks <= MOST_MARKS[1])
+        chosen[index] = skin[index] or (
+            is_clip and np.count_nonzero(2 * letters.overlap(part) > letters.area) < MOST_MARKS
+        )
     found = parts.mask(chosen)
     printed = letters.mask(letters.overlap(dilated(found, height)) < letters.area)
     text = convex_hull(opened(closed(printed, BLOCK_GAP * height), BLOCK_GAP * height))
