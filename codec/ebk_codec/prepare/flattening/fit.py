@@ -23,7 +23,7 @@ LEAST_SPREAD = 14
 FLAT = (0.55, 1.5)
 # As fractions of that: what is worth a fit, what the traces themselves must show in the end, and by how much straight
 # lines may seem to get worse.
-SUSPECT, SURELY_BENT, JITTER = 0.6, 0.8, 0.2
+SUSPECT, SURELY_BENT, JITTER = 0.7, 0.8, 0.2
 # Old paper and a flatbed bend lines less than this many times that.
 CAMERA = 1.6
 # A fit leaves at most this fraction of the crookedness, and of FLAT.
@@ -191,10 +191,11 @@ def _crookedness(
     places = (surface.flat(points) - (less.flat(points) if less else 0))[
         np.arange(len(points)), 1 - downs.repeat(counts)
     ]
-    ranges = np.zeros(len(traces))
-    for at, part in enumerate(np.split(places, counts.cumsum()[:-1])):
-        window = 1 if less else min(CALM, len(part) // 2)
-        ranges[at] = np.ptp(np.convolve(part, np.ones(window) / window, "valid")) / letter
+    windows, firsts = (np.ones_like(counts) if less else np.minimum(CALM, counts // 2)), counts.cumsum() - counts
+    starts = np.minimum(np.arange(len(places)), (firsts + counts - windows).repeat(counts))
+    sums, widths = np.concatenate([[0], places.cumsum()]), windows.repeat(counts)
+    calm = (sums[starts + widths] - sums[starts]) / widths
+    ranges = (np.maximum.reduceat(calm, firsts) - np.minimum.reduceat(calm, firsts)) / letter
     # One slanting stroke is part of a drawing.
     along, across = (
         float(np.quantile(ranges[chosen].repeat(counts[chosen]), CROOKED_QUANTILE)) if chosen.sum() > 1 else 0.0

@@ -53,7 +53,7 @@ class Surface:
 
     def flat(self, points: Points) -> Points:
         s, t = self.seen(points)
-        across = np.interp(s + self.field(s, t, SWAY) @ self.numbers[_SWAY], TABLE, self._lengths)
+        across = np.interp(s + self._moved(s, t, SWAY, _SWAY), TABLE, self._lengths)
         return np.asarray(np.stack([across, self.down(s, t)], axis=1) * self.focal_length)
 
     def photographed(self, flat: Points) -> Points:
@@ -61,8 +61,8 @@ class Surface:
         s = ruling = np.interp(across, self._lengths, TABLE)
         t = down
         for _ in range(4):
-            t = (down - self.field(s, t, SAG) @ self.numbers[_SAG]) * self.nearness(s) + self.numbers[_HORIZON]
-            s = ruling - self.field(s, t, SWAY) @ self.numbers[_SWAY]
+            t = (down - self._moved(s, t, SAG, _SAG)) * self.nearness(s) + self.numbers[_HORIZON]
+            s = ruling - self._moved(s, t, SWAY, _SWAY)
         roll, pitch = self.numbers[:2]
         depth = np.maximum(np.cos(pitch) - t * np.sin(pitch), 0.2)
         turned = (s + 1j * (t * np.cos(pitch) + np.sin(pitch))) / depth * np.exp(-1j * roll) * self.focal_length
@@ -75,7 +75,7 @@ class Surface:
         return level.real / depth, (level.imag * np.cos(pitch) - np.sin(pitch)) / depth
 
     def down(self, s: Numbers, t: Numbers) -> Numbers:
-        return np.asarray((t - self.numbers[_HORIZON]) / self.nearness(s) + self.field(s, t, SAG) @ self.numbers[_SAG])
+        return np.asarray((t - self.numbers[_HORIZON]) / self.nearness(s) + self._moved(s, t, SAG, _SAG))
 
     def nearness(self, s: Numbers) -> Numbers:
         return np.interp(s, TABLE, self._nearness)
@@ -90,6 +90,9 @@ class Surface:
             spline_weights(place * (count - 1), count) for place, count in zip(places.T, nodes, strict=True)
         )
         return np.asarray((across[:, :, None] * down[:, None]).reshape(len(s), -1))
+
+    def _moved(self, s: Numbers, t: Numbers, nodes: tuple[int, int], part: slice) -> Numbers:
+        return self.field(s, t, nodes) @ self.numbers[part] if self.numbers[part].any() else np.zeros_like(s)
 
     @cached_property
     def _nearness(self) -> Numbers:
