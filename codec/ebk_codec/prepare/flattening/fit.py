@@ -112,7 +112,9 @@ def flatten(
             return 0
         spread = np.ptp(surface.flat(np.concatenate([each.points for each in judges])), axis=0).min()
         before, after = crookedness(judges, unflattened(judges)), crookedness(judges, surface)
-        is_better = max(after) < min(STRAIGHTER * max(before), left_over) and after[0] < before[0] + JITTER
+        # For a slight lean of the margins alone, nothing is risked.
+        allowed = before[0] + JITTER if max(before) > CAMERA or page.slanted else SURELY_BENT * before[0]
+        is_better = max(after) < min(STRAIGHTER * max(before), left_over) and after[0] < allowed
         return max(before) if is_better and spread >= LEAST_SPREAD * letter else 0
 
     # A graph's curves never come straight.
