@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
+from ebk_codec.analysis.skew import GOLDEN_RATIO
 from ebk_codec.imaging.arrays import Floats, as_floats
 from ebk_codec.prepare.upright.network import PATCH, classify
 
@@ -17,7 +18,6 @@ APART = 2.5
 HANDFUL, HANDFULS = 14, 8
 # How far a turn leads any other: in standard deviations of as many tosses of a coin, and as a ratio of votes.
 LIKELY, SURE, PLAIN = (1.2, 1.4), (2.2, 1.7), (2.8, 2.0)
-GOLDEN_RATIO = (5**0.5 - 1) / 2
 RIGHTWARDS = 0
 
 
