@@ -14,7 +14,7 @@ from ebk_codec.geometry import Box, Pixels, Size, area, slices
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, strongest_channel
 from ebk_codec.imaging.boxes import as_box, as_boxes, merged
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
+from ebk_codec.imaging.morphology import closed, dilated, morphed, near_outside, opened
 from ebk_codec.imaging.polygons import (
     NEARLY_RECTANGULAR,
     Polygon,
@@ -176,7 +176,7 @@ def _is_printed(part: Mask, dips: Pixels, steps: Pixels, mottle: float, type_hei
     red, green, blue = np.resize(np.median(dips[part], axis=0), 3) / 255
     if max(red, green) > COOL * blue + TINT:
         return True
-    rim = part & dilated(~np.pad(part, 1), 3)[1:-1, 1:-1]
+    rim = part & near_outside(part, 3)
     crisp = (steps[rim] > 255 * max(CRISP_STEP, 0.5 * max(red, green, blue))).mean() > CRISP_FRACTION
     browned = blue > BROWNED * red
     large = part.sum() > (2 * MIN_SIDE * type_height) ** 2

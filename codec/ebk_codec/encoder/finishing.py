@@ -12,7 +12,6 @@ from ebk_codec.encoder.held_pages import draw
 from ebk_codec.encoder.steps import begin
 from ebk_codec.geometry import Box, Pixels, area, intersection, slices
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import box_mask
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block
 from ebk_codec.patterns.database import Occurrence
@@ -66,9 +65,10 @@ def _finished(
 
         if chosen is not None:
             # Choosing again would find other faults.
-            letters = Components((chosen | plane.shades) > 0)
-            touched = sum(letters.overlap(box_mask(chosen.shape, box)) for box in faulty)
-            plane = InkPlane(np.where(letters.mask(np.asarray(touched) > 0), plane.shades, chosen), plane.levels)
+            letters, at_fault = Components((chosen | plane.shades) > 0), np.zeros(chosen.shape, bool)
+            for box in faulty:
+                at_fault[slices(box)] = True
+            plane = InkPlane(np.where(letters.mask(letters.overlap(at_fault) > 0), plane.shades, chosen), plane.levels)
         stream, shades = smallest_stream(plane, job.dictionary)
     else:
         stream, shades = HeldStream("jbig", encode_levels(plane.shades, plane.levels)), plane.shades

@@ -22,6 +22,11 @@ def dilated(mask: Mask, width: float, height: float | None = None) -> Mask:
     return morphed(mask.view(np.uint8), cv2.MORPH_DILATE, width, height).view(bool)
 
 
+def near_outside(mask: Mask, width: float, height: float | None = None) -> Mask:
+    """What is off the mask or close to that. Beyond the image's edge is off it too."""
+    return dilated(np.pad(~mask, 1, constant_values=True), width, height)[1:-1, 1:-1]
+
+
 def opened(mask: Mask, width: float, height: float | None = None) -> Mask:
     return morphed(mask.view(np.uint8), cv2.MORPH_OPEN, width, height).view(bool)
 

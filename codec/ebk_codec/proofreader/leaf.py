@@ -8,7 +8,7 @@ import numpy as np
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, strongest_channel, tint_against
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import bounds, closed, dilated, morphed, opened
+from ebk_codec.imaging.morphology import bounds, closed, dilated, morphed, near_outside, opened
 from ebk_codec.imaging.polygons import convex_hull
 
 # At the paper's edge some channel changes by this fraction within three cells.
@@ -56,7 +56,7 @@ def find_leaf(grey: Pixels, ground: Pixels, marks: Mask, *, own: Mask, frame: Ma
     valleys = _valleys(grey)
     hull = hull & _this_side_of_folds(valleys, hull, frame)
     inner = hull & ~dilated(~hull & own, 2 * RIM + 1)
-    inland = ~dilated(np.pad(~inner, 1, constant_values=True), 2 * NEAR_RIM + 1)[1:-1, 1:-1]
+    inland = ~near_outside(inner, 2 * NEAR_RIM + 1)
     rows = rows_of(marks)
     body = convex_hull(((rows & inner) | (columns_of(marks) & inland)) & frame)
     printed = inner & frame & (dilated(body, 3) | (dilated(body, 2 * PRINT_REACH + 1) & inland))

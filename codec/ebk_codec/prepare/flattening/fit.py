@@ -28,6 +28,8 @@ SUSPECT, SURELY_BENT, JITTER = 0.7, 0.8, 0.2
 CAMERA = 1.6
 # A fit leaves at most this fraction of the crookedness, and of FLAT.
 STRAIGHTER, LEFT_OVER = 0.55, 1.0
+# On a page that is only slightly bent, it leaves at most this fraction of that along the type.
+LINES_GAIN = 0.8
 # Edges are followed right into the binding.
 LEFT_OVER_EDGES = 3.0
 # Degrees.
@@ -113,7 +115,7 @@ def flatten(
         spread = np.ptp(surface.flat(np.concatenate([each.points for each in judges])), axis=0).min()
         before, after = crookedness(judges, unflattened(judges)), crookedness(judges, surface)
         # For a slight lean of the margins alone, nothing is risked.
-        allowed = before[0] + JITTER if max(before) > CAMERA or page.slanted else SURELY_BENT * before[0]
+        allowed = before[0] + JITTER if max(before) > CAMERA or page.slanted else LINES_GAIN * before[0]
         is_better = max(after) < min(STRAIGHTER * max(before), left_over) and after[0] < allowed
         return max(before) if is_better and spread >= LEAST_SPREAD * letter else 0
 

@@ -11,7 +11,7 @@ from ebk_codec.analysis.picture_regions import find_picture_regions
 from ebk_codec.geometry import Box, Pixels, slices
 from ebk_codec.imaging.arrays import Floats, Mask
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import box_mask, closed, dilated, opened, runs
+from ebk_codec.imaging.morphology import box_mask, closed, dilated, near_outside, opened, runs
 from ebk_codec.prepare.frame.folds import FOLD_COVERAGE, Creases, find_creases
 
 # Lengths are in type heights. A smaller box is not trimmed.
@@ -198,7 +198,7 @@ def _cut_lines(page: PageMap, box: Box, edge: int, inner: int) -> tuple[int, flo
     """How many lines of type run into the paper's edge on this side, and their fraction of those that come near it."""
     reach = 3 * abs(inner - edge)
     strip = slices((max(0, edge - reach), box[1], edge + reach + 1, box[3]))
-    brink = dilated(np.pad(~page.region, 1, constant_values=True), 7, 1)[1:-1, 1:-1]
+    brink = near_outside(page.region, 7, 1)
     cut = (page.ink & page.region & brink)[strip].any(axis=1)
     near = page.letters[strip].any(axis=1)
     both = np.asarray(cut & near)

@@ -10,7 +10,7 @@ from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Values
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import bounds, box_mask, closed, dilated
+from ebk_codec.imaging.morphology import bounds, box_mask, closed, dilated, near_outside
 from ebk_codec.imaging.polygons import convex_hull
 from ebk_codec.prepare.frame.borders import Leaf
 
@@ -59,10 +59,7 @@ def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     height = page.type_height
     on_leaf = box_mask(page.region.shape, leaf.box) & page.region
     paper = convex_hull(on_leaf | leaf.pictures)
-    off_paper = np.pad(~paper, 1, constant_values=True)
-    brink, rim, margin = (
-        dilated(off_paper, reach)[1:-1, 1:-1] for reach in (5, 2 * RIM * height, 2 * SLIVER_REACH * height)
-    )
+    brink, rim, margin = (near_outside(paper, reach) for reach in (5, 2 * RIM * height, 2 * SLIVER_REACH * height))
     brink |= dilated(~page.region, 3)
 
     inked = Components(page.ink)

@@ -10,7 +10,7 @@ from ebk_codec.analysis.paper import paper_colour
 from ebk_codec.geometry import Box, Pixels, area
 from ebk_codec.imaging.arrays import Mask, luma
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import box_mask, closed, dilated, opened
+from ebk_codec.imaging.morphology import box_mask, closed, dilated, near_outside, opened
 from ebk_codec.imaging.polygons import convex_hull
 
 # In type heights: the thinnest thumb, and how far its shadow reaches.
@@ -51,7 +51,7 @@ def find_thumbs(page: PageMap, *, photographed: bool) -> Thumbs:
     parts = Components(opened(leaf & ~page.region & (convex_hull(page.region) | photographed), THINNEST * height))
     chosen = (parts.area < LARGEST * area(box)) & (parts.densities < SQUARED)
     chosen &= (parts.width < LONGEST * (box[2] - box[0])) & (parts.height < LONGEST * (box[3] - box[1]))
-    chosen &= parts.overlap(dilated(np.pad(~leaf, 1, constant_values=True), 2 * height)[1:-1, 1:-1]) > 0
+    chosen &= parts.overlap(near_outside(leaf, 2 * height)) > 0
     if not chosen.any():
         return Thumbs(np.zeros_like(leaf), page)
     paper, letters = paper_colour(page.closed, page.paper), Components(page.letters & leaf)
