@@ -1,8 +1,13 @@
-"""Weighted sums of a page's pixels over the cells of a coarse grid."""
+"""Sums and means of a page's pixels over the cells of a coarse grid."""
 
 import numpy as np
 
-from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memset
+
+cdef enum:
+    # Up to here, multiplying by a reciprocal of 55 bits divides exactly.
+    LARGEST_CELL = 2048
 
 
 def weighted_sums(const uint8_t[:, :, ::1] pixels, const uint8_t[:, ::1] weights, Py_ssize_t columns, Py_ssize_t rows):
@@ -58,3 +63,66 @@ cdef inline void add_row(
             cells[channels + 1] += <long long>squares
         start = ends[column]
         cells += channels + 2
+
+
+def means(pixels, Py_ssize_t cell):
+    """The rounded mean of each square of `cell` pixels. The last row and column are drawn out to fill theirs."""
+    if not 0 < cell <= LARGEST_CELL or not pixels.size:
+        raise ValueError(f"there must be pixels, and a cell has 1 to {LARGEST_CELL} of them a side")
+    cdef Py_ssize_t height = pixels.shape[0], width = pixels.shape[1], length = pixels.size // height, y, row, x
+    cdef Py_ssize_t channels = length // width, columns = (width + cell - 1) // cell
+    rows = pixels.reshape(height, length)
+    cdef const uint8_t[:, :] source = rows if rows.strides[1] == 1 else np.ascontiguousarray(rows)
+    result = np.empty(((height + cell - 1) // cell, columns, *pixels.shape[2:]), np.uint8)
+    cdef uint8_t[:, ::1] target = result.reshape(len(result), -1)
+    cdef uint32_t[::1] down = np.empty(columns * cell * channels, np.uint32)
+    with nogil:
+        for row in range(target.shape[0]):
+            memset(&down[0], 0, 4 * length)
+            for y in range(row * cell, (row + 1) * cell - 1, 2):
+                add_two_rows(&down[0], &source[min(y, height - 1), 0], &source[min(y + 1, height - 1), 0], length)
+            if cell & 1:
+                add_one_row(&down[0], &source[min((row + 1) * cell, height) - 1, 0], length)
+            for x in range(length, down.shape[0]):
+                down[x] = down[x - channels]
+            store_means(&down[0], &target[row, 0], columns, cell, channels)
+    return result
+
+
+cdef void add_two_rows(uint32_t* sums, const uint8_t* first, const uint8_t* second, Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t x
+    for x in range(length):
+        sums[x] += <uint16_t>(first[x] + second[x])
+
+
+cdef void add_one_row(uint32_t* sums, const uint8_t* row, Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t x
+    for x in range(length):
+        sums[x] += row[x]
+
+
+cdef void store_means(
+    const uint32_t* down, uint8_t* target, Py_ssize_t columns, Py_ssize_t cell, Py_ssize_t channels
+) noexcept nogil:
+    """The small cells, which have the most sums, get loops that the compiler unrolls."""
+    if cell == 2:
+        store_row(down, target, columns, 2, channels)
+    elif cell == 3:
+        store_row(down, target, columns, 3, channels)
+    elif cell == 4:
+        store_row(down, target, columns, 4, channels)
+    else:
+        store_row(down, target, columns, cell, channels)
+
+
+cdef inline void store_row(
+    const uint32_t* down, uint8_t* target, Py_ssize_t columns, Py_ssize_t cell, Py_ssize_t channels
+) noexcept nogil:
+    cdef Py_ssize_t column, channel, x
+    cdef uint64_t total, reciprocal = ((1ULL << 55) + cell * cell - 1) // (cell * cell)
+    for channel in range(channels):
+        for column in range(columns):
+            total = cell * cell // 2
+            for x in range(cell):
+                total += down[(column * cell + x) * channels + channel]
+            target[column * channels + channel] = total * reciprocal >> 55

@@ -46,11 +46,14 @@ def clean(plan):
 
 @pytest.fixture
 def fake_tesseract(tmp_path, monkeypatch):
-    """Installs a tesseract that runs the given Python with `out`, the path of the table that it should write."""
+    """Installs a tesseract that runs the given Python with `out`, the path of the table that it should write.
+
+    Asked to stay alive, it runs `engine` instead.
+    """
     if sys.platform == "win32":
         pytest.skip("the simulated tesseract is a script")
 
-    def install(code, languages=("eng", "osd")):
+    def install(code, languages=("eng", "osd"), engine="sys.exit(1)"):
         program = tmp_path / "tesseract"
         program.write_text(
             f"#!{sys.executable} -S\n"
@@ -58,6 +61,8 @@ def fake_tesseract(tmp_path, monkeypatch):
             "if sys.argv[1] == '--list-langs':\n"
             f"    print('List of available languages:', *{languages!r}, sep='\\n')\n"
             "    sys.exit()\n"
+            "if sys.argv[1] == 'stdin':\n"
+            f"    exec({engine!r})\n"
             "out = sys.argv[2] + '.tsv'\n" + code
         )
         program.chmod(0o755)

@@ -19,7 +19,7 @@ from ebk_codec.analysis.paper import Paper, find_paper
 from ebk_codec.analysis.picture_regions import PictureRegions, find_picture_regions, picture_boxes
 from ebk_codec.analysis.skew import Skew, measure_skew
 from ebk_codec.analysis.tints import Tints, find_tints
-from ebk_codec.analysis.type_size import TypeMetrics, Typesetting, corrected, measure_type, steadied, usual_type
+from ebk_codec.analysis.type_size import TypeMetrics, Typesetting, corrected, measure_type, scaled, steadied, usual_type
 from ebk_codec.geometry import Box, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Mask, shrunk
 from ebk_codec.imaging.boxes import Boxes, Values
@@ -74,6 +74,11 @@ class PageAnalysis:
     def of(self, pixels: Pixels) -> "PageAnalysis":
         """The analysis of another image of the same page."""
         return PageAnalysis(pixels, self.metrics, bilevel=self.bilevel, known=self.known)
+
+    def reduced(self, step: int) -> "PageAnalysis":
+        """Of the same image, in squares of `step` pixels."""
+        known = replace(self.known, outline=(), pictures=())
+        return PageAnalysis(shrunk(self.pixels, step), scaled(self.metrics, 1 / step), bilevel=self.bilevel, known=known)
 
     @cached_property
     def cells(self) -> Cells:

@@ -3,15 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from ebk_codec.container.faults import refusing
 from ebk_codec.container.limits import MAX_PATTERNS
 from ebk_codec.container.page_format import load_page, store_page
 from ebk_codec.container.records import PageRecord, PatternRecord, Stream
 from ebk_codec.geometry import Pixels
 from ebk_codec.render.layers import LayerCache
-from ebk_codec.render.page import render_page
+from ebk_codec.render.page import page_pixels
 
 
 @dataclass(frozen=True)
@@ -35,4 +33,4 @@ def as_stored(record: PageRecord) -> PageRecord:
 
 def draw(record: PageRecord, patterns: Mapping[int, PatternRecord] | None = None) -> Pixels:
     """Its ink must be JBIG."""
-    return np.asarray(render_page(record, _HeldPatterns(patterns or {}), cache=LayerCache()))
+    return page_pixels(record, _HeldPatterns(patterns or {}), LayerCache())

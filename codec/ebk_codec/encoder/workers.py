@@ -13,6 +13,7 @@ import cv2
 
 from ebk_codec.encoder.processes import ChildProcesses
 from ebk_codec.errors import Cancelled
+from ebk_codec.text.ocr.engines import close_engines
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -80,4 +81,5 @@ def local_workers(jobs: int, cancel: threading.Event | None, scans: int = 0) -> 
         yield Workers(executor, lambda: jobs, cancel)
     finally:
         executor.shutdown(cancel_futures=True)
+        close_engines()
         cv2.setNumThreads(own_threads)

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ebk_cext.cells import means
 from ebk_codec.geometry import Pixels, Size, size_of
 
 Mask = NDArray[np.bool_]
@@ -25,13 +26,13 @@ def luma(pixels: Pixels) -> Pixels:
 
 
 def shrunk(pixels: Pixels, cell: int) -> Pixels:
-    """The mean of each square of `cell` pixels. A whole factor keeps OpenCV on its fast path."""
+    """The mean of each square of `cell` pixels. OpenCV is fast only at halving."""
     if cell == 1:
         return pixels
     width, height = size_of(pixels)
-    if width % cell or height % cell:
-        pixels = as_pixels(cv2.copyMakeBorder(pixels, 0, -height % cell, 0, -width % cell, cv2.BORDER_REPLICATE))
-    return as_pixels(cv2.resize(pixels, (-(-width // cell), -(-height // cell)), interpolation=cv2.INTER_AREA))
+    if cell == 2 and not width % 2 and not height % 2:
+        return as_pixels(cv2.resize(pixels, (width // 2, height // 2), interpolation=cv2.INTER_AREA))
+    return means(pixels, cell)
 
 
 def spread(cells: Pixels, cell: int, size: Size) -> Pixels:

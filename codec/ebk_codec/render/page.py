@@ -54,14 +54,18 @@ def render_page(
     if paper not in get_args(PaperStyle):
         raise OptionError(f"paper cannot be {paper!r}; choose one of {', '.join(get_args(PaperStyle))}")
     view = _view(record.size, scale, box)
-    canvas = _drawn(record, shared, view, smooth, cache)
-    image = Image.fromarray(canvas[..., 0] if canvas.shape[2] == 1 else canvas)
+    image = Image.fromarray(_drawn(record, shared, view, smooth, cache))
     if paper == "scanned":
         return image
     # Drawings take the paper's tint as text does, but none is ever shown in negative.
     kept = [entry.graphic.box for entry in record.graphics if paper == "night" or entry.graphic.kind != "bwp"]
     boxes = (view.in_window(view.scaled(picture)) for picture in kept)
     return tinted(image, paper, fill_pixels(record.paper, cache), filter(area, boxes))
+
+
+def page_pixels(record: PageRecord, shared: Shared, cache: LayerCache) -> Pixels:
+    """The whole page at its own size, smoothed."""
+    return _drawn(record, shared, _view(record.size, 1, None), True, cache)
 
 
 def placed_rasters(record: PageRecord, shared: Shared) -> list[tuple[Box, Raster]]:
@@ -125,7 +129,7 @@ def _drawn(record: PageRecord, shared: Shared, view: RenderWindow, smooth: bool,
     for line in lines:
         start, end = ((x * view.scale, y * view.scale) for x, y in (line.start, line.end))
         draw_line(canvas, view.window, start, end, line.thickness * view.scale, fill_pixels(line.colour, cache))
-    return canvas
+    return canvas[..., 0] if channels == 1 else canvas
 
 
 def _blank(paper: Pixels, view: RenderWindow, channels: int) -> Pixels:

@@ -6,6 +6,7 @@ import cv2
 import imagecodecs
 import numpy as np
 
+from ebk_cext.recolouring import recoloured
 from ebk_codec.geometry import Pixels
 
 # A profile that moves no colour further than this is sRGB under another name.
@@ -27,6 +28,8 @@ def in_srgb(pixels: Pixels, profile: bytes | None) -> Pixels:
         return pixels
     if channels < 4 and (curve := _grey_curve(profile, channels)) is not None and _is_grey(pixels):
         return np.asarray(cv2.LUT(pixels, curve), np.uint8)
+    if channels == 3:
+        return recoloured(np.ascontiguousarray(pixels), functools.partial(_transformed, profile=profile))
     return _transformed(pixels, profile)
 
 

@@ -1,4 +1,4 @@
-"""Reads the words of a page: one look at the whole of it, then a second at what that missed."""
+"""Reads the words of a page: a look at each frame and at the rest, then a second at what that missed."""
 
 import math
 import re
@@ -8,8 +8,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
+import numpy as np
+
 from ebk_codec.analysis.page import PageAnalysis
-from ebk_codec.container.entries import Word
+from ebk_codec.analysis.type_size import TypeMetrics
+from ebk_codec.container.entries import TextFrame, Word
 from ebk_codec.errors import OptionError
 from ebk_codec.geometry import Box, area, box_size, grown, intersection, size_of, union
 from ebk_codec.layout.model import Layout
@@ -33,20 +36,20 @@ from ebk_codec.text.ocr.readings import (
     with_better,
     within,
 )
+from ebk_codec.text.ocr.reduction import enlarged_words, reduced_layout
+from ebk_codec.text.ocr.sizes import MAX_SCALE, reduction_for, relative_sizes, wanted_height
 from ebk_codec.text.ocr.tesseract import MAX_SIDE, Found, Mode, OcrFailure, installed_languages, recognise
 
-# Type is scaled into this range of heights, in pixels: smaller is misread, and larger only takes longer.
-TYPE_HEIGHTS = (32, 56)
-MAX_SCALE = 3.0
 MAX_SCALED_PIXELS = 60_000_000
-# Tesseract wants a resolution; it is told the one at which the type would be of a usual size.
-DPI_PER_TYPE_PIXEL = 8
 # In type heights.
 TILE_OVERLAP = 30
 CROP_MARGIN = 0.15
 WHITE_BORDER = 0.5
 LONE_WORD_GAP = 1.5
 MAX_WEAK_WORDS = 30
+WEAK = 85
+# In square type heights. Less ink than this outside all frames is left to the second look.
+UNFRAMED_INK = 3
 
 
 @dataclass(frozen=True)
@@ -80,12 +83,18 @@ def read_words(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
 
     One that lacks room, or cannot start, would fail on every page, and that is an error.
     """
+    step = reduction_for(layout.texts, analysis.metrics.height, vertical=analysis.metrics.vertical)
+    reading = _read_page(analysis.reduced(step), reduced_layout(layout, step), lang)
+    return replace(reading, words=enlarged_words(reading.words, step, analysis.size))
+
+
+def _read_page(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
     image = make_image(analysis.foreground, layout, analysis.metrics.height)
     if not layout.texts and not layout.graphics and not image.mask.any():
         return Reading()
-    reader = _PageReader(image, layout, lang, analysis.metrics.height)
+    reader = _PageReader(image, layout, lang, analysis.metrics)
     try:
-        found = reader.first_look(analysis.metrics.vertical)
+        found = reader.first_look(pictures_too=not layout.texts or analysis.known.kind == "cover")
     except OcrFailure as failure:
         return Reading(failure=str(failure))
     # What was read is kept, whatever becomes of the later looks.
@@ -98,18 +107,40 @@ def read_words(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
 
 
 class _PageReader:
-    def __init__(self, image: OcrImage, layout: Layout, lang: str, type_height: float) -> None:
-        self.image, self.layout, self.lang, self.type_height = image, layout, lang, type_height
-        self.size = size_of(image.grey)
-        wanted = min(max(type_height, TYPE_HEIGHTS[0]), TYPE_HEIGHTS[1]) / type_height
+    def __init__(self, image: OcrImage, layout: Layout, lang: str, metrics: TypeMetrics) -> None:
+        self.image, self.layout, self.lang = image, layout, lang
+        self.size, self.type_height, self.vertical = size_of(image.grey), metrics.height, metrics.vertical
+        wanted = wanted_height(layout.texts, vertical=self.vertical) / self.type_height
         self.scale = min(wanted, MAX_SCALE, max(1.0, math.sqrt(MAX_SCALED_PIXELS / image.grey.size)))
         self.crops_read = 0
 
-    def first_look(self, vertical: bool) -> list[Found]:
-        lang = (self._vertical_lang if vertical else None) or self.lang
+    def first_look(self, *, pictures_too: bool) -> list[Found]:
+        """Tesseract's own layout analysis takes as long as its reading, so it gets only what ours did not frame."""
+        if self.vertical:
+            return self._in_tiles(self._vertical_lang or self.lang, ())
+        sized = zip(self.layout.texts, relative_sizes(self.layout.texts), strict=True)
+        frames = [(frame, size) for frame, size in sized if max(box_size(frame.box)) * self.scale < size * MAX_SIDE / 2]
+        crops = [self._frame_crop(frame, size) for frame, size in frames if frame.direction == "horizontal"]
+        found = [word for words in self._read(crops, self.lang, Mode.BLOCK) for word in words]
+        photographs = [each.box for each in self.layout.graphics if each.kind in ("cgp", "ccp") and not pictures_too]
+        hidden = (*photographs, *(self._crop(frame.box).box for frame, _ in frames))
+        unframed = np.count_nonzero(OcrCrop((0, 0, *self.size), 1, hidden=hidden).own_part(self.image.mask, 0))
+        if len(photographs) < len(self.layout.graphics) or unframed > UNFRAMED_INK * self.type_height**2:
+            found += self._in_tiles(self.lang, hidden)
+        return found
+
+    def _frame_crop(self, frame: TextFrame, size: float) -> OcrCrop:
+        """Less what other frames and graphics have within its box."""
+        others = [line for other in self.layout.texts if other is not frame for line in other.lines or [other.box]]
+        crop = self._crop(frame.box, size=size)
+        near = (*others, *(graphic.box for graphic in self.layout.graphics))
+        hidden = tuple(box for box in near if area(intersection(box, crop.box)))
+        return replace(crop, hidden=hidden, shown=frame.lines or (frame.box,))
+
+    def _in_tiles(self, lang: str, hidden: tuple[Box, ...]) -> list[Found]:
         overlap = min(round(TILE_OVERLAP * self.type_height), int(MAX_SIDE / self.scale) // 4)
         cores = list(_tiles(self.size, int(MAX_SIDE / self.scale) - 2 * overlap))
-        crops = [OcrCrop(grown(core, overlap, self.size), self.scale) for core in cores]
+        crops = [OcrCrop(grown(core, overlap, self.size), self.scale, hidden=hidden) for core in cores]
         readings = zip(cores, self._read(crops, lang, Mode.PAGE), strict=True)
         return [word for core, words in readings for word in words if lies_in(word.box, core)]
 
@@ -126,7 +157,7 @@ class _PageReader:
         return self._improved(found, crops, self.lang, Mode.BLOCK)
 
     def second_look(self, found: list[Found]) -> list[Found]:
-        """Tesseract's own layout analysis drops page numbers and other short lines, and text on pictures."""
+        """At what tesseract is apt to pass over or misread: page numbers, other short lines, and text on pictures."""
         boxes = [lifted.box for lifted in self.layout.lifted]
         boxes += [frame.box for frame in self.layout.texts if frame.role == "page_number"]
         boxes = [box for box in boxes if mean_confidence(within(found, box)) < SURE]
@@ -146,7 +177,7 @@ class _PageReader:
             (word.confidence, line[max(0, n - 1) : n + 2])
             for line in lines_in(found)
             for n, word in enumerate(line)
-            if word.confidence < SURE and letters_in(word) > 1 and not is_sideways(union(other.box for other in line))
+            if word.confidence < WEAK and letters_in(word) > 1 and not is_sideways(union(other.box for other in line))
         ]
         return [stretch for _, stretch in sorted(stretches, key=lambda item: item[0])[:MAX_WEAK_WORDS]]
 
@@ -163,17 +194,18 @@ class _PageReader:
     def _improved(self, found: list[Found], crops: list[OcrCrop], lang: str, mode: Mode) -> list[Found]:
         return with_better(found, crops, self._read(crops, lang, mode))
 
-    def _crop(self, box: Box, quarter_turns: int = 0) -> OcrCrop:
+    def _crop(self, box: Box, quarter_turns: int = 0, size: float = 1) -> OcrCrop:
+        """`size` is that of its type, over the page's."""
         box = grown(box, math.ceil(CROP_MARGIN * self.type_height), self.size)
         border = round(WHITE_BORDER * self.type_height * self.scale)
-        return OcrCrop(box, min(self.scale, (MAX_SIDE - 2 * border) / max(box_size(box))), border, quarter_turns)
+        scale = min(self.scale / size, (MAX_SIDE - 2 * border) / max(box_size(box)))
+        return OcrCrop(box, scale, border, quarter_turns)
 
     def _read(self, crops: Sequence[OcrCrop], lang: str, mode: Mode) -> list[list[Found]]:
         """Words in page pixels. Each crop's blocks, paragraphs and lines are told apart by its number."""
         if not crops:
             return []
-        dpi = max(70, min(2400, round(DPI_PER_TYPE_PIXEL * self.type_height * self.scale)))
-        readings = recognise([crop.cut_from(self.image.grey) for crop in crops], lang, mode, dpi)
+        readings = recognise([crop.cut_from(self.image.grey) for crop in crops], lang, mode)
         placed = []
         for n, (crop, words) in enumerate(zip(crops, readings, strict=True), self.crops_read):
             moved = [

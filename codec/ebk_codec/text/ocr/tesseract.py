@@ -1,4 +1,4 @@
-"""Runs tesseract, through pytesseract."""
+"""Runs tesseract: an engine that is kept alive, or where that fails a run of its own through pytesseract."""
 
 import os
 import re
@@ -6,17 +6,19 @@ import shutil
 import subprocess
 import unicodedata
 from collections import ChainMap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 
+import numpy as np
 import tifffile
 from pytesseract import pytesseract
 
 from ebk_codec.errors import EbkError, is_out_of_memory
 from ebk_codec.geometry import Box, Pixels
 from ebk_codec.scans.scratch import no_room, scratch_folder
+from ebk_codec.text.ocr.engines import EngineTimeout, streamed
 
 # Tesseract keeps coordinates in 16 bits.
 MAX_SIDE = 32_000
@@ -24,6 +26,11 @@ MAX_SIDE = 32_000
 TIMEOUT_SECONDS = 180.0
 TIMEOUT_PER_MEGAPIXEL = 15.0
 LISTING_TIMEOUT_SECONDS = 60.0
+# Tesseract wants a resolution, and is told the one at which the type that it is shown would be of a usual size.
+DPI = 240
+# Our pictures are dark on white, and a word must not depend on the pages that an engine has read before.
+_SETTINGS = ("tessedit_create_tsv=1", "invert_threshold=0", "textord_all_prop=1", "classify_enable_learning=0")
+_BLANK = np.full((8, 8), 255, np.uint8)
 _ROOM_BYTES = 2**16
 _NO_ROOM = re.compile("no space left|quota exceeded|file too large", re.IGNORECASE)
 _NO_LANGUAGE = "Failed loading language"
@@ -83,26 +90,62 @@ def installed_languages() -> frozenset[str] | None:
     return frozenset(line for line in lines if line and not _INVISIBLE.search(line))
 
 
-def recognise(images: Sequence[Pixels], lang: str, mode: Mode, dpi: int) -> list[list[Found]]:
-    """The words of each grey image, from one run of tesseract."""
+def recognise(images: Sequence[Pixels], lang: str, mode: Mode) -> list[list[Found]]:
+    """The words of each grey image."""
     timeout = TIMEOUT_SECONDS + TIMEOUT_PER_MEGAPIXEL * sum(image.size for image in images) / 1e6
-    config = f"--psm {mode} --dpi {dpi} -c tessedit_create_tsv=1"
+    flags = ("--psm", str(mode), "--dpi", str(DPI), *(part for setting in _SETTINGS for part in ("-c", setting)))
     try:
         with scratch_folder() as folder:
-            with tifffile.TiffWriter(folder / "pictures.tif") as tiff:
-                for image in images:
-                    tiff.write(image, photometric="minisblack", metadata=None)
-            try:
-                table = _run(folder, lang, config, timeout)
-            finally:
-                # On a full disk tesseract writes half a table or none, and may say nothing.
-                (folder / "room").write_bytes(bytes(_ROOM_BYTES))
+            found = _by_engine(images, folder, lang, flags, timeout)
+            return _by_pytesseract(images, folder, lang, flags, timeout) if found is None else found
     except OSError as error:
         raise no_room(error.strerror or "a file could not be written in full") from error
-    try:
-        return _parse(table, len(images))
     except (ValueError, IndexError) as error:
         raise OcrFailure("tesseract's result could not be understood") from error
+
+
+def _by_engine(
+    images: Sequence[Pixels], folder: Path, lang: str, flags: Sequence[str], timeout: float
+) -> list[list[Found]] | None:
+    program = shutil.which(pytesseract.tesseract_cmd)
+    if program is None:
+        return None
+    *pictures, blank = paths = [folder / f"{number}.tif" for number in range(len(images) + 1)]
+    for path, image in zip(paths, [*images, _BLANK], strict=True):
+        _write(path, [image])
+    command = (program, "stdin", "stdout", "-l", lang, *flags, "-c", "stream_filelist=1")
+    try:
+        tables = streamed(command, pytesseract.environ, pictures, blank, timeout)
+    except EngineTimeout as error:
+        raise _stopped(timeout) from error
+    return tables and [[word for _, word in _words(table.decode(errors="replace"))] for table in tables]
+
+
+def _by_pytesseract(
+    images: Sequence[Pixels], folder: Path, lang: str, flags: Sequence[str], timeout: float
+) -> list[list[Found]]:
+    _write(folder / "pictures.tif", images)
+    try:
+        table = _run(folder, lang, " ".join(flags), timeout)
+    finally:
+        # On a full disk tesseract writes half a table or none, and may say nothing.
+        (folder / "room").write_bytes(bytes(_ROOM_BYTES))
+    if not table.startswith("level\t"):
+        raise ValueError("no heading")
+    found: list[list[Found]] = [[] for _ in images]
+    for image, word in _words(table):
+        found[image].append(word)
+    return found
+
+
+def _write(path: Path, images: Sequence[Pixels]) -> None:
+    with tifffile.TiffWriter(path) as tiff:
+        for image in images:
+            tiff.write(image, photometric="minisblack", metadata=None)
+
+
+def _stopped(timeout: float) -> OcrFailure:
+    return OcrFailure(f"tesseract was stopped after {timeout:.0f} seconds")
 
 
 def _run(folder: Path, lang: str, config: str, timeout: float) -> str:
@@ -119,7 +162,7 @@ def _run(folder: Path, lang: str, config: str, timeout: float) -> str:
             raise EbkError(f"tesseract cannot load the language {lang}; install it, then run again") from error
         raise OcrFailure(report) from error
     except RuntimeError as error:
-        raise OcrFailure(f"tesseract was stopped after {timeout:.0f} seconds") from error
+        raise _stopped(timeout) from error
     except UnicodeDecodeError as error:
         # pytesseract decodes what a failed tesseract said as strict UTF-8.
         raise OcrFailure("tesseract failed with a message that could not be read") from error
@@ -138,10 +181,8 @@ def _crash_report(status: int, message: str) -> str:
     return f"tesseract {ending}: {last_words}" if last_words else f"tesseract {ending}"
 
 
-def _parse(table: str, count: int) -> list[list[Found]]:
-    if not table.startswith("level\t"):
-        raise ValueError("no heading")
-    found: list[list[Found]] = [[] for _ in range(count)]
+def _words(table: str) -> Iterator[tuple[int, Found]]:
+    """Each with the index of its image."""
     for row in table.split("\n"):
         level, *cells = row.split("\t", _TSV_COLUMNS - 1)
         if level == _WORD_LEVEL and (text := _INVISIBLE.sub("", cells[10])):
@@ -151,5 +192,4 @@ def _parse(table: str, count: int) -> list[list[Found]]:
                 raise ValueError("a value is out of range")
             text = unicodedata.normalize("NFC", text)
             places = (block,), (block, paragraph), (block, paragraph, line)
-            found[image - 1].append(Found(text, box, max(0.0, confidence), *places))
-    return found
+            yield image - 1, Found(text, box, max(0.0, confidence), *places)

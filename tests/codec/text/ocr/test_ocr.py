@@ -133,7 +133,7 @@ def test_a_blank_page_has_no_words_and_no_flag(tmp_path):
 def test_tesseracts_side_by_side_keep_their_own_pictures_blank_and_tiny_ones_too():
     def run(text):
         pictures = [np.full((1, 1), 255, np.uint8), np.full((60, 60), 255, np.uint8), line_of(text, 100)]
-        return [text_of(words) for words in recognise(pictures, "eng", Mode.BLOCK, DPI)]
+        return [text_of(words) for words in recognise(pictures, "eng", Mode.BLOCK)]
 
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(run, ("harbour", "ferry"))) == [["", "", "harbour"], ["", "", "ferry"]]

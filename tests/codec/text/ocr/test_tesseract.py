@@ -29,7 +29,7 @@ def writing(table):
 
 
 def read(count=1):
-    return [[word.text for word in words] for words in recognise([WHITE] * count, "eng", Mode.PAGE, 300)]
+    return [[word.text for word in words] for words in recognise([WHITE] * count, "eng", Mode.PAGE)]
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,34 @@
+"""The size at which tesseract is shown each frame's type."""
+
+import statistics
+from collections.abc import Sequence
+
+from ebk_codec.container.entries import TextFrame
+
+# Type heights in pixels. Tesseract's networks take a line at about these; more only takes longer, and reads worse.
+ALPHABETIC, SQUARE = 29.0, 44.0
+MAX_SCALE = 3.0
+# A frame's type is believed to be within these ratios of the page's. One line may just lack tall letters.
+OWN_SIZES = (0.6, 4.0)
+OWN_SIZE_OF_ONE_LINE = 1.0
+# A page is reduced only so far that no type has to be enlarged by more than this.
+SLIGHT_ENLARGEMENT = 1.1
+
+
+def wanted_height(frames: Sequence[TextFrame], *, vertical: bool) -> float:
+    return SQUARE if vertical or any(frame.characters for frame in frames) else ALPHABETIC
+
+
+def relative_sizes(frames: Sequence[TextFrame]) -> list[float]:
+    """For each frame, the size of its type over that of the page's."""
+    heights = [[line[3] - line[1] for line in frame.lines if frame.direction == "horizontal"] for frame in frames]
+    usual = statistics.median([height for own in heights for height in own] or [1])
+    return [
+        min(max(statistics.median(own or [usual]) / usual, OWN_SIZES[0] if own[1:] else OWN_SIZE_OF_ONE_LINE), OWN_SIZES[1])
+        for own in heights
+    ]
+
+
+def reduction_for(frames: Sequence[TextFrame], type_height: float, *, vertical: bool) -> int:
+    smallest = type_height * min([1.0, *relative_sizes(frames)])
+    return max(1, int(SLIGHT_ENLARGEMENT * smallest / wanted_height(frames, vertical=vertical)))
