@@ -37,7 +37,7 @@ from ebk_codec.text.ocr.readings import (
     within,
 )
 from ebk_codec.text.ocr.reduction import enlarged_words, reduced_layout
-from ebk_codec.text.ocr.sizes import MAX_SCALE, reduction_for, relative_sizes, wanted_height
+from ebk_codec.text.ocr.sizes import MAX_SCALE, reduction_for, relative_sizes, wanted_height, worthwhile
 from ebk_codec.text.ocr.tesseract import MAX_SIDE, Found, Mode, OcrFailure, installed_languages, recognise
 
 MAX_SCALED_PIXELS = 60_000_000
@@ -46,8 +46,7 @@ TILE_OVERLAP = 30
 CROP_MARGIN = 0.15
 WHITE_BORDER = 0.5
 LONE_WORD_GAP = 1.5
-MAX_WEAK_WORDS = 30
-WEAK = 85
+MAX_WEAK_WORDS = 10
 # In square type heights. Less ink than this outside all frames is left to the second look.
 UNFRAMED_INK = 3
 
@@ -94,7 +93,7 @@ def _read_page(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
         return Reading()
     reader = _PageReader(image, layout, lang, analysis.metrics)
     try:
-        found = reader.first_look(pictures_too=not layout.texts or analysis.known.kind == "cover")
+        found = reader.first_look()
     except OcrFailure as failure:
         return Reading(failure=str(failure))
     # What was read is kept, whatever becomes of the later looks.
@@ -114,7 +113,7 @@ class _PageReader:
         self.scale = min(wanted, MAX_SCALE, max(1.0, math.sqrt(MAX_SCALED_PIXELS / image.grey.size)))
         self.crops_read = 0
 
-    def first_look(self, *, pictures_too: bool) -> list[Found]:
+    def first_look(self) -> list[Found]:
         """Tesseract's own layout analysis takes as long as its reading, so it gets only what ours did not frame."""
         if self.vertical:
             return self._in_tiles(self._vertical_lang or self.lang, ())
@@ -122,10 +121,10 @@ class _PageReader:
         frames = [(frame, size) for frame, size in sized if max(box_size(frame.box)) * self.scale < size * MAX_SIDE / 2]
         crops = [self._frame_crop(frame, size) for frame, size in frames if frame.direction == "horizontal"]
         found = [word for words in self._read(crops, self.lang, Mode.BLOCK) for word in words]
-        photographs = [each.box for each in self.layout.graphics if each.kind in ("cgp", "ccp") and not pictures_too]
-        hidden = (*photographs, *(self._crop(frame.box).box for frame, _ in frames))
+        hidden = tuple(self._crop(frame.box).box for frame, _ in frames)
         unframed = np.count_nonzero(OcrCrop((0, 0, *self.size), 1, hidden=hidden).own_part(self.image.mask, 0))
-        if len(photographs) < len(self.layout.graphics) or unframed > UNFRAMED_INK * self.type_height**2:
+        # Maps, covers and diagrams have words that no frame holds.
+        if self.layout.graphics or unframed > UNFRAMED_INK * self.type_height**2:
             found += self._in_tiles(self.lang, hidden)
         return found
 
@@ -169,7 +168,7 @@ class _PageReader:
         again = [replace(self._crop(union(word.box for word in line)), thicken=True) for line in weak]
         readings = self._read(crops + again, self.lang, Mode.BLOCK)
         better = dict(pair for lines in zip(weak, readings[len(crops) :], strict=True) for pair in surer(*lines))
-        return with_better([better.get(word, word) for word in found], crops, readings[: len(crops)])
+        return with_better([new for word in found for new in better.get(word, [word])], crops, readings[: len(crops)])
 
     def _weak_lines(self, found: list[Found]) -> list[list[Found]]:
         """The stretches of line around the least certain words: tesseract needs neighbours to judge a word's size."""
@@ -177,7 +176,7 @@ class _PageReader:
             (word.confidence, line[max(0, n - 1) : n + 2])
             for line in lines_in(found)
             for n, word in enumerate(line)
-            if word.confidence < WEAK and letters_in(word) > 1 and not is_sideways(union(other.box for other in line))
+            if word.confidence < SURE and letters_in(word) > 1 and not is_sideways(union(other.box for other in line))
         ]
         return [stretch for _, stretch in sorted(stretches, key=lambda item: item[0])[:MAX_WEAK_WORDS]]
 
@@ -198,7 +197,7 @@ class _PageReader:
         """`size` is that of its type, over the page's."""
         box = grown(box, math.ceil(CROP_MARGIN * self.type_height), self.size)
         border = round(WHITE_BORDER * self.type_height * self.scale)
-        scale = min(self.scale / size, (MAX_SIDE - 2 * border) / max(box_size(box)))
+        scale = min(worthwhile(self.scale / size), (MAX_SIDE - 2 * border) / max(box_size(box)))
         return OcrCrop(box, scale, border, quarter_turns)
 
     def _read(self, crops: Sequence[OcrCrop], lang: str, mode: Mode) -> list[list[Found]]:

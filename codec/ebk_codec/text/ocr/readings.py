@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby, product
+from itertools import groupby
 
 from ebk_codec.geometry import Box, area, intersection, union
 from ebk_codec.text.ocr.crops import OcrCrop
@@ -54,18 +54,18 @@ def _is_part_of(piece: Found, word: Found) -> bool:
     return not part.isdigit() and (text.endswith(part) if follows else text.startswith(part))
 
 
-def surer(before: list[Found], again: list[Found]) -> Iterator[tuple[Found, Found]]:
-    """Each doubtful word that was read in the same place with clearly more confidence, and that reading."""
-    for old, new in product(before, again):
-        same_place = area(intersection(old.box, new.box)) > SAME_PLACE * area(union((old.box, new.box)))
-        takes_in_more = any(other is not old and _covers(new.box, other.box) for other in before)
-        if (
-            same_place
-            and not takes_in_more
-            and old.confidence < SURE
-            and new.confidence > old.confidence + CLEARLY_SURER
-        ):
-            yield old, replace(old, text=new.text, confidence=new.confidence)
+def surer(before: list[Found], again: list[Found]) -> Iterator[tuple[Found, list[Found]]]:
+    """Each doubtful word whose place was read with clearly more confidence, and the word or words read there."""
+    for old in before:
+        new = [word for word in again if _covers(old.box, word.box)]
+        if not new or old.confidence >= SURE:
+            continue
+        box = union(word.box for word in new)
+        same_place = area(intersection(old.box, box)) > SAME_PLACE * area(union((old.box, box)))
+        takes_in_more = any(other is not old and _covers(box, other.box) for other in before)
+        if same_place and not takes_in_more and min(word.confidence for word in new) > old.confidence + CLEARLY_SURER:
+            boxes = [word.box for word in new] if new[1:] else [old.box]
+            yield old, [replace(old, text=w.text, box=b, confidence=w.confidence) for w, b in zip(new, boxes, strict=True)]
 
 
 def is_sideways(box: Box) -> bool:

@@ -11,8 +11,8 @@ MAX_SCALE = 3.0
 # A frame's type is believed to be within these ratios of the page's. One line may just lack tall letters.
 OWN_SIZES = (0.6, 4.0)
 OWN_SIZE_OF_ONE_LINE = 1.0
-# A page is reduced only so far that no type has to be enlarged by more than this.
-SLIGHT_ENLARGEMENT = 1.1
+# Type within this ratio of the wanted size is left as it is.
+NEAR_ENOUGH = 1.15
 
 
 def wanted_height(frames: Sequence[TextFrame], *, vertical: bool) -> float:
@@ -31,4 +31,9 @@ def relative_sizes(frames: Sequence[TextFrame]) -> list[float]:
 
 def reduction_for(frames: Sequence[TextFrame], type_height: float, *, vertical: bool) -> int:
     smallest = type_height * min([1.0, *relative_sizes(frames)])
-    return max(1, int(SLIGHT_ENLARGEMENT * smallest / wanted_height(frames, vertical=vertical)))
+    return max(1, int(NEAR_ENOUGH * smallest / wanted_height(frames, vertical=vertical)))
+
+
+def worthwhile(scale: float) -> float:
+    """A slight change of size would only blur the type."""
+    return 1.0 if 1 / NEAR_ENOUGH < scale < NEAR_ENOUGH else scale

@@ -28,8 +28,8 @@ TIMEOUT_PER_MEGAPIXEL = 15.0
 LISTING_TIMEOUT_SECONDS = 60.0
 # Tesseract wants a resolution, and is told the one at which the type that it is shown would be of a usual size.
 DPI = 240
-# Our pictures are dark on white, and a word must not depend on the pages that an engine has read before.
-_SETTINGS = ("tessedit_create_tsv=1", "invert_threshold=0", "textord_all_prop=1", "classify_enable_learning=0")
+# A word must not depend on the pages that an engine has read before.
+_SETTINGS = ("tessedit_create_tsv=1", "textord_all_prop=1", "classify_enable_learning=0")
 _BLANK = np.full((8, 8), 255, np.uint8)
 _ROOM_BYTES = 2**16
 _NO_ROOM = re.compile("no space left|quota exceeded|file too large", re.IGNORECASE)
@@ -93,7 +93,9 @@ def installed_languages() -> frozenset[str] | None:
 def recognise(images: Sequence[Pixels], lang: str, mode: Mode) -> list[list[Found]]:
     """The words of each grey image."""
     timeout = TIMEOUT_SECONDS + TIMEOUT_PER_MEGAPIXEL * sum(image.size for image in images) / 1e6
-    flags = ("--psm", str(mode), "--dpi", str(DPI), *(part for setting in _SETTINGS for part in ("-c", setting)))
+    # Blocks are always dark on white, so a doubtful line of one is not read again in negative.
+    settings = _SETTINGS if mode == Mode.PAGE else (*_SETTINGS, "tessedit_do_invert=0")
+    flags = ("--psm", str(mode), "--dpi", str(DPI), *(part for setting in settings for part in ("-c", setting)))
     try:
         with scratch_folder() as folder:
             found = _by_engine(images, folder, lang, flags, timeout)

@@ -31,7 +31,13 @@ def test_a_one_letter_word_that_was_missed_is_added_once():
 def test_a_second_reading_that_takes_in_a_neighbour_does_not_double_it():
     before = [found("и", 0, 20), found("сказал", 30, 200, 60)]
     assert not list(surer(before, [found("исказал", 0, 200, 95)]))
-    assert [new.text for _, new in surer(before, [found("сказала", 30, 200, 95)])] == ["сказала"]
+    assert [new.text for _, (new,) in surer(before, [found("сказала", 30, 200, 95)])] == ["сказала"]
+
+
+def test_words_that_ran_together_are_parted_by_a_surer_reading():
+    before, again = [found("inthe", 0, 200, 50)], [found("in", 0, 70, 95), found("the", 85, 200, 90)]
+    assert [new for _, new in surer(before, again)] == [again]
+    assert not list(surer(before, [again[0], found("the", 85, 200, 55)]))
 
 
 def line_ending_in(mark):
