@@ -48,6 +48,13 @@ def grown(box: Box, margin: int, within: Size) -> Box:
     return intersection((box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin), (0, 0, *within))
 
 
+def box_around(start: Point, end: Point, thickness: float) -> Box:
+    """Of a straight stroke."""
+    left, top, right, bottom = union((round(x), round(y), round(x), round(y)) for x, y in (start, end))
+    margin = 1 + round(thickness / 2)
+    return left - margin, top - margin, right + margin, bottom + margin
+
+
 def slices(box: Box) -> tuple[slice, slice]:
     """Rows and columns, to index an array with."""
     return slice(box[1], box[3]), slice(box[0], box[2])

@@ -78,7 +78,9 @@ class PageAnalysis:
     def reduced(self, step: int) -> "PageAnalysis":
         """Of the same image, in squares of `step` pixels."""
         known = replace(self.known, outline=(), pictures=())
-        return PageAnalysis(shrunk(self.pixels, step), scaled(self.metrics, 1 / step), bilevel=self.bilevel, known=known)
+        return PageAnalysis(
+            shrunk(self.pixels, step), scaled(self.metrics, 1 / step), bilevel=self.bilevel, known=known
+        )
 
     @cached_property
     def cells(self) -> Cells:

@@ -1,8 +1,9 @@
-"""Flat colours that lie on the paper and have type on them: highlighter, and the fills of headings and boxes."""
+"""Flat colours that lie on the paper as highlighter, bars, and the fills of headings and boxes do."""
 
 from dataclasses import dataclass, field
 
 import cv2
+import numpy as np
 
 from ebk_codec.analysis.cells import DIMMEST, WRITTEN_DEPTH, Cells, steps_in
 from ebk_codec.analysis.paper import STEEP
@@ -18,8 +19,9 @@ THINNEST = 0.5
 # As fractions of the paper's brightness: how far from the paper's hue a tint lies, and how light it is.
 COLOURED = 0.12
 LIGHT = 0.45
-# Type lies in this fraction of its cells.
+# Type lies in this fraction of its cells, or it fills this fraction of a rectangle, as no stain does.
 WRITTEN = 0.1
+BOXED = 0.85
 # Within so many cells, paper surrounds this fraction of it. A stain fades out more slowly.
 EDGE = 3
 ON_PAPER = 0.6
@@ -37,7 +39,8 @@ class Tints:
 
 def find_tints(cells: Cells, paper: Values) -> Tints | None:
     """`paper` is its colour."""
-    thickness, least = max(3, THINNEST * cells.type_height), COLOURED * paper.min()
+    # Pure white paper has no stains to tell a tint from.
+    thickness, least = max(3, THINNEST * cells.type_height), COLOURED * paper.min() / (1 + (paper.min() == 255))
     if not opened(tint_against(cells.means, paper) > least / 2, thickness).any():
         return None
     across = cells.samples_across
@@ -50,9 +53,15 @@ def find_tints(cells: Cells, paper: Values) -> Tints | None:
     rim = dilated(even, 2 * EDGE + 3) & ~dilated(even, 2 * EDGE + 1)
     bare = (hues < least / 2) & (grey > (1 + LIGHT) / 2 * paper.mean())
     on_paper = within.mask(within.overlap(rim & bare) > ON_PAPER * within.overlap(rim))
-    chosen = (fields.overlap(written) > WRITTEN * fields.overlap(even)) & (fields.overlap(on_paper) > 0)
-    chosen &= ~fields.at_the_edge() & (fields.longer > 2 * cells.type_height)
+    chosen = (fields.overlap(on_paper) > 0) & ~fields.at_the_edge() & (fields.longer > 2 * cells.type_height)
+    for index in np.flatnonzero(chosen & (fields.overlap(written) <= WRITTEN * fields.overlap(even))):
+        chosen[index] = _is_boxed(fields.shape_of(index))
     return Tints(fields.mask(chosen), colours) if chosen.any() else None
+
+
+def _is_boxed(field: Mask) -> bool:
+    _, (width, height), _ = cv2.minAreaRect(np.argwhere(field).astype(np.int32))
+    return bool(np.count_nonzero(field) >= BOXED * (width + 1) * (height + 1))
 
 
 def without_type(pixels: Pixels, type_height: float) -> Pixels:

@@ -89,8 +89,10 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
     exact = not options.cleans_up and (attempt.page.bilevel or options.profile == "lossless")
     if attempt.page.readable and not exact:
         attempt, proofing = _proofread(options, plan, attempt)
-    page, analysis, layers = attempt.page, attempt.analysis, attempt.layers
+    page, analysis, layers = attempt.page, attempt.analysis, proofing.layers if proofing else attempt.layers
     record, plane, reading = layers.record, layers.plane, None
+    if proofing:
+        record = replace(record, review=review_of(proofing.findings.faults, record.size))
     if not page.readable:
         record = replace(record, review=(Difference((0, 0, *record.size), UNREAD),))
     given, placer = Given(), Placer(record, analysis.foreground.mask)
@@ -110,7 +112,7 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         record = replace(record, flags=(*record.flags, f"it has no searchable text: {reading.failure}"))
     return CodedPage(
         record,
-        page_blocks(record, analysis.foreground.coverage, analysis.metrics.height),
+        page_blocks(record, attempt.layers.record.graphics, analysis.foreground.coverage, analysis.metrics.height),
         analysis.metrics,
         plan.kind if page.bilevel else analysis.kind,
         raw_size=page.pixels.size // 8 if page.bilevel else page.pixels.size,
@@ -151,6 +153,4 @@ def _proofread(options: Options, plan: PagePlan, attempt: _Attempt) -> tuple[_At
         proofing = Proofing(attempt.page, attempt.layers, options)
         proofing.remedies[WIDER_FRAME] = None
     proofing.mend()
-    record = proofing.layers.record
-    record = replace(record, review=review_of(proofing.findings.faults, record.size))
-    return replace(attempt, layers=replace(proofing.layers, record=record)), proofing
+    return attempt, proofing

@@ -108,10 +108,8 @@ def _ink_boxes(blocks: list[Block]) -> list[Box]:
 
 
 def _without_entries(record: PageRecord, shared: list[Block]) -> PageRecord:
-    """Shared rules and pictures stay in the page's index, but the pattern draws them."""
-    gone = {(block.kind, block.entry) for block in shared}
+    """Shared pictures stay in the page's index, but the pattern draws them."""
+    gone = {block.entry for block in shared if block.tone}
     return replace(
-        record,
-        lines=tuple(replace(e, drawn=False) if ("line", i) in gone else e for i, e in enumerate(record.lines)),
-        graphics=tuple(replace(e, raster=None) if ("graphic", i) in gone else e for i, e in enumerate(record.graphics)),
+        record, graphics=tuple(replace(e, raster=None) if n in gone else e for n, e in enumerate(record.graphics))
     )

@@ -5,21 +5,21 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ebk_codec.container.records import HeldStream, Ink, PageRecord
+from ebk_codec.container.records import HeldStream, Ink
 from ebk_codec.encoder.held_pages import as_stored, draw
 from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Mask, as_floats
 from ebk_codec.imaging.morphology import closed, dilated
 from ebk_codec.layers.faint_ink import InkMender, as_on_scan
-from ebk_codec.layers.page import Layers
+from ebk_codec.layers.page import Layers, inked
 from ebk_codec.layers.patches import Patcher
 from ebk_codec.layers.quality import budget_for
+from ebk_codec.layers.shortcuts import Savings, Shortcut, VectorRule, savings_of
 from ebk_codec.layers.smoothing_fit import bilevel_smoothing
 from ebk_codec.options import Options
 from ebk_codec.prepare.model import PreparedPage
 from ebk_codec.proofreader.comparison import compare
 from ebk_codec.proofreader.original import Original
-from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.plane import InkPlane
 
 # As the log names them.
@@ -51,7 +51,7 @@ class Proofing:
         layers = replace(layers, record=as_stored(layers.record))
         self.original = Original(page.scan, layers.record)
         self.grid = self.original.grid
-        self._read(layers)
+        self.saved = self._take_shortcuts(layers)
         self.remedies: dict[str, None] = {}
         # How many rounds have found a fault in each cell.
         self.tries = np.zeros(self.original.frame.shape, np.uint8)
@@ -75,6 +75,26 @@ class Proofing:
                 return
             elif (mended := self._round(blemishes=not number)) is not self.layers:
                 self._read(mended)
+
+    def _take_shortcuts(self, plain: Layers) -> Savings:
+        """Reads the page with all of them, and again without those in which anything is amiss."""
+        taken = list(plain.shortcuts)
+        while True:
+            layers = plain.taking(taken)
+            layers = replace(layers, record=as_stored(layers.record))
+            saved = savings_of(plain.record, layers.record)
+            if saved.lines <= 0 and any(isinstance(each, VectorRule) for each in taken):
+                taken = [each for each in taken if not isinstance(each, VectorRule)]
+                continue
+            self._read(layers)
+            if not taken or (passed := [each for each in taken if self._passes(each)]) == taken:
+                return saved
+            taken = passed
+
+    def _passes(self, shortcut: Shortcut) -> bool:
+        findings, across = self.findings, self.grid.across
+        amiss = (findings.faulty & self.original.frame) | findings.lost.cells(across) | findings.added.cells(across)
+        return not (amiss & self.grid.cells_in([shortcut.outline])).any()
 
     def _read(self, layers: Layers) -> None:
         self.layers, self.drawn = layers, draw(layers.record)
@@ -120,7 +140,7 @@ class Proofing:
         if mended is plane:
             return layers
         self.remedies |= dict.fromkeys([FAINT_STROKES, FOUR_SHADES][: 1 + bool(regions.any())])
-        return _inked(record, ink, mended)
+        return inked(record, ink, mended)
 
     def _with_pictures(self, layers: Layers, tints: Mask, marks: Mask, bare: Mask) -> Layers:
         record, plane = layers.record, layers.plane
@@ -129,7 +149,7 @@ class Proofing:
         shades = plane.shades if plane else np.zeros(paper.shape[:2], np.uint8)
         record, shades = patcher.patched(record, shades, tints, marks, bare)
         self.remedies[PICTURES] = None
-        return _inked(record, record.ink, plane.changed_to(shades)) if plane and record.ink else Layers(record)
+        return inked(record, record.ink, plane.changed_to(shades)) if plane and record.ink else Layers(record)
 
     def _broken(self) -> Mask:
         """Where so much of the print is lost that single strokes cannot mend it."""
@@ -144,10 +164,3 @@ class Proofing:
 
     def _zoned(self, *kinds: str) -> Mask:
         return self.grid.cells_in_layers((zone.kind in kinds, zone.points) for zone in self.page.zones)
-
-
-def _inked(record: PageRecord, ink: Ink, plane: InkPlane) -> Layers:
-    if not cv2.countNonZero(plane.shades):
-        return Layers(replace(record, ink=None))
-    stream = HeldStream("jbig", encode_levels(plane.shades, plane.levels))
-    return Layers(replace(record, ink=replace(ink, stream=stream)), plane)

@@ -1,5 +1,6 @@
 """Turns an analysed page into its layers: paper, pictures and ink."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import dropwhile
 
@@ -7,16 +8,19 @@ import cv2
 import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
+from ebk_codec.container.entries import GraphicKind
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, Ink, PageRecord, Raster
 from ebk_codec.geometry import Size, area, box_size, size_of, slices
 from ebk_codec.imaging.arrays import Floats
 from ebk_codec.imaging.polygons import Polygon
 from ebk_codec.layers.colour_layers import CodedColourLayer, code_colour_layer, ink_colour_layer, paper_layer
 from ebk_codec.layers.ink import four_shades, ragged_plane, soft_shades, two_shades
-from ebk_codec.layers.pictures import code_picture
+from ebk_codec.layers.pictures import code_picture, code_planes
 from ebk_codec.layers.quality import Budget, budget_for, ink_levels, is_soft
+from ebk_codec.layers.shortcuts import PalettePicture, Shortcut, VectorRule, with_entries, without_rules
 from ebk_codec.layers.smoothing_fit import bilevel_smoothing, fit_smoothing
 from ebk_codec.layers.splitting import SplitPage, halo, split_layers
+from ebk_codec.layers.vectors import fit_vector
 from ebk_codec.layout.graphics.halftone import descreened
 from ebk_codec.layout.model import Layout
 from ebk_codec.options import Options
@@ -30,6 +34,7 @@ from ebk_codec.streams.smoothing import blurred, hard_coverage, toned
 WHITE, BLACK = (255, 255, 255), (0, 0, 0)
 # In type heights, how far a letter's blur reaches.
 HALO = 1 / 14
+SIMPLE_KIND: dict[GraphicKind, GraphicKind] = {"cgp": "sgp", "ccp": "scp"}
 
 
 @dataclass(frozen=True)
@@ -38,11 +43,24 @@ class Layers:
 
     record: PageRecord
     plane: InkPlane | None = None
+    # Proposed, and not yet taken.
+    shortcuts: tuple[Shortcut, ...] = ()
+
+    def taking(self, shortcuts: Sequence[Shortcut]) -> "Layers":
+        record, rules = with_entries(self.record, shortcuts), [s for s in shortcuts if isinstance(s, VectorRule)]
+        if not (rules and record.ink and self.plane):
+            return Layers(record, self.plane)
+        return inked(record, record.ink, self.plane.changed_to(without_rules(self.plane.shades, rules)))
+
+
+def inked(record: PageRecord, ink: Ink, plane: InkPlane) -> Layers:
+    if not cv2.countNonZero(plane.shades):
+        return Layers(replace(record, ink=None))
+    stream = HeldStream("jbig", encode_levels(plane.shades, plane.levels))
+    return Layers(replace(record, ink=replace(ink, stream=stream)), plane)
 
 
 def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options) -> Layers:
-    if not options.cleans_up and (page.bilevel or options.profile == "lossless"):
-        layout = replace(layout, lines=tuple(replace(line, drawn=False) for line in layout.lines))
     record = PageRecord(
         size_of(page.pixels),
         page.dpi,
@@ -56,11 +74,16 @@ def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, opti
         erased=_erased(page),
         mesh=page.mesh,
     )
-    if page.bilevel:
-        return _bilevel_layers(record, page, analysis, layout, options)
-    if options.profile == "lossless":
+    if options.profile == "lossless" and not page.bilevel:
         return Layers(replace(record, paper=_exact_paper(page)))
-    return _toned_layers(record, page, analysis, layout, options)
+    layers = (_bilevel_layers if page.bilevel else _toned_layers)(record, page, analysis, layout, options)
+    return replace(layers, shortcuts=(*layers.shortcuts, *_vector_rules(layers, page, analysis.metrics.height)))
+
+
+def _vector_rules(layers: Layers, page: PreparedPage, type_height: float) -> Iterator[VectorRule]:
+    for entry, rule in enumerate(layers.record.lines):
+        if layers.plane and (fitted := fit_vector(rule, layers.plane.shades, page.pixels, type_height)):
+            yield VectorRule(entry, *fitted)
 
 
 def _erased(page: PreparedPage) -> tuple[tuple[bool, Polygon], ...]:
@@ -105,7 +128,7 @@ def _toned_layers(
     paper = code_colour_layer(
         paper_layer(page.pixels, bare, _grid(record.size, budget.colour_cell * height)), budget, WHITE
     )
-    graphics = tuple(_coded_graphic(entry, split, budget, page.dpi) for entry in record.graphics)
+    graphics, palettes = _coded_graphics(record.graphics, split, budget, page)
     record = replace(record, paper=paper.fill, graphics=graphics)
 
     if options.text_shades != 2 and is_soft(analysis):
@@ -116,23 +139,31 @@ def _toned_layers(
     else:
         plane, table = two_shades(split.darkness, split.coverage, budget.leeway_price), (0, 255)
     if not cv2.countNonZero(plane.shades):
-        return Layers(record)
+        return Layers(record, None, palettes)
     plane = _chosen(plane, options)
     hard = hard_coverage(plane.shades, table)
     sigma, tone = fit_smoothing(hard, split.darkness, height)
     wanted = ink_colour_layer(page.pixels, _under_ink(paper, split), toned(blurred(hard, sigma), tone))
     colour = code_colour_layer(wanted, budget, BLACK, full_chroma=True).fill
     ink = Ink(HeldStream("jbig", encode_levels(plane.shades, plane.levels)), table, colour, sigma, tone)
-    return Layers(replace(record, ink=ink), plane)
+    return Layers(replace(record, ink=ink), plane, palettes)
 
 
-def _coded_graphic(entry: GraphicRecord, split: SplitPage, budget: Budget, dpi: int) -> GraphicRecord:
-    pixels = split.pictures.get(entry.graphic)
-    if pixels is None:
-        return entry
-    if entry.graphic.kind in ("cgp", "ccp"):
-        pixels = descreened(pixels, dpi)
-    return replace(entry, raster=code_picture(np.ascontiguousarray(pixels), entry.graphic.kind, budget))
+def _coded_graphics(
+    entries: Sequence[GraphicRecord], split: SplitPage, budget: Budget, page: PreparedPage
+) -> tuple[tuple[GraphicRecord, ...], tuple[PalettePicture, ...]]:
+    coded, palettes = list(entries), []
+    is_told = any(zone.kind == "photograph" for zone in page.zones)
+    for number, entry in enumerate(entries):
+        if (pixels := split.pictures.get(entry.graphic)) is not None:
+            if entry.graphic.kind in SIMPLE_KIND:
+                pixels = descreened(pixels, page.dpi)
+            tone = code_picture(pixels := np.ascontiguousarray(pixels), budget)
+            coded[number] = replace(entry, raster=tone)
+            if not is_told and (planes := code_planes(pixels, tone, budget)):
+                graphic = replace(entry.graphic, kind=SIMPLE_KIND.get(entry.graphic.kind, entry.graphic.kind))
+                palettes.append(PalettePicture(number, GraphicRecord(graphic, planes)))
+    return tuple(coded), tuple(palettes)
 
 
 def _under_ink(paper: CodedColourLayer, split: SplitPage) -> Floats:

@@ -82,7 +82,7 @@ class Patcher:
             pixels = _laid_over(scan, self.paper[slices(box)], window.at_pixels(taken))
             graphic = Graphic(box, "cgp" if is_grey(pixels) else "ccp")
             budget = self._budget(cells, for_marks=bool((marks | bare)[slices(cells)].any()))
-            graphics = _with_picture(graphics, GraphicRecord(graphic, code_picture(pixels, graphic.kind, budget)))
+            graphics = _with_picture(graphics, GraphicRecord(graphic, code_picture(pixels, budget)))
         return replace(record, graphics=tuple(graphics)), shades
 
     def _boxes(self, wanted: Mask, graphics: list[GraphicRecord]) -> list[Box]:

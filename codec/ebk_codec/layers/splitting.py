@@ -1,4 +1,4 @@
-"""Splits a page's pixels between ink, pictures, rules and paper, as its layout says."""
+"""Splits a page's pixels between ink, pictures and paper, as its layout says."""
 
 from dataclasses import dataclass, field
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.strokes import EDGE
-from ebk_codec.container.entries import Graphic, Line
+from ebk_codec.container.entries import Graphic
 from ebk_codec.geometry import Box, Pixels, area, grown, intersection, shifted, size_of, slices
 from ebk_codec.imaging.arrays import as_pixels, filled
 from ebk_codec.imaging.morphology import square
@@ -24,7 +24,7 @@ class SplitPage:
     # As in the foreground, but only for what the ink layer is to draw.
     darkness: Pixels = field(repr=False)
     coverage: Pixels = field(repr=False)
-    # 255 where the paper layer is hidden by a picture, or would be soiled by a rule or an erased mark.
+    # 255 where the paper layer is hidden by a picture, or would be soiled by an erased mark.
     covered: Pixels = field(repr=False)
     # The pixels of each graphic that is not ink, without the text that lay on it.
     pictures: dict[Graphic, Pixels] = field(repr=False)
@@ -36,9 +36,6 @@ def split_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout) -> 
     pictures = [] if page.bilevel else [graphic for graphic in layout.graphics if graphic.kind != "bwp"]
     for graphic in pictures:
         covered[slices(graphic.box)] = 255
-    for line in layout.lines:
-        if line.drawn:
-            _fill(covered, _outline(line, margin=1.5 + analysis.metrics.height / 25), 255)
     _mark_background(covered, page)
     if not cv2.countNonZero(covered):
         return SplitPage(foreground.darkness, foreground.coverage, covered, {})
@@ -82,14 +79,6 @@ def _mark_background(covered: Pixels, page: PreparedPage) -> None:
         for zone in page.zones:
             _fill(background, np.array(zone.points), 255 * (zone.kind == "background"))
         covered |= background
-
-
-def _outline(line: Line, margin: float) -> NDArray[np.float64]:
-    start, end = np.array(line.start), np.array(line.end)
-    along = (end - start) / max(1e-6, float(np.linalg.norm(end - start)))
-    across = np.array([-along[1], along[0]]) * (line.thickness / 2 + margin)
-    start, end = start - margin * along, end + margin * along
-    return np.array([start + across, end + across, end - across, start - across])
 
 
 def _fill(mask: Pixels, corners: NDArray[np.float64], value: int) -> None:

@@ -23,7 +23,7 @@ class Layout:
     texts: tuple[TextFrame, ...] = ()
     # A "bwp" is coded as ink. Inside any other kind, only text frames and lifted text are.
     graphics: tuple[Graphic, ...] = ()
-    # A rule is `drawn` only where a vector reproduces it and touches no other mark.
+    # None is `drawn` yet.
     lines: tuple[Line, ...] = ()
     lifted: tuple[LiftedText, ...] = ()
     outer: Box | None = None

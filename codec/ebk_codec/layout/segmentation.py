@@ -64,7 +64,7 @@ class _Segmenter:
     """Each step claims marks, from those still `free`, for one kind of block. What is left at the end is text."""
 
     def __init__(self, page: PageAnalysis, zones: Sequence[Zone]) -> None:
-        self.page, self.mask = page, page.foreground.mask
+        self.page = page
         self.height = height = page.metrics.height
         self.marks = marks = page.components
         self.zones = ZoneMap(zones, marks.size)
@@ -173,7 +173,7 @@ class _Segmenter:
         marks, pixels = self.marks, self.page.pixels
         rules = []
         for pieces in broken_rules(self.level, self.classes.line & self.free, self.free, self.height):
-            rules.append(measure_rule(marks, pieces, pixels, self.mask))
+            rules.append(measure_rule(marks, pieces, pixels))
             self.free[pieces] = False
         long = marks.longer >= SMALLEST_GRID * self.height
         for index in np.flatnonzero(self.classes.graphic & self.free & long & (marks.densities < DENSEST_GRID)):

@@ -1,14 +1,15 @@
 """The blocks of a page that might recur on others."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
 
-from ebk_codec.container.entries import BlockKind, Line
-from ebk_codec.container.records import PageRecord
-from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, shifted, size_of, slices, union
+from ebk_codec.container.entries import BlockKind
+from ebk_codec.container.records import GraphicRecord, PageRecord, Raster
+from ebk_codec.geometry import Box, Pixels, area, box_around, box_size, grown, intersection, shifted, size_of, slices
 
 MARGIN_ROLES = ("header", "footer", "page_number")
 # Body text of more lines than this, and blocks over this fraction of the page, are not looked for elsewhere.
@@ -42,17 +43,28 @@ class Block:
     margin_role: str | None = None
     # None where the block is not ink, or cannot be cut out of it cleanly.
     sketch: Sketch | None = None
+    # A picture in continuous tone, however it is stored: a palette's hard edges differ more than the scans do.
+    tone: Raster | None = None
 
 
-def page_blocks(record: PageRecord, coverage: Pixels, type_height: float) -> tuple[Block, ...]:
+def page_blocks(
+    record: PageRecord, plain: Sequence[GraphicRecord], coverage: Pixels, type_height: float
+) -> tuple[Block, ...]:
+    """`plain` are the graphics before any became a palette."""
+    tones = {entry.graphic.box: entry.raster for entry in plain}
     pictures = [entry.graphic.box for entry in record.graphics if entry.raster]
     blocks = [
         Block("text", index, frame.box, frame.role if frame.role in MARGIN_ROLES else None)
         for index, frame in enumerate(record.texts)
         if frame.role in MARGIN_ROLES or len(frame.lines) <= MOST_LINES
     ]
-    blocks += [Block("graphic", index, entry.graphic.box) for index, entry in enumerate(record.graphics)]
-    blocks += [Block("line", index, line_box(line, record)) for index, line in enumerate(record.lines)]
+    for index, entry in enumerate(record.graphics):
+        tone = tones[entry.graphic.box] if entry.raster and entry.raster.palette else entry.raster
+        blocks.append(Block("graphic", index, entry.graphic.box, tone=tone))
+    blocks += [
+        Block("line", index, grown(box_around(line.start, line.end, line.thickness), 0, record.size))
+        for index, line in enumerate(record.lines)
+    ]
     width, height = record.size
     blocks = [block for block in blocks if 0 < area(block.box) <= LARGEST_SHARE * width * height]
     blocks.sort(key=lambda block: (block.margin_role is None, min(block.box[1], height - block.box[3])))
@@ -65,11 +77,6 @@ def page_blocks(record: PageRecord, coverage: Pixels, type_height: float) -> tup
         return Block(block.kind, block.entry, block.box, block.margin_role, sketch)
 
     return tuple(map(sketched, blocks[:MOST_BLOCKS]))
-
-
-def line_box(line: Line, record: PageRecord) -> Box:
-    ends = union((round(x), round(y), round(x), round(y)) for x, y in (line.start, line.end))
-    return grown(ends, 1 + round(line.thickness / 2), record.size)
 
 
 def _sketch(coverage: Pixels, around: Box) -> Sketch | None:

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import cv2
 
 from ebk_codec.container.entries import Pattern, PatternUse
 from ebk_codec.container.limits import MAX_PATTERNS
-from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord
+from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord, Raster
 from ebk_codec.geometry import Box, Pixels, box_size, slices, union
 from ebk_codec.imaging.arrays import as_pixels
 from ebk_codec.patterns.blocks import Block
@@ -35,6 +35,10 @@ class PageBlocks(Protocol):
     @property
     def type_height(self) -> float: ...
 
+    # 3 where the ink has two shades and faint ones were added.
+    @property
+    def leap(self) -> int: ...
+
     # Every pixel of the page must come back as it was: rule 5 of the ink guarantee.
     @property
     def exact(self) -> bool: ...
@@ -58,7 +62,8 @@ class Database:
 class _Template:
     page: PageBlocks
     block: Block
-    matches: list[tuple[Vote, Shift]] = field(default_factory=list)
+    # With each, the number of its page's shades.
+    matches: list[tuple[Vote, Shift, int]] = field(default_factory=list)
 
 
 def find_patterns(pages: Sequence[PageBlocks]) -> Database:
@@ -103,11 +108,11 @@ def _verified(group: list[Vote], pages: Sequence[PageBlocks]) -> Iterator[_Templ
         for template in templates if is_tried else ():
             if (shift := _displacement(template, page, block)) is not None:
                 failures = 0
-                template.matches.append((vote, shift))
+                template.matches.append((vote, shift, _levels(page.record)))
                 templates.remove(template)
                 break
         else:
-            template = _Template(page, block, [(vote, (0, 0))])
+            template = _Template(page, block, [(vote, (0, 0), _levels(page.record))])
         templates.insert(0, template)
         if len(templates) > MOST_TEMPLATES:
             # One that has never matched goes first, so that a few flawed pages do not push the good copy out.
@@ -121,18 +126,17 @@ def _verified(group: list[Vote], pages: Sequence[PageBlocks]) -> Iterator[_Templ
 
 def _displacement(template: _Template, page: PageBlocks, block: Block) -> Shift | None:
     stored, record, stored_record = template.block, page.record, template.page.record
-    if page.exact != template.page.exact or _levels(record) != _levels(stored_record):
+    if page.exact != template.page.exact:
         return None
-    if stored.sketch and block.sketch:
+    if stored.sketch and block.sketch and _has_greys(page) == _has_greys(template.page):
         shift = match_ink(stored.sketch.coverage(), block.sketch.coverage())
         return _from_corners(shift, stored.sketch.box, block.sketch.box)
     if block.kind == "line":
         lines = stored_record.lines[stored.entry], record.lines[block.entry]
         return match_line(*lines) if all(line.drawn for line in lines) else None
-    if block.kind == "graphic":
-        stored_picture, picture = _picture(stored_record, stored), _picture(record, block)
-        if stored_picture is not None and picture is not None:
-            return _from_corners(match_picture(stored_picture, picture), stored.box, block.box)
+    if stored.tone and block.tone:
+        shift = match_picture(_picture(stored.tone, stored.box), _picture(block.tone, block.box))
+        return _from_corners(shift, stored.box, block.box)
     return None
 
 
@@ -140,15 +144,16 @@ def _levels(record: PageRecord) -> int:
     return len(record.ink.shades) if record.ink else 0
 
 
+def _has_greys(page: PageBlocks) -> bool:
+    return _levels(page.record) > page.leap + 1
+
+
 def _from_corners(shift: Shift | None, stored: Box, other: Box) -> Shift | None:
     return shift and (other[0] + shift[0] - stored[0], other[1] + shift[1] - stored[1])
 
 
-def _picture(record: PageRecord, block: Block) -> Pixels | None:
-    raster = record.graphics[block.entry].raster
-    if raster is None:
-        return None
-    return as_pixels(cv2.resize(decode_raster(raster), box_size(block.box), interpolation=cv2.INTER_CUBIC))
+def _picture(raster: Raster, box: Box) -> Pixels:
+    return as_pixels(cv2.resize(decode_raster(raster), box_size(box), interpolation=cv2.INTER_CUBIC))
 
 
 class _Builder:
@@ -161,12 +166,20 @@ class _Builder:
         return [vote for vote in votes if vote not in self._placed]
 
     def add_full(self, template: _Template) -> None:
-        block = template.block
-        kind = pattern_type([vote for vote, _ in template.matches], full=True)
-        pattern = Pattern(len(self.patterns), kind, block.sketch.box if block.sketch else block.box, block.kind)
-        entry = PatternRecord(pattern)
-        shared = not template.page.exact and (block.sketch is None or template.page.record.ink is not None)
-        self._add(_with_content(entry, template) if shared else entry, template.matches, shared=shared)
+        """A pattern's ink is decoded with its page's number of shades, so it is stored once for each number."""
+        block, record = template.block, template.page.record
+        kind = pattern_type([vote for vote, _, _ in template.matches], full=True)
+        # A vector takes fewer bytes than a mention of it.
+        shared = not template.page.exact and bool(block.tone or (block.sketch and record.ink))
+        by_levels = defaultdict(list)
+        for vote, shift, levels in template.matches:
+            by_levels[levels if shared and block.sketch else None].append((vote, shift))
+        for own_levels, matches in by_levels.items():
+            if own_levels != 0 and len(matches) > 1:
+                pattern = Pattern(len(self.patterns), kind, block.sketch.box if block.sketch else block.box, block.kind)
+                self._add(
+                    _stored(pattern, template, own_levels) if shared else PatternRecord(pattern), matches, shared=shared
+                )
 
     def add_semi(self, votes: list[Vote], kind: int) -> None:
         box = sorted(votes, key=lambda vote: box_size(vote.box))[len(votes) // 2].box
@@ -185,11 +198,11 @@ class _Builder:
                 self._placed.add(vote)
 
 
-def _with_content(entry: PatternRecord, template: _Template) -> PatternRecord:
-    block, record = template.block, template.page.record
-    if block.sketch and record.ink:
-        shades = decode_levels(record.ink.stream.read(), record.size, _levels(record))
-        return replace(entry, ink=HeldStream("jbig", encode_levels(shades[slices(block.sketch.box)], _levels(record))))
-    if block.kind == "line":
-        return replace(entry, line=record.lines[block.entry])
-    return replace(entry, raster=record.graphics[block.entry].raster)
+def _stored(pattern: Pattern, template: _Template, levels: int | None) -> PatternRecord:
+    record = template.page.record
+    if not (levels and record.ink):
+        return PatternRecord(pattern, raster=record.graphics[template.block.entry].raster)
+    shades = decode_levels(record.ink.stream.read(), record.size, _levels(record))[slices(pattern.box)]
+    if levels != _levels(record):
+        shades = as_pixels(shades * 3 if levels == 4 else shades >> 1)
+    return PatternRecord(pattern, HeldStream("jbig", encode_levels(shades, levels)))

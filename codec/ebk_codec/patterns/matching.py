@@ -9,7 +9,7 @@ import numpy as np
 from ebk_codec.analysis.strokes import ink_mask
 from ebk_codec.container.entries import Line
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
 
@@ -17,6 +17,8 @@ Shift = tuple[int, int]
 
 # Whole pixels by which blocks may differ in size, and so in place.
 SEARCH = 3
+# A picture's box is found in cells, and takes in more or less of the paper.
+PICTURE_SEARCH = 16
 # Two scans meet the pixel grid differently, and each mark may lie up to this far from where the other has it.
 NUDGES = (0.0, -0.35, 0.35, -0.7, 0.7)
 # The coverages at which marks may be outlined. Serifs that touch on one scan and not on the other touch on both at
@@ -33,7 +35,7 @@ PINHOLE = 2
 
 def match_ink(stored: Pixels, other: Pixels) -> Shift | None:
     """Where the top left of `stored` lies in `other`, if their marks all agree. Both are coverage."""
-    aligned = _aligned(stored, other, cv2.BORDER_CONSTANT)
+    aligned = _aligned(stored, other, cv2.BORDER_CONSTANT, SEARCH)
     if aligned is None:
         return None
     a, b, shift = aligned
@@ -45,7 +47,9 @@ def match_ink(stored: Pixels, other: Pixels) -> Shift | None:
 
 
 def match_picture(stored: Pixels, other: Pixels) -> Shift | None:
-    aligned = _aligned(stored, other, cv2.BORDER_REPLICATE) if stored.shape[2:] == other.shape[2:] else None
+    if stored.shape[2:] != other.shape[2:]:
+        return None
+    aligned = _aligned(stored, other, cv2.BORDER_REPLICATE, PICTURE_SEARCH)
     return aligned[2] if aligned and _agrees_everywhere(*aligned[:2], BLUR, 32, PICTURE_NOISE) else None
 
 
@@ -61,15 +65,15 @@ def match_line(stored: Line, other: Line) -> Shift | None:
     return (dx, dy) if alike else None
 
 
-def _aligned(stored: Pixels, other: Pixels, border: int) -> tuple[Pixels, Pixels, Shift] | None:
+def _aligned(stored: Pixels, other: Pixels, border: int, search: int) -> tuple[Pixels, Pixels, Shift] | None:
     """Both whole, on one canvas, where template matching puts them."""
     (width, height), (other_width, other_height) = size_of(stored), size_of(other)
-    if max(abs(width - other_width), abs(height - other_height)) > SEARCH:
+    if max(abs(width - other_width), abs(height - other_height)) > search:
         return None
-    pad = 2 * SEARCH
+    pad = 2 * search
     canvas = as_pixels(cv2.copyMakeBorder(other, pad, pad, pad, pad, border))
-    places = product(range(pad - SEARCH, pad + SEARCH + 1), repeat=2)
-    x, y = min(places, key=lambda at: cv2.norm(canvas[at[1] :, at[0] :][:height, :width], stored, cv2.NORM_L1))
+    window = canvas[search : 3 * search + height, search : 3 * search + width]
+    x, y = (search + each for each in cv2.minMaxLoc(cv2.matchTemplate(luma(window), luma(stored), cv2.TM_SQDIFF))[2])
     placed = cv2.copyMakeBorder(stored, y, canvas.shape[0] - y - height, x, canvas.shape[1] - x - width, border)
     return as_pixels(placed), canvas, (x - pad, y - pad)
 

@@ -17,6 +17,8 @@ from ebk_codec.proofreader.leaf import LeafMap
 # What is dark and narrower than this is a mark, as a dense word is. A band of colour may be as narrow as the second.
 WIDEST_MARK = 9
 NARROWEST_AREA = 5
+# So may one of any tone, if it is this long, and even to within so many levels.
+LONG_BAND, EVEN = 25, 8
 # Tones are logarithms, so that a step is the same in light and in shadow. Black is raised by VEIL levels.
 VEIL = 64
 WHITE_TONE = 230
@@ -58,8 +60,15 @@ class Ground:
         tones = as_pixels(cv2.LUT(colours, TONES))
         lightness = luma(tones)
         lift = cv2.subtract(morphed(lightness, cv2.MORPH_CLOSE, WIDEST_MARK), lightness)
+        lift[_bands(cells, colours, as_pixels(lift))] = 0
         tones = as_pixels(cv2.add(tones, lift if tones.ndim == 2 else cv2.merge([lift] * 3)))
         return cls(cells, colours, tones, _steps(tones, 3))
+
+
+def _bands(cells: Pixels, colours: Pixels, lift: Pixels) -> Mask:
+    """Narrow strips that are too even to be words."""
+    even = (lift >= LEAST_STEP / 2) & (cv2.subtract(luma(colours), luma(cells)) < EVEN)
+    return dilated(opened(even, LONG_BAND, 3) | opened(even, 3, LONG_BAND), NARROWEST_AREA)
 
 
 def cast_between(scan: Ground, page: Ground) -> Pixels:

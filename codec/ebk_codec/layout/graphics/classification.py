@@ -40,6 +40,8 @@ SOLID_SPREAD = 0.14
 INKED = 0.4
 OTHER_HUE = 0.35
 SECOND_INK_FRACTION = 0.15
+# In cells, the least field of a second ink.
+LEAST_FIELD = 4
 # In levels.
 LEAST_CONTRAST = 40
 # The fractions of the paper's own tint that a picture without colour may have.
@@ -84,10 +86,22 @@ def _has_several_inks(pixels: Pixels, paper: Values) -> bool:
     absorbed = 1 - pixels / np.maximum(paper, 1)
     # A scanner's colour fringes, on the two sides of a stroke, cancel in the mean.
     absorbed = cv2.blur(absorbed, (3, 3))[absorbed.max(axis=2) > INKED]
-    if not len(absorbed):
+    return bool(len(absorbed) and _have_other_hues(absorbed).mean() >= SECOND_INK_FRACTION)
+
+
+def has_solid_inks(cells: Pixels, paper: Values) -> bool:
+    """Whether fields of different inks lie in it, as in a logo. The ink layer's colour would smear them together."""
+    if cells.ndim == 2:
         return False
+    absorbed = 1 - cells / np.maximum(paper, 1)
+    is_even = strongest_channel(morphed(cells, cv2.MORPH_GRADIENT, 3)) < EDGE * paper.max()
+    solid = absorbed[is_even & (absorbed.max(axis=2) > INKED)]
+    return bool(len(solid) and np.count_nonzero(_have_other_hues(solid)) >= LEAST_FIELD)
+
+
+def _have_other_hues(absorbed: Values) -> Mask:
     hues = absorbed / np.maximum(absorbed.max(axis=1, keepdims=True), INKED / 9)
-    return bool((np.abs(hues - np.median(hues, axis=0)).max(axis=1) > OTHER_HUE).mean() >= SECOND_INK_FRACTION)
+    return np.asarray(np.abs(hues - np.median(hues, axis=0)).max(axis=1) > OTHER_HUE)
 
 
 def _ink_colour(samples: Pixels) -> Values:

@@ -9,7 +9,7 @@ from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection,
 from ebk_codec.imaging.arrays import distance_from
 from ebk_codec.imaging.boxes import Boxes, areas, as_box, as_boxes, fractions_within, merged, shared_areas
 from ebk_codec.imaging.morphology import opened
-from ebk_codec.layout.graphics.classification import classify_picture, is_coloured
+from ebk_codec.layout.graphics.classification import classify_picture, has_solid_inks, is_coloured
 
 # A picture region that running text fills to this fraction is a tint.
 TEXT_FILLED = 0.3
@@ -85,6 +85,11 @@ def with_drawings(pictures: list[Graphic], drawings: Boxes, page: PageAnalysis) 
         if not touched:
             judged = not page.bilevel and area(drawing) >= SMALLEST_JUDGED * page.metrics.height**2
             kind = _kind(drawing, page) if judged else "bwp"
+            if kind == "bwp" and has_solid_inks(
+                page.cells.means[slices(page.cells.covering(drawing))], page.paper.colour
+            ):
+                # With the blur of its edges.
+                drawing, kind = reach, "scp"
             (alone if kind == "bwp" else pictures).append(Graphic(drawing, kind))
             continue
         box = union([drawing, *(picture.box for picture in touched)])

@@ -8,7 +8,7 @@ import numpy as np
 from ebk_cext.blocks import join_pairs, overlapping_pairs, renumbered
 from ebk_codec.container.entries import Line
 from ebk_codec.geometry import Box, Colour, Pixels, box_size, grown, shifted, slices
-from ebk_codec.imaging.arrays import Mask, as_pixels, luma
+from ebk_codec.imaging.arrays import Mask, as_pixels
 from ebk_codec.imaging.boxes import (
     Boxes,
     Indices,
@@ -25,16 +25,7 @@ from ebk_codec.imaging.boxes import (
     widths,
 )
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import square
 
-# A vector is drawn only if the rule's edges stray from it by no more than this, in pixels: anywhere, and on average.
-WORST_EDGE = 1.0
-USUAL_EDGE = 0.4
-# The pixels at each end in which a printed rule may be rounded.
-ROUNDED_END = 2
-# How much the luma along a drawn rule may vary.
-EVEN_INK = 40
-CLEARANCE = 2
 # In type heights.
 WIDEST_BREAK = 2.5
 SCRAP_BREADTH = 0.25
@@ -65,12 +56,9 @@ def broken_rules(level: Boxes, rules: Mask, scraps: Mask, type_height: float) ->
     return [pieces[kept][group] for group in members(renumbered(rule_of[kept]))]
 
 
-def measure_rule(marks: Components, pieces: Indices, pixels: Pixels, mask: Pixels) -> Line:
-    """The vector for the marks of one rule, `drawn` if it would look the same."""
-    box = grown(as_box(around(marks.boxes[pieces])), CLEARANCE, marks.size)
-    own = marks.painted(marks.only(pieces), box)
-    alone = not (as_pixels(cv2.dilate(own, square(2 * CLEARANCE + 1))) & mask[slices(box)] & ~own).any()
-    return _fitted(own, pixels, box, may_draw=alone and len(pieces) == 1)
+def measure_rule(marks: Components, pieces: Indices, pixels: Pixels) -> Line:
+    box = as_box(around(marks.boxes[pieces]))
+    return _fitted(marks.painted(marks.only(pieces), box), pixels, box)
 
 
 def grid_rules(marks: Components, index: int, pixels: Pixels, type_height: float) -> list[Line]:
@@ -85,7 +73,7 @@ def grid_rules(marks: Components, index: int, pixels: Pixels, type_height: float
         return []
     rows, columns = (Components(part).boxes for part in (across, down))
     parts = (grown(shifted(as_box(part * step), box[0], box[1]), 0, marks.size) for part in (*rows, *columns))
-    return [_fitted(marks.painted(chosen, part), pixels, part, may_draw=False) for part in parts]
+    return [_fitted(marks.painted(chosen, part), pixels, part) for part in parts]
 
 
 def boxes_of_rules(lines: list[Line]) -> Boxes:
@@ -105,7 +93,7 @@ def _straight_across(cells: Pixels) -> Pixels:
     return as_pixels(cv2.morphologyEx(thin, cv2.MORPH_OPEN, np.ones((1, 3), np.uint8)))
 
 
-def _fitted(own: Pixels, pixels: Pixels, box: Box, *, may_draw: bool) -> Line:
+def _fitted(own: Pixels, pixels: Pixels, box: Box) -> Line:
     """The line through the ink in `own`, a mask of `box`."""
     width, height = box_size(box)
     upright = height > width
@@ -123,32 +111,17 @@ def _fitted(own: Pixels, pixels: Pixels, box: Box, *, may_draw: bool) -> Line:
     depth = float(counts[plain].mean())
 
     spine = crop[middles.astype(np.int64), columns]
-    centres = slope * along + offset
-    strays = np.maximum(np.abs(tops - (centres - depth / 2)), np.abs(bottoms - (centres + depth / 2)))
-    drawn = may_draw and np.array_equal(counts, bottoms - tops) and _is_true(strays, spine)
-
     ends = [(x, min(max(slope * x + offset, 0), len(own))) for x in (float(columns[0]), columns[-1] + 1.0)]
     start, end = (
         (round(box[0] + float(point[upright]), 2), round(box[1] + float(point[not upright]), 2)) for point in ends
     )
-    return Line(start, end, round(depth / math.hypot(1, slope), 2), _colour(spine), drawn)
+    return Line(start, end, round(depth / math.hypot(1, slope), 2), _colour(spine), drawn=False)
 
 
 def _least_squares(x: Values, y: Values) -> tuple[float, float]:
     spread = x - x.mean()
     slope = float((spread * y).sum() / max((spread * spread).sum(), 1e-9))
     return slope, float(y.mean() - slope * x.mean())
-
-
-def _is_true(strays: Values, spine: Pixels) -> bool:
-    """Whether a rule is as straight, as even and as square-cut as a vector."""
-    inner = slice(ROUNDED_END, -ROUNDED_END)
-    if len(strays) <= 2 * ROUNDED_END or strays.max() > WORST_EDGE + 1:
-        return False
-    darkest, palest = np.percentile(luma(np.ascontiguousarray(spine[None, inner])), (2, 98))
-    return bool(
-        strays[inner].max() <= WORST_EDGE and strays[inner].mean() <= USUAL_EDGE and palest - darkest <= EVEN_INK
-    )
 
 
 def _colour(spine: Pixels) -> Colour:

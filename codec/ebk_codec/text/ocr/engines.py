@@ -106,7 +106,7 @@ class _Engine:
     def _rows_before(self, picture: Path) -> bytes:
         self._names.write(os.fsencode(picture) + b"\n")
         self._names.flush()
-        rows = []
+        rows: list[bytes] = []
         for row in self._rows:
             if row.startswith(_NEW_PICTURE):
                 return b"".join(rows)

@@ -65,7 +65,10 @@ def surer(before: list[Found], again: list[Found]) -> Iterator[tuple[Found, list
         takes_in_more = any(other is not old and _covers(box, other.box) for other in before)
         if same_place and not takes_in_more and min(word.confidence for word in new) > old.confidence + CLEARLY_SURER:
             boxes = [word.box for word in new] if new[1:] else [old.box]
-            yield old, [replace(old, text=w.text, box=b, confidence=w.confidence) for w, b in zip(new, boxes, strict=True)]
+            yield (
+                old,
+                [replace(old, text=w.text, box=b, confidence=w.confidence) for w, b in zip(new, boxes, strict=True)],
+            )
 
 
 def is_sideways(box: Box) -> bool:

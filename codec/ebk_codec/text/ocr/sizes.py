@@ -8,6 +8,8 @@ from ebk_codec.container.entries import TextFrame
 # Type heights in pixels. Tesseract's networks take a line at about these; more only takes longer, and reads worse.
 ALPHABETIC, SQUARE = 29.0, 44.0
 MAX_SCALE = 3.0
+# With fewer lines, the type that was measured may be a title, beside smaller type that no frame holds.
+FEW_LINES = 4
 # A frame's type is believed to be within these ratios of the page's. One line may just lack tall letters.
 OWN_SIZES = (0.6, 4.0)
 OWN_SIZE_OF_ONE_LINE = 1.0
@@ -16,7 +18,8 @@ NEAR_ENOUGH = 1.15
 
 
 def wanted_height(frames: Sequence[TextFrame], *, vertical: bool) -> float:
-    return SQUARE if vertical or any(frame.characters for frame in frames) else ALPHABETIC
+    is_sparse = sum(len(frame.lines) for frame in frames) < FEW_LINES
+    return SQUARE if vertical or is_sparse or any(frame.characters for frame in frames) else ALPHABETIC
 
 
 def relative_sizes(frames: Sequence[TextFrame]) -> list[float]:
@@ -24,7 +27,10 @@ def relative_sizes(frames: Sequence[TextFrame]) -> list[float]:
     heights = [[line[3] - line[1] for line in frame.lines if frame.direction == "horizontal"] for frame in frames]
     usual = statistics.median([height for own in heights for height in own] or [1])
     return [
-        min(max(statistics.median(own or [usual]) / usual, OWN_SIZES[0] if own[1:] else OWN_SIZE_OF_ONE_LINE), OWN_SIZES[1])
+        min(
+            max(statistics.median(own or [usual]) / usual, OWN_SIZES[0] if own[1:] else OWN_SIZE_OF_ONE_LINE),
+            OWN_SIZES[1],
+        )
         for own in heights
     ]
 

@@ -120,7 +120,9 @@ def _by_engine(
         tables = streamed(command, pytesseract.environ, pictures, blank, timeout)
     except EngineTimeout as error:
         raise _stopped(timeout) from error
-    return tables and [[word for _, word in _words(table.decode(errors="replace"))] for table in tables]
+    return (
+        None if tables is None else [[word for _, word in _words(table.decode(errors="replace"))] for table in tables]
+    )
 
 
 def _by_pytesseract(
