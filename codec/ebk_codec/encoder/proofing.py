@@ -30,6 +30,8 @@ WIDER_FRAME = "a wider frame"
 WHOLE_PAGE = "the whole page as a picture"
 
 ROUNDS = 4
+# The fraction of its cells in which a vector may lack something.
+MENDABLE = 0.05
 # A page becomes one picture if these fractions of its cells of print are lost, at first and at last; and so many.
 MOST, MUCH = 0.5, 0.1
 LEAST_PRINT = 500
@@ -92,9 +94,13 @@ class Proofing:
             taken = passed
 
     def _passes(self, shortcut: Shortcut) -> bool:
-        findings, across = self.findings, self.grid.across
-        amiss = (findings.faulty & self.original.frame) | findings.lost.cells(across) | findings.added.cells(across)
-        return not (amiss & self.grid.cells_in([shortcut.outline])).any()
+        """Ink can still put right what a rule lacks here and there, but not what it adds."""
+        findings, across, cells = self.findings, self.grid.across, self.grid.cells_in([shortcut.outline])
+        faulty, lost = findings.faulty & self.original.frame & cells, findings.lost.cells(across) & cells
+        if not isinstance(shortcut, VectorRule):
+            return not (faulty | lost).any()
+        is_mendable = not (faulty & ~lost).any()
+        return is_mendable and bool(np.count_nonzero(lost) <= MENDABLE * np.count_nonzero(cells))
 
     def _read(self, layers: Layers) -> None:
         self.layers, self.drawn = layers, draw(layers.record)

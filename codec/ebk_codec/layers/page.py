@@ -20,7 +20,7 @@ from ebk_codec.layers.quality import Budget, budget_for, ink_levels, is_soft
 from ebk_codec.layers.shortcuts import PalettePicture, Shortcut, VectorRule, with_entries, without_rules
 from ebk_codec.layers.smoothing_fit import bilevel_smoothing, fit_smoothing
 from ebk_codec.layers.splitting import SplitPage, halo, split_layers
-from ebk_codec.layers.vectors import fit_vector
+from ebk_codec.layers.vectors import fit_vectors
 from ebk_codec.layout.graphics.halftone import descreened
 from ebk_codec.layout.model import Layout
 from ebk_codec.options import Options
@@ -82,7 +82,7 @@ def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, opti
 
 def _vector_rules(layers: Layers, page: PreparedPage, type_height: float) -> Iterator[VectorRule]:
     for entry, rule in enumerate(layers.record.lines):
-        if layers.plane and (fitted := fit_vector(rule, layers.plane.shades, page.pixels, type_height)):
+        if layers.plane and (fitted := fit_vectors(rule, layers.plane.shades, page.pixels, type_height)):
             yield VectorRule(entry, *fitted)
 
 

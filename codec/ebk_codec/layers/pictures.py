@@ -8,8 +8,8 @@ import numpy as np
 
 from ebk_codec.container.records import HeldStream, Raster
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import as_pixels, luma
-from ebk_codec.layers.flat_colours import flat_colours
+from ebk_codec.imaging.arrays import as_pixels, gaussian, luma
+from ebk_codec.layers.flat_colours import SEEN_BLUR, flat_colours
 from ebk_codec.layers.quality import Budget, bit_price
 from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.jbig import encode_levels
@@ -56,7 +56,7 @@ def code_planes(pixels: Pixels, tone: Raster, budget: Budget) -> Raster | None:
     rgb = np.broadcast_to(palette, (max(2, len(palette)), 3)).tolist()
     stream = HeldStream("jbig", encode_levels(indices, len(rgb)))
     planes = Raster(stream, size_of(pixels), tuple((red, green, blue) for red, green, blue in rgb))
-    cost, usual = (_tried(each, pixels).cost(budget.picture_step) for each in (planes, tone))
+    cost, usual = (_tried(each, pixels, SEEN_BLUR).cost(budget.picture_step) for each in (planes, tone))
     return planes if stream.length < tone.stream.length and cost < usual else None
 
 
@@ -86,8 +86,10 @@ def _as_tone(pixels: Pixels, reduction: float, step: float, *, avif: bool) -> Tr
     return _tried(Raster(stream, size), pixels)
 
 
-def _tried(raster: Raster, pixels: Pixels) -> Trial:
+def _tried(raster: Raster, pixels: Pixels, blur: float = 0) -> Trial:
     seen = cv2.resize(decode_raster(raster), size_of(pixels), interpolation=cv2.INTER_CUBIC)
     if seen.ndim != pixels.ndim:
         seen = cv2.cvtColor(seen, cv2.COLOR_GRAY2RGB if seen.ndim == 2 else cv2.COLOR_RGB2GRAY)
+    if blur:
+        seen, pixels = gaussian(seen, blur), gaussian(pixels, blur)
     return Trial(raster, cv2.norm(seen, pixels, cv2.NORM_L2SQR) / (3 if pixels.ndim == 3 else 1))

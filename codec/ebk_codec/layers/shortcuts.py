@@ -11,21 +11,26 @@ from ebk_codec.geometry import Box, Pixels, slices
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.polygons import Polygon, as_polygon, corners
 
+# About what a line takes in the index.
+LINE_BYTES = 18
+
 
 @dataclass(frozen=True, eq=False)
 class VectorRule:
     # Its position among the page's lines.
     entry: int
-    line: Line
+    # End to end.
+    lines: tuple[Line, ...]
     # The ink that it stands for, within a box.
     box: Box
     ink: Mask = field(repr=False)
 
     @property
     def outline(self) -> Polygon:
-        start, end = np.array(self.line.start), np.array(self.line.end)
-        across = (end - start)[::-1] * (1, -1) * self.line.thickness / (2 * np.linalg.norm(end - start))
-        return as_polygon(np.array([start + across, end + across, end - across, start - across]))
+        points = np.array([self.lines[0].start, *(line.end for line in self.lines)])
+        along = (points[-1] - points[0]) / np.linalg.norm(points[-1] - points[0])
+        across = along[::-1] * (1, -1) * max(line.thickness for line in self.lines) / 2
+        return as_polygon(np.vstack([points + across, points[::-1] - across]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +51,8 @@ def with_entries(record: PageRecord, shortcuts: Sequence[Shortcut]) -> PageRecor
     lines, graphics = list(record.lines), list(record.graphics)
     for shortcut in shortcuts:
         if isinstance(shortcut, VectorRule):
-            lines[shortcut.entry] = shortcut.line
+            lines[shortcut.entry] = shortcut.lines[0]
+            lines += shortcut.lines[1:]
         else:
             graphics[shortcut.entry] = shortcut.picture
     return replace(record, lines=tuple(lines), graphics=tuple(graphics))
@@ -72,4 +78,4 @@ def savings_of(plain: PageRecord, short: PageRecord) -> Savings:
         sum(each.raster.stream.length + 3 * len(each.raster.palette) for each in record.graphics if each.raster)
         for record in (plain, short)
     )
-    return Savings(before - after, tones - planes)
+    return Savings(before - after - LINE_BYTES * (len(short.lines) - len(plain.lines)), tones - planes)
