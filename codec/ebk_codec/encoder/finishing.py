@@ -68,8 +68,8 @@ def _finished(
             letters, at_fault = Components((chosen | plane.shades) > 0), np.zeros(chosen.shape, bool)
             for box in faulty:
                 at_fault[slices(box)] = True
-            plane = InkPlane(np.where(letters.mask(letters.overlap(at_fault) > 0), plane.shades, chosen), plane.levels)
-        stream, shades = smallest_stream(plane, job.dictionary)
+            chosen = np.where(letters.mask(letters.overlap(at_fault) > 0), plane.shades, chosen)
+        stream, shades = smallest_stream(plane, job.dictionary, chosen)
     else:
         stream, shades = HeldStream("jbig", encode_levels(plane.shades, plane.levels)), plane.shades
     return replace(record, ink=replace(record.ink, stream=stream)), shades

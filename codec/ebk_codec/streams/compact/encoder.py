@@ -30,14 +30,19 @@ class GlyphSheet:
     bearings: Table
 
 
-def encode_compact(plane: InkPlane, dictionary: Dictionary) -> tuple[bytes, Pixels]:
-    """The stream, and the shades that it decodes to."""
+def encode_compact(plane: InkPlane, dictionary: Dictionary, settled: Pixels | None = None) -> tuple[bytes, Pixels]:
+    """The stream, and the shades that it decodes to.
+
+    `settled` shades are coded exactly, but predicted as the plane would be, since that is what they were chosen for.
+    """
     coder = Coder()
-    shades = write_plane(coder, plane, dictionary, starting_weights(dictionary, plane.levels))
+    shades = write_plane(coder, plane, dictionary, starting_weights(dictionary, plane.levels), settled)
     return coder.finish(), np.ascontiguousarray(shades)
 
 
-def write_plane(coder: Coder, plane: InkPlane, dictionary: Dictionary, weights: Weights) -> Pixels:
+def write_plane(
+    coder: Coder, plane: InkPlane, dictionary: Dictionary, weights: Weights, settled: Pixels | None = None
+) -> Pixels:
     """The weights are left as the plane has trained them."""
     height, width = plane.shades.shape
     coarseness = FINEST if plane.leeway is None else LOSSY_COARSENESS
@@ -51,9 +56,9 @@ def write_plane(coder: Coder, plane: InkPlane, dictionary: Dictionary, weights: 
     coder.number(coarseness, decoder.MAX_COARSENESS)
     coder.placements(placements, dictionary.glyphs, coarseness, area)
     canvas = Canvas(width, height)
-    canvas.shades[:] = plane.shades
+    canvas.shades[:] = plane.shades if settled is None else settled
     canvas.predict(placements, dictionary.glyphs, dictionary.greys)
-    coder.plane(canvas, weights, plane.leeway, plane.leap)
+    coder.plane(canvas, weights, plane.leeway if settled is None else None, plane.leap)
     return canvas.shades
 
 

@@ -14,9 +14,12 @@ from ebk_codec.streams.plane import InkPlane
 BEST_CHOICE = 0.55
 
 
-def smallest_stream(plane: InkPlane, dictionary: bytes | None) -> tuple[HeldStream, Pixels]:
+def smallest_stream(
+    plane: InkPlane, dictionary: bytes | None, settled: Pixels | None = None
+) -> tuple[HeldStream, Pixels]:
     """With the shades that it decodes to. JBIG still wins where there is little ink, or nothing to predict it from."""
-    data, chosen = encode_compact(plane, _loaded(dictionary))
+    data, chosen = encode_compact(plane, _loaded(dictionary), settled)
+    plane = plane if settled is None else InkPlane(settled, plane.levels)
     shades, jbig = plane.shades, encode_levels(plane.shades, plane.levels)
     if plane.leeway is not None and len(data) > BEST_CHOICE * len(jbig):
         shades = choose_shades(plane)
