@@ -25,6 +25,7 @@ LAYERS = (
     ("streams", "text"),
     ("layers", "patterns", "render"),
     ("audit", "book", "damage", "encoder", "exports"),
+    ("editing",),
     ("api",),
     ("cli", "__init__"),
     ("__main__",),

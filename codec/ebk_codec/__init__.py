@@ -1,26 +1,33 @@
 """Make and read .ebk scanned books. The names listed here are the whole public interface."""
 
-from ebk_codec.api.editing import edit
-from ebk_codec.api.encoding import encode, ocr_languages, open_scan
-from ebk_codec.api.exporting import export
-from ebk_codec.api.proofing import PageProof, proof
-from ebk_codec.book import Book, Page
-from ebk_codec.container.entries import (
-    Difference,
-    Graphic,
-    Hit,
-    Line,
-    Pattern,
-    PatternUse,
-    Source,
-    TextFrame,
-    TocEntry,
-    Word,
-)
-from ebk_codec.corrections.file import read_corrections, write_corrections
-from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection, Zone, ZoneKind
-from ebk_codec.encoder.result import EncodeResult
-from ebk_codec.errors import Cancelled, DamagedBookError, EbkError, InputError, OptionError, PasswordError
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ebk_codec.api.editing import Revision, edit, revise
+    from ebk_codec.api.encoding import encode, ocr_languages, open_scan
+    from ebk_codec.api.exporting import export
+    from ebk_codec.api.proofing import PageProof, proof
+    from ebk_codec.api.rebuilding import new_scans, preview, rebuild
+    from ebk_codec.api.repairing import repair
+    from ebk_codec.book import Book, Page
+    from ebk_codec.container.entries import (
+        Difference,
+        Graphic,
+        Hit,
+        Line,
+        Pattern,
+        PatternUse,
+        Source,
+        TextFrame,
+        TocEntry,
+        Word,
+    )
+    from ebk_codec.corrections.file import read_corrections, write_corrections
+    from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection, Zone, ZoneKind
+    from ebk_codec.encoder.result import EncodeResult
+    from ebk_codec.errors import Cancelled, DamagedBookError, EbkError, InputError, OptionError, PasswordError
+    from ebk_codec.text.search import running_text
 
 __all__ = [
     "Book",
@@ -41,6 +48,7 @@ __all__ = [
     "PasswordError",
     "Pattern",
     "PatternUse",
+    "Revision",
     "ScanCorrection",
     "Source",
     "TextFrame",
@@ -51,9 +59,43 @@ __all__ = [
     "edit",
     "encode",
     "export",
+    "new_scans",
     "ocr_languages",
     "open_scan",
+    "preview",
     "proof",
     "read_corrections",
+    "rebuild",
+    "repair",
+    "revise",
+    "running_text",
     "write_corrections",
 ]
+
+# Each name is loaded when it is first used, so that a program pays only for what it needs.
+_HOMES = {
+    "api.editing": "Revision edit revise",
+    "api.encoding": "encode ocr_languages open_scan",
+    "api.exporting": "export",
+    "api.proofing": "PageProof proof",
+    "api.rebuilding": "new_scans preview rebuild",
+    "api.repairing": "repair",
+    "book": "Book Page",
+    "container.entries": "Difference Graphic Hit Line Pattern PatternUse Source TextFrame TocEntry Word",
+    "corrections.file": "read_corrections write_corrections",
+    "corrections.model": "Corrections PageCorrection ScanCorrection Zone ZoneKind",
+    "encoder.result": "EncodeResult",
+    "errors": "Cancelled DamagedBookError EbkError InputError OptionError PasswordError",
+    "text.search": "running_text",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return globals().setdefault(name, getattr(import_module(f"{__name__}.{home}"), name))
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

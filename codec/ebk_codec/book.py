@@ -115,6 +115,11 @@ class Book:
         """The width and height of each page, without reading the pages."""
         return tuple(self._file.page_sizes())
 
+    @property
+    def page_ids(self) -> Sequence[int]:
+        """A number for each page, which stays with it through every edit and rebuild. At first it is the position."""
+        return self._file.page_ids()
+
     def find_page(self, label: str) -> int | None:
         """The first page with this label, or else the first whose label differs only in case."""
         labels, wanted = self.labels, str(label).strip()
@@ -252,6 +257,15 @@ class Page:
 def file_of(book: Book) -> BookFile:
     """The records and streams behind a book, for ebk's own use."""
     return book._file
+
+
+def share_layers(book: Book, other: Book) -> None:
+    """Layers are known by their streams, so a book and its revisions need only one cache."""
+    other.__dict__["_layers"] = book._layers
+
+
+def place_of(page: Page) -> tuple[BookFile, int]:
+    return page._file, page._index
 
 
 def _as_points(points: ArrayLike) -> Points:

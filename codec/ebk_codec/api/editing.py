@@ -1,14 +1,57 @@
-"""Changing a book's title, author, contents and labels."""
+"""Changing a book: its pages, its words, its title, author, contents and labels."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+import dataclasses
+import os
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 
+from ebk_codec.api import requests
+from ebk_codec.api.requests import NumberAndScan, Pages, PagesAndNumber
+from ebk_codec.book import Book, file_of, share_layers
 from ebk_codec.container.entries import TocEntry
-from ebk_codec.container.limits import MAX_TOC_LEVEL
-from ebk_codec.container.reader import BookFile
-from ebk_codec.container.rewriting import rewrite_book
-from ebk_codec.errors import OptionError
-from ebk_codec.output import StrPath
+from ebk_codec.container.faults import refusing
+from ebk_codec.editing.arranging import arranged
+from ebk_codec.editing.sheets import Gathering, RevisedFile, gathering_of
+from ebk_codec.editing.writing import write_revised
+from ebk_codec.errors import EbkError
+from ebk_codec.output import StrPath, atomic_output
+from ebk_codec.text_files import read_password
+
+
+class Revision(Book):
+    """A book with changes that are in no file yet. It reads as any book does, while the one it came from is open."""
+
+    def __init__(self, book: Book, gathering: Gathering, notes: Sequence[str]) -> None:
+        """Use `revise` or `rebuild`."""
+        self._revised = RevisedFile(gathering)
+        super().__init__(self._revised)
+        share_layers(book, self)
+        self._notes, self._before = tuple(notes), gathering_of(file_of(book)).sheets
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """What its owner should know of the last change, a sentence each."""
+        return self._notes
+
+    @property
+    def redrawn(self) -> Sequence[int]:
+        """The pages that the last change added, turned or coded again."""
+        before = {(sheet.file, sheet.index, sheet.turn) for sheet in self._before}
+        sheets = self._revised.gathering.sheets
+        return [page for page, sheet in enumerate(sheets) if (sheet.file, sheet.index, sheet.turn) not in before]
+
+    def save(
+        self,
+        output: StrPath,
+        *,
+        force: bool = False,
+        progress: Callable[[int, int], object] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> None:
+        """Write it, whole or not at all. Windows cannot replace the book that it came from, which is still open."""
+        with atomic_output(output, force=force) as file, refusing(str(output)):
+            write_revised(self._revised, file, progress, cancel)
 
 
 def edit(
@@ -18,24 +61,109 @@ def edit(
     author: str | None = None,
     toc: Iterable[TocEntry] | None = None,
     labels: Iterable[str | None] | None = None,
-) -> None:
-    """Replace whichever of these is given, in place and without recoding any page. An empty value removes it.
+    delete: Pages = (),
+    move: PagesAndNumber = (),
+    rotate: PagesAndNumber | Mapping[int, int] = (),
+    insert: NumberAndScan = (),
+    replace: NumberAndScan = (),
+    words: Mapping[int, Mapping[int, str]] | None = None,
+    password: str | None = None,
+    password_file: StrPath | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> list[str]:
+    """Change the book in place, as `revise` describes, and give notes. If anything fails, it is left as it was."""
+    password = password if password_file is None else read_password(password_file)
 
-    `labels` has one item for each page. If anything fails, the book is left as it was.
+    def change(opened: Book) -> Revision:
+        return revise(
+            opened,
+            title=title,
+            author=author,
+            toc=toc,
+            labels=labels,
+            delete=delete,
+            move=move,
+            rotate=rotate,
+            insert=insert,
+            replace=replace,
+            words=words,
+            password=password,
+            progress=progress,
+            cancel=cancel,
+        )
+
+    return list(edit_in_place(book, change, None if insert or replace else progress, cancel).notes)
+
+
+def edit_in_place(
+    path: StrPath,
+    change: Callable[[Book], Revision],
+    progress: Callable[[int, int], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Revision:
+    """Gives the revision, whose pages can no longer be read."""
+    stamp = _stamp(path)
+    with Book.open(path) as book:
+        if not os.access(path, os.W_OK):
+            raise EbkError(f"{path} is read-only; make it writable, or work on a copy")
+        revision = change(book)
+        with atomic_output(Path(path).resolve(), force=True) as file, refusing(str(path)):
+            write_revised(revision._revised, file, progress, cancel)
+            # Windows replaces no file that is open.
+            book.close()
+            if _stamp(path) != stamp:
+                raise EbkError(f"{path} was changed by another program meanwhile, and is left so; edit it again")
+    return revision
+
+
+def revise(
+    book: Book,
+    *,
+    title: str | None = None,
+    author: str | None = None,
+    toc: Iterable[TocEntry] | None = None,
+    labels: Iterable[str | None] | None = None,
+    delete: Pages = (),
+    move: PagesAndNumber = (),
+    rotate: PagesAndNumber | Mapping[int, int] = (),
+    insert: NumberAndScan = (),
+    replace: NumberAndScan = (),
+    words: Mapping[int, Mapping[int, str]] | None = None,
+    password: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Revision:
+    """The book with these changes. Nothing is written, and `book` stays as it is.
+
+    `move` is (pages, position), `rotate` (pages, degrees clockwise), `insert` (position, scan) and `replace`
+    (page, scan), or a list of such pairs. `words` is {page: {position among its words: text}}. Pages count from 0 in
+    `book`; positions, `toc` and `labels` speak of the result. An empty title, author, `toc` or `labels` removes it.
     """
-    with BookFile.open(book) as file:
-        record, page_count = file.record(), len(file)
-    metadata = dict(record.metadata)
-    for key, value in (("title", title), ("author", author)):
-        if value is not None:
-            metadata[key] = _checked_text(key, value)
-    metadata = {key: value for key, value in metadata.items() if value}
-    record = replace(record, metadata=metadata)
+    file = file_of(book)
+    inserts, scans = requests.checked_scans("insert", insert), requests.checked_scans("replace", replace)
+    replaced = [requests.page_number(file, page) for page, _ in scans]
+    wanted = requests.checked_arrangement(file, delete, move, rotate, words or {}, replaced)
+    names = {"title": title, "author": author}
+    named = {key: requests.checked_text(key, value) for key, value in names.items() if value is not None}
+    gathering, notes = gathering_of(file), list[str]()
+    if inserts or scans:
+        from ebk_codec.editing.coding import Watcher
+        from ebk_codec.editing.inserting import with_new_pages
+
+        watcher = Watcher(progress, cancel)
+        gathering, wanted, notes = with_new_pages(file, wanted, inserts, dict(scans), password, watcher)
+    gathering, followed = arranged(gathering, wanted)
+    sheets, entries = gathering.sheets, gathering.toc
     if toc is not None:
-        record = replace(record, toc=_checked_toc(tuple(toc), page_count))
+        entries, followed = requests.checked_toc(tuple(toc), len(sheets)), []
     if labels is not None:
-        record = replace(record, labels=_checked_labels(tuple(labels), page_count))
-    rewrite_book(book, record)
+        checked = requests.checked_labels(tuple(labels), len(sheets))
+        sheets = tuple(dataclasses.replace(sheet, label=label) for sheet, label in zip(sheets, checked, strict=True))
+    metadata = {key: value for key, value in {**gathering.metadata, **named}.items() if value}
+    return Revision(
+        book, dataclasses.replace(gathering, sheets=sheets, toc=entries, metadata=metadata), notes + followed
+    )
 
 
 def with_printed_places(toc: Sequence[TocEntry], old: Sequence[TocEntry]) -> tuple[TocEntry, ...]:
@@ -53,7 +181,7 @@ def with_printed_places(toc: Sequence[TocEntry], old: Sequence[TocEntry]) -> tup
             key = _key(entry, fields) if fields else n if len(toc) == len(old) else None
             if entry.box is None and key != (None,) and waiting.get(key):
                 source = unused.pop(waiting[key].pop())
-                entries[n] = replace(entry, printed_on=source.printed_on, box=source.box)
+                entries[n] = dataclasses.replace(entry, printed_on=source.printed_on, box=source.box)
     return tuple(entries)
 
 
@@ -61,28 +189,9 @@ def _key(entry: TocEntry, fields: tuple[str, ...]) -> tuple[object, ...]:
     return tuple(getattr(entry, name) for name in fields)
 
 
-def _checked_text(name: str, value: str) -> str:
+def _stamp(path: StrPath) -> tuple[int, ...]:
     try:
-        value.encode()
-    except (AttributeError, UnicodeEncodeError):
-        raise OptionError(f"{name} cannot be {value!r}; give text in a valid encoding") from None
-    return value.strip()
-
-
-def _checked_toc(toc: tuple[TocEntry, ...], page_count: int) -> tuple[TocEntry, ...]:
-    for entry in toc:
-        if not isinstance(entry, TocEntry):
-            raise OptionError(f"toc cannot hold {entry!r}; give TocEntry objects")
-        _checked_text("an entry's title", entry.title)
-        for page in (entry.page, entry.printed_on):
-            if page is not None and page not in range(page_count):
-                raise OptionError(f"{entry.title!r} names page {page!r}; this book's pages are 0 to {page_count - 1}")
-        if entry.level not in range(1, MAX_TOC_LEVEL + 1):
-            raise OptionError(f"{entry.title!r} has the level {entry.level!r}; give one from 1 to {MAX_TOC_LEVEL}")
-    return toc
-
-
-def _checked_labels(labels: tuple[str | None, ...], page_count: int) -> tuple[str | None, ...]:
-    if labels and len(labels) != page_count:
-        raise OptionError(f"there are {len(labels)} labels for {page_count} pages; give one, or None, for each page")
-    return tuple(None if label is None else _checked_text("a label", label) or None for label in labels)
+        status = Path(path).stat()
+    except (OSError, ValueError):
+        return ()
+    return status.st_ino, status.st_size, status.st_mtime_ns

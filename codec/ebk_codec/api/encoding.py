@@ -3,9 +3,13 @@
 import os
 import threading
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
+from ebk_codec.book import Page, place_of
 from ebk_codec.container.entries import Source
+from ebk_codec.container.records import PageRecord
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.errors import OptionError
 from ebk_codec.options import DEFAULT_LANGUAGE, DefaultLanguage, Options, Order, Profile, Split, TextShades
@@ -16,6 +20,8 @@ if TYPE_CHECKING:
     from PIL import Image
 
 MAX_JOBS = 1024
+# The longer side of the pictures that `on_page` is given.
+GLIMPSE_SIDE = 480
 
 
 def encode(
@@ -51,6 +57,7 @@ def encode(
     verbose: bool = False,
     progress: Callable[[int, int], object] | None = None,
     cancel: threading.Event | None = None,
+    on_page: Callable[[int, "Image.Image"], object] | None = None,
     no_deskew: bool = False,
     no_dewarp: bool = False,
     no_crop: bool = False,
@@ -64,6 +71,7 @@ def encode(
     `progress(done, total)` is called on this thread with the scans' worth of work done. Setting `cancel` raises
     Cancelled. Bad input raises EbkError, and the book appears whole or not at all. What is measured and
     decided goes to the logger "ebk_codec.encoder" at level INFO, or with `verbose` to standard error.
+    `on_page(index, image)` is given a small picture of each page as soon as that is made.
     """
     options = Options(
         profile=profile,
@@ -94,15 +102,35 @@ def encode(
 
     from ebk_codec.encoder.run import run, validate
 
-    job = validate(_listed(inputs), output, options, names, zones, force, password)
+    job = validate(listed(inputs), output, options, names, zones, force, password)
+    if on_page:
+        job = replace(job, arrived=partial(_glimpse, on_page))
     return run(job, jobs, scheduler, progress, cancel, verbose=bool(verbose))
 
 
-def open_scan(inputs: StrPath | Iterable[StrPath], source: Source, *, password: str | None = None) -> "Image.Image":
-    """The scan that a page was made from, before any turn, given what `encode` was given. InputError if it is gone."""
-    from ebk_codec.encoder.originals import original_scan
+def _glimpse(on_page: Callable[[int, "Image.Image"], object], index: int, record: PageRecord) -> None:
+    from ebk_codec.editing.previewing import drawn_alone
 
-    return original_scan(_listed(inputs), source, password)
+    on_page(index, drawn_alone(record, min(1.0, GLIMPSE_SIDE / max(record.size))))
+
+
+def open_scan(
+    inputs: StrPath | Iterable[StrPath], source: Source | Page, *, password: str | None = None
+) -> "Image.Image":
+    """The scan that a page was made from, before any turn, given what `encode` was given. InputError if it is gone.
+
+    A page's `source` finds it by its name. The page itself finds it as a rebuild does, by its bytes first.
+    """
+    from PIL import Image
+
+    from ebk_codec.editing.originals import named_scan, scan_of_page
+    from ebk_codec.scans.reading import read_scan
+
+    if isinstance(source, Page):
+        scan = scan_of_page(*place_of(source), listed(inputs), password)
+    else:
+        scan = named_scan(source, listed(inputs), password)
+    return Image.fromarray(read_scan(scan).pixels)
 
 
 def ocr_languages() -> list[str]:
@@ -116,7 +144,7 @@ _SHADES_AS_TEXT: dict[str, TextShades] = {"2": 2, "4": 4}
 _LONGEST_NAME = 1000
 
 
-def _listed(inputs: StrPath | Iterable[StrPath]) -> list[StrPath]:
+def listed(inputs: StrPath | Iterable[StrPath]) -> list[StrPath]:
     return [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
 
 

@@ -39,6 +39,7 @@ def proof(
     """
     from ebk_codec.audit.pages import audit_page
     from ebk_codec.audit.report import report_html
+    from ebk_codec.editing.originals import scans_by_recorded_name
     from ebk_codec.encoder.workers import default_jobs, local_workers
     from ebk_codec.scans.finding import find_scans
 
@@ -50,7 +51,7 @@ def proof(
         file = file_of(book if isinstance(book, Book) else stack.enter_context(Book.open(book)))
         paths = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
         password = None if password_file is None else read_password(password_file)
-        scans = {(scan.name, scan.index): scan for scan in find_scans(paths, skip_bad=True, password=password)}
+        scans = scans_by_recorded_name(file, find_scans(paths, skip_bad=True, password=password))
         jobs = default_jobs(max((width * height for width, height in file.page_sizes()), default=1))
         workers = stack.enter_context(local_workers(jobs, cancel))
         pages = []

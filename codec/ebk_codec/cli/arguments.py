@@ -26,8 +26,8 @@ _RANGE = re.compile(r"\s*([0-9]{1,9})?\s*(-)?\s*([0-9]{1,9})?\s*")
 _FILE_NAME_DIGITS = 4
 
 
-def select_pages(text: str | None, page_count: int) -> list[int]:
-    """The indices, from 0, of the pages that `--pages` names: in the order given, each once."""
+def select_pages(text: str | None, page_count: int, flag: str = "--pages") -> list[int]:
+    """The indices, from 0, of the pages that a flag names: in the order given, each once."""
     if text is None:
         return list(range(page_count))
     selected: dict[int, None] = {}
@@ -35,7 +35,7 @@ def select_pages(text: str | None, page_count: int) -> list[int]:
         match = _RANGE.fullmatch(item)
         first, dash, last = match.groups() if match else (None, None, None)
         if not (first or last) or (last and not dash):
-            raise OptionError(f"--pages cannot be {text!r}; give numbers and ranges, such as 1,3-5")
+            raise OptionError(f"{flag} cannot be {text!r}; give numbers and ranges, such as 1,3-5")
         start = int(first or 1)
         stop = int(last or page_count) if dash else start
         for number in (start, stop):

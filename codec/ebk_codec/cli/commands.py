@@ -14,7 +14,7 @@ COMMANDS = {
     "export": ("export", "Write a book as PDF, text or hOCR."),
     "text": ("text", "Print the recognised text."),
     "search": ("text", "Find words in a book."),
-    "edit": ("edit", "Change a book's title, contents or page labels."),
+    "edit": ("edit", "Change a book's pages, title, contents or page labels."),
     "inspect": ("inspect", "Draw the layout over each page."),
     "extract": ("extract", "Write each stream as it is stored."),
     "proof": ("proof", "Compare every page of a book with its scan."),

@@ -1,22 +1,35 @@
 """`ebk edit`."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
-from ebk_codec.api import editing
+from ebk_codec.api.editing import Revision, edit_in_place, revise, with_printed_places
 from ebk_codec.book import Book
-from ebk_codec.cli.arguments import PATH, book_argument, force_option, quiet_option
-from ebk_codec.cli.terminal import counted, say
+from ebk_codec.cli.arguments import PATH, book_argument, force_option, password_option, quiet_option, select_pages
+from ebk_codec.cli.terminal import counted, name_pages, progress_bar, say, warn
 from ebk_codec.errors import OptionError
 from ebk_codec.output import atomic_output, check_output
 from ebk_codec.text.outline_file import format_contents, format_labels, read_contents, read_labels
+from ebk_codec.text_files import read_password
 
 STANDARD_OUTPUT = Path("-")
+_FROM_ONE = click.IntRange(min=1)
 
 
 @click.command()
 @book_argument
+@click.option("--delete", multiple=True, metavar="PAGES", help="Take out these pages, such as 3,7-9.")
+@click.option(
+    "--move", multiple=True, type=(str, _FROM_ONE), metavar="PAGES POSITION", help="The first ends up at POSITION."
+)
+@click.option("--rotate", multiple=True, type=(str, int), metavar="PAGES DEGREES", help="Clockwise: 90, 180 or 270.")
+@click.option(
+    "--insert", multiple=True, type=(_FROM_ONE, PATH), metavar="POSITION SCAN", help="Its page ends up at POSITION."
+)
+@click.option("--replace", multiple=True, type=(_FROM_ONE, PATH), metavar="PAGE SCAN", help="The label and links stay.")
 @click.option("--title", metavar="T", help='Set the title; "" removes it.')
 @click.option("--author", metavar="A", help='Set the author; "" removes it.')
 @click.option("--contents", type=PATH, metavar="FILE", help="Replace the contents with those in this file.")
@@ -25,6 +38,7 @@ STANDARD_OUTPUT = Path("-")
     "--write-contents", type=PATH, metavar="FILE", help="Write the contents to a file to edit; - prints them."
 )
 @click.option("--write-labels", type=PATH, metavar="FILE", help="Write the labels to a file to edit; - prints them.")
+@password_option
 @force_option
 @quiet_option
 def edit(
@@ -35,30 +49,48 @@ def edit(
     labels: Path | None,
     write_contents: Path | None,
     write_labels: Path | None,
+    password_file: Path | None,
     force: bool,
     quiet: bool,
+    **pages: Sequence[Any],
 ) -> None:
-    """Change the title, author, contents or page labels of BOOK in place. No page is recoded.
+    """Change the pages, title, author, contents or page labels of BOOK in place. Other pages stay as they are stored.
+
+    PAGES count as they do before the edit, and POSITION as it will afterwards. Those five flags may be repeated.
 
     \b
+      ebk edit book.ebk --delete 7 --rotate 12 180 --insert 20 missing.jpg
       ebk edit book.ebk --write-contents contents.txt
       (correct contents.txt in any editor)
       ebk edit book.ebk --contents contents.txt
     """
-    changes = any(value is not None for value in (title, author, contents, labels))
+    changes = any(pages.values()) or any(value is not None for value in (title, author, contents, labels))
     outputs = [path for path in (write_contents, write_labels) if path is not None]
     if not changes and not outputs:
-        raise OptionError("there is nothing to do; give --title, --author, --contents, --labels or a --write option")
+        raise OptionError("there is nothing to do; give a change, such as --delete or --title, or a --write option")
     # A file may be written again in its own kind, but not over one of the other kind.
     for output, others in ((write_contents, (labels, write_labels)), (write_labels, (contents,))):
         if output and output != STANDARD_OUTPUT:
             _check_output(output, (book_path, *others), force)
-    with Book.open(book_path) as book:
-        new_labels = read_labels(labels, len(book)) if labels else book.labels
-        toc = editing.with_printed_places(read_contents(contents, new_labels), book.toc) if contents else book.toc
-    if changes:
-        editing.edit(book_path, title=title, author=author, toc=toc, labels=new_labels if labels else None)
-    report = [f"Set the {name}" for name, value in (("title", title), ("author", author)) if value is not None]
+    password = read_password(password_file) if password_file else None
+    report, notes = list[str](), list[str]()
+
+    def change(book: Book) -> Revision:
+        keywords = _page_keywords(len(book), report, **pages)
+        with progress_bar("Scans", quiet=quiet or not (pages["insert"] or pages["replace"])) as progress:
+            revision = revise(book, title=title, author=author, password=password, progress=progress, **keywords)
+        notes.extend(revision.notes)
+        if any(pages.values()):
+            report.append(f"{book_path}: {counted(len(revision), 'page')}")
+        if pages["insert"] or pages["replace"]:
+            notes.extend(f"look at page {at + 1}: {flag}" for at in revision.redrawn for flag in revision[at].flags)
+        new_labels = read_labels(labels, len(revision)) if labels else revision.labels
+        toc = with_printed_places(read_contents(contents, new_labels), revision.toc) if contents else None
+        return revise(revision, toc=toc, labels=new_labels) if labels or contents else revision
+
+    with edit_in_place(book_path, change) if changes else Book.open(book_path) as book:
+        toc, new_labels = book.toc, book.labels
+    report += [f"Set the {name}" for name, value in (("title", title), ("author", author)) if value is not None]
     if contents:
         linked = sum(entry.page is not None for entry in toc)
         report.append(f"Set the contents: {counted(len(toc), 'entry', 'entries')}, {linked:,} linked")
@@ -71,8 +103,33 @@ def edit(
             with atomic_output(path, force=force) as file:
                 file.write(text.encode())
             report.append(f"Wrote {path}")
+    for note in () if quiet else notes:
+        warn(note)
     if not quiet and STANDARD_OUTPUT not in outputs:
         say("\n".join(report))
+
+
+def _page_keywords(
+    count: int,
+    report: list[str],
+    delete: Sequence[str],
+    move: Sequence[tuple[str, int]],
+    rotate: Sequence[tuple[str, int]],
+    insert: Sequence[tuple[int, Path]],
+    replace: Sequence[tuple[int, Path]],
+) -> dict[str, Any]:
+    """The flags as `revise` takes them. What they will do is added to `report`."""
+    deleted = [page for text in delete for page in select_pages(text, count, "--delete")]
+    moves = [(select_pages(text, count, "--move"), position - 1) for text, position in move]
+    turns = [(select_pages(text, count, "--rotate"), degrees) for text, degrees in rotate]
+    rescans = [(select_pages(str(page), count)[0], scan) for page, scan in replace]
+    report += [f"Deleted {name_pages(deleted)}"] if deleted else []
+    report += [f"Moved {name_pages(pages)} to {position + 1}" for pages, position in moves]
+    report += [f"Turned {name_pages(pages)} by {degrees} degrees" for pages, degrees in turns]
+    report += [f"Replaced page {page} with {scan}" for page, scan in replace]
+    report += [f"Inserted {scan} at {position}" for position, scan in insert]
+    inserts = [(position - 1, scan) for position, scan in insert]
+    return {"delete": deleted, "move": moves, "rotate": turns, "insert": inserts, "replace": rescans}
 
 
 def _check_output(path: Path, others: tuple[Path | None, ...], force: bool) -> None:

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ebk_codec.container import limits, shapes
+from ebk_codec.container import history_format, limits, shapes
 from ebk_codec.container.entries import BlockKind, Pattern, TocEntry
-from ebk_codec.container.records import PatternRecord, Stream
+from ebk_codec.container.records import PatternRecord, ScanIdentity, Stream
 from ebk_codec.container.shapes import LARGEST_PAGE, StreamOpener, StreamReferences
 from ebk_codec.container.values import Fields, array, choice, integer, invalid, mapping, row, string, trimmed
 from ebk_codec.geometry import box_size
 
 _BLOCKS: tuple[BlockKind, ...] = ("text", "graphic", "line")
-_SUMMARY_KEYS = frozenset("mopcldrs")
+_SUMMARY_KEYS = frozenset("mopcldrsxi")
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +27,11 @@ class Summary:
     proofread: bool = False
     # Its parity mends a lost sector. Repair goes by this, so that an older book gets its own bytes back.
     sector_proof: bool = False
+    # The scans of pages that were deleted or replaced, which a rebuild must not bring back.
+    deleted: tuple[ScanIdentity, ...] = ()
+    # Empty while each page's id is its position.
+    page_ids: tuple[int, ...] = ()
+    unused_id: int = 0
     # Keys from a later version, which editing must not drop.
     unknown: Mapping[str, object] = field(default_factory=dict)
 
@@ -41,6 +46,8 @@ def store_summary(summary: Summary) -> Fields:
         "d": int(summary.has_dictionary) or None,
         "r": int(summary.proofread) or None,
         "s": int(summary.sector_proof) or None,
+        "x": history_format.store_deleted(summary.deleted),
+        "i": history_format.store_ids(summary.page_ids, summary.unused_id),
         **summary.unknown,
     }
 
@@ -49,6 +56,7 @@ def load_summary(fields: Fields) -> Summary:
     metadata = mapping(fields.get("m", {}), "the metadata")
     options = mapping(fields.get("o", {}), "the list of options")
     contents, labels, dictionary = (bool(integer(fields.get(key, 0), "the list of chunks", 0, 1)) for key in "cld")
+    page_ids, unused_id = history_format.load_ids(fields.get("i"))
     return Summary(
         metadata={key: string(value, "the metadata") for key, value in metadata.items()},
         options={key: _load_option(value) for key, value in options.items()},
@@ -58,6 +66,9 @@ def load_summary(fields: Fields) -> Summary:
         has_dictionary=dictionary,
         proofread=bool(integer(fields.get("r", 0), "the mark of proofreading", 0, 1)),
         sector_proof=bool(integer(fields.get("s", 0), "the kind of parity", 0, 1)),
+        deleted=history_format.load_deleted(fields.get("x")),
+        page_ids=page_ids,
+        unused_id=unused_id,
         unknown={key: value for key, value in fields.items() if key not in _SUMMARY_KEYS},
     )
 

@@ -81,6 +81,10 @@ def pack_chunk(kind: bytes, data: bytes, owner: int = 0, part: int = 0) -> bytes
     return sealed(_FIELDS.pack(kind, owner, part, len(data), crc32(data))) + data
 
 
+def copy_chunk(source: ByteSource, chunk: Chunk, owner: int) -> bytes:
+    return sealed(_FIELDS.pack(chunk.kind, owner, chunk.part, chunk.length, chunk.crc)) + read_data(source, chunk)
+
+
 def chunk_at(source: ByteSource, offset: int) -> Chunk | None:
     return _parse_head(source.read(offset, HEAD_BYTES), offset)
 

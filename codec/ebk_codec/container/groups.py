@@ -48,10 +48,10 @@ class Group:
             raise DamagedBookError(f"its {kind.decode()} chunk is missing")
         return chunks.read_data(self.source, chunk)
 
-    def copied(self, wanted: Iterable[Chunk] | None = None) -> bytes:
-        """The bytes of these chunks, or of all, which must be intact."""
+    def copied(self, wanted: Iterable[Chunk] | None = None, owner: int | None = None) -> bytes:
+        """The bytes of these chunks, or of all, which must be intact. They may be given to another `owner`."""
         return b"".join(
-            chunks.pack_chunk(chunk.kind, chunks.read_data(self.source, chunk), chunk.owner, chunk.part)
+            chunks.copy_chunk(self.source, chunk, chunk.owner if owner is None else owner)
             for chunk in (self.chunks.values() if wanted is None else wanted)
         )
 

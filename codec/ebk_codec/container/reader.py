@@ -1,14 +1,15 @@
 """Reading the records of a book."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import BinaryIO, Self
 
-from ebk_codec.container import shapes
+from ebk_codec.container import chunks, shapes
 from ebk_codec.container.entries import TocEntry, Word
 from ebk_codec.container.faults import blaming
 from ebk_codec.container.framing import SIGNATURE
 from ebk_codec.container.front import HealingFront
+from ebk_codec.container.groups import Group
 from ebk_codec.container.locating import Locator
 from ebk_codec.container.pages import StoredPage
 from ebk_codec.container.records import BookRecord, PageRecord, PatternRecord, Stream
@@ -25,6 +26,9 @@ _FALLBACK_SIZE = (874, 1240)
 
 class BookFile:
     """An open book as records. Opening reads no page. Safe to share between threads."""
+
+    # Whether `source` holds this very book, and not the one that it is a revision of.
+    is_stored = True
 
     def __init__(self, source: ByteSource) -> None:
         self.source = source
@@ -78,6 +82,9 @@ class BookFile:
         with self.blaming("the list of page labels"):
             return self.front.get(lambda front: front.labels)
 
+    def page_ids(self) -> Sequence[int]:
+        return self.summary.page_ids if len(self.summary.page_ids) == len(self) else range(len(self))
+
     def dictionary(self) -> Stream | None:
         with self.blaming("the glyph dictionary"):
             return self.front.get(lambda front: front.dictionary)
@@ -94,6 +101,14 @@ class BookFile:
         with self.blaming(f"page {index + 1}"):
             span = self.locator.page_span(index, len(self))
             return StoredPage(self.source, span, index, self.summary.pattern_count)
+
+    def page_group(self, index: int) -> Group:
+        """Its chunks, to be copied unread."""
+        with self.blaming(f"page {index + 1}"):
+            group = Group(self.source, self.locator.page_span(index, len(self)), index, chunks.PAGE_KINDS)
+            if group.length != group.span[1] - group.span[0]:
+                raise DamagedBookError("there are unreadable bytes among its chunks")
+            return group
 
     def page(self, index: int) -> PageRecord:
         return self.stored_page(index).record

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from ebk_codec.container.entries import Difference, Graphic, Line, Pattern, PatternUse, Source, TextFrame, TocEntry
 from ebk_codec.geometry import Box, Colour, Point, Size
@@ -90,6 +90,30 @@ class PatternRecord:
     line: Line | None = None
 
 
+class ScanIdentity(NamedTuple):
+    name: str
+    # Its position in a file of several.
+    place: int
+    # Of its file; empty where that is not known.
+    digest: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Lineage:
+    """What a page was made from and what was done to it since, by which a rebuild knows what to code and to keep."""
+
+    # Digests of the scan's file and of its corrections. The first is empty where unknown, the second where none.
+    scan: bytes = b""
+    correction: bytes = b""
+    # Degrees: the turn that the corrections asked for, and how far the finished page was turned afterwards.
+    told_turn: int | None = None
+    turn: int = 0
+    # It was inserted, so a scan that only has its name is not its own.
+    added: bool = False
+    # The position of each word that was respelled, and what had been read there.
+    misread: tuple[tuple[int, str], ...] = ()
+
+
 @dataclass(frozen=True, slots=True)
 class PageRecord:
     size: Size
@@ -113,6 +137,11 @@ class PageRecord:
     erased: tuple[tuple[bool, tuple[Point, ...]], ...] = ()
     # Only a flattened page has one.
     mesh: Mesh | None = None
+    lineage: Lineage = Lineage()
+
+    @property
+    def scan(self) -> ScanIdentity:
+        return ScanIdentity(self.source.file, self.source.index, self.lineage.scan)
 
     @property
     def to_scan(self) -> ScanMap:

@@ -14,6 +14,7 @@ _HEADING = """\
 # A box is [left, top, right, bottom]. Zone kinds: text, drawing, photograph, background; later zones win.
 """
 _DECIMALS = 2
+_DIGEST_BYTES = 6
 
 
 def read_corrections(path: str | os.PathLike[str]) -> Corrections:
@@ -36,6 +37,14 @@ def write_corrections(path: str | os.PathLike[str], corrections: Corrections) ->
             lines += [*_scan_lines(file, index, scan), ""]
     with atomic_output(os.path.realpath(path), force=True) as output:
         output.write("\n".join(lines).encode(errors="replace"))
+
+
+def correction_digest(scan: ScanCorrection) -> bytes:
+    """The same for corrections that the file would write alike, and empty for none."""
+    import hashlib
+
+    lines = list(_scan_lines("", 0, scan))[2:]
+    return hashlib.sha256("\n".join(lines).encode()).digest()[:_DIGEST_BYTES] if lines else b""
 
 
 def _scan_lines(file: str, index: int, scan: ScanCorrection) -> Iterator[str]:

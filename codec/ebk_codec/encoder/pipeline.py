@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ebk_codec.container.entries import Word
-from ebk_codec.container.records import BookRecord, HeldStream, PageRecord
+from ebk_codec.container.records import BookRecord, HeldStream, Lineage, PageRecord
 from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.carrying import Carried, summary_of
 from ebk_codec.encoder.drafting import CodedPage, code_page
 from ebk_codec.encoder.finishing import Finish, finish_page, own_ink
+from ebk_codec.encoder.host import Host, lineage_of
 from ebk_codec.encoder.journal import Lazy, key_of
 from ebk_codec.encoder.log import title_of
 from ebk_codec.encoder.result import EncodeResult
@@ -49,6 +50,10 @@ class EncodeJob:
     taken: tuple[str, ...] = ()
     # Why tesseract cannot be used, with the remedy.
     lack: str | None = None
+    # The book that these pages will go into, if they are not one of their own.
+    host: Host | None = None
+    # Told of each page as soon as it is drafted.
+    arrived: Callable[[int, PageRecord], None] = lambda index, record: None
 
     @property
     def may_read(self) -> bool:
@@ -57,17 +62,19 @@ class EncodeJob:
 
 def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     plan = plan_book(job.sources, job.options, job.corrections, partial(_survey, job, stages))
+    plan = job.host.fitted(plan) if job.host else plan
     options = replace(job.options, rtl=plan.rtl)
     keys = [key_of("draft", options, job.may_read, page, stamp_of(page.scan)) for page in plan.pages]
     titles = [title_of(page) for page in plan.pages]
-    drafted, finished = partial(_tell, stages.log.drafted, plan.pages), partial(_tell, stages.log.finished, plan.pages)
+    drafted, finished = partial(_drafted, job, stages, plan.pages), partial(_tell, stages.log.finished, plan.pages)
     draft = partial(code_page, options, may_read=job.may_read)
     drafts = stages.watched(stages.run("draft", draft, plan.pages, keys, titles, drafted, stands=_was_read))
     # A page that an earlier run could not read has the same key now that it can be.
     book_key = key_of(keys, [draft.readable for draft in drafts] if options.skip_bad else None)
     database = stages.once("patterns", book_key, lambda: find_patterns(drafts))
-    compact = options.profile == "compact"
-    dictionary = stages.once("glyph matching", book_key, lambda: _glyphs(drafts, database, stages)) if compact else None
+    dictionary = job.host.dictionary if job.host else None
+    if options.profile == "compact" and not job.host:
+        dictionary = stages.once("glyph matching", book_key, lambda: _glyphs(drafts, database, stages))
     jobs = Lazy(len(keys), lambda n: _finish(plan.pages[n], drafts[n], database, n, dictionary))
     finish_keys = [key_of("finish", book_key, index) for index in range(len(keys))]
     records = stages.run("finish", partial(finish_page, options), jobs, finish_keys, titles, finished)
@@ -83,7 +90,7 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     labels = job.carried.labels(scans)
     structure = _structure(job, stages, scans, drafts, labels)
     book = replace(book, labels=structure.labels if options.ocr or labels else (), toc=structure.toc)
-    pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n]))
+    pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n], lineage_of(scans[n], job.corrections)))
     size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force))
     return _result(job, book, size, records, drafts, (*plan.notes, *structure.notes), sum(map(bool, labels.values())))
 
@@ -97,7 +104,7 @@ def _structure(
 ) -> Structure:
     """What the source says stands; the rest is found from the words."""
     found = Structure((None,) * len(scans), ())
-    if job.options.ocr:
+    if job.options.ocr and not job.host:
         texts = Lazy(len(scans), lambda index: _text_of(drafts[index]))
         found = stages.step("labels and contents", lambda: find_structure(texts, labels))
     found = replace(found, labels=tuple(labels.get(page, label) for page, label in enumerate(found.labels)))
@@ -120,6 +127,13 @@ def _tell(log: Callable[..., None], subjects: Sequence[object], index: int, resu
     log(subjects[index], result, seconds)
 
 
+def _drafted(
+    job: EncodeJob, stages: Stages, plans: Sequence[PagePlan], index: int, draft: CodedPage, seconds: Seconds
+) -> None:
+    stages.log.drafted(plans[index], draft, seconds)
+    job.arrived(index, draft.record)
+
+
 def _finish(plan: PagePlan, draft: CodedPage, database: Database, page: int, dictionary: bytes | None) -> Finish:
     occurrences = database.occurrences.get(page, ())
     patterns = {each.use.id: database.patterns[each.use.id] for each in occurrences}
@@ -140,9 +154,9 @@ def _text_of(draft: CodedPage) -> PageText:
     return PageText(record.size, draft.words, record.texts, graphics, is_legible(draft.confidence))
 
 
-def _with_own_text(record: PageRecord, draft: CodedPage) -> tuple[PageRecord, Sequence[Word]]:
+def _with_own_text(record: PageRecord, draft: CodedPage, lineage: Lineage) -> tuple[PageRecord, Sequence[Word]]:
     """OCR may have been tried again since the record was finished, so its flags and words come from the draft."""
-    return replace(record, flags=_flags(record, draft)), draft.words
+    return replace(record, flags=_flags(record, draft), lineage=lineage), draft.words
 
 
 def _flags(record: PageRecord, draft: CodedPage) -> tuple[str, ...]:

@@ -61,7 +61,7 @@ def validate(
     lack = None
     if options.ocr:
         sources = with_companions(sources)
-        options, lack = _for_reading(options, sources, None if "language" in names else metadata.get("language"))
+        options, lack = for_reading(options, sources, None if "language" in names else metadata.get("language"))
         if not options.ocr:
             notes.insert(0, NO_TESSERACT)
     if options.ocr:
@@ -72,7 +72,7 @@ def validate(
     return EncodeJob(sources, path, options, corrections, metadata, force, tuple(notes), carried, taken, lack)
 
 
-def _for_reading(options: Options, sources: Sequence[ScanSource], language: str | None) -> tuple[Options, str | None]:
+def for_reading(options: Options, sources: Sequence[ScanSource], language: str | None) -> tuple[Options, str | None]:
     """The options, given the source's `language`; and what this machine lacks for OCR, if the book can do without."""
     if language and language in (installed_languages() or (language,)):
         options = replace(options, lang=language)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ebk_codec.geometry import Box, box_size, composed, shifted, union
+from ebk_codec.geometry import Box, box_size, composed, intersection, shifted, union
 from ebk_codec.imaging.polygons import Polygon, moved
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
 from ebk_codec.mesh import Mesh
@@ -21,6 +21,12 @@ def widened(plan: PagePlan, boxes: Sequence[Box], margin: int) -> PagePlan:
     size = box_size((left, top, right, bottom))
     if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
         return plan
+    return reframed(replace(plan, cut=replace(cut, kept=union([cut.kept, wanted]))), (left, top, right, bottom))
+
+
+def reframed(plan: PagePlan, frame: Box) -> PagePlan:
+    """The page becomes `frame`, which is in its present pixels."""
+    cut, (left, top), size = plan.cut, frame[:2], box_size(frame)
 
     def placed(polygon: Polygon) -> Polygon:
         return moved(polygon, (1, 0, -left, 0, 1, -top))
@@ -30,9 +36,9 @@ def widened(plan: PagePlan, boxes: Sequence[Box], margin: int) -> PagePlan:
         cut,
         size=size,
         to_scan=old.from_corner(left, top) if isinstance(old, Mesh) else composed(old, (1, 0, left, 0, 1, top)),
-        kept=shifted(union([cut.kept, wanted]), -left, -top),
+        kept=shifted(intersection(cut.kept, frame), -left, -top),
         outline=placed(cut.outline),
-        printed=cut.printed and shifted(cut.printed, -left, -top),
+        printed=cut.printed and shifted(intersection(cut.printed, frame), -left, -top),
         dirt=tuple(map(placed, cut.dirt)),
         scope=placed(cut.scope),
         thumbs=tuple(map(placed, cut.thumbs)),

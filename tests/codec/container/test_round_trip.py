@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ebk_codec.api.editing import edit
 from ebk_codec.container import chunks
 from ebk_codec.container.entries import Graphic, Line, PatternUse, Source, TextFrame, TocEntry, Word
 from ebk_codec.container.label_format import load_labels, store_labels
@@ -13,7 +14,6 @@ from ebk_codec.container.mesh_format import load_mesh
 from ebk_codec.container.pages import StoredPage, pack_group
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import BookRecord, GraphicRecord, HeldStream, Ink, PageRecord
-from ebk_codec.container.rewriting import rewrite_book
 from ebk_codec.container.source import ByteSource
 from ebk_codec.container.values import pack_record, unpack_record
 from ebk_codec.container.writer import write_book
@@ -174,8 +174,8 @@ def test_rewriting_changes_only_what_it_is_given(tmp_path):
     data = books.with_chunk_after(data, chunks.PAGE, b"thmb", owner=1)
     data = books.with_chunk_after(data, chunks.PATTERN, b"note", owner=2)
     path.write_bytes(books.with_fields(data, chunks.BOOK, later=[1, 2]))
-    edited = replace(full_book(3), metadata={"title": "New"}, toc=(), labels=("a", "b", None))
-    rewrite_book(path, replace(edited, patterns=()))
+    edited = replace(full_book(3), metadata={**full_book(3).metadata, "title": "New"}, toc=(), labels=("a", "b", None))
+    edit(path, title="New", toc=(), labels=edited.labels)
     with BookFile.open(path) as file:
         assert file.record() == edited
         assert file.summary.unknown == {"later": [1, 2]}
@@ -191,16 +191,16 @@ def test_rewriting_refuses_a_damaged_page_and_leaves_the_book(tmp_path):
     path = write_full_book(tmp_path / "b.ebk")
     path.write_bytes(data := books.spoiled(path.read_bytes(), chunks.STREAM, 2))
     with pytest.raises(DamagedBookError, match=r"page 3 is damaged.*ebk repair"):
-        rewrite_book(path, BookRecord())
+        edit(path, title="New")
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [data]
 
 
 def test_rewriting_follows_a_link_and_respects_a_read_only_book(tmp_path, monkeypatch):
     path, link = write_full_book(tmp_path / "b.ebk"), tmp_path / "link.ebk"
     link.symlink_to(path)
-    rewrite_book(link, BookRecord({"title": "New"}))
+    edit(link, title="New")
     with BookFile.open(path) as file:
-        assert file.summary.metadata == {"title": "New"}
+        assert file.summary.metadata["title"] == "New"
     monkeypatch.setattr("os.access", lambda *_: False)
     with pytest.raises(EbkError, match="read-only"):
-        rewrite_book(path, BookRecord())
+        edit(path, title="Newer")

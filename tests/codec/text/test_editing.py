@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 
 from ebk_codec import Book, EbkError, edit
 from ebk_codec.api.editing import with_printed_places
-from ebk_codec.container import chunks, rewriting
+from ebk_codec.container import chunks
 from ebk_codec.container.entries import TocEntry
+from ebk_codec.editing import writing
 from ebk_codec.errors import InputError
 from ebk_codec.text.outline_file import format_contents, format_labels, read_contents, read_labels
 from tests import books
@@ -84,13 +85,14 @@ def test_a_wrong_value_leaves_the_book_as_it_was(path, change):
 
 
 def test_an_interrupted_edit_leaves_the_book_as_it_was(path, monkeypatch):
-    before, groups = path.read_bytes(), rewriting._groups
+    before, group = path.read_bytes(), writing._group
 
-    def interrupted(book):
-        yield from list(groups(book))[:2]
-        raise KeyboardInterrupt
+    def interrupted(book, index):
+        if index == 2:
+            raise KeyboardInterrupt
+        return group(book, index)
 
-    monkeypatch.setattr(rewriting, "_groups", interrupted)
+    monkeypatch.setattr(writing, "_group", interrupted)
     with pytest.raises(KeyboardInterrupt):
         edit(path, title="New")
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]

@@ -44,7 +44,7 @@ def needs_a_copy(job: Job) -> bool:
     if damaged:
         pages = f"page {damaged[0]} is" if len(damaged) == 1 else f"page {damaged[0]} and {len(damaged) - 1:,} more are"
         job.notes.append(f"{name}: {pages} damaged, and the viewer will say so; `ebk verify` tells more")
-    return bool(foreign) or not job.is_whole
+    return bool(foreign) or not (job.is_whole and job.book.is_stored)
 
 
 def own_pieces(job: Job) -> Iterator[bytes]:

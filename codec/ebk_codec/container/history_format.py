@@ -1,0 +1,79 @@
+"""The stored form of what editing and rebuilding need to know. Drawing needs none of it, so a bad value is ignored."""
+
+from collections.abc import Sequence
+
+from ebk_codec.container.limits import MAX_WORDS
+from ebk_codec.container.records import Lineage, ScanIdentity
+from ebk_codec.container.values import array, binary, integer, integers, invalid, row, string, trimmed
+from ebk_codec.errors import DamagedBookError
+from ebk_codec.limits import MAX_PAGES
+
+_LARGEST = 2**31 - 1
+_DIGEST_LENGTHS = range(65)
+
+
+def store_lineage(lineage: Lineage) -> list[object] | None:
+    if lineage == Lineage():
+        return None
+    told = None if lineage.told_turn is None else lineage.told_turn // 90
+    misread = [list(pair) for pair in lineage.misread]
+    items = [lineage.scan, lineage.correction, told, lineage.turn // 90, int(lineage.added), misread]
+    return trimmed(items, b"", None, 0, 0, [])
+
+
+def load_lineage(value: object) -> Lineage:
+    what = "a page's lineage"
+    try:
+        scan, correction, told, turn, added, misread = row(value, what, 1, b"", None, 0, 0, [])
+        pairs = (row(pair, what, 2) for pair in array(misread, what, MAX_WORDS))
+        return Lineage(
+            binary(scan, what, _DIGEST_LENGTHS),
+            binary(correction, what, _DIGEST_LENGTHS),
+            None if told is None else 90 * integer(told, what, 0, 3),
+            90 * integer(turn, what, 0, 3),
+            bool(integer(added, what, 0, 1)),
+            tuple((integer(position, what, 0, MAX_WORDS), string(text, what)) for position, text in pairs),
+        )
+    except DamagedBookError:
+        return Lineage()
+
+
+def store_deleted(scans: Sequence[ScanIdentity]) -> list[object]:
+    return [list(scan) for scan in scans]
+
+
+def load_deleted(value: object) -> tuple[ScanIdentity, ...]:
+    what = "a deleted scan"
+    try:
+        rows = (row(item, what, 3) for item in array(value, what, _LARGEST))
+        return tuple(
+            ScanIdentity(string(name, what), integer(index, what, 0, _LARGEST), binary(digest, what, _DIGEST_LENGTHS))
+            for name, index, digest in rows
+        )
+    except DamagedBookError:
+        return ()
+
+
+def store_ids(ids: Sequence[int], unused: int) -> list[int]:
+    """The first id that no page has had, then each run of ids as its first and its length."""
+    runs: list[int] = []
+    for id in ids:
+        if runs and runs[-2] + runs[-1] == id:
+            runs[-1] += 1
+        else:
+            runs += id, 1
+    return [unused, *runs] if runs else []
+
+
+def load_ids(value: object) -> tuple[tuple[int, ...], int]:
+    """The ids, and the first that is unused."""
+    what = "the pages' ids"
+    try:
+        numbers = integers(value, what, 2 * MAX_PAGES + 1, _LARGEST)
+        if len(numbers) % 2 == 0 or min(numbers) < 0 or sum(numbers[2::2]) > MAX_PAGES:
+            raise invalid(what)
+    except DamagedBookError:
+        return (), 0
+    runs = zip(numbers[1::2], numbers[2::2], strict=True)
+    ids = tuple(id for first, length in runs for id in range(first, first + length))
+    return (ids, numbers[0]) if len(set(ids)) == len(ids) and max(ids, default=0) < numbers[0] else ((), 0)

@@ -1,0 +1,92 @@
+"""Codes scans as pages for a book that exists, by the encoder's usual way and with the book's own options."""
+
+import shutil
+import tempfile
+import threading
+import weakref
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from ebk_codec.container.reader import BookFile
+from ebk_codec.container.source import ByteSource
+from ebk_codec.corrections.model import Corrections
+from ebk_codec.editing.originals import outline_of
+from ebk_codec.editing.sheets import Gathering, Sheet, StoredPattern
+from ebk_codec.encoder.carrying import Carried
+from ebk_codec.encoder.host import Host
+from ebk_codec.encoder.pipeline import EncodeJob
+from ebk_codec.encoder.run import for_reading, run
+from ebk_codec.errors import DamagedBookError, InputError
+from ebk_codec.options import Options
+from ebk_codec.scans.model import ScanSource
+from ebk_codec.scans.scratch import no_room, scratch_folder
+
+_USUAL_DPI = 300
+
+
+@dataclass(frozen=True)
+class Watcher:
+    progress: Callable[[int, int], object] | None = None
+    cancel: threading.Event | None = None
+
+
+def options_of(book: BookFile) -> Options:
+    """A book may come from anyone, so it has a say only in how pages are made. A bad scan never gets a placeholder."""
+    summary = book.summary
+    stored: dict[str, Any] = {"profile": summary.metadata.get("profile", "standard"), **summary.options}
+    known = {field.name: stored[field.name] for field in fields(Options) if field.name in stored}
+    rtl, rotate = summary.metadata.get("direction") == "rtl", str(known.get("rotate", "auto"))
+    own: dict[str, Any] = {
+        "rtl": rtl,
+        "ltr": not rtl,
+        "order": "names",
+        "skip_bad": False,
+        "lang": str(known.get("lang", "eng")),
+    }
+    # Which of two turns is meant depends on a position that edits have changed.
+    own["rotate"] = "auto" if "," in rotate else rotate
+    return Options(**known | own)
+
+
+def host_of(book: BookFile, company: frozenset[tuple[str, int]] = frozenset()) -> Host:
+    sizes, dpi, dictionary = book.page_sizes(), _USUAL_DPI, book.dictionary()
+    counts = Counter(sizes)
+    with suppress(DamagedBookError):
+        dpi = outline_of(book, sizes.index(counts.most_common(1)[0][0])).dpi
+    return Host(counts, dpi, dictionary.read() if dictionary else None, company)
+
+
+def code_scans(
+    gathering: Gathering, host: Host, scans: Sequence[ScanSource], corrections: Corrections, watcher: Watcher
+) -> tuple[Gathering, list[Sheet], list[str]]:
+    """The gathering with the new pages' patterns; those pages, which are in no place yet; and notes."""
+    options, lack = options_of(gathering.base), None
+    if options.ocr:
+        options, lack = for_reading(options, scans, None)
+        if not options.ocr:
+            raise InputError(f"{scans[0].name} would have no searchable text, unlike the rest of the book: {lack}")
+    metadata = {"profile": options.profile, "language": options.lang}
+    with scratch_folder() as folder:
+        path = folder / "pages.ebk"
+        job = EncodeJob(scans, path, options, corrections, metadata, False, (), Carried({}, {}, ()), (), lack, host)
+        result = run(job, None, None, watcher.progress, watcher.cancel, verbose=False)
+        # A file without a name, which goes with the last page that needs it, however the process ends.
+        nameless = tempfile.TemporaryFile()  # noqa: SIM115
+        try:
+            with path.open("rb") as coded:
+                shutil.copyfileobj(coded, nameless)
+        except OSError as error:
+            nameless.close()
+            raise no_room(str(error.strerror)) from error
+    file = BookFile(ByteSource(nameless, gathering.base.source.name, owned=False))
+    weakref.finalize(file.source, nameless.close)
+    first = len(gathering.patterns)
+    sheets = [
+        Sheet(file, index, size, gathering.unused_id + index, first_pattern=first)
+        for index, size in enumerate(file.page_sizes())
+    ]
+    patterns = (*gathering.patterns, *(StoredPattern(file, id) for id in range(file.summary.pattern_count)))
+    return replace(gathering, patterns=patterns, unused_id=sheets[-1].id + 1), sheets, list(result.notes)

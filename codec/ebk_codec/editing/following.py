@@ -1,0 +1,67 @@
+"""What follows the pages when they change: contents, links and labels."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from ebk_codec.container.entries import TocEntry
+from ebk_codec.container.shapes import clipped
+from ebk_codec.editing.quarter_turns import Turning
+from ebk_codec.editing.sheets import Gathering, Sheet
+from ebk_codec.geometry import Box, area
+
+# From a box on an old page to the id of the page that has it now, and the box there.
+BoxMove = Callable[[Box], tuple[int, Box] | None]
+
+
+def with_sheets(
+    gathering: Gathering,
+    sheets: Sequence[Sheet],
+    heirs: Mapping[int, int] | None = None,
+    box_moves: Mapping[int, BoxMove] | None = None,
+) -> tuple[Gathering, list[str]]:
+    """With notes. `heirs` gives the id that stands in for one that has gone; `box_moves` is by the old page's id."""
+    position = {sheet.id: at for at, sheet in enumerate(sheets)}
+    position |= {id: position[heir] for id, heir in (heirs or {}).items()}
+    notes = []
+
+    def moved(entry: TocEntry) -> TocEntry:
+        page = None if entry.page is None else position.get(gathering.sheets[entry.page].id)
+        if page is None and entry.page is not None:
+            notes.append(f"the contents entry “{entry.title}” led to a deleted page, and now leads nowhere")
+        bare = TocEntry(entry.title, page, entry.level)
+        if entry.printed_on is None or (old := gathering.sheets[entry.printed_on]).id not in position:
+            return bare
+        at = position[old.id]
+        if entry.box is None:
+            return replace(bare, printed_on=at)
+        if move := (box_moves or {}).get(old.id):
+            place = move(entry.box)
+            return replace(bare, printed_on=position[place[0]], box=place[1]) if place else bare
+        return replace(bare, printed_on=at, box=_on_successor(entry.box, old, sheets[at]))
+
+    toc = tuple(map(moved, gathering.toc))
+    return replace(gathering, sheets=tuple(sheets), toc=toc), notes
+
+
+def _on_successor(box: Box, old: Sheet, new: Sheet) -> Box:
+    """A page that is turned takes the box round with it; a rescan has it in the same part of the page."""
+    if (new.file, new.index) == (old.file, old.index):
+        degrees = (new.turn - old.turn) % 360
+        return Turning(old.size, degrees).box(clipped(box, old.size)) if degrees else box
+    left, top, right, bottom = (round(side * new.size[at % 2] / old.size[at % 2]) for at, side in enumerate(box))
+    scaled = clipped((left, top, right, bottom), new.size)
+    return scaled if area(scaled) else box
+
+
+def with_labels_filled(sheets: Sequence[Sheet], new_ids: set[int]) -> list[Sheet]:
+    """A new page gets the number that continues a neighbour's, if that number is printed on it and no page has it."""
+    filled = list(sheets)
+    for at, sheet in enumerate(filled):
+        if sheet.id not in new_ids or sheet.label is not None:
+            continue
+        near = {step: filled[at + step].label or "" for step in (-1, 1) if 0 <= at + step < len(filled)}
+        numbers = {str(int(label) - step) for step, label in near.items() if label.isascii() and label.isdecimal()}
+        printed = {word.text.strip("()[]-–—.") for word in sheet.words()} if numbers else set()
+        if fitting := (numbers & printed) - {other.label for other in filled}:
+            filled[at] = replace(sheet, label=min(fitting))
+    return filled

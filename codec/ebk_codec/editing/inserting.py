@@ -1,0 +1,64 @@
+"""New scans as pages of a book."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+
+from ebk_codec.container.reader import BookFile
+from ebk_codec.editing.arranging import Arrangement
+from ebk_codec.editing.coding import Watcher, code_scans, host_of, options_of
+from ebk_codec.editing.originals import outlines_of
+from ebk_codec.editing.sheets import Gathering, Sheet, gathering_of
+from ebk_codec.output import StrPath
+from ebk_codec.scans.digest import scan_digest
+from ebk_codec.scans.finding import find_scans
+from ebk_codec.scans.model import ScanSource
+from ebk_codec.text.given.companions import with_companions
+
+
+def with_new_pages(
+    book: BookFile,
+    wanted: Arrangement,
+    inserts: Sequence[tuple[int, StrPath]],
+    replacements: Mapping[int, StrPath],
+    password: str | None,
+    watcher: Watcher,
+) -> tuple[Gathering, Arrangement, list[str]]:
+    """The book with the new pages' patterns, `wanted` with those pages, and notes."""
+    records = outlines_of(book)
+    staying = (record for page, record in records.items() if page not in wanted.delete and page not in replacements)
+    names = ScanNames({record.source.file: record.lineage.scan for record in staying})
+    found = [find_scans([path], password=password) for path in (*(path for _, path in inserts), *replacements.values())]
+    groups = [list(map(names.given, with_companions(scans) if options_of(book).ocr else scans)) for scans in found]
+    scans = list({(scan.name, scan.index): scan for group in groups for scan in group}.values())
+    gathering, coded, notes = code_scans(gathering_of(book), host_of(book), scans, {}, watcher)
+    pages_of: dict[tuple[str, int], list[Sheet]] = {}
+    for sheet in coded:
+        record = sheet.outline()
+        pages_of.setdefault(record.scan[:2], []).append(replace(sheet, lineage=replace(record.lineage, added=True)))
+    # One scan may be inserted twice.
+    ids = count(coded[0].id)
+    made = [
+        [replace(sheet, id=next(ids)) for scan in group for sheet in pages_of[scan.name, scan.index]]
+        for group in groups
+    ]
+    successors = dict(zip(replacements, made[len(inserts) :], strict=True))
+    for page, sheets in successors.items():
+        half = records[page].source.half if page in records else None
+        if half and len(sheets) == 2 and (same := [each for each in sheets if each.outline().source.half == half]):
+            successors[page] = same
+            notes.append(f"{sheets[0].outline().source.file} shows two pages, and the {half} one was taken")
+    placed = [(position, sheets) for (position, _), sheets in zip(inserts, made, strict=False)]
+    return replace(gathering, unused_id=next(ids)), replace(wanted, inserts=placed, replacements=successors), notes
+
+
+class ScanNames:
+    """Corrections go by name, so no two files of a book may have one."""
+
+    def __init__(self, digests: Mapping[str, bytes]) -> None:
+        self._digests = dict(digests)
+
+    def given(self, scan: ScanSource) -> ScanSource:
+        digest = scan_digest(scan)
+        names = (scan.name if number == 1 else f"{scan.name} ({number})" for number in count(1))
+        return replace(scan, name=next(name for name in names if self._digests.setdefault(name, digest) == digest))

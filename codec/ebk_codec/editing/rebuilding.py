@@ -1,0 +1,170 @@
+"""Codes again the pages whose scan or corrections have changed. Every other page, and every edit, stays."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ebk_codec.container.reader import BookFile
+from ebk_codec.container.records import ScanIdentity
+from ebk_codec.corrections.file import correction_digest
+from ebk_codec.corrections.matching import matched
+from ebk_codec.corrections.model import Corrections, ScanCorrection
+from ebk_codec.editing.coding import Watcher, code_scans, host_of, options_of
+from ebk_codec.editing.following import with_labels_filled, with_sheets
+from ebk_codec.editing.inserting import ScanNames
+from ebk_codec.editing.originals import Pairing, check_unlocked, pair_up
+from ebk_codec.editing.recoding import Recoding, pages_near, recodings_of
+from ebk_codec.editing.sheets import Gathering, RevisedFile, Sheet, gathering_of
+from ebk_codec.editing.successors import Succession
+from ebk_codec.encoder.journal import Lazy
+from ebk_codec.errors import DamagedBookError
+from ebk_codec.scans.model import ScanSource
+from ebk_codec.scans.problems import scan_title
+from ebk_codec.text.given.companions import with_companions
+from ebk_codec.text.structure import PageText, find_structure
+
+
+@dataclass(frozen=True)
+class Wishes:
+    corrections: Corrections
+    add_new: bool = False
+    everything: bool = False
+    reread: bool = False
+
+
+def rebuilt(
+    book: BookFile, scans: Sequence[ScanSource], wishes: Wishes, password: str | None, watcher: Watcher
+) -> tuple[Gathering, list[str]]:
+    gathering, options = gathering_of(book), options_of(book)
+    scans = with_companions(scans) if options.ocr else scans
+    pairing = pair_up(book, scans)
+    names = {record.source.file: record.lineage.scan for record in pairing.records.values()}
+    check_unlocked(names, scans, password)
+    given = ScanNames(names).given
+    new = {scan: given(scan) for scan in pairing.new if wishes.add_new and not scan.problem}
+    corrections = matched(wishes.corrections, [*names, *(scan.name for scan in new.values())])
+    recodings = recodings_of(
+        gathering.sheets,
+        pairing.records,
+        pairing.found.get,
+        lambda scan: corrections.get(scan[:2], ScanCorrection()),
+        options,
+    )
+    changed = {
+        scan: each for scan, each in recodings.items() if wishes.everything or each.has_changed or _is_damaged(each)
+    }
+    notes = _left_as_they_were(pairing, recodings, corrections)
+    if changed or new:
+        near = pages_near(page for each in changed.values() for page in each.sheets)
+        taking_part = {scan: each for scan, each in recodings.items() if not near.isdisjoint(each.sheets)}
+        host = host_of(book, frozenset(scan[:2] for scan in taking_part.keys() - changed.keys()))
+        told = {**corrections, **{scan[:2]: each.for_the_encoder for scan, each in taking_part.items()}}
+        sources = [*(each.scan for each in taking_part.values()), *new.values()]
+        gathering, coded, coding_notes = code_scans(gathering, host, sources, told, watcher)
+        gathering, placing_notes = _placed(gathering, coded, changed, _places(pairing, scans, new))
+        notes += coding_notes + placing_notes
+    if wishes.reread and options.ocr:
+        gathering = _reread(gathering)
+    return gathering, notes
+
+
+def _is_damaged(recoding: Recoding) -> bool:
+    """Or repaired with a loss, which the scan can make good."""
+    try:
+        for sheet in recoding.sheets.values():
+            sheet.file.page_group(sheet.index).copied()
+    except DamagedBookError:
+        return True
+    return any(flag.startswith("lost to damage") for record in recoding.records.values() for flag in record.flags)
+
+
+def _left_as_they_were(
+    pairing: Pairing, recodings: Mapping[ScanIdentity, Recoding], corrections: Corrections
+) -> list[str]:
+    """An inserted page often has its scan elsewhere, and that is worth a word only if it was corrected since."""
+    missing: dict[bool, dict[ScanIdentity, None]] = defaultdict(dict)
+    for record in pairing.records.values():
+        digest = correction_digest(corrections.get(record.scan[:2], ScanCorrection()))
+        if record.scan not in recodings and (digest != record.lineage.correction or not record.lineage.added):
+            missing[digest != record.lineage.correction][record.scan] = None
+    notes = []
+    for is_corrected, scans in missing.items():
+        name, place, _ = next(iter(scans))
+        which = f"{scan_title(name, place)} " + (f"and {len(scans) - 1:,} more are" if len(scans) > 1 else "is")
+        kept = "their pages were kept as they were" if len(scans) > 1 else "its page was kept as it was"
+        notes.append(f"{which} missing or unreadable, so {kept}" + ", without the new corrections" * is_corrected)
+    return notes
+
+
+def _places(
+    pairing: Pairing, scans: Sequence[ScanSource], new: Mapping[ScanSource, ScanSource]
+) -> dict[int, list[ScanSource]]:
+    """By the position before which they go: after the last page of the scan that precedes them by name."""
+    ends = {pairing.found.get(record.scan): page + 1 for page, record in pairing.records.items()}
+    places, position = defaultdict(list), 0
+    for scan in scans:
+        position = ends.get(scan, position)
+        if scan in new:
+            places[position].append(new[scan])
+    return places
+
+
+def _placed(
+    gathering: Gathering,
+    coded: Sequence[Sheet],
+    changed: Mapping[ScanIdentity, Recoding],
+    places: Mapping[int, Sequence[ScanSource]],
+) -> tuple[Gathering, list[str]]:
+    pages_of: dict[tuple[str, int], list[Sheet]] = defaultdict(list)
+    for sheet in coded:
+        pages_of[sheet.outline().scan[:2]].append(sheet)
+    succession, unused_id, old = Succession(), gathering.unused_id, gathering.sheets
+    for scan, recoding in changed.items():
+        succession.add(recoding, pages_of[scan[:2]], unused_id)
+        unused_id += len(recoding.sheets)
+    sheets: list[Sheet] = []
+    waiting: list[Sheet] = []
+    for position in range(len(old) + 1):
+        waiting += [sheet for scan in places.get(position, ()) for sheet in pages_of[scan.name, scan.index]]
+        if position < len(old) and waiting and _is_lost(old[position]):
+            sheets.append(replace(waiting.pop(0), id=old[position].id, label=old[position].label))
+        else:
+            sheets += [*waiting, *succession.sheets.get(position, old[position : position + 1])]
+            waiting = []
+    sheets = with_labels_filled(sheets, {sheet.id for sheet in sheets} - {sheet.id for sheet in old})
+    gathering, notes = with_sheets(
+        replace(gathering, unused_id=unused_id), sheets, succession.heirs, succession.box_moves
+    )
+    return _without_idle_patterns(gathering), succession.notes + notes
+
+
+def _is_lost(sheet: Sheet) -> bool:
+    try:
+        return not sheet.outline().source.file
+    except DamagedBookError:
+        return True
+
+
+def _without_idle_patterns(gathering: Gathering) -> Gathering:
+    """Ids are in the pages' records, so a pattern keeps its place as long as an old page may name a later one."""
+    sheets = [sheet for sheet in gathering.sheets if not _is_lost(sheet)]
+    used = {sheet.first_pattern + use.id for sheet in sheets for use in sheet.outline().patterns}
+    patterns = [pattern._replace(is_idle=id not in used) for id, pattern in enumerate(gathering.patterns)]
+    first = min(sheet.first_pattern for sheet in gathering.sheets)
+    return replace(
+        gathering,
+        patterns=tuple(patterns[first:]),
+        sheets=tuple(replace(sheet, first_pattern=sheet.first_pattern - first) for sheet in gathering.sheets),
+    )
+
+
+def _reread(gathering: Gathering) -> Gathering:
+    book = RevisedFile(gathering)
+
+    def text_of(page: int) -> PageText:
+        record = book.page(page)
+        return PageText(record.size, book.words(page), record.texts, tuple(each.graphic for each in record.graphics))
+
+    found = find_structure(Lazy(len(book), text_of))
+    sheets = (replace(sheet, label=label) for sheet, label in zip(gathering.sheets, found.labels, strict=True))
+    return replace(gathering, sheets=tuple(sheets), toc=found.toc)

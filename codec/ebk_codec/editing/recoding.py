@@ -1,0 +1,101 @@
+"""How a scan that a book already has is coded again: among its fellows, and standing as its owner left it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ebk_codec.container.records import PageRecord, ScanIdentity
+from ebk_codec.corrections.file import correction_digest
+from ebk_codec.corrections.model import PageCorrection, ScanCorrection
+from ebk_codec.editing.sheets import Sheet
+from ebk_codec.options import Options
+from ebk_codec.scans.digest import scan_digest
+from ebk_codec.scans.model import ScanSource
+
+# The scans of so many pages on either side are surveyed with one that is coded again.
+FELLOWS = 2
+
+
+@dataclass(frozen=True)
+class Recoding:
+    # Under the name that the book knows it by.
+    scan: ScanSource
+    correction: ScanCorrection
+    # Its pages in the book, by position.
+    sheets: Mapping[int, Sheet]
+    records: Mapping[int, PageRecord]
+    options: Options
+
+    @property
+    def is_rescan(self) -> bool:
+        return self._first.lineage.scan not in (b"", scan_digest(self.scan))
+
+    @property
+    def has_changed(self) -> bool:
+        """A page of an earlier release does not say what it was made from, so it may have."""
+        made_from = scan_digest(self.scan), correction_digest(self.correction)
+        stale = any((each.lineage.scan, each.lineage.correction) != made_from for each in self.records.values())
+        return stale or (self._was_upside_down and self.options.ocr)
+
+    @property
+    def for_the_encoder(self) -> ScanCorrection:
+        if not self._keeps_turns:
+            return self.correction
+        return replace(self.correction, turn=(self._first_turn + 180 * self._was_upside_down) % 360)
+
+    def turn_after(self, page: int) -> int:
+        """What is left of the owner's turn of a page, once the scan has been coded."""
+        return self._own_turn(page) if self._keeps_turns and not self._was_upside_down else 0
+
+    @property
+    def _first(self) -> PageRecord:
+        return next(iter(self.records.values()))
+
+    @property
+    def _first_turn(self) -> int:
+        """The turn that the encoder gave the scan."""
+        return (self._first.source.turn - self._first.lineage.turn) % 360
+
+    def _own_turn(self, page: int) -> int:
+        return (self.records[page].lineage.turn + self.sheets[page].turn) % 360
+
+    @property
+    def _keeps_turns(self) -> bool:
+        """Not for a new scan, nor once the corrections ask for another turn than they did."""
+        lineage, told = self._first.lineage, self.correction.turn
+        as_before = told == lineage.told_turn or (not lineage.scan and told == self._first_turn)
+        return as_before and not self.is_rescan
+
+    @property
+    def _was_upside_down(self) -> bool:
+        """Then the scan itself is turned, so that its words are read the right way up."""
+        by_sides = self.correction.left != PageCorrection() or self.correction.right != PageCorrection()
+        turned = all(self._own_turn(page) == 180 for page in self.records)
+        return turned and self._keeps_turns and self.options.cleans_up and not by_sides
+
+
+def recodings_of(
+    sheets: Sequence[Sheet],
+    records: Mapping[int, PageRecord],
+    find: Callable[[ScanIdentity], ScanSource | None],
+    correction: Callable[[ScanIdentity], ScanCorrection],
+    options: Options,
+) -> dict[ScanIdentity, Recoding]:
+    """In the book's order, for each scan of these records that is found and can be read."""
+    pages: dict[ScanIdentity, list[int]] = {}
+    for page, record in records.items():
+        pages.setdefault(record.scan, []).append(page)
+    return {
+        identity: Recoding(
+            replace(scan, name=identity.name),
+            correction(identity),
+            {page: sheets[page] for page in own},
+            {page: records[page] for page in own},
+            options,
+        )
+        for identity, own in pages.items()
+        if (scan := find(identity)) and not scan.problem
+    }
+
+
+def pages_near(pages: Iterable[int]) -> set[int]:
+    return {page + step for page in pages for step in range(-FELLOWS, FELLOWS + 1)}

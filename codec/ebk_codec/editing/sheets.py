@@ -1,0 +1,182 @@
+"""A book that is being edited: a list of pages that lie in other files, with what is to be done to each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from ebk_codec.container import chunks
+from ebk_codec.container.entries import TocEntry, Word
+from ebk_codec.container.groups import Group
+from ebk_codec.container.history_format import store_lineage
+from ebk_codec.container.limits import MAX_PATTERNS
+from ebk_codec.container.pages import StoredPage, pack_group
+from ebk_codec.container.reader import BookFile
+from ebk_codec.container.records import Lineage, PageRecord, PatternRecord, ScanIdentity
+from ebk_codec.container.source import ByteSource
+from ebk_codec.container.values import pack_record, unpack_record
+from ebk_codec.container.word_format import store_words
+from ebk_codec.editing.quarter_turns import Turning
+from ebk_codec.geometry import Size
+
+_CHANGED_PAGES_KEPT = 32
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    file: BookFile
+    index: int
+    # As it is stored, before `turn`.
+    stored_size: Size
+    id: int
+    label: str | None = None
+    turn: int = 0
+    # The position and new text of each word that is respelled.
+    spellings: tuple[tuple[int, str], ...] = ()
+    # For a page of another file: where that file's patterns begin among the book's, and the lineage to give it.
+    first_pattern: int = 0
+    lineage: Lineage | None = None
+
+    @property
+    def size(self) -> Size:
+        return Turning(self.stored_size, self.turn).size
+
+    @property
+    def is_as_stored(self) -> bool:
+        return not (self.turn or self.spellings or self.first_pattern or self.lineage)
+
+    def outline(self) -> PageRecord:
+        """Its record as stored, but with its present lineage. Nothing is decoded for it."""
+        record = self.file.page(self.index)
+        lineage = self.lineage or record.lineage
+        misread = dict(lineage.misread)
+        if self.spellings:
+            words = self.file.words(self.index)
+            misread = {position: words[position].text for position, _ in self.spellings} | misread
+        return replace(record, lineage=replace(lineage, misread=tuple(sorted(misread.items()))))
+
+    def words(self) -> tuple[Word, ...]:
+        """Before `turn`."""
+        texts = dict(self.spellings)
+        stored = self.file.words(self.index)
+        return tuple(replace(word, text=texts[at]) if at in texts else word for at, word in enumerate(stored))
+
+
+class StoredPattern(NamedTuple):
+    file: BookFile
+    id: int
+    # No page uses it, so only its place is kept.
+    is_idle: bool = False
+
+
+@dataclass(frozen=True)
+class Gathering:
+    base: BookFile
+    sheets: tuple[Sheet, ...]
+    patterns: tuple[StoredPattern, ...]
+    metadata: Mapping[str, str]
+    toc: tuple[TocEntry, ...]
+    deleted: tuple[ScanIdentity, ...]
+    unused_id: int
+
+
+def gathering_of(file: BookFile) -> Gathering:
+    if isinstance(file, RevisedFile):
+        return file.gathering
+    summary, pages = file.summary, zip(file.page_sizes(), file.page_ids(), file.labels(), strict=True)
+    return Gathering(
+        file,
+        tuple(Sheet(file, index, *page) for index, page in enumerate(pages)),
+        tuple(StoredPattern(file, id) for id in range(summary.pattern_count)),
+        summary.metadata,
+        file.toc(),
+        summary.deleted,
+        max(summary.unused_id, len(file)),
+    )
+
+
+class RevisedFile(BookFile):
+    """Reads as the book would if it were written now. A page is changed only when it is asked for."""
+
+    is_stored = False
+
+    def __init__(self, gathering: Gathering) -> None:
+        base, sheets = gathering.base, gathering.sheets
+        self.gathering, self.source, self.locator, self.front = gathering, base.source, base.locator, base.front
+        self._page_count = len(sheets)
+        self._labels = tuple(sheet.label for sheet in sheets)
+        ids = tuple(sheet.id for sheet in sheets)
+        self.summary = replace(
+            base.summary,
+            metadata=gathering.metadata,
+            pattern_count=len(gathering.patterns),
+            has_contents=bool(gathering.toc),
+            has_labels=any(label is not None for label in self._labels),
+            deleted=gathering.deleted,
+            page_ids=() if ids == tuple(range(gathering.unused_id)) else ids,
+            unused_id=gathering.unused_id,
+        )
+        self._changed = lru_cache(_CHANGED_PAGES_KEPT)(_changed_page)
+
+    def close(self) -> None:
+        """The files that it reads are not its own."""
+
+    def toc(self) -> tuple[TocEntry, ...]:
+        return self.gathering.toc
+
+    def labels(self) -> tuple[str | None, ...]:
+        return self._labels
+
+    def page_sizes(self) -> list[Size]:
+        return [sheet.size for sheet in self.gathering.sheets]
+
+    def pattern(self, id: int) -> PatternRecord:
+        file, stored_id, is_idle = self.gathering.patterns[id]
+        record = file.pattern(stored_id)
+        pattern = replace(record.pattern, id=id)
+        return PatternRecord(pattern) if is_idle else replace(record, pattern=pattern)
+
+    def stored_page(self, index: int) -> StoredPage:
+        if not 0 <= index < len(self):
+            raise IndexError(f"there is no page {index}")
+        sheet = self.gathering.sheets[index]
+        return sheet.file.stored_page(sheet.index) if sheet.is_as_stored else self._changed(sheet)
+
+    def page_group(self, index: int) -> Group:
+        sheet = self.gathering.sheets[index]
+        return sheet.file.page_group(sheet.index) if sheet.is_as_stored else self._changed(sheet).group
+
+    def words(self, index: int) -> tuple[Word, ...]:
+        """A search need not wait for pictures to be turned."""
+        sheet = self.gathering.sheets[index]
+        return Turning(sheet.stored_size, sheet.turn).words(sheet.words()) if sheet.turn else sheet.words()
+
+
+def _changed_page(sheet: Sheet) -> StoredPage:
+    stored, record, words = sheet.file.stored_page(sheet.index), sheet.outline(), sheet.words()
+    with sheet.file.drawing(sheet.index, record):
+        group = _turned_group(sheet, stored.group, record, words) if sheet.turn else _patched(sheet, record, words)
+    return StoredPage(ByteSource.holding(group, sheet.file.source.name), (0, len(group)), sheet.index, MAX_PATTERNS)
+
+
+def _turned_group(sheet: Sheet, group: Group, record: PageRecord, words: Sequence[Word]) -> bytes:
+    from ebk_codec.editing.turned_pages import turned_page
+    from ebk_codec.editing.turned_pictures import ORIGINAL, PictureTurner
+
+    turning = Turning(record.size, sheet.turn)
+    pictures = PictureTurner(group, turning.degrees, exact=sheet.file.summary.metadata.get("profile") == "lossless")
+    turned = turned_page(record, sheet.file, turning, pictures)
+    others = group.copied(chunk for chunk in group.extensions() if chunk.kind != ORIGINAL)
+    return pack_group(turned, turning.words(words), sheet.index) + pictures.packed(sheet.index) + others
+
+
+def _patched(sheet: Sheet, record: PageRecord, words: Sequence[Word]) -> bytes:
+    """Streams, and keys and chunks that we do not know, stay as they are."""
+    group = sheet.file.page_group(sheet.index)
+    uses = [[use.id + sheet.first_pattern, use.dx, use.dy] for use in record.patterns]
+    fields = unpack_record(group.read(chunks.PAGE)) | {"h": store_lineage(record.lineage), "u": uses}
+    new = {chunks.PAGE: fields} | ({chunks.WORDS: store_words(words, record.size)} if sheet.spellings else {})
+    return b"".join(
+        chunks.pack_chunk(kind, pack_record(new[kind]), sheet.index) if kind in new else group.copied([chunk])
+        for (kind, _), chunk in group.chunks.items()
+    )

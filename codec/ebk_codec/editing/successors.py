@@ -1,0 +1,120 @@
+"""Pages that were coded again take the places of the old ones, with all that their owner gave those."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ebk_codec.container.entries import Word
+from ebk_codec.container.records import Lineage, PageRecord
+from ebk_codec.corrections.file import correction_digest
+from ebk_codec.editing.following import BoxMove
+from ebk_codec.editing.quarter_turns import Turning
+from ebk_codec.editing.recoding import Recoding
+from ebk_codec.editing.sheets import Sheet
+from ebk_codec.geometry import Box, Point, area, intersection, union
+from ebk_codec.mesh import on_page, on_scan
+from ebk_codec.scans.digest import scan_digest
+
+
+@dataclass
+class Succession:
+    # By the position of an old page, what stands there now.
+    sheets: dict[int, list[Sheet]] = field(default_factory=dict)
+    heirs: dict[int, int] = field(default_factory=dict)
+    box_moves: dict[int, BoxMove] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, recoding: Recoding, new: Sequence[Sheet], fresh_id: int) -> None:
+        """Ids from `fresh_id` on are free, one for each old page."""
+        joined: dict[str | None, int] = {}
+        for number, (page, old) in enumerate(recoding.sheets.items()):
+            record = recoding.records[page]
+            if len(new) == 1 and record.source.half and (other := set(joined) - {record.source.half}):
+                self.heirs[old.id] = heir = joined[other.pop()]
+                kept = next(each for each in recoding.sheets if recoding.sheets[each].id == heir)
+                self.sheets[page], self.sheets[kept] = [], self._respelled(recoding, page, self.sheets[kept])
+                self.box_moves[old.id] = _box_move(old, record, self.sheets[kept])
+                continue
+            joined[record.source.half] = old.id
+            lineage = Lineage(
+                scan_digest(recoding.scan),
+                correction_digest(recoding.correction),
+                recoding.correction.turn,
+                added=record.lineage.added,
+            )
+            own = _same_part(recoding, page, new)
+            first, *more = (replace(each, lineage=lineage, turn=recoding.turn_after(page)) for each in own)
+            sheets = [
+                replace(first, id=old.id, label=old.label),
+                *(replace(each, id=fresh_id + number) for each in more),
+            ]
+            self.sheets[page] = self._respelled(recoding, page, sheets)
+            if not recoding.is_rescan:
+                self.box_moves[old.id] = _box_move(old, record, sheets)
+
+    def _respelled(self, recoding: Recoding, page: int, sheets: list[Sheet]) -> list[Sheet]:
+        """Each respelled word goes to the word at its place; on a rescan, to the nearest that was misread alike."""
+        record = recoding.records[page]
+        if not record.lineage.misread:
+            return sheets
+        old = recoding.sheets[page].words()
+        read = [(at, sheet.outline(), sheet.words()) for at, sheet in enumerate(sheets)]
+        for position, misread in (pair for pair in record.lineage.misread if pair[0] < len(old)):
+            word = old[position]
+            choices = [
+                (fit, at, place)
+                for at, new_record, words in read
+                for box in [word.box if recoding.is_rescan else _moved(word.box, record, new_record)]
+                for place, other in enumerate(words)
+                if (fit := _fit(box, other, (misread, word.text) if recoding.is_rescan else None)) is not None
+            ]
+            if choices:
+                _, at, place = max(choices)
+                sheets[at] = replace(sheets[at], spellings=(*sheets[at].spellings, (place, word.text)))
+            else:
+                self.notes.append(f"page {page + 1} has no word now where “{word.text}” was respelled; look at it")
+        return sheets
+
+
+def _same_part(recoding: Recoding, page: int, new: Sequence[Sheet]) -> Sequence[Sheet]:
+    """A half stays that half, so that one which was deleted or moved does not come back."""
+    source, records = recoding.records[page].source, [sheet.outline() for sheet in new]
+    if len(new) == 1 or not source.half:
+        return new
+    both = len({record.source.half for record in recoding.records.values()}) == 2
+    turned_anew = recoding.correction.turn != recoding.records[page].lineage.told_turn
+    if recoding.is_rescan or (both and turned_anew):
+        return [sheet for sheet, record in zip(new, records, strict=True) if record.source.half == source.half]
+    distances = [math.dist(_middle(source.frame), _middle(record.source.frame)) for record in records]
+    return [new[distances.index(min(distances))]]
+
+
+def _fit(box: Box, word: Word, texts: tuple[str, str] | None) -> float | None:
+    if texts:
+        return -math.dist(box[:2], word.box[:2]) if word.text in texts else None
+    common = area(intersection(box, word.box))
+    return common if 2 * common > min(area(box), area(word.box)) else None
+
+
+def _box_move(old: Sheet, record: PageRecord, sheets: Sequence[Sheet]) -> BoxMove:
+    def move(box: Box) -> tuple[int, Box] | None:
+        as_stored = Turning(old.size, -old.turn % 360).box(box)
+        seen = [
+            (intersection(_moved(as_stored, record, each.outline()), (0, 0, *each.stored_size)), each)
+            for each in sheets
+        ]
+        best, sheet = max(seen, key=lambda pair: area(pair[0]))
+        return (sheet.id, Turning(sheet.stored_size, sheet.turn).box(best)) if area(best) else None
+
+    return move
+
+
+def _moved(box: Box, old: PageRecord, new: PageRecord) -> Box:
+    """By way of the scan."""
+    corners = [(box[x], box[y]) for x in (0, 2) for y in (1, 3)]
+    points = on_page(on_scan(corners, old.to_scan), new.to_scan).tolist()
+    return union((round(x), round(y), round(x), round(y)) for x, y in points)
+
+
+def _middle(frame: Sequence[Point]) -> Point:
+    return sum(x for x, _ in frame) / 4, sum(y for _, y in frame) / 4

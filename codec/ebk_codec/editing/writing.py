@@ -1,0 +1,53 @@
+"""Writing a revised book. Whatever was not changed is copied as it is stored, known to us or not."""
+
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import BinaryIO
+
+from ebk_codec.container.front import Front
+from ebk_codec.container.records import BookRecord
+from ebk_codec.container.writer import Kept, assemble, pack_pattern, pack_protected
+from ebk_codec.editing.sheets import RevisedFile
+from ebk_codec.errors import Cancelled
+from ebk_codec.geometry import Size
+from ebk_codec.threads import ordered_map
+
+
+def write_revised(
+    book: RevisedFile, file: BinaryIO, progress: Callable[[int, int], object] | None, cancel: threading.Event | None
+) -> int:
+    """Gives the book's size."""
+    summary = book.summary
+    with book.blaming("what its pages share"):
+        extensions = book.front.get(lambda front: front.group.copied(front.group.extensions()))
+        kept = Kept([_pattern(book, id) for id in range(summary.pattern_count)], summary, extensions)
+    record = BookRecord(summary.metadata, summary.options, book.toc(), book.labels(), (), book.dictionary())
+
+    def groups() -> Iterator[tuple[Size, bytes]]:
+        sheets = book.gathering.sheets
+        turned = ordered_map(partial(_group, book), [index for index, sheet in enumerate(sheets) if sheet.turn])
+        for index, sheet in enumerate(sheets):
+            if cancel and cancel.is_set():
+                raise Cancelled("the edit was cancelled, and the book is as it was")
+            yield sheet.size, next(turned) if sheet.turn else _group(book, index)
+            if progress:
+                progress(index + 1, len(sheets))
+
+    return assemble(file, pack_protected(record, kept), groups())
+
+
+def _pattern(book: RevisedFile, id: int) -> bytes:
+    file, stored_id, is_idle = book.gathering.patterns[id]
+    if is_idle:
+        return pack_pattern(book.pattern(id), id)
+
+    def copied(front: Front) -> bytes:
+        return front.pattern_group(stored_id).copied(owner=id)
+
+    return file.front.get(copied)
+
+
+def _group(book: RevisedFile, index: int) -> bytes:
+    with book.blaming(f"page {book.gathering.sheets[index].index + 1}"):
+        return book.page_group(index).copied(owner=index)

@@ -1,0 +1,70 @@
+"""Pages that are made for a book that exists: they take its page size and its glyph dictionary."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ebk_codec.container.records import Lineage
+from ebk_codec.corrections.file import correction_digest
+from ebk_codec.corrections.model import Corrections, ScanCorrection
+from ebk_codec.geometry import Size, area
+from ebk_codec.prepare.planning.plan import BookPlan, PagePlan
+from ebk_codec.prepare.widening import reframed
+from ebk_codec.scans.digest import scan_digest
+from ebk_codec.scans.model import ScanSource
+
+# A leaf is of the book's kind if each of its sides is within these fractions of the book's page.
+LIKE_SIDES = (0.7, 1.25)
+# Print that is wider than this fraction of the page is centred on it.
+FULL_WIDTH = 0.6
+
+
+@dataclass(frozen=True)
+class Host:
+    # How many of its pages have each size.
+    sizes: Mapping[Size, int]
+    dpi: int
+    dictionary: bytes | None = field(repr=False)
+    # By name and index, scans that are only surveyed, so that the others are judged among their fellows.
+    company: frozenset[tuple[str, int]] = frozenset()
+
+    def fitted(self, plan: BookPlan) -> BookPlan:
+        pages = (page for page in plan.pages if (page.scan.name, page.scan.index) not in self.company)
+        return BookPlan(tuple(map(self._fitted, pages)), (), plan.rtl)
+
+    def _fitted(self, page: PagePlan) -> PagePlan:
+        has_own_dpi = round(page.scan.dpi or 0) == page.dpi
+        ranked = Counter(self.sizes).most_common()
+        usual = [size for size, count in ranked if count > 1] or [size for size, _ in ranked]
+        # A rescan at another resolution gets the same size in inches.
+        scales = (page.dpi / self.dpi, 1.0) if has_own_dpi else (1.0, page.dpi / self.dpi)
+        for scale in scales:
+            for width, height in usual:
+                size = round(width * scale), round(height * scale)
+                if all(LIKE_SIDES[0] <= own / side <= LIKE_SIDES[1] for own, side in zip(page.size, size, strict=True)):
+                    page = replace(page, dpi=self.dpi) if scale == 1 and not has_own_dpi else page
+                    return _in_size(page, size)
+        return page
+
+
+def _in_size(page: PagePlan, size: Size) -> PagePlan:
+    """Covers and crops by hand keep their own size, and a page grows where its print needs more."""
+    printed = page.cut.printed
+    if printed is None or page.size == size:
+        return page
+    left, top = ((own - side) // 2 for own, side in zip(page.size, size, strict=True))
+    width, height = size
+    if area(printed):
+        # What is printed has a type height of margin, half of which can be spared.
+        spare = round(page.metrics.height / 2) if page.metrics else 0
+        width, height = (max(size[at], printed[at + 2] - printed[at] - 2 * spare) for at in (0, 1))
+        if printed[2] - printed[0] > FULL_WIDTH * width:
+            left = (printed[0] + printed[2] - width) // 2
+        left = min(max(left, printed[2] - spare - width), printed[0] + spare)
+        top = min(max(top, printed[3] - spare - height), printed[1] + spare)
+    return reframed(page, (left, top, left + width, top + height))
+
+
+def lineage_of(scan: ScanSource, corrections: Corrections) -> Lineage:
+    correction = corrections.get((scan.name, scan.index), ScanCorrection())
+    return Lineage(scan_digest(scan), correction_digest(correction), correction.turn)

@@ -1,0 +1,31 @@
+"""Tells scans apart by their bytes, since a rescan often has the bad scan's name."""
+
+import hashlib
+from functools import lru_cache
+from pathlib import Path
+
+from ebk_codec.scans.content import content_of, open_member
+from ebk_codec.scans.model import ScanSource
+
+DIGEST_BYTES = 8
+_PIECE_BYTES = 1 << 20
+_FILES_KEPT = 1 << 14
+
+
+def scan_digest(scan: ScanSource) -> bytes:
+    """Of the file that holds the scan. Empty where that cannot be read."""
+    try:
+        status = Path(scan.path).stat()
+        return _digest(scan.path, scan.member, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    # A damaged archive fails in many ways, and whoever reads the scan says which.
+    except Exception:
+        return b""
+
+
+@lru_cache(maxsize=_FILES_KEPT)
+def _digest(path: str, member: str | None, stamp: tuple[int, ...]) -> bytes:
+    whole, digest = content_of(Path(path)), hashlib.sha256()
+    with whole.open() if member is None else open_member(whole, member) as file:
+        while piece := file.read(_PIECE_BYTES):
+            digest.update(piece)
+    return digest.digest()[:DIGEST_BYTES]
