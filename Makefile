@@ -4,7 +4,8 @@ NEED := sh scripts/need-packages
 
 TO_RUN := build-essential python3-dev python3-venv python3-tk tesseract-ocr tesseract-ocr-eng fonts-dejavu-core
 TO_LINT := eslint node-typescript
-TO_TEST := chromium chromium-driver djvulibre-bin firefox-esr git jbigkit-bin mupdf-tools poppler-utils qpdf xauth xvfb
+TO_TEST := chromium chromium-driver desktop-file-utils djvulibre-bin firefox-esr git jbigkit-bin mupdf-tools openbox
+TO_TEST += poppler-utils qpdf shared-mime-info xauth xdg-utils xdotool xvfb
 TO_BENCH := djvulibre-bin jbigkit-bin minidjvu time
 VIEWER := codec/ebk_codec/viewer
 KERNELS := $(wildcard cext/ebk_cext/*.pyx cext/ebk_cext/*.pxd cext/ebk_cext/*.pxi cext/ebk_cext/*.h)

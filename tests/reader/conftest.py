@@ -65,9 +65,10 @@ def window(open_window, book):
 def choose_file(monkeypatch):
     """Gives the answer to the next dialogs that ask for a file or a folder, which are the system's and not ours."""
 
-    def answer(path):
+    def answer(path, *more):
         for name in ("askopenfilename", "asksaveasfilename", "askdirectory"):
             monkeypatch.setattr(f"tkinter.filedialog.{name}", lambda **_: str(path))
+        monkeypatch.setattr("tkinter.filedialog.askopenfilenames", lambda **_: tuple(map(str, (path, *more))))
         return path
 
     return answer

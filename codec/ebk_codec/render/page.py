@@ -58,8 +58,8 @@ def render_page(
     image = Image.fromarray(canvas[..., 0] if canvas.shape[2] == 1 else canvas)
     if paper == "scanned":
         return image
-    # Drawings take the paper's tint as text does, but none is ever shown in negative.
-    kept = [entry.graphic.box for entry in record.graphics if paper == "night" or entry.graphic.kind != "bwp"]
+    # Drawings take the paper's tint as text does, and are inverted with it.
+    kept = [entry.graphic.box for entry in record.graphics if entry.graphic.kind != "bwp"]
     boxes = (view.in_window(view.scaled(picture)) for picture in kept)
     return tinted(image, paper, fill_pixels(record.paper, cache), filter(area, boxes))
 

@@ -126,6 +126,11 @@ class Draft:
             frame = corners((box[0], box[1], box[2], box[3]))
         return frame if page.skew is None else _turned_to(frame, page.skew)
 
+    def outline(self, side: Side) -> Outline:
+        """The frame as it is drawn: curved, for as long as the page stays as it was flattened."""
+        as_found = self.page(side) == PageCorrection() and self.flattens(side)
+        return (as_found and self.geometry.bent_frames.get(side)) or self.frame(side)
+
     def with_skew(self, side: Side, skew: float | None) -> "Draft":
         """A crop turns with the page."""
         page = self.page(side)

@@ -6,10 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ebk_codec import Book, DamagedBookError, Difference, Page, ScanCorrection, Zone, ZoneKind
+from ebk_codec import Book, DamagedBookError, Difference, Page, PasswordError, ScanCorrection, Zone, ZoneKind
 from ebk_reader.correcting import shapes
 from ebk_reader.correcting.draft import Draft
 from ebk_reader.correcting.ledger import Ledger
+from ebk_reader.correcting.originals import Originals
+from ebk_reader.correcting.preview import Preview
 from ebk_reader.correcting.scan_geometry import ScanGeometry, Side, outline_on_scan, read_geometry, side_of
 from ebk_reader.model.fetching import Cache, PageWorkers, Urgency
 from ebk_reader.model.geometry import Point, around, clamp
@@ -30,8 +32,8 @@ class GeometryOf(NamedTuple):
 
 
 class Editor:
-    def __init__(self, reading: Reading, ledger: Ledger, ui_scale: float = 1.0) -> None:
-        self.reading, self.ledger = reading, ledger
+    def __init__(self, reading: Reading, ledger: Ledger, ui_scale: float = 1.0, *, to_review: bool = False) -> None:
+        self.reading, self.ledger, self._starts_at_a_place = reading, ledger, to_review
         self.page = reading.viewport.page
         self.count = len(reading.book)
         options = reading.book.options
@@ -48,6 +50,10 @@ class Editor:
         # The place of this page's review that is being looked at, and whether the page is shown instead of its scan.
         self.place: Difference | None = None
         self.shows_page = False
+        self.finished = Preview(reading.background)
+        self.needs_password = False
+        # The scans whose corrections have been other than none, so that the book's own pages may be out of date.
+        self._corrected: set[tuple[str, int]] = set()
         self._is_in_view = True
         self._reviews: dict[int, Sequence[Difference]] = {}
         self.viewport = Viewport([reading.book.page_sizes[self.page]], reading.dpi, ui_scale)
@@ -97,8 +103,28 @@ class Editor:
         if self._geometry and not self._is_in_view:
             self._bring_into_view()
 
-    def use_scans(self, path: Path) -> None:
-        self.reading.inputs = [str(path)]
+    def fetch_finished(self) -> None:
+        """Not during a drag, whose end is what counts."""
+        book, geometry = self.reading.book, self._geometry
+        if geometry is None:
+            self.finished.clear()
+        elif geometry.key in self._corrected or self.ledger.of(geometry.key) != ScanCorrection():
+            self._corrected.add(geometry.key)
+            originals = Originals.of(self.reading)
+            self.finished.show_corrected(book, geometry.key, self.page, originals, self.ledger.corrections)
+        else:
+            self.finished.show_stored(book, geometry.key, list(geometry.pages))
+
+    def use_scans(self, paths: Sequence[Path]) -> None:
+        self.reading.inputs = list(map(str, paths))
+        self._look_again()
+
+    def use_password(self, password: str) -> None:
+        self.reading.password = password
+        self._look_again()
+
+    def _look_again(self) -> None:
+        self.finished, self.needs_password = Preview(self.reading.background), False
         self._workers.stop()
         self._workers = PageWorkers(self.reading.background)
         self._geometries = Cache(self._workers, self._read_geometry, lambda _: 1, _SCANS_KEPT)
@@ -254,9 +280,15 @@ class Editor:
     def _take_flags(self, pages: list[Page]) -> None:
         self.flags = {page.index: tuple(page.flags) for page in pages}
         self._reviews = {page.index: page.review for page in pages}
+        if self._starts_at_a_place and self.review:
+            self._look_at(self.review[0])
 
     def _read_geometry(self, key: GeometryOf) -> ScanGeometry:
-        return read_geometry(self.reading.book, self.reading.path, self.reading.inputs, key.page)
+        try:
+            return read_geometry(self.reading.book, Originals.of(self.reading), key.page)
+        except PasswordError:
+            self.needs_password = True
+            raise
 
 
 def _flagged_pages(book: Book) -> list[Page]:

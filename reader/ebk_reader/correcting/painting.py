@@ -80,7 +80,7 @@ class Painting:
         draft = self.draft
         layer = Image.new("RGBA", (scan.width * _OVERSAMPLING, scan.height * _OVERSAMPLING), _CUT_AWAY)
         pen = ImageDraw.Draw(layer)
-        frames = [draft.frame(side) for side in draft.sides]
+        frames = [draft.outline(side) for side in draft.sides]
         for frame in frames:
             pen.polygon(self._placed(frame), fill=(0, 0, 0, 0))
         for zone in draft.zones:

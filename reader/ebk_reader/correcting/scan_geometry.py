@@ -2,22 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import count
-from pathlib import Path
 from typing import Literal
 
 from PIL import Image
 
 import ebk_codec
 from ebk_codec import Book, DamagedBookError, Page, Source, Zone, ZoneKind
-from ebk_reader.correcting.originals import find_originals, narrowed
+from ebk_reader.correcting.originals import Originals
 from ebk_reader.correcting.shapes import Outline, between, centre, edges
-from ebk_reader.model.geometry import Box, Point, corners
+from ebk_reader.model.geometry import Box, Point, around, corners, rounded
 
 Side = Literal["whole", "left", "right"]
 
-_CURVE_PIECES = 4
+_CURVE_PIECES, _FRAME_PIECES = 4, 16
 _ZONE_OF_GRAPHIC: Mapping[str, ZoneKind] = {
     "bwp": "drawing",
     "sgp": "drawing",
@@ -34,6 +33,8 @@ class ScanGeometry:
     # The book's pages that were cut from the scan.
     pages: Mapping[int, Source]
     zones: tuple[Zone, ...]
+    # The curved outline of each page that was flattened.
+    bent_frames: Mapping[Side, Outline] = field(default_factory=dict)
 
     def source(self, side: Side) -> Source | None:
         return next((source for source in self.pages.values() if side_of(source) == side), None)
@@ -51,12 +52,36 @@ class ScanGeometry:
         return (centre(heads), centre(feet)) if inner_edges else None
 
 
-def read_geometry(book: Book, path: Path, remembered: Sequence[str], page: int) -> ScanGeometry:
+def read_geometry(book: Book, originals: Originals, page: int) -> ScanGeometry:
     source = book[page].source
     pages = sorted([book[page], *_fellows(book, page, -1), *_fellows(book, page, 1)], key=lambda page: page.index)
-    scan = ebk_codec.open_scan(narrowed(find_originals(path, remembered, source.file), [source.file]), source)
+    scan = ebk_codec.open_scan(originals.for_page(book, page), book[page], password=originals.password)
     zones = tuple(zone for page in pages for zone in _zones_of(page))
-    return ScanGeometry(scan_key(source), scan, {page.index: page.source for page in pages}, zones)
+    sources = _as_cut({page.index: page.source for page in pages})
+    return ScanGeometry(scan_key(source), scan, sources, zones, _bent_frames(pages))
+
+
+def _as_cut(sources: dict[int, Source]) -> dict[int, Source]:
+    """Halves may have been turned since, each by itself. Where they lie on the scan tells how that stood."""
+    middles = {source.half: centre(source.frame) for source in sources.values()}
+    if not ("left" in middles and "right" in middles):
+        return sources
+    across, down = (right - left for left, right in zip(middles["left"], middles["right"], strict=True))
+    turn = (0 if across > 0 else 180) if abs(across) >= abs(down) else (90 if down < 0 else 270)
+
+    def as_cut(source: Source) -> Source:
+        first, second, third, fourth = (source.frame[(at + (source.turn - turn) // 90) % 4] for at in range(4))
+        return replace(source, frame=(first, second, third, fourth), turn=turn)
+
+    return {page: as_cut(source) for page, source in sources.items()}
+
+
+def _bent_frames(pages: Sequence[Page]) -> dict[Side, Outline]:
+    flattened = (page for page in pages if page.source.dewarped)
+    return {
+        side_of(page.source): outline_on_scan(page, rounded(around(to_page(page, page.source.frame))), _FRAME_PIECES)
+        for page in flattened
+    }
 
 
 def scan_key(source: Source) -> tuple[str, int]:
@@ -75,9 +100,9 @@ def to_page(page: Page, points: Iterable[Point]) -> Outline:
     return tuple((x, y) for x, y in page.from_scan(list(points)).tolist())
 
 
-def outline_on_scan(page: Page, box: Box) -> Outline:
+def outline_on_scan(page: Page, box: Box, pieces: int = _CURVE_PIECES) -> Outline:
     """The sides of a box are curved on the scan of a flattened page."""
-    pieces = _CURVE_PIECES if page.source.dewarped else 1
+    pieces = pieces if page.source.dewarped else 1
     sides = edges(corners(box))
     return to_scan(page, (between(start, end, step / pieces) for start, end in sides for step in range(pieces)))
 

@@ -1,7 +1,7 @@
 """Where pages lie on the desk: the scrollable plane, in screen pixels, that the window looks at."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Literal
@@ -74,11 +74,21 @@ class Plan:
     ui_scale: float
 
 
-def rows_of(count: int, facing: bool) -> list[range]:
-    """The pages of each row. Facing pages leave the cover alone, so that odd pages fall where they were printed."""
+def rows_of(count: int, facing: bool, spreads: Collection[int] = (), cover_alone: bool | None = None) -> list[range]:
+    """The pages of each row. `spreads` are the first pages of those pairs that were scanned together.
+
+    These face each other, and else the cover stands alone, so that odd pages fall where they were printed.
+    """
     if not facing:
         return [range(page, page + 1) for page in range(count)]
-    return [range(max(0, first), min(first + 2, count)) for first in range(-1, count, 2)]
+    if cover_alone is not None and cover_alone == (0 in spreads):
+        # The reader has overruled the scans.
+        spreads = ()
+    rows: list[range] = []
+    while (first := rows[-1].stop if rows else 0) < count:
+        is_alone = first not in spreads and (first + 1 in spreads or (first == 0 and cover_alone is not False))
+        rows.append(range(first, min(first + (1 if is_alone else 2), count)))
+    return rows
 
 
 class Arrangement:

@@ -6,22 +6,9 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
-from ebk_codec import EbkError
-
 T = TypeVar("T")
 
 _JOIN_SECONDS = 0.01
-
-
-def describe(error: BaseException) -> str:
-    """One line for the user. The codec's own errors and the system's are already written for people."""
-    if isinstance(error, EbkError):
-        return str(error)
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    if isinstance(error, MemoryError):
-        return "There is not enough memory; close other programs and try again"
-    return f"Something unexpected went wrong ({type(error).__name__}: {error})"
 
 
 class Background:

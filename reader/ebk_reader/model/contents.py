@@ -29,8 +29,11 @@ class ContentsTree:
                 hidden_below = other.level if position in self.folded else None
 
     def row_for(self, page: int, chosen: int | None = None) -> int | None:
-        """The row of the section that a page is in. Of several that begin on the page, the chosen one counts."""
-        if chosen is None or self.entries[chosen].page != page:
+        """The row of the section that a page is in. Of several that begin on the page, the chosen one counts.
+
+        One that leads nowhere stays chosen, so that it can be linked to a page.
+        """
+        if chosen is None or self.entries[chosen].page not in (page, None):
             begun = bisect_right(self._by_page, (page, len(self.entries)))
             if not begun:
                 return None

@@ -8,7 +8,9 @@ from enum import IntEnum
 from functools import partial
 from typing import Generic, Protocol, TypeVar
 
-from ebk_reader.model.background import Background, describe
+from ebk_codec import DamagedBookError
+from ebk_reader.model.background import Background
+from ebk_reader.model.wording import describe
 
 THREADS = 2
 
@@ -99,6 +101,7 @@ class Cache(Generic[K, V]):
         self.spent = 0
         # Why nothing can be made from a page.
         self.failures: dict[int, str] = {}
+        self.damaged = False
         self._wanted: dict[Urgency, set[K]] = {}
 
     def want(self, urgency: Urgency, keys: Iterable[K]) -> None:
@@ -114,11 +117,15 @@ class Cache(Generic[K, V]):
 
     def _fetch(self, key: K) -> Callable[[], None]:
         try:
-            return partial(self._store, key, self._make(key))
+            return partial(self.keep, key, self._make(key))
         except Exception as error:
-            return partial(self.failures.__setitem__, key.page, describe(error))
+            return partial(self._fail, key.page, error)
 
-    def _store(self, key: K, value: V) -> None:
+    def _fail(self, page: int, error: Exception) -> None:
+        self.failures[page] = describe(error)
+        self.damaged |= isinstance(error, DamagedBookError)
+
+    def keep(self, key: K, value: V) -> None:
         self.held[key] = value
         self.spent += self._cost(value)
         for old in list(self.held):

@@ -1,13 +1,17 @@
 """Naming pages, and finding one by what was typed."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 
 POSITION_MARK = "#"
+_NUMERALS = {"m": 1000, "cm": 900, "d": 500, "cd": 400, "c": 100, "xc": 90, "l": 50, "xl": 40, "x": 10, "ix": 9}
+_NUMERALS |= {"v": 5, "iv": 4, "i": 1}
+_LARGEST_ROMAN = 3999
 
 
 class PageNames:
     def __init__(self, labels: Sequence[str | None]) -> None:
-        self._labels = labels
+        self._labels, self.count = labels, len(labels)
         self._labelled = any(labels)
 
     def short(self, page: int) -> str:
@@ -31,3 +35,23 @@ class PageNames:
         if digits.isdecimal() and len(digits) < 10 and 1 <= int(digits) <= len(self._labels):
             return int(digits) - 1
         return None
+
+
+def counted_on(first: str) -> Iterator[str]:
+    """7, 8, 9 or iv, v, vi. What is no number is repeated."""
+    yield first
+    if first.isascii() and first.isdecimal():
+        yield from map(str, itertools.count(int(first) + 1))
+    romans = [_roman(number) for number in range(1, _LARGEST_ROMAN + 1)]
+    if first.lower() in romans:
+        following = romans[romans.index(first.lower()) + 1 :]
+        yield from map(str.upper if first.isupper() else str.lower, following)
+    yield from itertools.repeat(first)
+
+
+def _roman(number: int) -> str:
+    letters = ""
+    for numeral, value in _NUMERALS.items():
+        times, number = divmod(number, value)
+        letters += numeral * times
+    return letters

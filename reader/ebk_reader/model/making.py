@@ -1,31 +1,54 @@
 """A new book from scans."""
 
 import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+from PIL import Image
 
 import ebk_codec
-from ebk_codec import EncodeResult, InputError
+from ebk_codec import InputError
 from ebk_reader.model.jobs import Progress
+from ebk_reader.model.wording import counted
+
+if TYPE_CHECKING:
+    from ebk_codec import EncodeResult
 
 Profile = Literal["standard", "compact", "lossless"]
+Direction = Literal["auto", "ltr", "rtl"]
+ScanOrder = Literal["names", "fronts-backs", "fronts-backs-reversed"]
+Split = Literal["auto", "yes", "no"]
 
 BOOK_SUFFIX = ".ebk"
+_SIGNATURE = b"\x89EBK"
 
 
 @dataclass(frozen=True)
 class Order:
-    scans: Path
+    scans: Sequence[Path]
     output: Path
     title: str = ""
     author: str = ""
     # None leaves out text recognition.
     language: str | None = "eng"
     profile: Profile = "standard"
-    rtl: bool = False
+    direction: Direction = "auto"
+    order: ScanOrder = "names"
+    split: Split = "auto"
     as_scanned: bool = False
     password: str | None = field(default=None, repr=False)
+
+
+def is_a_book(path: Path) -> bool:
+    try:
+        if path.is_file() and path.suffix.lower() != BOOK_SUFFIX:
+            with path.open("rb") as file:
+                return file.read(len(_SIGNATURE)) == _SIGNATURE
+        return path.is_file()
+    except OSError:
+        return False
 
 
 def typed_path(text: str) -> Path:
@@ -37,51 +60,64 @@ def typed_path(text: str) -> Path:
         return path.absolute()
 
 
-def checked_paths(scans: str, output: str) -> tuple[Path, Path]:
-    """The two paths of a form, or an InputError that says what to put right."""
-    if not scans.strip():
-        raise InputError("Choose the folder or the PDF that holds the scans.")
-    source = typed_path(scans)
-    if not source.exists():
-        raise InputError(f"There is nothing at {source}.")
+def checked_output(scans: Sequence[Path], output: str) -> Path:
+    """Where the book of a form goes, or an InputError that says what to put right."""
+    if not scans:
+        raise InputError("Choose the folder or the files that hold the scans.")
+    if missing := [path for path in scans if not path.exists()]:
+        raise InputError(f"There is nothing at {missing[0]}.")
     if not output.strip():
-        return source, book_name_for(source)
+        return book_name_for(scans)
     book = typed_path(output)
     if book.is_dir():
-        return source, book / book_name_for(source).name
+        return book / book_name_for(scans).name
     if not book.parent.is_dir():
         raise InputError(f"There is no folder {book.parent} to save the book in.")
-    return source, book if book.suffix.lower() == BOOK_SUFFIX else book.with_name(book.name + BOOK_SUFFIX)
+    return book if book.suffix.lower() == BOOK_SUFFIX else book.with_name(book.name + BOOK_SUFFIX)
 
 
-def book_name_for(scans: Path) -> Path:
+def book_name_for(scans: Sequence[Path]) -> Path:
     """Beside the scans and named after them, which is also where a rebuild looks for them."""
-    return scans.parent / ((scans.name if scans.is_dir() else scans.stem) + BOOK_SUFFIX)
+    first = scans[0]
+    if len(scans) > 1:
+        return first.parent / ((first.parent.name or "book") + BOOK_SUFFIX)
+    return first.parent / ((first.name if first.is_dir() else first.stem) + BOOK_SUFFIX)
 
 
-def make_book(order: Order, replace: bool, progress: Progress, cancel: threading.Event) -> EncodeResult:
+def make_book(
+    order: Order,
+    replace: bool,
+    on_page: Callable[[int, Image.Image], object],
+    progress: Progress,
+    cancel: threading.Event,
+) -> "EncodeResult":
     return ebk_codec.encode(
-        [order.scans],
+        order.scans,
         order.output,
         title=order.title or None,
         author=order.author or None,
         lang=order.language or "eng",
         ocr=order.language is not None,
         profile=order.profile,
-        rtl=order.rtl,
+        rtl=order.direction == "rtl",
+        ltr=order.direction == "ltr",
+        order=order.order,
+        split=order.split,
         as_scanned=order.as_scanned,
         password=order.password,
         force=replace,
         progress=progress,
         cancel=cancel,
+        on_page=on_page,
     )
 
 
-def summary(result: EncodeResult) -> str:
+def summary(result: "EncodeResult") -> str:
     size = f"{result.size / 1e6:,.1f} MB" if result.size >= 1e6 else f"{result.size / 1e3:,.0f} kB"
-    flagged = f" {counted(len(result.flagged), 'page')} flagged for a look (Ctrl+E)." if result.flagged else ""
-    return f"{counted(result.pages, 'page')}, {size}.{flagged}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    figures = f"{counted(result.pages, 'page')}, {size}."
+    if result.passed is None:
+        return figures
+    matching = (
+        "Every page matches its scan" if result.passed == result.pages else f"{result.passed:,} match their scans"
+    )
+    return f"{figures} {matching}."

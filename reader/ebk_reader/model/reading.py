@@ -1,17 +1,17 @@
 """An open book and the state of reading it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from PIL import Image
 
 from ebk_codec import Book, DamagedBookError, Hit, TocEntry, Word
 from ebk_reader.model.background import Background
+from ebk_reader.model.edits import Edits
 from ebk_reader.model.fetching import Cache, PageWorkers, Urgency
 from ebk_reader.model.geometry import Box, Point, contains, joined
 from ebk_reader.model.history import History
@@ -45,43 +45,105 @@ class Details:
 
 class Reading:
     def __init__(
-        self,
-        path: Path,
-        book: Book,
-        memory: BookMemory,
-        preferences: Preferences,
-        background: Background,
-        ui_scale: float = 1.0,
+        self, edits: Edits, memory: BookMemory, preferences: Preferences, background: Background, ui_scale: float = 1.0
     ) -> None:
-        self.path, self.book, self.background = path, book, background
-        self.title = book.metadata.get("title") or path.stem
-        # Why the contents or the labels are missing. The pages can be read without them.
-        self.damage: str | None = None
+        self.path, self.edits, self.background = edits.path, edits, background
+        self._memory, self._preferences = memory, preferences
+        self.inputs, self.inserted = memory.inputs, memory.inserted
+        # Of locked PDFs among the scans. It is never written down.
+        self.password: str | None = None
+        self.search: Search | None = None
+        self.tool: PointerTool = "text"
+        # Why unsaved changes cannot be carried over to the file as another program has left it.
+        self.conflict: str | None = None
+        self._search_has_jumped = False
+        # Page ids, so that they follow their pages and come back with one whose deletion is undone.
+        self._marked = set(memory.bookmarks)
+        self._chosen: set[int] = set()
+        self._read_book()
+        self.dpi = _dpi_of(self.book)
+        self.viewport = Viewport(self.book.page_sizes, self.dpi, ui_scale)
+        _restore(self.viewport, self.book, memory, preferences)
+        remembered = memory.page if memory.page_id is None else memory.page_id
+        self.viewport.go_to(self._positions.get(remembered, memory.page), memory.down)
+        self.history = History(self.viewport)
+
+    def _read_book(self) -> None:
+        self._step = self.edits.present
+        self.book = book = self._step.book
+        self.title = book.metadata.get("title") or self.path.stem
+        self._positions = {id: page for page, id in enumerate(book.page_ids)}
+        # The pages can be read without the contents or the labels. A file that is cut short lacks its last page.
+        self._is_damaged = False
         self.toc = self._unless_damaged(lambda: book.toc, ())
         self.labels = self._unless_damaged(lambda: book.labels, (None,) * len(book))
+        if book is self.edits.stored:
+            self._unless_damaged(lambda: book[-1].words, ())
         self.names = PageNames(self.labels)
-        self.dpi = _dpi_of(book)
-        self.viewport = Viewport(book.page_sizes, self.dpi, ui_scale)
-        _restore(self.viewport, book, memory, preferences)
-        self.history = History(self.viewport)
-        self.bookmarks = sorted({page for page in memory.bookmarks if page < len(book)})
-        self.inputs = memory.inputs
-        self.search: Search | None = None
         self.selection: TextSelection | Region | None = None
-        self.tool: PointerTool = "text"
         # Whether every tile in view has been made.
         self.is_drawn = False
-        self._memory, self._preferences = memory, preferences
-        self._search_has_jumped = False
+        self._knows_spreads = False
         self._links: dict[int, list[TocEntry]] = defaultdict(list)
         for entry in self.toc:
             if entry.printed_on is not None and entry.page is not None:
                 self._links[entry.printed_on].append(entry)
-        self._workers = PageWorkers(background)
+        self._workers = PageWorkers(self.background)
         render = partial(render_tile, book)
         self.tiles: Cache[Tile, Image.Image] = Cache(self._workers, render, image_bytes, TILE_BUDGET)
         self.thumbnails: Cache[Tile, Image.Image] = Cache(self._workers, render, image_bytes, THUMBNAIL_BUDGET)
-        self._details = Cache(self._workers, self._read_details, lambda _: 1, DETAILED_PAGES)
+        self._details = Cache(self._workers, partial(_read_details, book), lambda _: 1, DETAILED_PAGES)
+
+    def follow_edits(self) -> None:
+        """Show the book as it is after a change, an undo or a redo."""
+        self._show(self._step.pages_alike(self.edits.present))
+
+    def take_file(self, edits: Edits, *, looks_the_same: bool) -> None:
+        """The book was saved, or changed by another program."""
+        old, self.edits, self.conflict = self.edits, edits, None
+        self._show({page: page for page in range(len(self.book))} if looks_the_same else {})
+        old.stored.close()
+
+    def _show(self, alike: Mapping[int, int]) -> None:
+        place, ids, caches = self.viewport.place, self.book.page_ids, (self.tiles, self.thumbnails)
+        self.find("")
+        self._workers.stop()
+        self._read_book()
+        for old, new in zip(caches, (self.tiles, self.thumbnails), strict=True):
+            for tile, image in old.held.items():
+                if tile.page in alike:
+                    new.keep(tile._replace(page=alike[tile.page]), image)
+        following = (self._positions[id] for id in ids[place.page :] if id in self._positions)
+        self.viewport.set_sizes(self.book.page_sizes, next(following, len(self.book) - 1), place.down)
+        if list(ids) != list(self.book.page_ids):
+            self.history = History(self.viewport)
+
+    @property
+    def is_damaged(self) -> bool:
+        unsearched = bool(self.search and self.search.damaged)
+        self._is_damaged |= unsearched or bool(self.tiles.damaged or self.thumbnails.damaged)
+        return self._is_damaged
+
+    @property
+    def bookmarks(self) -> list[int]:
+        return sorted(self._positions[id] for id in self._marked if id in self._positions)
+
+    def keep_bookmarks_of_joined_pages(self, earlier: Book) -> None:
+        """When two halves become one page, the second's bookmark goes to that."""
+        heir = None
+        for id in earlier.page_ids:
+            heir = id if id in self._positions else heir
+            if id in self._marked and heir is not None:
+                self._marked.add(heir)
+
+    @property
+    def chosen_pages(self) -> list[int]:
+        """Those that page commands act on: the selected thumbnails while the present page is one, and else that."""
+        pages = sorted(self._positions[id] for id in self._chosen if id in self._positions)
+        return pages if self.viewport.page in pages else [self.viewport.page]
+
+    def choose_pages(self, pages: Iterable[int]) -> None:
+        self._chosen = {self.book.page_ids[page] for page in pages}
 
     @property
     def look(self) -> Look:
@@ -95,18 +157,24 @@ class Reading:
             title=self.title,
             pages=view.count,
             page=view.page,
+            page_id=self.book.page_ids[view.page],
             down=round(view.place.down, 4),
             zoom=view.zoom,
             layout=view.layout,
             rtl=None if view.rtl == _is_rtl(self.book) else view.rtl,
             turns=view.turns,
-            bookmarks=list(self.bookmarks),
+            cover_alone=view.cover_alone,
+            bookmarks=sorted(self._marked),
             inputs=list(self.inputs),
+            inserted=list(self.inserted),
             recent=True,
         )
 
     def fetch(self) -> None:
         """Ask for what the view needs now and, once that is there, for what it will need next."""
+        if self.viewport.facing and not self._knows_spreads:
+            self._knows_spreads = True
+            self.background.run(partial(_spreads_in, self.book), partial(self._take_spreads, self.book), lambda _: None)
         visible = tiles_in_view(self.viewport, self.look)
         self.tiles.want(Urgency.VISIBLE, visible)
         self.is_drawn = all(tile in self.tiles.held or tile.page in self.tiles.failures for tile in visible)
@@ -135,7 +203,7 @@ class Reading:
         self._preferences.smooth = not self._preferences.smooth
 
     def toggle_bookmark(self, page: int) -> None:
-        self.bookmarks = sorted(set(self.bookmarks) ^ {page})
+        self._marked ^= {self.book.page_ids[page]}
 
     def find(self, query: str) -> None:
         """Start a search; an empty query ends it."""
@@ -149,13 +217,13 @@ class Reading:
     def close(self) -> None:
         self.find("")
         self._workers.stop()
-        self.book.close()
+        self.edits.stored.close()
 
     def _unless_damaged(self, read: Callable[[], Sequence[T]], otherwise: Sequence[T]) -> Sequence[T]:
         try:
             return read()
-        except DamagedBookError as error:
-            self.damage = str(error)
+        except DamagedBookError:
+            self._is_damaged = True
             return otherwise
 
     def _show_hit(self, hit: Hit) -> None:
@@ -166,17 +234,31 @@ class Reading:
             self._search_has_jumped = True
             self.history.record(left)
 
-    def _read_details(self, key: DetailsOf) -> Details:
-        page = self.book[key.page]
-        words = page.words
-        return Details(words, line_boxes(words), [graphic.box for graphic in page.graphics])
+    def _take_spreads(self, book: Book, spreads: frozenset[int]) -> None:
+        if book is self.book and spreads:
+            self.viewport.set_spreads(spreads)
+
+
+def _read_details(book: Book, key: DetailsOf) -> Details:
+    page = book[key.page]
+    words = page.words
+    return Details(words, line_boxes(words), [graphic.box for graphic in page.graphics])
+
+
+def _spreads_in(book: Book) -> frozenset[int]:
+    """The first page of each pair that was cut from one scan."""
+    scans: dict[int, tuple[str, int]] = {}
+    for page in book:
+        with suppress(DamagedBookError):
+            if page.source.half:
+                scans[page.index] = page.source.file, page.source.index
+    return frozenset(page for page, scan in scans.items() if scans.get(page + 1) == scan)
 
 
 def _restore(viewport: Viewport, book: Book, memory: BookMemory, preferences: Preferences) -> None:
-    viewport.zoom, viewport.turns = memory.zoom, memory.turns
+    viewport.zoom, viewport.turns, viewport.cover_alone = memory.zoom, memory.turns, memory.cover_alone
     viewport.rtl = _is_rtl(book) if memory.rtl is None else memory.rtl
     viewport.set_layout(memory.layout or preferences.layout)
-    viewport.go_to(memory.page, memory.down)
 
 
 def _is_rtl(book: Book) -> bool:

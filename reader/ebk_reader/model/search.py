@@ -3,12 +3,12 @@
 import threading
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from itertools import chain
 
 from ebk_codec import Book, DamagedBookError, Hit
-from ebk_reader.model.background import Background, describe
+from ebk_reader.model.background import Background
+from ebk_reader.model.wording import describe
 
 # More than any word has in a thousand pages. Single letters stop here, which bounds the memory.
 MAX_HITS = 50_000
@@ -23,6 +23,8 @@ class Search:
         self.current: int | None = None
         self.finished = False
         self.problem: str | None = None
+        # How many pages could not be searched.
+        self.damaged = 0
         self._show = show
         self._has_text = book.options.get("ocr") is not False
         self._stopped = threading.Event()
@@ -66,10 +68,12 @@ class Search:
         for page in chain(range(start, len(book)), range(start)):
             if self._stopped.is_set() or not room:
                 return
-            with suppress(DamagedBookError):
+            try:
                 if found := list(book.search(self.query, pages=[page]))[:room]:
                     room -= len(found)
                     background.post(partial(self._add, found))
+            except DamagedBookError:
+                self.damaged += 1
 
     def _add(self, found: list[Hit]) -> None:
         if self._stopped.is_set():

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
-from ebk_codec import Book, Word
+from ebk_codec import Book, Word, running_text
 from ebk_reader.model.geometry import Box, Point, contains, gaps, joined, rounded
 
 # What a drag does. With "text", one that begins off the text pans.
 PointerTool = Literal["text", "hand", "region"]
+
+# The kinds of character that can stand for a hyphen.
+_HYPHENS = ("Pd", "Sm", "Cf")
 
 
 class WordAt(NamedTuple):
@@ -60,7 +63,21 @@ def nearest_word(words: Sequence[Word], point: Point) -> int:
 
 
 def as_text(words: Sequence[Word]) -> str:
-    return "".join([*(word.text for word in words[:1]), *(_between(a, b) + b.text for a, b in pairwise(words))])
+    """Line by line, but a word that was broken at a line's end is made whole there, as a search finds it."""
+    parts, owed = [word.text for word in words[:1]], ""
+    for before, word in pairwise(words):
+        gap, whole = _between(before, word), running_text([before, word])
+        if before.line != word.line and " " not in whole and unicodedata.category(before.text[-1:] or " ") in _HYPHENS:
+            parts[-1], owed = parts[-1].removesuffix(before.text) + whole, gap
+        else:
+            parts.append((owed if before.line == word.line and owed else gap) + word.text)
+            owed = ""
+    return "".join(parts)
+
+
+def is_near_a_line(lines: Sequence[Box], point: Point) -> bool:
+    """Nobody starts a selection exactly on the first letter, so half a line's thickness around it counts."""
+    return any(max(gaps(line, point)) <= min(line[2] - line[0], line[3] - line[1]) / 2 for line in lines)
 
 
 def _distance_to_line(box: Box, point: Point) -> float:

@@ -11,9 +11,9 @@ from typing import Any, Literal, get_args
 
 from ebk_reader.model.arrangement import Fit
 from ebk_reader.model.files import replacing
-from ebk_reader.model.tiles import Paper
 from ebk_reader.model.viewport import Layout
 
+Paper = Literal["scanned", "white", "sepia", "night"]
 Panel = Literal["thumbnails", "contents", "results", "bookmarks"]
 
 # Beyond this the oldest books are forgotten, unless they have bookmarks or known scans.
@@ -32,6 +32,8 @@ class Preferences:
     panel_width: int = 232
     width: int = 1100
     height: int = 820
+    maximised: bool = False
+    preview_shown: bool = True
     language: str = "eng"
 
 
@@ -40,15 +42,20 @@ class BookMemory:
     title: str = ""
     pages: int = 0
     page: int = 0
+    # Ids find a page and the bookmarks again after any edit. Without one, `page` is the id, as in an unedited book.
+    page_id: int | None = None
     down: float = 0.0
     zoom: float | Fit = "window"
     # None follows the preferences, or the book.
     layout: Layout | None = None
     rtl: bool | None = None
     turns: int = 0
+    # Whether the first of facing pages stands alone; None goes by the scans.
+    cover_alone: bool | None = None
     bookmarks: list[int] = field(default_factory=list)
     # Where the scans are; a book does not record that.
     inputs: list[str] = field(default_factory=list)
+    inserted: list[str] = field(default_factory=list)
     recent: bool = True
 
 
@@ -71,10 +78,12 @@ def _list_of(check: Callable[[Any], bool]) -> Callable[[Any], bool]:
 _is_page = _within(0, 2**31, int)
 _is_length = _within(100, 20_000, int)
 _CHECKS: Mapping[str, Callable[[Any], bool]] = {
-    **dict.fromkeys(("smooth", "panel_shown", "rtl", "recent"), _of_type(bool)),
+    **dict.fromkeys(
+        ("smooth", "panel_shown", "rtl", "recent", "maximised", "preview_shown", "cover_alone"), _of_type(bool)
+    ),
     **dict.fromkeys(("language", "title"), _of_type(str)),
     **dict.fromkeys(("panel_width", "width", "height"), _is_length),
-    **dict.fromkeys(("page", "pages"), _is_page),
+    **dict.fromkeys(("page", "page_id", "pages"), _is_page),
     "paper": _one_of(Paper),
     "layout": _one_of(Layout),
     "panel": _one_of(Panel),
@@ -82,7 +91,7 @@ _CHECKS: Mapping[str, Callable[[Any], bool]] = {
     "zoom": lambda value: _one_of(Fit)(value) or _within(0.001, 1000, int, float)(value),
     "turns": _within(0, 3, int),
     "bookmarks": _list_of(_is_page),
-    "inputs": _list_of(_of_type(str)),
+    **dict.fromkeys(("inputs", "inserted"), _list_of(_of_type(str))),
 }
 
 

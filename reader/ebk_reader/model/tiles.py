@@ -2,16 +2,15 @@
 
 import copy
 from collections.abc import Iterator, Mapping
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from PIL import Image
 
 from ebk_codec import Book
 from ebk_reader.model.arrangement import Placement
 from ebk_reader.model.geometry import Box, grown, moved, overlap, rounded
+from ebk_reader.model.settings import Paper
 from ebk_reader.model.viewport import Viewport
-
-Paper = Literal["scanned", "white", "sepia", "night"]
 
 TILE_SIDE = 512
 # Turns of the page to be ready for, the likeliest first.

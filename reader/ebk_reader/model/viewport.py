@@ -1,6 +1,7 @@
 """The window's view of the desk: which page, how large, and how far scrolled."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -36,6 +37,8 @@ class Viewport:
         self.layout: Layout = "continuous"
         self.turns = 0
         self.rtl = False
+        self.cover_alone: bool | None = None
+        self._spreads: Collection[int] = ()
         self.page = self.x = self.y = 0
         self._ui_scale = ui_scale
         self._actual_scale = SCREEN_DPI * ui_scale / dpi
@@ -152,8 +155,24 @@ class Viewport:
 
     def set_layout(self, layout: Layout) -> None:
         self.layout = layout
-        self._rows = rows_of(self.count, self.facing)
-        self._rearrange()
+        self._pair_up(0.0)
+
+    def set_sizes(self, sizes: Sequence[Size], page: int, down: float) -> None:
+        self.sizes, self.page, self._spreads = sizes, min(page, len(sizes) - 1), ()
+        self._pair_up(down)
+
+    def set_spreads(self, spreads: Collection[int]) -> None:
+        if spreads != self._spreads:
+            self._spreads = spreads
+            self._pair_up(self.place.down)
+
+    @property
+    def shows_cover_alone(self) -> bool:
+        return 0 not in self._spreads if self.cover_alone is None else self.cover_alone
+
+    def toggle_cover(self) -> None:
+        self.cover_alone = not self.shows_cover_alone
+        self._pair_up(0.0)
 
     def set_rtl(self, rtl: bool) -> None:
         self.rtl = rtl
@@ -188,7 +207,11 @@ class Viewport:
 
     @property
     def _row(self) -> int:
-        return (self.page + 1) // 2 if self.facing else self.page
+        return bisect_right(self._rows, self.page, key=lambda row: row.start) - 1
+
+    def _pair_up(self, down: float) -> None:
+        self._rows = rows_of(self.count, self.facing, self._spreads, self.cover_alone)
+        self._rearrange(down)
 
     def _arrange(self) -> None:
         scale = self.zoom if isinstance(self.zoom, str) else self.zoom * self._actual_scale

@@ -2,16 +2,20 @@
 
 import logging
 import signal
+import threading
 import tkinter as tk
 from collections.abc import Callable
 from pathlib import Path
 from types import TracebackType
 
-from ebk_codec import Book, EbkError
-from ebk_reader.model.background import describe
+from ebk_codec import EbkError
+from ebk_reader.model.edits import Edits, opened, unused_name
+from ebk_reader.model.files import Stamp, stamp_of
 from ebk_reader.model.jobs import Job
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.settings import Preferences, Settings
+from ebk_reader.model.wording import describe
+from ebk_reader.ui.actions import later
 from ebk_reader.ui.command_table import COMMANDS
 from ebk_reader.ui.frame import WindowFrame
 from ebk_reader.ui.kit import dialogs, keys
@@ -20,7 +24,7 @@ from ebk_reader.ui.kit.theme import Theme
 from ebk_reader.ui.kit.toast import Toast
 from ebk_reader.ui.menus import MenuBar
 from ebk_reader.ui.reading.view import ReadingView
-from ebk_reader.ui.shell import Shell
+from ebk_reader.ui.shell import ContextOf, Shell
 from ebk_reader.ui.start_view import StartView
 from ebk_reader.ui.view import BookView, View
 
@@ -28,11 +32,11 @@ _log = logging.getLogger(__name__)
 
 
 class App:
-    def __init__(self, root: tk.Tk, settings: Settings) -> None:
+    def __init__(self, root: tk.Tk, settings: Settings, frame: WindowFrame | None = None) -> None:
         self.root, self.settings = root, settings
         self.preferences: Preferences = settings.preferences
         self.commands = COMMANDS
-        self.frame: WindowFrame = WindowFrame(root, self.preferences)
+        self.frame: WindowFrame = frame or WindowFrame(root, self.preferences)
         self.theme: Theme = self.frame.theme
         self._heartbeat = Heartbeat(root, self._draw, self._tick)
         self.background = self._heartbeat.background
@@ -42,12 +46,13 @@ class App:
         self.job: Job | None = None
         self._view: View | None = None
         self._reading: Reading | None = None
-        self._interrupted = False
+        self._interrupted = self._takes_drops = False
+        self._stamp_seen: Stamp | None = None
         self._last_seen = self._last_saved = object()
         root.report_callback_exception = self._report
-        root.protocol("WM_DELETE_WINDOW", self.quit)
+        root.protocol("WM_DELETE_WINDOW", self._close_window)
         # Quit in the macOS Dock calls this, and without it ends the program on the spot.
-        root.createcommand("::tk::mac::Quit", self.quit)
+        root.createcommand("::tk::mac::Quit", self._close_window)
         root.bind("<Key>", self._press)
         self.refresh()
 
@@ -79,6 +84,7 @@ class App:
 
     def run_command(self, name: str) -> None:
         self.refresh()
+        self.view.finish_typing()
         command = COMMANDS[name]
         if command.is_available(self):
             self.view.before_command()
@@ -86,21 +92,37 @@ class App:
 
     def open_book(self, path: Path, page: int | None = None) -> None:
         try:
-            book = Book.open(path)
+            edits = opened(path)
         except EbkError as error:
-            dialogs.tell(self.theme, "The book cannot be opened", str(error))
+            dialogs.tell(self.theme, "The book cannot be opened", describe(error))
         else:
-            self.show_book(path, book, page)
+            self.show_book(edits, page)
 
-    def show_book(self, path: Path, book: Book, page: int | None = None) -> None:
+    def show_book(self, edits: Edits, page: int | None = None) -> None:
         self.close_book()
-        path, scale = path.resolve(), self.theme.scale
-        self._reading = Reading(path, book, self.settings.recall(path), self.preferences, self.background, scale)
+        memory = self.settings.recall(edits.path)
+        self._reading = Reading(edits, memory, self.preferences, self.background, self.theme.scale)
         if page is not None:
             self._reading.viewport.go_to(page)
         self.switch_view(ReadingView)
-        if self._reading.damage:
-            self.toast.say(self._reading.damage)
+
+    def take_file(self, edits: Edits, *, looks_the_same: bool) -> None:
+        """The open book was saved, or changed by another program. What was being corrected may no longer be there."""
+        was_correcting = self.view.scope == "correcting"
+        if was_correcting:
+            self.switch_view(ReadingView)
+        self.reading.take_file(edits, looks_the_same=looks_the_same)
+        self.run_command("correct") if was_correcting else self.refresh()
+
+    def leaving(self, leave: Callable[[], object]) -> None:
+        """Do something that closes the book, once its unsaved changes are dealt with."""
+        self.view.finish_typing()
+        if self._reading and self._reading.edits.changes:
+            from ebk_reader.ui.editing.saving import ask_before_leaving
+
+            ask_before_leaving(self, leave)
+        else:
+            leave()
 
     def close_book(self) -> None:
         self._unmount()
@@ -122,8 +144,8 @@ class App:
         if self.settings.problem and not known_problem:
             self.toast.say(self.settings.problem)
 
-    def show_context_menu(self, x: int, y: int) -> None:
-        self.menus.context.tk_popup(x, y)
+    def show_context_menu(self, x: int, y: int, of: ContextOf = "pages") -> None:
+        self.menus.contexts[of].tk_popup(x, y)
 
     def show_error(self, title: str, error: BaseException) -> None:
         if not isinstance(error, EbkError | OSError | MemoryError):
@@ -133,9 +155,41 @@ class App:
     def quit(self) -> None:
         if self.job:
             self.job.cancel.set()
+        self.frame.note_size()
         self.close_book()
         self.settings.save()
         self._heartbeat.stop()
+
+    def _close_window(self) -> None:
+        if not self.root.grab_current():  # type: ignore[no-untyped-call]
+            self.leaving(self.quit)
+        elif not (self._reading and self._reading.edits.changes):
+            self.quit()
+
+    def _end_at_once(self) -> None:
+        """Nobody can be asked, so unsaved changes go to a book of their own."""
+        self.view.finish_typing()
+        if self._reading and self._reading.edits.changes:
+            path = unused_name(self._reading.path, "unsaved")
+            try:
+                self._reading.edits.write_copy(path, lambda done, total: None, threading.Event())
+                _log.warning("Your unsaved changes are in %s", path)
+            except EbkError as error:
+                _log.error("Your unsaved changes are lost: %s", error)
+        self.quit()
+
+    def _watch_the_file(self) -> None:
+        """A file that is still being written is left until it has stood still for a beat."""
+        reading = self._reading
+        if reading is None or self.job or self.root.grab_current():  # type: ignore[no-untyped-call]
+            return
+        stamp, before = stamp_of(reading.path), self._stamp_seen
+        self._stamp_seen = stamp
+        if stamp != before:
+            reading.conflict = None
+        elif reading.edits.is_stale and not reading.conflict:
+            self.view.before_command()
+            later("editing.saving", "catch_up")(self)
 
     def _mounted(self, view: View) -> View:
         view.pack(fill="both", expand=True)
@@ -151,25 +205,32 @@ class App:
             self._view = None
 
     def _draw(self) -> None:
-        self.frame.refresh(self._reading.title if self._reading else None)
+        reading = self._reading
+        self.frame.refresh(reading.title if reading else None, bool(reading and reading.edits.changes))
         self.menus.refresh()
         self.view.refresh()
 
     def _tick(self) -> None:
         """Save once things have stood still for a beat, so that a crash loses next to nothing."""
+        self.frame.note_size()
+        self._watch_the_file()
+        if not self._takes_drops:
+            self._takes_drops = True
+            later("drops", "take_drops")(self)
         state = self._reading.memory if self._reading else None, repr(self.preferences)
         if state == self._last_seen and state != self._last_saved:
             self._last_saved = state
             self.save_settings()
         self._last_seen = state
         if self._interrupted:
-            self.quit()
+            self._end_at_once()
 
     def _press(self, event: "tk.Event[tk.Misc]") -> str | None:
         pressed = keys.chord(event, self.theme.system)
         if not keys.belongs_to(event.widget, pressed):
-            for name, command in COMMANDS.items():
-                if pressed in command.keys and command.is_available(self):
+            for name in (name for name, command in COMMANDS.items() if pressed in command.keys):
+                self.view.finish_typing()
+                if COMMANDS[name].is_available(self):
                     self.run_command(name)
                     return "break"
         return None

@@ -17,6 +17,13 @@ _ICONS = {
     "dismiss": "close",
     "next_flag": "down",
     "previous_flag": "up",
+    "undo_change": "undo",
+    "redo_change": "redo",
+    "insert_scans": "new",
+    "delete_pages": "delete",
+    "remove_entry": "delete",
+    "turn_right": "turn_scan",
+    "rename_entry": "correct",
 }
 _ICONS_WHEN_ON = {"bookmark": "bookmarked"}
 

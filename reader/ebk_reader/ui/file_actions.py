@@ -1,16 +1,17 @@
-"""Opening and exporting books."""
+"""Opening and repairing books."""
 
 from functools import partial
 from pathlib import Path
 
 import ebk_codec
+from ebk_reader.model.edits import unused_name
 from ebk_reader.model.making import BOOK_SUFFIX
-from ebk_reader.ui.kit import file_dialogs
+from ebk_reader.model.wording import counted
+from ebk_reader.ui.kit import dialogs, file_dialogs
 from ebk_reader.ui.progress import run_job
 from ebk_reader.ui.shell import Shell
 
 BOOK_TYPES = (("Books", BOOK_SUFFIX),)
-_EXPORT_TYPES = (("PDF", ".pdf"), ("Plain text", ".txt"), ("hOCR", ".hocr"))
 
 
 def last_folder(app: Shell) -> Path | None:
@@ -19,16 +20,29 @@ def last_folder(app: Shell) -> Path | None:
 
 def choose_book(app: Shell) -> None:
     if path := file_dialogs.ask_open(app.theme, "Open a book", last_folder(app), BOOK_TYPES):
-        app.open_book(path)
+        app.leaving(partial(app.open_book, path))
 
 
-def export_book(app: Shell) -> None:
+def repair_book(app: Shell) -> None:
+    app.leaving(partial(_repair, app))
+
+
+def _repair(app: Shell) -> None:
     reading = app.reading
-    if path := file_dialogs.ask_save(app.theme, "Export", reading.path.with_suffix(".pdf"), _EXPORT_TYPES):
-        run_job(
-            app,
-            f"Exporting {path.name}",
-            lambda progress, cancel: ebk_codec.export(reading.book, path, force=True, progress=progress, cancel=cancel),
-            done=lambda _: app.toast.say(f"Exported to {path.name}."),
-            failed=partial(app.show_error, "The book was not exported"),
-        )
+    path = file_dialogs.ask_save(app.theme, "Save the repaired book", unused_name(reading.path, "repaired"), BOOK_TYPES)
+    if path is None:
+        return
+
+    def done(lost: list[int]) -> None:
+        app.settings.remember(path.resolve(), reading.memory)
+        app.open_book(path)
+        loss = f"Something of {counted(len(lost), 'page')} could not be saved. A rebuild from the scans brings it back."
+        dialogs.tell(app.theme, "The book is repaired", loss if lost else "Every page is whole.")
+
+    run_job(
+        app,
+        f"Repairing {reading.path.name}",
+        lambda progress, cancel: ebk_codec.repair(reading.path, path, force=True, progress=progress, cancel=cancel),
+        done,
+        partial(app.show_error, "The book was not repaired"),
+    )

@@ -2,11 +2,8 @@
 
 import tkinter as tk
 
-from PIL import Image
-
-from ebk_reader.model.settings import Preferences
-from ebk_reader.model.tiles import Paper
-from ebk_reader.ui.kit.icons import ICON_SIDE, draw_icon
+from ebk_reader.model.logo import draw_logo
+from ebk_reader.model.settings import Paper, Preferences
 from ebk_reader.ui.kit.palette import DARK, LIGHT, Palette
 from ebk_reader.ui.kit.styles import colour_styles, install_styles
 from ebk_reader.ui.kit.theme import Theme
@@ -29,13 +26,30 @@ class WindowFrame:
         height = min(theme.px(preferences.height), round(root.winfo_screenheight() * _LARGEST_SHARE_OF_SCREEN))
         root.geometry(f"{width}x{height}")
         root.minsize(*map(theme.px, LEAST_SIZE))
-        self._logo = theme.photo(_logo())
+        self._logo = theme.photo(draw_logo(_LOGO_SIDE))
         root.iconphoto(True, str(self._logo))
-        root.bind("<Configure>", self._note_size)
+        root.title(NAME)
+        # In pixels of a 96 dpi screen.
+        self.width = width / theme.scale
+        root.bind("<Configure>", self._note_width)
+        if preferences.maximised:
+            root.attributes("-zoomed", True) if theme.system == "x11" else root.state("zoomed")
 
-    def refresh(self, title: str | None) -> None:
-        if changed(self._root, "title", title):
-            self._root.title(f"{title} – {NAME}" if title else NAME)
+    def note_size(self) -> None:
+        """Not at each event: a window learns that it was maximised only after it has grown."""
+        root, preferences = self._root, self._preferences
+        if self.full_screen or not root.winfo_ismapped():
+            return
+        preferences.maximised = (
+            bool(root.attributes("-zoomed")) if self.theme.system == "x11" else root.state() == "zoomed"
+        )
+        if not preferences.maximised:
+            preferences.width = round(root.winfo_width() / self.theme.scale)
+            preferences.height = round(root.winfo_height() / self.theme.scale)
+
+    def refresh(self, title: str | None, is_edited: bool = False) -> None:
+        if changed(self._root, "title", (title, is_edited)):
+            self._root.title(f"{'• ' * is_edited}{title} – {NAME}" if title else NAME)
         if self.theme.palette != self._palette:
             self.theme.switch(self._palette)
             colour_styles(self.theme)
@@ -54,11 +68,6 @@ class WindowFrame:
     def _palette(self) -> Palette:
         return DARK if self._preferences.paper == "night" else LIGHT
 
-    def _note_size(self, event: "tk.Event[tk.Misc]") -> None:
-        if event.widget is self._root and not self.full_screen:
-            self._preferences.width = round(event.width / self.theme.scale)
-            self._preferences.height = round(event.height / self.theme.scale)
-
-
-def _logo() -> Image.Image:
-    return draw_icon("facing", LIGHT.accent, _LOGO_SIDE / ICON_SIDE)
+    def _note_width(self, event: "tk.Event[tk.Misc]") -> None:
+        if event.widget is self._root:
+            self.width = event.width / self.theme.scale

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from ebk_reader.ui.command_table import COMMANDS, CONTEXT_MENU, MENUS, RECENT
+from ebk_reader.ui.command_table import COMMANDS
+from ebk_reader.ui.commands.menus import CONTEXT_MENUS, MENUS, RECENT
 from ebk_reader.ui.kit.widgets import changed, update
 from ebk_reader.ui.shell import Shell
 
@@ -18,13 +19,13 @@ class MenuBar:
         self._app = app
         self.bar = tk.Menu(app.root, tearoff=False)
         self.menus = {title: self._menu(self.bar, groups) for title, groups in MENUS.items()}
-        self.context = self._menu(app.root, CONTEXT_MENU)
+        self.contexts = {of: self._menu(app.root, groups) for of, groups in CONTEXT_MENUS.items()}
         self._recent = tk.Menu(self.menus["File"], tearoff=False)
 
     def refresh(self) -> None:
         app = self._app
         if changed(self.bar, "palette", app.theme.palette) and app.theme.system == "x11":
-            for menu in (self.bar, self.context, self._recent, *self.menus.values()):
+            for menu in (self.bar, *self.contexts.values(), self._recent, *self.menus.values()):
                 self._flatten(menu)
         if changed(self.bar, "scope", app.view.scope):
             # Tk's own bar has no option for the room around a title.
@@ -101,7 +102,7 @@ class MenuBar:
         self._recent.delete(0, "end")
         for path, memory in books:
             label, _ = theme.fitted(memory.title or path.stem, str(theme.body), theme.px(_TITLE_WIDTH))
-            self._recent.add_command(label=label, command=partial(app.open_book, path), **plain)
+            self._recent.add_command(label=label, command=partial(app.leaving, partial(app.open_book, path)), **plain)
         self._recent.add_separator()
         self._recent.add_command(label="Clear the list", command=self._clear_recent, **plain)
         menu.add_cascade(label="Open recent", menu=self._recent, state="normal" if books else "disabled", **plain)

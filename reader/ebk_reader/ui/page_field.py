@@ -63,6 +63,7 @@ class PageField(ttk.Frame):
             )
             focus_and_select(self.entry)
         else:
+            self._app.toast.hide()
             view.before_command()
             view.jump(page)
             self._leave()

@@ -9,11 +9,17 @@ from ebk_reader.ui.kit.theme import Theme
 
 class PasswordDialog(Dialog):
     def __init__(
-        self, theme: Theme, name: str, *, again: bool, given: Callable[[str], object], refused: Callable[[], object]
+        self,
+        theme: Theme,
+        name: str,
+        *,
+        again: bool,
+        given: Callable[[str], object],
+        refused: Callable[[], object] = lambda: None,
     ) -> None:
         super().__init__(theme, "Password")
         self._given, self._refused = given, refused
-        self.add_text(f"{name} is locked. Type its password; the new book will have none.")
+        self.add_text(f"{name} is locked. Type its password; the book itself has none.")
         self.password = ttk.Entry(self.body, show="•")
         self.password.pack(fill="x", pady=(0, theme.px(8)))
         if again:

@@ -1,46 +1,60 @@
 """The dialog that stands while a job runs."""
 
-from collections.abc import Callable
+import tkinter as tk
+from collections.abc import Callable, Sequence
 from functools import partial
 from tkinter import ttk
 from typing import Any, TypeVar
 
-from ebk_codec import Cancelled, EncodeResult
+from ebk_codec import Cancelled
 from ebk_reader.model.jobs import Job, Work
-from ebk_reader.model.making import summary
+from ebk_reader.model.wording import sentence
 from ebk_reader.ui.kit.dialogs import TEXT_WIDTH, Dialog, tell
 from ebk_reader.ui.kit.widgets import update
 from ebk_reader.ui.shell import Shell
 
 T = TypeVar("T")
+W = TypeVar("W", bound=tk.Widget)
 _REFRESH_MS = 100
-_MOST_NOTES = 6
+_MOST_NOTES = 5
 
 
 def run_job(
-    app: Shell, title: str, work: Work[T], done: Callable[[T], object], failed: Callable[[Exception], object]
-) -> None:
+    app: Shell,
+    title: str,
+    work: Work[T],
+    done: Callable[[T], object],
+    failed: Callable[[Exception], object],
+    cancelled: Callable[[Exception], object] | None = None,
+) -> "ProgressDialog":
     def end(callback: Callable[[Any], object], outcome: object) -> None:
         app.job = None
         dialog.close()
-        if isinstance(outcome, Cancelled):
-            app.toast.say("Cancelled. Nothing was changed.")
-        else:
+        if not isinstance(outcome, Cancelled):
             callback(outcome)
+        elif cancelled:
+            cancelled(outcome)
+        else:
+            app.toast.say("Cancelled. Nothing was changed.")
 
     app.job = Job(app.background, work, partial(end, done), partial(end, failed))
     dialog = ProgressDialog(app, title, app.job)
+    return dialog
 
 
-def announce(app: Shell, title: str, result: EncodeResult) -> None:
-    """The encoder's notes need reading; without any, a passing message will do."""
-    notes = [note[:1].upper() + note[1:] for note in result.notes]
-    if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES - 1 :] = [f"And {len(notes) - _MOST_NOTES + 1} more notes."]
+def announce(app: Shell, outcome: str, notes: Sequence[str]) -> None:
+    """Notes need reading; without any, a passing message will do."""
     if notes:
-        tell(app.theme, title, summary(result), *notes)
+        tell(app.theme, outcome, *shortened(notes))
     else:
-        app.toast.say(f"{title}: {summary(result)}")
+        app.toast.say(f"{outcome}.")
+
+
+def shortened(notes: Sequence[str]) -> list[str]:
+    sentences = list(map(sentence, notes))
+    if len(notes) > _MOST_NOTES:
+        sentences[_MOST_NOTES - 1 :] = [f"And {len(notes) - _MOST_NOTES + 1} more notes."]
+    return sentences
 
 
 class ProgressDialog(Dialog):
@@ -53,6 +67,11 @@ class ProgressDialog(Dialog):
         self._button = self.add_button("Cancel", self.cancel)
         self._show_progress()
         self.present(self._button)
+
+    def add_view(self, make: Callable[[tk.Misc], W]) -> W:
+        view = make(self.body)
+        view.pack(before=self.status, pady=(0, self.theme.px(10)))
+        return view
 
     def cancel(self) -> None:
         """The dialog stays until the job has stopped and cleared up."""

@@ -4,9 +4,10 @@ import tkinter as tk
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, Protocol
 
 from ebk_reader.model.background import Background
+from ebk_reader.model.edits import Edits
 from ebk_reader.model.jobs import Job
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.settings import Preferences, Settings
@@ -15,6 +16,8 @@ from ebk_reader.ui.kit import keys
 from ebk_reader.ui.kit.theme import Theme
 from ebk_reader.ui.kit.toast import Toast
 from ebk_reader.ui.view import BookView, Scope, View
+
+ContextOf = Literal["pages", "thumbnails", "contents"]
 
 
 class Shell(Protocol):
@@ -47,9 +50,13 @@ class Shell(Protocol):
 
     def close_book(self) -> None: ...
 
+    def leaving(self, leave: Callable[[], object]) -> None: ...
+
+    def take_file(self, edits: Edits, *, looks_the_same: bool) -> None: ...
+
     def switch_view(self, make: Callable[["Shell"], View]) -> None: ...
 
-    def show_context_menu(self, x: int, y: int) -> None: ...
+    def show_context_menu(self, x: int, y: int, of: ContextOf = "pages") -> None: ...
 
     def show_error(self, title: str, error: BaseException) -> None: ...
 

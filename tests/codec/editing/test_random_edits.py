@@ -46,7 +46,9 @@ class Leaf:
 
 
 def leaf_of(page):
-    return Leaf(np.asarray(page.render(smooth=False).convert("RGB")), [(word.text, word.box) for word in page.words], page.label)
+    return Leaf(
+        np.asarray(page.render(smooth=False).convert("RGB")), [(word.text, word.box) for word in page.words], page.label
+    )
 
 
 def start(path):

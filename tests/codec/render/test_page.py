@@ -112,6 +112,12 @@ def test_other_papers_leave_pictures_alone():
         assert np.array_equal(other[:16, 40:56], drawn(page)[:16, 40:56])
 
 
+def test_at_night_a_line_drawing_is_inverted_with_the_type():
+    page = inked(bar())
+    framed = replace(page, graphics=(GraphicRecord(Graphic((10, 10, 40, 38), "bwp")),))
+    assert np.array_equal(drawn(framed, paper="night"), drawn(page, paper="night"))
+
+
 @pytest.mark.parametrize(
     "view", [{"scale": 0}, {"scale": float("nan")}, {"scale": 900}, {"box": (200, 0, 300, 9)}, {"paper": "blue"}]
 )

@@ -5,7 +5,8 @@ from types import SimpleNamespace
 import pytest
 from tktooltip import ToolTip
 
-from ebk_reader.ui.command_table import COMMANDS, MENUS, RECENT
+from ebk_reader.ui.command_table import COMMANDS
+from ebk_reader.ui.commands.menus import MENUS, RECENT
 from ebk_reader.ui.kit.keys import chord
 from tests.reader.books import BARE, paper_of
 from tests.reader.driver import texts_on
@@ -56,7 +57,7 @@ def test_a_tooltip_names_the_shortcut(window):
 
 
 def test_the_context_menu_acts_on_what_was_clicked(window):
-    menu = window.app.menus.context
+    menu = window.app.menus.contexts["pages"]
     window.click(window.canvas, window.at(0, (200, 110)), button=3)
     window.wait(menu.winfo_viewable)
     window.press("Down", "Enter")

@@ -1,11 +1,12 @@
 import shutil
+from functools import partial
 
 import pytest
 
 import ebk_codec
-from ebk_codec import Book, TocEntry, edit, encode
+from ebk_codec import Book, TocEntry, edit, encode, rebuild
 from ebk_reader.ui.kit.widgets import set_text
-from ebk_reader.ui.new_book import NO_RECOGNITION
+from ebk_reader.ui.making.form import NO_RECOGNITION
 from tests.reader.books import write_real_scans
 from tests.reader.driver import texts_on
 
@@ -28,14 +29,15 @@ def shore(made, tmp_path):
 def waiting_encoder(monkeypatch):
     """The real encoder, held at its first report of progress until it is cancelled."""
 
-    def held(*arguments, progress, cancel, **options):
+    def held(real, *arguments, progress, cancel, **options):
         def report(done, total):
             progress(1, 4)
             cancel.wait()
 
-        return encode(*arguments, progress=report, cancel=cancel, **options)
+        return real(*arguments, progress=report, cancel=cancel, **options)
 
-    monkeypatch.setattr(ebk_codec, "encode", held)
+    monkeypatch.setattr(ebk_codec, "encode", partial(held, encode))
+    monkeypatch.setattr(ebk_codec, "rebuild", partial(held, rebuild))
 
 
 def files_in(folder):
@@ -56,11 +58,12 @@ def test_a_new_book_is_made_and_opens_and_knows_its_scans(open_window, made, tmp
     set_text(window.dialog.output, str(tmp_path / "new"))
     window.dialog.book_title.focus_set()
     window.type("Sea")
-    window.click(window.dialog.rtl)
+    assert not window.dialog.direction.winfo_viewable()
+    window.click(window.dialog.more)
+    window.dialog.direction.value = "rtl"
     window.press("Enter")
-    if window.dialog:
-        assert texts_on(window.dialog)[0] == "The book is ready"
-        window.button("OK")
+    assert texts_on(window.dialog)[0] == "The book is ready"
+    window.button("Read")
     assert (window.root.title(), window.reading.path, window.viewport.rtl) == ("Sea – ebk", tmp_path / "new.ebk", True)
     assert len(window.screenshot().getcolors(1 << 20)) > 1000
     window.press("Ctrl+E")
@@ -77,6 +80,8 @@ def test_the_form_says_what_is_wrong_and_keeps_what_was_typed(open_window, tmp_p
     window.button("Make book")
     assert "holds no scans" in window.dialog.complaint["text"]
     assert window.dialog.scans.get() == str(tmp_path / "empty")
+    window.type("x")
+    assert not window.dialog.complaint.winfo_viewable()
 
 
 def test_replacing_a_book_is_asked_about_and_can_be_cancelled(open_window, shore, choose_file, waiting_encoder):
@@ -133,10 +138,12 @@ def test_a_rebuild_that_is_stopped_leaves_the_book_as_it_was(open_window, shore,
 
 
 def test_a_rebuild_never_loses_the_page_of_a_missing_scan(open_window, shore):
-    before = shore.read_bytes()
+    with Book.open(shore) as book:
+        before = book[1].render()
     (shore.parent / "shore" / "2.png").unlink()
     window = open_window(shore)
     retype_the_picture_as_background(window)
     window.button("Rebuild")
     assert "2.png is missing" in texts_on(window.dialog)[1]
-    assert shore.read_bytes() == before
+    with Book.open(shore) as book:
+        assert (book[1].render(), book[0].graphics) == (before, ())

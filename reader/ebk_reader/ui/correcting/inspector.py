@@ -11,7 +11,7 @@ from PIL import Image
 from ebk_reader.correcting.draft import MAX_SKEW, Draft
 from ebk_reader.correcting.editor import Editor, Tool
 from ebk_reader.correcting.painting import ZONE_COLOURS
-from ebk_reader.model.making import counted
+from ebk_reader.model.wording import counted, in_plain_words
 from ebk_reader.ui.buttons import CommandButton
 from ebk_reader.ui.kit.icons import draw_disc
 from ebk_reader.ui.kit.palette import Palette
@@ -21,7 +21,7 @@ from ebk_reader.ui.shell import Shell
 WIDTH = 236
 _PADDING = 14
 # A lower window has no room for the hint.
-_ROOMY_HEIGHT = 480
+_ROOMY_HEIGHT = 540
 _HEADINGS_AND_HINTS: Mapping[Tool, tuple[str, str]] = {
     "select": ("Zones", "Click a zone to retype it. Drag it or its handles. Double-click an edge to add a corner."),
     "rectangle": ("New rectangle", "Choose a kind, then drag over the scan."),
@@ -61,9 +61,10 @@ class Inspector(ttk.Frame):
             "fold": splits,
             "skew": self._skew_row(body),
         }
+        self._button_row(body, apply_to="Apply to other pages…").grid(pady=(px(8), 0))
         rule(body, px(1)).grid(sticky="ew", pady=(px(12), px(8)))
         self._flag_heading = self._flag_row(body)
-        self._button_row(body, flick="Show the finished page").grid(pady=(px(4), px(8)))
+        self._button_row(body, flick="Compare with the book").grid(pady=(px(4), px(8)))
         self.reasons = self._label(body, style="Danger.TLabel")
         self.bind("<Configure>", lambda event: show_in_grid(self._hint, event.height >= px(_ROOMY_HEIGHT)))
 
@@ -87,7 +88,7 @@ class Inspector(ttk.Frame):
         reasons = (flags or {}).get(editor.page, ())
         if editor.place:
             reasons = (f"place {editor.review.index(editor.place) + 1} of {len(editor.review)}: {editor.place.reason}",)
-        update(self.reasons, text="\n".join(reason[:1].upper() + reason[1:] for reason in reasons))
+        update(self.reasons, text="\n".join(reason[:1].upper() + in_plain_words(reason)[1:] for reason in reasons))
         corrected = f"{counted(editor.ledger.scans_corrected, 'scan')} corrected"
         update(self._saved, text="Corrections not saved" if editor.ledger.problem else corrected)
 
@@ -165,6 +166,7 @@ class Inspector(ttk.Frame):
         except ValueError:
             skew = math.nan
         if abs(skew) <= MAX_SKEW:
+            self._app.toast.hide()
             self._editor.set_skew(skew)
             self._app.view.take_focus()
         else:

@@ -1,55 +1,93 @@
-"""Asking before a rebuild, and putting the new book in the old one's place."""
+"""Asking before a rebuild, and saving what it makes."""
 
 from functools import partial
 
+from ebk_codec import Book, PasswordError
 from ebk_reader.correcting.editor import Editor
-from ebk_reader.correcting.rebuild import Rebuilt, rebuild
-from ebk_reader.model.making import counted
+from ebk_reader.correcting.originals import Originals
+from ebk_reader.correcting.rebuild import Choices, added_scans, rebuilding
+from ebk_reader.model.edits import Step
+from ebk_reader.model.wording import counted
+from ebk_reader.ui.editing.saving import save
 from ebk_reader.ui.kit.dialogs import Dialog
 from ebk_reader.ui.kit.widgets import Tick
+from ebk_reader.ui.password import PasswordDialog
 from ebk_reader.ui.progress import announce, run_job
+from ebk_reader.ui.reading.view import ReadingView
 from ebk_reader.ui.shell import Shell
 
 _FAILED = "The book was not rebuilt, and is as it was"
+_NAMES_SHOWN = 3
+
+
+def offer_rebuild(app: Shell, editor: Editor) -> None:
+    """The scans are looked through first, since any that were added must be offered."""
+    look = partial(added_scans, app.reading.book, Originals.of(app.reading))
+    run_job(
+        app,
+        "Looking at the scans",
+        lambda *_: look(),
+        partial(RebuildDialog, app, editor),
+        partial(_failed, app, editor),
+    )
+
+
+def _failed(app: Shell, editor: Editor, error: Exception) -> None:
+    def retry(password: str) -> None:
+        editor.use_password(password)
+        offer_rebuild(app, editor)
+
+    if isinstance(error, PasswordError):
+        PasswordDialog(app.theme, "A PDF of the scans", again=app.reading.password is not None, given=retry)
+    else:
+        app.show_error(_FAILED, error)
 
 
 class RebuildDialog(Dialog):
-    def __init__(self, app: Shell, editor: Editor) -> None:
+    def __init__(self, app: Shell, editor: Editor, added: list[str]) -> None:
         super().__init__(app.theme, "Rebuild the book")
         self._app, self._editor = app, editor
-        ledger = editor.ledger
         self.add_text(
-            f"The book is made again from its scans, with the same options and the corrections in {ledger.path.name} "
-            f"({counted(ledger.scans_corrected, 'scan')}). It is replaced only once the new book is whole."
+            "The pages whose scans or corrections have changed are made again, and the book is saved. "
+            "The other pages, and all your edits, stay as they are."
         )
-        self.keep = Tick(self.body, "Keep the present contents and page labels", True)
-        self.keep.pack(anchor="w")
-        self.add_text("Otherwise they are read from the pages again, and any edits to them are lost.", "Small.TLabel")
+        self.add_new: Tick | None = None
+        if added:
+            more = f" and {len(added) - _NAMES_SHOWN:,} more" * (len(added) > _NAMES_SHOWN)
+            self.add_new = self._tick(
+                f"Add {counted(len(added), 'new scan')} to the book", ", ".join(added[:_NAMES_SHOWN]) + more
+            )
+        self.everything = self._tick("Make every page again", "This takes as long as a new book.")
+        self.reread = self._tick("Find the contents and page numbers anew", "Your edits to them are lost.")
         self.add_button("Cancel", self.cancel)
         self.add_button("Rebuild", self._start, default=True)
         self.present()
 
+    def _tick(self, label: str, remark: str) -> Tick:
+        tick = Tick(self.body, label, False)
+        tick.pack(anchor="w")
+        self.add_text(remark, "Small.TLabel").pack(padx=(self.theme.px(28), 0), pady=(0, self.theme.px(4)))
+        return tick
+
     def _start(self) -> None:
-        app, editor, keep = self._app, self._editor, self.keep.is_on
+        app, editor, reading = self._app, self._editor, self._app.reading
+        choices = Choices(bool(self.add_new and self.add_new.is_on), self.everything.is_on, self.reread.is_on)
         self.close()
-        editor.ledger.save()
+        if editor.ledger.problem:
+            editor.ledger.save()
         app.refresh()
         if editor.ledger.problem:
             app.toast.say(f"{_FAILED}. {editor.ledger.problem}")
             return
-        work = partial(rebuild, editor.reading, editor.ledger.path, keep)
-        run_job(app, "Rebuilding the book", work, partial(_install, app), partial(app.show_error, _FAILED))
+        change = rebuilding(Originals.of(reading), editor.ledger.corrections, choices)
+        work = partial(reading.edits.present.after, change)
+        run_job(app, "Rebuilding the book", work, partial(_take, app, reading.book), partial(_failed, app, editor))
 
 
-def _install(app: Shell, rebuilt: Rebuilt) -> None:
-    path = app.reading.path
-    app.close_book()
-    try:
-        rebuilt.install(path)
-    except OSError as error:
-        app.open_book(path)
-        app.show_error(_FAILED, error)
-        return
-    app.settings.remember(path, rebuilt.moved(app.settings.recall(path)))
-    app.open_book(path)
-    announce(app, "The book is rebuilt", rebuilt.result)
+def _take(app: Shell, before: Book, step: Step) -> None:
+    app.switch_view(ReadingView)
+    app.reading.edits.push(step)
+    app.reading.follow_edits()
+    app.reading.keep_bookmarks_of_joined_pages(before)
+    made = f"{counted(len(step.redrawn), 'page')} made again" if step.redrawn else "no page had changed"
+    save(app, partial(announce, app, f"The book is rebuilt: {made}", step.notes))

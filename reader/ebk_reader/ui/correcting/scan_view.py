@@ -51,6 +51,7 @@ class ScanView(DeskView):
         items = self._scan_items(draft) if draft else self._message()
         ground = self.app.theme.palette.surface if self._editor.problem else self.app.theme.palette.desk
         self.canvas.show(items, ground, (view.x, view.y))
+        update(self.locate_button, text="Type the password…" if self._editor.needs_password else "Locate the scans…")
         show_floating(self.locate_button, bool(self._editor.problem), in_=self.canvas, relx=0.5, rely=0.5, anchor="n")
         self.refresh_bars()
         self._show_cursor()

@@ -1,5 +1,6 @@
 """The view for correcting: toolbar, the scan with its zones, and the inspector."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,10 +10,14 @@ from ebk_reader.correcting.editor import Editor
 from ebk_reader.correcting.ledger import Ledger
 from ebk_reader.correcting.pointer import Pointer
 from ebk_reader.ui.correcting.inspector import Inspector
-from ebk_reader.ui.correcting.rebuilding import RebuildDialog
+from ebk_reader.ui.correcting.preview_pane import PreviewPane
+from ebk_reader.ui.correcting.rebuilding import offer_rebuild
 from ebk_reader.ui.correcting.scan_view import ScanView
+from ebk_reader.ui.correcting.spreading import ApplyDialog
 from ebk_reader.ui.kit import dialogs, file_dialogs
-from ebk_reader.ui.kit.widgets import changed
+from ebk_reader.ui.kit.widgets import changed, show_in_grid
+from ebk_reader.ui.password import PasswordDialog
+from ebk_reader.ui.reading.view import ReadingView
 from ebk_reader.ui.shell import Shell
 from ebk_reader.ui.toolbar import Toolbar, Tools
 from ebk_reader.ui.view import BookView
@@ -29,42 +34,59 @@ TOOLS = (
     Tools("last", 6),
     Tools("| zoom_out zoom zoom_in", 4),
     Tools("fit_window", 3),
-    Tools("~ correct"),
+    Tools("~"),
+    Tools("preview", 3),
+    Tools("correct"),
 )
 # In pixels of a 96 dpi screen, so that zooming in gives finer steps.
 _NUDGE = 3
+# Of the width that the two have together.
+_SCAN_SHARE, _PREVIEW_SHARE = 11, 9
 
 
-def start_correcting(app: Shell) -> None:
+def toggle_correcting(app: Shell) -> None:
+    app.switch_view(ReadingView) if app.view.scope == "correcting" else start_correcting(app)
+
+
+def start_correcting(app: Shell, *, to_review: bool = False) -> None:
     try:
         ledger = Ledger(app.reading.path)
     except EbkError as error:
         app.show_error("The corrections file needs mending first", error)
     else:
-        app.switch_view(partial(CorrectingView, ledger=ledger))
+        app.switch_view(partial(CorrectingView, ledger=ledger, to_review=to_review))
 
 
 class CorrectingView(BookView):
     scope = "correcting"
 
-    def __init__(self, app: Shell, ledger: Ledger) -> None:
+    def __init__(self, app: Shell, ledger: Ledger, to_review: bool) -> None:
         super().__init__(app.root)
         self.app = app
-        self.pager = self.editor = Editor(app.reading, ledger, app.theme.scale)
+        self.pager = self.editor = Editor(app.reading, ledger, app.theme.scale, to_review=to_review)
         self.viewport = self.editor.viewport
         self.pointer: Pointer = Pointer(self.editor, app.theme.scale)
         self.toolbar = Toolbar(self, app, TOOLS)
         self.scan = ScanView(self, app, self.editor, self.pointer)
         self.inspector = Inspector(self, app, self.editor)
-        self.toolbar.pack(fill="x")
-        self.inspector.pack(side="right", fill="y")
-        self.scan.pack(fill="both", expand=True)
+        self.preview = PreviewPane(self, app, self.editor)
+        self.toolbar.grid(row=0, column=0, columnspan=3, sticky="ew")
+        for column, part in enumerate((self.scan, self.preview, self.inspector)):
+            part.grid(row=1, column=column, sticky="nsew")
+        self.rowconfigure(1, weight=1)
+        self.columnconfigure(0, weight=_SCAN_SHARE)
 
     def refresh(self) -> None:
         self.editor.fetch()
         if changed(self, "task", (self.editor.page, self.editor.tool)):
             self.pointer.trail = []
         self.scan.refresh()
+        previews = self.app.preferences.preview_shown and not self.editor.problem
+        show_in_grid(self.preview, previews)
+        if changed(self, "previews", previews):
+            self.columnconfigure(1, weight=_PREVIEW_SHARE * previews)
+        if previews:
+            self.preview.refresh()
         self.toolbar.refresh()
         self.inspector.refresh()
         if changed(self, "unsaved", self.editor.ledger.problem) and self.editor.ledger.problem:
@@ -116,16 +138,24 @@ class CorrectingView(BookView):
         self.take_focus()
 
     def rebuild(self) -> None:
-        RebuildDialog(self.app, self.editor)
+        offer_rebuild(self.app, self.editor)
+
+    def apply_to(self) -> None:
+        if draft := self.editor.draft:
+            ApplyDialog(self.app, self.editor, draft.correction)
 
     def locate_scans(self) -> None:
         theme, folder, title = self.app.theme, self.editor.reading.path.parent, "Locate the scans"
+        if self.editor.needs_password:
+            again = self.editor.reading.password is not None
+            PasswordDialog(theme, "The PDF of the scans", again=again, given=self._use_password)
+            return
         dialogs.ask(
             theme,
             title,
-            "Was the book made from a folder of scans, or from one file such as a PDF?",
-            A_file=lambda: self._use_scans(file_dialogs.ask_open(theme, title, folder, file_dialogs.SCAN_TYPES)),
-            A_folder=lambda: self._use_scans(file_dialogs.ask_folder(theme, title, folder)),
+            "Was the book made from a folder of scans, or from files such as a PDF?",
+            Files=lambda: self._use_scans(file_dialogs.ask_several(theme, title, folder, file_dialogs.SCAN_TYPES)),
+            A_folder=lambda: self._use_scans(list(filter(None, [file_dialogs.ask_folder(theme, title, folder)]))),
         )
 
     def load_corrections(self) -> None:
@@ -136,7 +166,11 @@ class CorrectingView(BookView):
             self.editor.ledger.change(ebk_codec.read_corrections(path), self.editor.page)
             self.app.refresh()
 
-    def _use_scans(self, path: Path | None) -> None:
-        if path:
-            self.editor.use_scans(path)
+    def _use_scans(self, paths: Sequence[Path]) -> None:
+        if paths:
+            self.editor.use_scans(paths)
             self.app.refresh()
+
+    def _use_password(self, password: str) -> None:
+        self.editor.use_password(password)
+        self.app.refresh()

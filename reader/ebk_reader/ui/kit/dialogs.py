@@ -60,6 +60,14 @@ class Dialog(tk.Toplevel):
         )
         self.deiconify()
 
+    def keep_on_screen(self) -> None:
+        """After it has grown."""
+        if self.winfo_ismapped():
+            self.update_idletasks()
+            excess = self.winfo_rooty() + self.winfo_reqheight() + self.theme.px(48) - self.winfo_screenheight()
+            if excess > 0:
+                self.geometry(f"+{self.winfo_x()}+{max(0, self.winfo_y() - excess)}")
+
     def cancel(self) -> None:
         self.close()
 
@@ -78,9 +86,9 @@ class Dialog(tk.Toplevel):
             self.grab_set()
 
     def _press_enter(self) -> None:
-        focused = self.focus_get()
-        if button := focused if isinstance(focused, ttk.Button) else self._default:
-            button.invoke()
+        """A button that has the focus takes the key itself."""
+        if self._default:
+            self._default.invoke()
 
 
 def tell(theme: Theme, title: str, *paragraphs: str) -> None:

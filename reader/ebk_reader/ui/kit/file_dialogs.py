@@ -5,22 +5,30 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tkinter import filedialog
-from typing import Any
+from typing import Any, TypeVar
 
+from ebk_reader.model.files import in_name_order
 from ebk_reader.ui.kit.icons import draw_icon
 from ebk_reader.ui.kit.palette import LIGHT
 from ebk_reader.ui.kit.theme import Theme
 
+T = TypeVar("T")
 # A name and its suffixes, with spaces between them.
 FileTypes = Sequence[tuple[str, str]]
 
-SCAN_TYPES: FileTypes = (("Scans in one file", ".pdf .djvu .djv .tif .tiff .zip .cbz .PDF .TIF .TIFF .ZIP"),)
+_SCAN_SUFFIXES = ".jpg .jpeg .png .tif .tiff .pdf .djvu .djv .jp2 .jxl .heic .webp .avif .bmp .pbm .pgm .ppm .zip .cbz"
+SCAN_TYPES: FileTypes = (("Scans", f"{_SCAN_SUFFIXES} {_SCAN_SUFFIXES.upper()}"),)
 _ALL_FILES = ("All files", "*")
 _TK_LIST_SIZE = (560, 260)
 
 
 def ask_open(theme: Theme, title: str, folder: Path | None, types: FileTypes) -> Path | None:
     return _ask(filedialog.askopenfilename, theme, title=title, initialdir=folder, filetypes=[*types, _ALL_FILES])
+
+
+def ask_several(theme: Theme, title: str, folder: Path | None, types: FileTypes) -> list[Path]:
+    names = _shown(filedialog.askopenfilenames, theme, title=title, initialdir=folder, filetypes=[*types, _ALL_FILES])
+    return in_name_order(map(Path, names or ()))
 
 
 def ask_folder(theme: Theme, title: str, folder: Path | None) -> Path | None:
@@ -42,13 +50,16 @@ def ask_save(theme: Theme, title: str, suggestion: Path, types: FileTypes, confi
 
 
 def _ask(dialog: Callable[..., str | tuple[()]], theme: Theme, **options: Any) -> Path | None:
+    return Path(name) if (name := _shown(dialog, theme, **options)) else None
+
+
+def _shown(dialog: Callable[..., T], theme: Theme, **options: Any) -> T:
     # An open dialog of ours holds the grab, and is the one to lie over.
     parent = theme.root.grab_current() or theme.root  # type: ignore[no-untyped-call]
     if theme.system == "x11":
         with suppress(tk.TclError):
             _dress_tk_dialog(theme, parent)
-    name = dialog(parent=parent, **options)
-    return Path(name) if name else None
+    return dialog(parent=parent, **options)
 
 
 def _dress_tk_dialog(theme: Theme, parent: tk.Misc) -> None:

@@ -4,6 +4,7 @@ import tkinter as tk
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from tkinter import ttk
+from typing import Literal
 
 from ebk_reader.model.geometry import Box, clamp
 from ebk_reader.ui.kit import scene
@@ -19,15 +20,15 @@ class RowList(ttk.Frame):
     # Whether the arrow keys choose the row they come to, or only Enter does.
     chooses_on_arrival = True
 
-    def __init__(self, parent: tk.Misc, theme: Theme, row_height: int, refresh: Callable[[], None]) -> None:
+    def __init__(self, parent: tk.Misc, theme: Theme, row_height: int, refresh: Callable[[], object]) -> None:
         super().__init__(parent)
         self.theme, self.row_height, self.request_refresh = theme, row_height, refresh
         self.canvas = Scene(self)
         self.cursor: int | None = None
         self._hovered: int | None = None
         self._focused = False
-        self._top, self._size = 0, (1, 1)
-        self._bar = Scrollbar(self, "Vertical", lambda share: self._scroll_to(share * self.count() * self.row_height))
+        self.top, self._size = 0, (1, 1)
+        self._bar = Scrollbar(self, "Vertical", lambda share: self.scroll_to(share * self.count() * self.row_height))
         self._bar.pack(side="right", fill="y")
         self.canvas.pack(fill="both", expand=True)
         self._bind_events()
@@ -47,11 +48,37 @@ class RowList(ttk.Frame):
     def empty_message(self) -> str:
         return ""
 
+    def is_chosen(self, row: int) -> bool:
+        return row == self.cursor
+
+    def add_edge(self, widget: tk.Widget, side: Literal["top", "bottom"]) -> None:
+        widget.pack(side=side, fill="x", before=self._bar)
+
+    def on_right_click(self, show_menu: Callable[[int, int, int], object]) -> None:
+        """It is given the row, and the point on the screen."""
+
+        def click(event: "tk.Event[tk.Canvas]") -> None:
+            if (row := self.row_at(event.y)) is not None:
+                show_menu(row, event.x_root + 1, event.y_root + 1)
+                self.request_refresh()
+
+        self.canvas.bind("<Button-2>" if self.theme.system == "aqua" and tk.TkVersion < 8.7 else "<Button-3>", click)
+
+    def box_of(self, row: int) -> Box:
+        """On the canvas."""
+        return (
+            self.theme.px(10),
+            row * self.row_height - self.top,
+            self._size[0],
+            (row + 1) * self.row_height - self.top,
+        )
+
+    def reveal(self, row: int) -> None:
+        self.top = round(clamp(self.top, (row + 1) * self.row_height - self._size[1], row * self.row_height))
+
     @property
     def rows_in_view(self) -> range:
-        return range(
-            self._top // self.row_height, min(self.count(), (self._top + self._size[1]) // self.row_height + 1)
-        )
+        return range(self.top // self.row_height, min(self.count(), (self.top + self._size[1]) // self.row_height + 1))
 
     def follow(self, row: int | None) -> None:
         """Keep the cursor on a row that the model decides, without fighting the user's own scrolling."""
@@ -63,9 +90,9 @@ class RowList(ttk.Frame):
 
     def refresh(self) -> None:
         whole = self.count() * self.row_height
-        self._top = round(clamp(self._top, 0, whole - self._size[1]))
-        self.canvas.show(self._items(), self.theme.palette.surface, (0, self._top))
-        self._bar.show(self._top / (whole or 1), min(1, (self._top + self._size[1]) / (whole or 1)))
+        self.top = round(clamp(self.top, 0, whole - self._size[1]))
+        self.canvas.show(self._items(), self.theme.palette.surface, (0, self.top))
+        self._bar.show(self.top / (whole or 1), min(1, (self.top + self._size[1]) / (whole or 1)))
 
     def _items(self) -> Iterator[Item]:
         theme, palette, width = self.theme, self.theme.palette, self._size[0]
@@ -75,7 +102,7 @@ class RowList(ttk.Frame):
         for row in self.rows_in_view:
             box = theme.px(10), row * self.row_height + theme.px(1), width, (row + 1) * self.row_height - theme.px(1)
             ground = (
-                palette.chosen if row == self.cursor else palette.hover if row == self._hovered else palette.surface
+                palette.chosen if self.is_chosen(row) else palette.hover if row == self._hovered else palette.surface
             )
             if ground != palette.surface:
                 edge = palette.accent if row == self.cursor and self._focused else None
@@ -86,18 +113,18 @@ class RowList(ttk.Frame):
     def _bind_events(self) -> None:
         canvas = self.canvas
         canvas.bind("<Configure>", self._resize)
-        canvas.bind("<Motion>", lambda event: self._hover(self._row_at(event.y)))
+        canvas.bind("<Motion>", lambda event: self._hover(self.row_at(event.y)))
         canvas.bind("<Leave>", lambda _: self._hover(None))
         canvas.bind("<Button-1>", self._press)
         canvas.bind("<FocusIn>", lambda _: self._note_focus(True))
         canvas.bind("<FocusOut>", lambda _: self._note_focus(False))
-        bind_wheel(canvas, self.theme, lambda _, dy: self._scroll_to(self._top + dy))
+        bind_wheel(canvas, self.theme, lambda _, dy: self.scroll_to(self.top + dy))
         on(canvas, lambda: self._pick(self.cursor), "<Return>", "<KP_Enter>")
         for key, rows in (("<Up>", -1), ("<Down>", 1), ("<Home>", -(2**31)), ("<End>", 2**31)):
             on(canvas, partial(self._step, rows), key)
 
-    def _row_at(self, y: int) -> int | None:
-        row = (self._top + y) // self.row_height
+    def row_at(self, y: int) -> int | None:
+        row = (self.top + y) // self.row_height
         return row if 0 <= row < self.count() else None
 
     def _resize(self, event: "tk.Event[tk.Canvas]") -> None:
@@ -105,7 +132,7 @@ class RowList(ttk.Frame):
         self.request_refresh()
 
     def _press(self, event: "tk.Event[tk.Canvas]") -> None:
-        if (row := self._row_at(event.y)) is not None:
+        if (row := self.row_at(event.y)) is not None:
             self.click(row, event.x)
 
     def _hover(self, row: int | None) -> None:
@@ -119,14 +146,14 @@ class RowList(ttk.Frame):
             self.cursor = 0
         self.request_refresh()
 
-    def _scroll_to(self, top: float) -> None:
-        self._top, self._hovered = round(top), None
+    def scroll_to(self, top: float) -> None:
+        self.top, self._hovered = round(clamp(top, 0, self.count() * self.row_height - self._size[1])), None
         self.request_refresh()
 
     def _move_cursor(self, row: int | None) -> None:
         self.cursor = row
         if row is not None:
-            self._top = round(clamp(self._top, (row + 1) * self.row_height - self._size[1], row * self.row_height))
+            self.reveal(row)
 
     def _step(self, rows: int) -> None:
         if self.count():

@@ -57,6 +57,8 @@ def install_styles(theme: Theme) -> None:
     _layouts(style)
     _measures(theme, style)
     colour_styles(theme)
+    for key in ("<Return>", "<KP_Enter>"):
+        theme.root.bind_class("TButton", key, "%W invoke; break")
 
 
 def colour_styles(theme: Theme) -> None:
@@ -164,6 +166,7 @@ def _measures(theme: Theme, style: ttk.Style) -> None:
     style.configure("Choice.Tool.TButton", anchor="w")
     style.configure("Slim.TButton", padding=(px(8), px(5)), width=0)
     style.configure("TEntry", padding=(px(8), px(6)), insertwidth=px(1))
+    style.configure("Inline.TEntry", padding=(px(7), px(4)))
     style.configure("TCombobox", padding=(px(8), px(5), px(4), px(5)), insertwidth=px(1))
     style.configure("TCheckbutton", padding=(0, px(3)))
     style.configure("Small.TLabel", font=theme.small)

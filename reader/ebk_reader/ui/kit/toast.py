@@ -14,12 +14,15 @@ class Toast(ttk.Label):
         super().__init__(theme.root, style="Toast.TLabel", wraplength=theme.px(440), justify="center")
         self._theme = theme
         self._timer: str | None = None
-        on(self, self.place_forget, "<Button-1>")
+        on(self, self.hide, "<Button-1>")
+
+    def hide(self) -> None:
+        self.place_forget()
 
     def say(self, message: str) -> None:
         self.configure(text=message)
-        self.place(relx=0.5, rely=1, y=-self._theme.px(32), anchor="s")
+        self.place(relx=0.5, rely=1, y=-self._theme.px(64), anchor="s")
         self.lift()
         if self._timer:
             self.after_cancel(self._timer)
-        self._timer = self.after(_LEAST_MS + _MS_PER_CHARACTER * len(message), self.place_forget)
+        self._timer = self.after(_LEAST_MS + _MS_PER_CHARACTER * len(message), self.hide)

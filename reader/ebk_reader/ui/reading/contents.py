@@ -1,14 +1,20 @@
-"""The contents, as a tree whose branches fold."""
+"""The contents, as a tree whose branches fold and whose entries can be changed."""
 
 import tkinter as tk
 from collections.abc import Iterator
+from functools import partial
 
+from ebk_codec import TocEntry
+from ebk_reader.model import changes
 from ebk_reader.model.contents import ContentsTree
 from ebk_reader.model.geometry import Box
+from ebk_reader.ui.editing.applying import apply
 from ebk_reader.ui.kit import scene
 from ebk_reader.ui.kit.row_list import RowList
 from ebk_reader.ui.kit.scene import Item
 from ebk_reader.ui.kit.widgets import on
+from ebk_reader.ui.reading.name_plate import NamePlate
+from ebk_reader.ui.reading.tool_row import ToolRow
 from ebk_reader.ui.shell import Shell
 
 _INDENT, _DEEPEST = 14, 5
@@ -18,11 +24,53 @@ _ARROW_WIDTH = 22
 class Contents(RowList):
     def __init__(self, parent: tk.Misc, app: Shell) -> None:
         super().__init__(parent, app.theme, app.theme.px(32), app.refresh)
-        self._reading = app.reading
+        self._app, self._reading = app, app.reading
+        self.plate = NamePlate(self, app)
+        self.tools = ToolRow(self, app, "add_entry rename_entry outdent_entry indent_entry remove_entry")
+        self.add_edge(self.plate, "top")
+        self.add_edge(self.tools, "bottom")
         self.tree = ContentsTree(self._reading.toc)
         self._chosen: int | None = None
         on(self.canvas, lambda: self._fold(self.cursor, True), "<Left>")
         on(self.canvas, lambda: self._fold(self.cursor, False), "<Right>")
+        for name, *events in (
+            ("rename_entry", "<F2>", "<Double-Button-1>"),
+            ("remove_entry", "<Delete>"),
+            ("outdent_entry", "<Control-Left>"),
+            ("indent_entry", "<Control-Right>"),
+        ):
+            on(self.canvas, partial(app.run_command, name), *events)
+        self.on_right_click(self._show_menu)
+
+    @property
+    def entry(self) -> int | None:
+        """The position in the contents of the entry that commands act on."""
+        self._catch_up()
+        return self.tree.rows[self.cursor] if self.cursor is not None and self.cursor < self.count() else None
+
+    def add(self) -> None:
+        page = self._reading.viewport.page
+        at, level = changes.place_for_entry(self._reading.toc, page)
+
+        def name_it() -> None:
+            self._catch_up()
+            self._chosen = self.cursor = at
+            self.rename()
+
+        apply(self._app, changes.add_entry(at, TocEntry("New entry", page, level)), name_it)
+
+    def rename(self) -> None:
+        at, row = self.entry, self.cursor
+        if at is None or row is None:
+            return
+        entry = self.tree.entries[at]
+        self.reveal(row)
+
+        def take(title: str) -> None:
+            if title:
+                apply(self._app, changes.retitle_entry(entry, at, title))
+
+        self._app.book_view.edit_in_place(self.canvas, entry.title, partial(self.box_of, row), take)
 
     def count(self) -> int:
         return len(self.tree.rows)
@@ -34,8 +82,13 @@ class Contents(RowList):
         self._chosen = self.tree.rows[row]
         if (page := self.tree.entries[self._chosen].page) is not None:
             self._reading.jump(page)
+        else:
+            link = self._app.commands["link_entry"].shortcut(self.theme.system)
+            self._app.toast.say(f"This entry leads nowhere. Go to its page and press {link} to link it.")
 
     def click(self, row: int, x: int) -> None:
+        self._app.view.finish_typing()
+        self.take_focus()
         entry = self.tree.rows[row]
         if self.tree.has_children(entry) and x < self._text_left(entry):
             self._fold(row, entry not in self.tree.folded)
@@ -43,8 +96,11 @@ class Contents(RowList):
             super().click(row, x)
 
     def refresh(self) -> None:
+        self._catch_up()
         self.follow(self.tree.row_for(self._reading.viewport.page, self._chosen))
         super().refresh()
+        self.plate.refresh()
+        self.tools.refresh()
 
     def draw_row(self, row: int, box: Box, ground: str) -> Iterator[Item]:
         theme, position = self.theme, self.tree.rows[row]
@@ -57,14 +113,29 @@ class Contents(RowList):
         if self.tree.has_children(position):
             arrow = theme.icon("closed_branch" if position in self.tree.folded else "open_branch", "muted")
             yield scene.picture(scene.TOP, (left - theme.px(1), y), arrow, "e")
-        if entry.page is not None:
-            label, width = theme.fitted(self._reading.names.short(entry.page), str(theme.small), theme.px(56))
-            yield scene.text((right, y), label, theme.small, theme.palette.muted, "e")
-            right -= width + theme.px(8)
+        target = "no page" if entry.page is None else self._reading.names.short(entry.page)
+        label, width = theme.fitted(target, str(theme.small), theme.px(56))
+        yield scene.text((right, y), label, theme.small, theme.palette.muted, "e")
+        right -= width + theme.px(8)
         title, _ = theme.fitted(" ".join(entry.title.split()), str(theme.body), right - left)
         yield scene.text(
             (left, y), title, theme.body, theme.palette.muted if entry.page is None else theme.palette.text
         )
+
+    def _catch_up(self) -> None:
+        """With the book, which an edit may have changed. Branches stay folded while no entry comes or goes."""
+        old, toc = self.tree, self._reading.toc
+        if old.entries is not toc:
+            self.tree = ContentsTree(toc)
+            if len(toc) != len(old.entries):
+                self._chosen = None
+            for entry in old.folded if len(toc) == len(old.entries) else ():
+                self.tree.fold(entry, True)
+
+    def _show_menu(self, row: int, x: int, y: int) -> None:
+        """The page stays, since the entry may be about to be linked to it."""
+        self.cursor = row
+        self._app.show_context_menu(x, y, "contents")
 
     def _text_left(self, position: int) -> int:
         depth = min(self.tree.entries[position].level - 1, _DEEPEST)

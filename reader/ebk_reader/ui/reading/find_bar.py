@@ -3,6 +3,7 @@
 import tkinter as tk
 from tkinter import ttk
 
+from ebk_reader.model.geometry import around, corners, overlap, rounded
 from ebk_reader.ui.buttons import CommandButton
 from ebk_reader.ui.kit.widgets import changed, focus_and_select, on, set_state, show_floating, update
 from ebk_reader.ui.shell import Shell
@@ -48,9 +49,22 @@ class FindBar(ttk.Frame):
             self._reading.search.step(direction, self._reading.viewport.page)
 
     def float_over(self, pages: tk.Misc, room: int) -> None:
-        """In the top right corner. Where there is too little room, the entry gives way."""
+        """At the top right, or the bottom if the hit lies there. With too little room, the entry gives way."""
         narrow = self.is_open and room < self.winfo_reqwidth()
-        show_floating(self, self.is_open, in_=pages, relx=1, y=-1, anchor="ne", relwidth=1 if narrow else "")
+        corner = (
+            {"rely": 1, "y": 1, "anchor": "se"} if self._covers_the_hit(room) else {"rely": 0, "y": -1, "anchor": "ne"}
+        )
+        show_floating(self, self.is_open, in_=pages, relx=1, relwidth=1 if narrow else "", **corner)
+
+    def _covers_the_hit(self, room: int) -> bool:
+        search, view = self._reading.search, self._reading.viewport
+        if not (self.is_open and search and search.current is not None):
+            return False
+        hit, bar = search.hits[search.current], (room - self.winfo_reqwidth(), 0, room, self.winfo_reqheight())
+        if hit.page not in (placement.page for placement in view.visible()):
+            return False
+        boxes = (around(view.to_window(hit.page, corner) for corner in corners(box)) for box in hit.boxes)
+        return any(overlap(rounded(box), bar) for box in boxes)
 
     def refresh(self) -> None:
         search = self._reading.search

@@ -7,7 +7,7 @@ from functools import partial
 
 from ebk_codec import TocEntry
 from ebk_reader.model.geometry import Point, around, clamp, contains, overlap, rounded
-from ebk_reader.model.selection import Region, TextSelection, WordAt, nearest_word
+from ebk_reader.model.selection import Region, TextSelection, WordAt, is_near_a_line, nearest_word
 from ebk_reader.ui.desk_view import DeskView
 from ebk_reader.ui.kit.keys import modifiers
 from ebk_reader.ui.kit.widgets import update
@@ -73,7 +73,7 @@ class Gestures:
 
     def _is_on_text(self, point: Point) -> bool:
         page, on_page = self._desk.viewport.locate(point)
-        return any(contains(line, on_page) for line in self._reading.details(page).lines)
+        return is_near_a_line(self._reading.details(page).lines, on_page)
 
     def _word_near(self, point: Point) -> WordAt | None:
         page, on_page = self._desk.viewport.locate(point)

@@ -79,6 +79,8 @@ class Bookmarks(RowList):
         self._reading.jump(self._reading.bookmarks[row])
 
     def refresh(self) -> None:
+        if self._sections.entries is not self._reading.toc:
+            self._sections = ContentsTree(self._reading.toc)
         marks, page = self._reading.bookmarks, self._reading.viewport.page
         self.follow(marks.index(page) if page in marks else None)
         super().refresh()

@@ -8,20 +8,25 @@ from typing import NamedTuple
 
 from PIL import Image, ImageTk
 
+from ebk_reader.model import changes
 from ebk_reader.model.arrangement import Placement
-from ebk_reader.model.geometry import Box, grown, overlap, rounded
+from ebk_reader.model.geometry import Box, around, corners, grown, overlap, rounded
 from ebk_reader.model.highlights import Highlight, highlighted, highlights_in, highlights_on
-from ebk_reader.model.selection import Region
-from ebk_reader.model.tiles import Paper, Tile, stand_ins, stretch_into, tiles_of
+from ebk_reader.model.selection import Region, TextSelection
+from ebk_reader.model.settings import Paper
+from ebk_reader.model.tiles import Tile, stand_ins, stretch_into, tiles_of
 from ebk_reader.ui.desk_view import DeskView
+from ebk_reader.ui.editing.applying import apply
 from ebk_reader.ui.kit import scene
 from ebk_reader.ui.kit.scene import Item
+from ebk_reader.ui.kit.widgets import changed
 from ebk_reader.ui.reading.gestures import Gestures
 from ebk_reader.ui.shell import Shell
 
 # What a page looks like until it is decoded.
 BLANK: Mapping[Paper, str] = {"scanned": "#fbfaf6", "white": "#ffffff", "sepia": "#f4ecd8", "night": "#1e1f22"}
 SHADOW_REACH = 7
+_WORD_FIELD = (170, 36)
 _TURNS = {1: Image.Transpose.ROTATE_270, 2: Image.Transpose.ROTATE_180, 3: Image.Transpose.ROTATE_90}
 # Tiles that would take longer than this to hand to Tk wait for the next frame, so that input is never held up.
 _FRAME_SECONDS = 0.03
@@ -48,7 +53,7 @@ class PageView(DeskView):
             return
         self._reading.fetch()
         self._deadline, self.complete = time.perf_counter() + _FRAME_SECONDS, True
-        before, self._photos = self._photos, {}
+        before, self._photos = {} if changed(self, "book", self._reading.book) else self._photos, {}
         pages, theme = self.viewport.visible(), self.app.theme
         shadows = (scene.shadow(page.box, theme.palette.desk, theme.px(SHADOW_REACH)) for page in pages)
         # Ring by ring, so that the shadows of facing pages merge.
@@ -60,6 +65,27 @@ class PageView(DeskView):
     def show_menu(self) -> None:
         x, y = self.viewport.window
         self.app.show_context_menu(self.canvas.winfo_rootx() + x // 2, self.canvas.winfo_rooty() + y // 3)
+
+    def correct_word(self) -> None:
+        """The field lies under the word, so that the print stays in sight."""
+        selection, view, px = self._reading.selection, self.viewport, self.app.theme.px
+        assert isinstance(selection, TextSelection)
+        page, position = selection.head
+        word = self._reading.book[page].words[position]
+        view.reveal(page, word.box)
+
+        def where() -> Box:
+            if not (view.continuous or page in view.desk.rows[0]):
+                return 0, 0, px(_WORD_FIELD[0]), px(_WORD_FIELD[1])
+            left, top, right, bottom = rounded(around(view.to_window(page, corner) for corner in corners(word.box)))
+            top = bottom if bottom + px(_WORD_FIELD[1]) < view.window[1] else top - px(_WORD_FIELD[1])
+            return left - px(7), top, max(right + px(7), left + px(_WORD_FIELD[0])), top + px(_WORD_FIELD[1])
+
+        def take(text: str) -> None:
+            if text:
+                apply(self.app, changes.respell(page, position, text))
+
+        self.app.book_view.edit_in_place(self.canvas, word.text, where, take)
 
     def stop(self) -> None:
         self.glide.stop()

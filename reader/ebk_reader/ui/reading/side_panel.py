@@ -15,7 +15,7 @@ from ebk_reader.ui.reading.lists import Bookmarks, Results
 from ebk_reader.ui.reading.thumbnails import Thumbnails
 from ebk_reader.ui.shell import Shell
 
-LEAST_WIDTH = 168
+LEAST_WIDTH = 172
 _LARGEST_SHARE = 1 / 3
 _LISTS: Mapping[Panel, Callable[[tk.Misc, Shell], RowList]] = {
     "thumbnails": Thumbnails,
@@ -48,7 +48,7 @@ class SidePanel(ttk.Frame):
             grip.bind("<B1-Motion>", self._drag_edge)
 
     def take_focus(self) -> None:
-        self._current().take_focus()
+        self.current().take_focus()
 
     def refresh(self, shown: bool) -> None:
         preferences = self._app.preferences
@@ -56,14 +56,14 @@ class SidePanel(ttk.Frame):
             self._reading.thumbnails.want(Urgency.THUMBNAILS, ())
         if shown:
             update(self, width=self._app.theme.px(self._limited(preferences.panel_width)))
-            current = self._current()
+            current = self.current()
             for name, tab in self.tabs.items():
                 tab.refresh()
                 if name in self.lists:
                     show_in_grid(self.lists[name], self.lists[name] is current)
             current.refresh()
 
-    def _current(self) -> RowList:
+    def current(self) -> RowList:
         name = self._app.preferences.panel
         if name not in self.lists:
             self.lists[name] = _LISTS[name](self, self._app)
@@ -71,7 +71,7 @@ class SidePanel(ttk.Frame):
         return self.lists[name]
 
     def _limited(self, width: float) -> int:
-        return round(clamp(width, LEAST_WIDTH, self._app.preferences.width * _LARGEST_SHARE))
+        return round(clamp(width, LEAST_WIDTH, self._app.frame.width * _LARGEST_SHARE))
 
     def _drag_edge(self, event: "tk.Event[ttk.Frame]") -> None:
         self._app.preferences.panel_width = self._limited((event.x_root - self.winfo_rootx()) / self._app.theme.scale)

@@ -1,10 +1,17 @@
 """The view for reading: toolbar, side panel, pages and find bar."""
 
+from typing import cast
+
 from ebk_reader.model.settings import Panel
+from ebk_reader.ui.kit.row_list import RowList
 from ebk_reader.ui.kit.widgets import show_in_grid
+from ebk_reader.ui.reading.contents import Contents
 from ebk_reader.ui.reading.find_bar import FindBar
+from ebk_reader.ui.reading.name_plate import Name
+from ebk_reader.ui.reading.notice import Notice, what_needs_deciding
 from ebk_reader.ui.reading.page_view import PageView
 from ebk_reader.ui.reading.side_panel import SidePanel
+from ebk_reader.ui.reading.thumbnails import Thumbnails
 from ebk_reader.ui.shell import Shell
 from ebk_reader.ui.toolbar import Toolbar, Tools
 from ebk_reader.ui.view import BookView
@@ -43,6 +50,8 @@ class ReadingView(BookView):
         self.panel = SidePanel(self, app)
         self.pages = PageView(self, app)
         self.find_bar = FindBar(self, app)
+        # Made when it is first needed.
+        self.notice: Notice | None = None
         self.toolbar.grid(row=0, column=0, columnspan=2, sticky="ew")
         self.panel.grid(row=1, column=0, sticky="ns")
         self.pages.grid(row=1, column=1, sticky="nsew")
@@ -63,14 +72,65 @@ class ReadingView(BookView):
         self.toolbar.refresh(self.viewport.rtl)
         self.find_bar.refresh()
         self.panel.refresh(self.panel_shown)
+        self._refresh_notice()
+        if self.field:
+            self.field.refresh()
+
+    def _refresh_notice(self) -> None:
+        matter = what_needs_deciding(self.app)
+        if matter and self.notice is None:
+            self.notice = Notice(self, self.app)
+            self.notice.grid(row=2, column=0, columnspan=2, sticky="ew")
+        if self.notice:
+            show_in_grid(self.notice, matter is not None)
+            if matter:
+                self.notice.show(*matter)
+
+    @property
+    def chosen_entry(self) -> int | None:
+        shown = self._shown_list()
+        return shown.entry if isinstance(shown, Contents) else None
+
+    def contents(self) -> Contents:
+        self.show_panel("contents")
+        return cast(Contents, self.panel.current())
+
+    def edit_name(self, name: Name) -> None:
+        self.contents().plate.edit(name)
+
+    def edit_label(self) -> None:
+        self.show_panel("thumbnails")
+        cast(Thumbnails, self.panel.current()).edit_label()
+
+    def gap_at(self, on_screen: tuple[int, int]) -> int | None:
+        """The page before which the thumbnails would take what is dropped here."""
+        shown = self._shown_list()
+        if not isinstance(shown, Thumbnails):
+            return None
+        x, y = on_screen[0] - shown.canvas.winfo_rootx(), on_screen[1] - shown.canvas.winfo_rooty()
+        return shown.gap_at(y) if 0 <= x < shown.winfo_width() and 0 <= y < shown.canvas.winfo_height() else None
+
+    def point_at_gap(self, on_screen: tuple[int, int] | None) -> None:
+        if isinstance(shown := self._shown_list(), Thumbnails):
+            shown.gap = self.gap_at(on_screen) if on_screen else None
+            self.app.refresh()
+
+    def _shown_list(self) -> RowList | None:
+        return self.panel.lists.get(self.app.preferences.panel) if self.panel_shown else None
 
     def take_focus(self) -> None:
         self.pages.canvas.focus_set()
 
     def before_command(self) -> None:
+        self.finish_typing()
         self.pages.glide.stop()
+        if isinstance(thumbnails := self.panel.lists.get("thumbnails"), Thumbnails):
+            thumbnails.drop_drag()
 
     def leave(self) -> None:
+        if self.field:
+            self.field.cancel()
+        self.before_command()
         self.pages.stop()
         self.find_bar.close()
         self.panel.refresh(shown=False)

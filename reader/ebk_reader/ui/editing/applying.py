@@ -1,0 +1,65 @@
+"""Making a change to the book, and taking it back."""
+
+from collections.abc import Callable
+from functools import partial
+from threading import Event
+
+from ebk_codec import EbkError
+from ebk_reader.model.edits import Change, Step
+from ebk_reader.model.wording import sentence
+from ebk_reader.ui.shell import Shell
+
+FAILED = "The book was not changed"
+_MOST_NOTES = 2
+
+
+def apply(
+    app: Shell,
+    change: Change,
+    then: Callable[[], object] = lambda: None,
+    failed: Callable[[Exception], object] | None = None,
+) -> None:
+    reading, failed = app.reading, failed or partial(app.show_error, FAILED)
+
+    def take(step: Step) -> None:
+        reading.edits.push(step)
+        reading.follow_edits()
+        app.refresh()
+        if notes := [sentence(note) for note in step.notes]:
+            more = len(notes[_MOST_NOTES:])
+            app.toast.say(" ".join(notes[:_MOST_NOTES]) + f" And {more:,} more." * bool(more))
+        then()
+
+    make = partial(reading.edits.present.after, change)
+    if change.is_slow:
+        from ebk_reader.ui.progress import run_job
+
+        run_job(app, "Making the pages", make, take, failed)
+        return
+    try:
+        step = make(lambda done, total: None, Event())
+    except EbkError as error:
+        failed(error)
+    else:
+        take(step)
+
+
+def undo(app: Shell) -> None:
+    name = app.reading.edits.changes[-1].name
+    _travel(app, app.reading.edits.undo)
+    app.toast.say(f"Undone: {name}.")
+
+
+def redo(app: Shell) -> None:
+    _travel(app, app.reading.edits.redo)
+    app.toast.say(f"Done again: {app.reading.edits.changes[-1].name}.")
+
+
+def _travel(app: Shell, step: Callable[[], None]) -> None:
+    """A page that comes back, or looks otherwise, is shown."""
+    reading, before = app.reading, app.reading.edits.present
+    step()
+    reading.follow_edits()
+    if other := sorted(set(range(len(reading.book))) - set(before.pages_alike(reading.edits.present).values())):
+        reading.choose_pages(other)
+        reading.viewport.go_to(other[0])
