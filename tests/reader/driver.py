@@ -10,7 +10,7 @@ from ebk_reader.model.settings import Settings
 from ebk_reader.ui.app import App
 from ebk_reader.ui.kit.dialogs import Dialog
 
-PATIENCE = 120
+PATIENCE = 40
 SHIFT, CONTROL, ALT, BUTTON_1 = 0x1, 0x4, 0x8, 0x100
 MODIFIERS = {"Shift": SHIFT, "Ctrl": CONTROL, "Alt": ALT}
 KEYSYMS = {
@@ -65,6 +65,14 @@ class Driver:
         return (self.view.pages if self.view.scope == "reading" else self.view.scan).canvas
 
     @property
+    def list(self):
+        return self.view.panel.current()
+
+    @property
+    def bottom(self):
+        return self.root.winfo_rooty() + self.root.winfo_height()
+
+    @property
     def dialog(self):
         dialogs = [child for child in self.root.winfo_children() if isinstance(child, Dialog)]
         return dialogs[-1] if dialogs else None
@@ -111,7 +119,8 @@ class Driver:
             self.root.winfo_pointerxy()
             self.root.update()
             gliding = self.view.scope != "start" and self.canvas.master.glide.is_moving
-            return not (self.app.background.busy or gliding)
+            opening = self.dialog and not self.dialog.winfo_viewable()
+            return not (self.app.background.busy or gliding or opening)
 
         self.wait(lambda: is_still() and is_still())
 
@@ -129,6 +138,9 @@ class Driver:
         self.settle()
 
     def send_key(self, keysym, state):
+        if self.dialog and self.dialog.winfo_viewable() and not self.root.focus_get():
+            # Without a window manager, a dialog that changes its size may lose the focus.
+            self.dialog.focus_lastfor().focus_force()
         self.wait(self.root.focus_get)
         self.root.focus_get().event_generate("<KeyPress>", keysym=keysym, state=state)
 
@@ -145,7 +157,8 @@ class Driver:
             self.mouse(widget, "<Enter>", point)
         for _ in range(times):
             self.mouse(widget, f"<ButtonPress-{button}>", point, state)
-            self.mouse(widget, f"<ButtonRelease-{button}>", point, state)
+            if widget.winfo_exists():
+                self.mouse(widget, f"<ButtonRelease-{button}>", point, state)
             if settle:
                 self.settle()
         if widget.winfo_exists():
@@ -171,9 +184,32 @@ class Driver:
         self.click(self.view.toolbar.buttons[name])
 
     def button(self, label, settle=True):
-        self.wait(lambda: self.dialog and self.dialog.winfo_viewable())
-        buttons = (widget for widget in descendants(self.dialog) if isinstance(widget, ttk.Button))
-        self.click(next(button for button in buttons if button["text"] == label), settle=settle)
+        def found():
+            widgets = descendants(self.dialog) if self.dialog else ()
+            return [each for each in widgets if isinstance(each, ttk.Button) and each["text"] == label]
+
+        self.wait(lambda: found() and found()[0].winfo_viewable())
+        self.click(found()[0], settle=settle)
+
+    def row_point(self, row):
+        left, top, right, bottom = self.list.box_of(row)
+        return (left + right) / 2, (top + bottom) / 2
+
+    def click_row(self, row, **options):
+        """The wheel brings it into view first."""
+        for _ in range(self.list.count() * 4):
+            if 0 < (y := self.row_point(row)[1]) < self.list.canvas.winfo_height():
+                break
+            self.wheel(self.list.canvas, 1 if y > 0 else -1)
+        self.click(self.list.canvas, self.row_point(row), **options)
+
+    def drop(self, paths, widget, point=(50, 50)):
+        """Runs the window's handler as tkdnd does once another program has handed the files over."""
+        window = widget.winfo_toplevel()
+        self.wait(lambda: window.bind("<<Drop>>"))
+        at = widget.winfo_rootx() + point[0], widget.winfo_rooty() + point[1]
+        self.root.tk.call(window.bind("<<Drop>>").split()[0], tuple(map(str, paths)), *at)
+        self.settle()
 
     def menu(self, title):
         """The menu's entries by label, as they are when it opens."""

@@ -61,6 +61,7 @@ class ProgressDialog(Dialog):
     def __init__(self, app: Shell, title: str, job: Job) -> None:
         super().__init__(app.theme, title)
         self._job = job
+        self.view: tk.Widget | None = None
         self.status = self.add_text("", "Muted.TLabel")
         self._bar = ttk.Progressbar(self.body, length=app.theme.px(TEXT_WIDTH), maximum=1)
         self._bar.pack()
@@ -69,7 +70,7 @@ class ProgressDialog(Dialog):
         self.present(self._button)
 
     def add_view(self, make: Callable[[tk.Misc], W]) -> W:
-        view = make(self.body)
+        self.view = view = make(self.body)
         view.pack(before=self.status, pady=(0, self.theme.px(10)))
         return view
 

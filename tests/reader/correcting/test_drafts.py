@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -9,7 +10,7 @@ from ebk_codec import InputError, ScanCorrection, Source, Zone, read_corrections
 from ebk_reader.correcting import shapes
 from ebk_reader.correcting.draft import Draft
 from ebk_reader.correcting.ledger import Ledger
-from ebk_reader.correcting.originals import find_originals, narrowed
+from ebk_reader.correcting.originals import Originals
 from ebk_reader.correcting.scan_geometry import ScanGeometry
 from ebk_reader.model.geometry import corners
 
@@ -75,13 +76,27 @@ def test_corrections_that_cannot_be_saved_are_kept_and_reported(tmp_path):
 
 def test_where_the_scans_are_looked_for(tmp_path):
     book = tmp_path / "b.ebk"
-    for name in ("b/1.png", "b/2.png", "b/extra.pdf", "whole.zip", "other/1.png"):
+    for name in ("b/1.png", "b/2.png", "b/extra.pdf", "whole.zip", "other/1.png", "p1.tif", "p2.tif", "p10.tif"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
-    assert find_originals(book, [str(tmp_path / "other")], "1.png") == [tmp_path / "other"]
-    assert find_originals(book, [str(tmp_path / "moved away")], "1.png") == [tmp_path / "b"]
-    assert narrowed(find_originals(book, [], "whole.zip/1.png"), ["whole.zip/1.png"]) == [tmp_path / "whole.zip"]
-    assert narrowed([tmp_path / "b"], ["2.png", "1.png"]) == [tmp_path / "b" / "2.png", tmp_path / "b" / "1.png"]
+
+    def found(names, *remembered):
+        pages = [SimpleNamespace(source=SimpleNamespace(file=name)) for name in names]
+        paths = Originals(book, [str(tmp_path / each) for each in remembered]).for_book(pages)
+        return [path.relative_to(tmp_path).as_posix() for path in paths]
+
+    assert found(["1.png"], "other") == ["other"]
+    assert found(["1.png"], "moved away") == ["b"]
+    assert found(["whole.zip/1.png"]) == ["whole.zip"]
+    assert found(["p10.tif", "p1.tif"]) == ["p1.tif", "p2.tif", "p10.tif"]
     for name in ("3.png", "../b/1.png", "/etc"):
         with pytest.raises(InputError, match="not beside the book"):
-            find_originals(book, [], name)
+            found([name])
+
+
+def test_a_flattened_page_has_a_curved_frame_until_it_is_cropped():
+    bent = ((20, 0), (250, 30), (480, 0), (480, 600), (20, 600))
+    source = Source("a.png", 0.0, corners((20, 0, 480, 600)), dewarped=True)
+    flat = Draft(ScanGeometry(KEY, Image.new("L", (500, 600)), {0: source}, (), {"whole": bent}), ScanCorrection())
+    assert flat.outline("whole") == bent
+    assert len(flat.with_crop("whole", PHOTO.points).outline("whole")) == 4

@@ -7,6 +7,7 @@ from ebk_codec import Book, DamagedBookError, Word
 from ebk_reader.model import reading as reading_module
 from ebk_reader.model import search as search_module
 from ebk_reader.model.background import Background
+from ebk_reader.model.edits import Edits
 from ebk_reader.model.fetching import Cache, PageWorkers, Urgency
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.selection import as_text, nearest_word
@@ -28,7 +29,7 @@ def finish(background):
 
 @pytest.fixture
 def reading(book):
-    reading = Reading(book, Book.open(book), BookMemory(), Preferences(), Background())
+    reading = Reading(Edits(book, Book.open(book)), BookMemory(), Preferences(), Background())
     yield reading
     reading.close()
 
@@ -54,7 +55,7 @@ def test_a_page_that_is_no_longer_wanted_is_never_decoded():
 def test_paging_through_a_book_keeps_the_cache_bounded_and_the_next_page_ready(tmp_path, monkeypatch):
     monkeypatch.setattr(reading_module, "TILE_BUDGET", 6 << 20)
     path = write_test_book(tmp_path / "b.ebk", pages=20)
-    reading = Reading(path, Book.open(path), BookMemory(), Preferences(), Background())
+    reading = Reading(Edits(path, Book.open(path)), BookMemory(), Preferences(), Background())
     for _ in range(20):
         for _ in ("visible", "to come"):
             reading.fetch()
@@ -102,7 +103,7 @@ def test_a_search_steps_over_damage_and_stops_at_its_limit(reading, monkeypatch)
 
 def test_a_memory_of_a_longer_book_does_no_harm(book):
     with Book.open(book) as opened:
-        reading = Reading(book, opened, BookMemory(page=99, bookmarks=[3, 50]), Preferences(), Background())
+        reading = Reading(Edits(book, opened), BookMemory(page=99, bookmarks=[3, 50]), Preferences(), Background())
     assert (reading.viewport.page, reading.bookmarks) == (11, [3])
 
 

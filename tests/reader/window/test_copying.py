@@ -1,6 +1,5 @@
 import io
 
-import pypdfium2
 import pytest
 from PIL import Image
 
@@ -73,19 +72,16 @@ def test_a_picture_is_chosen_by_key_or_double_click_and_saved(window, choose_fil
     window.click(window.canvas, window.at(0, (280, 430)), times=2)
     assert window.reading.selection == by_key
     saved = choose_file(tmp_path / "plate.png")
-    window.press("Ctrl+S")
+    window.press("Ctrl+Shift+P")
     with Image.open(saved) as picture:
         assert picture.getcolors() == [(160 * 100, PICTURE_COLOUR)]
     choose_file(tmp_path / "plate.xyz")
-    window.press("Ctrl+S")
+    window.press("Ctrl+Shift+P")
     assert "end the name in .png" in texts_on(window.dialog)[1]
     assert [path.name for path in tmp_path.glob("*plate*")] == ["plate.png"]
 
 
-def test_export_to_pdf(window, choose_file, tmp_path):
-    path = choose_file(tmp_path / "tides.pdf")
-    window.press("Ctrl+P")
-    assert window.toast == "Exported to tides.pdf."
-    pdf = pypdfium2.PdfDocument(path)
-    assert len(pdf) == 12
-    assert "otter" in pdf[1].get_textpage().get_text_bounded()
+def test_a_drag_that_starts_just_beside_a_line_selects_it(window):
+    left, top = window.at(0, (40, 65))
+    window.drag(window.canvas, (left - 2, top), window.at(0, (200, 65)))
+    assert copied_text(window, "Ctrl+C") == "Page n0"

@@ -15,7 +15,8 @@ TEXT = ((60, 70), (370, 70), (370, 250), (60, 250))
 def editor(open_window, book):
     write_scans(book.with_suffix(""))
     window = open_window(book)
-    window.press("Ctrl+E")
+    # Without the preview, which would code a page after every step.
+    window.press("Ctrl+E", "F9")
     return window
 
 
@@ -199,3 +200,30 @@ def test_a_book_kept_as_scanned_offers_only_zones(open_window, tmp_path):
         "rectangle"
     ]
     assert window.view.editor.tool == "select"
+
+
+def test_a_correction_is_applied_to_odd_pages_and_undone_as_one(editor):
+    editor.press("C")
+    drag(editor, (40, 60), (300, 500))
+    editor.press("T", "Ctrl+Shift+A")
+    editor.dialog.range.extent.value = "odd"
+    editor.click(editor.dialog.ticks["turn"])
+    editor.button("Apply")
+    assert [page for page in range(12) if saved(editor, page).whole == saved(editor).whole] == [0, 2, 4, 6, 8, 10]
+    assert (saved(editor).turn, saved(editor, 2).turn) == (90, None)
+    editor.press("Ctrl+Z")
+    assert saved(editor, 2) == ScanCorrection() != saved(editor)
+
+
+def test_the_preview_follows_each_kind_of_change(editor):
+    editor.press("F9")
+
+    def shapes():
+        return [photo.width() > photo.height() for photo in editor.view.preview.photos]
+
+    assert shapes() == [False] and "Updating…" not in texts_on(editor.view.preview)
+    editor.press("T")
+    assert shapes() == [True]
+    editor.press("Ctrl+Z", "S")
+    drag(editor, (200, 300), (230, 300))
+    assert shapes() == [False, False]

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -61,7 +62,7 @@ def test_a_new_book_is_made_and_opens_and_knows_its_scans(open_window, made, tmp
     assert not window.dialog.direction.winfo_viewable()
     window.click(window.dialog.more)
     window.dialog.direction.value = "rtl"
-    window.press("Enter")
+    window.button("Make book")
     assert texts_on(window.dialog)[0] == "The book is ready"
     window.button("Read")
     assert (window.root.title(), window.reading.path, window.viewport.rtl) == ("Sea – ebk", tmp_path / "new.ebk", True)
@@ -114,11 +115,17 @@ def test_a_retyped_zone_is_in_the_rebuilt_book_which_keeps_what_its_owner_gave_i
     window = open_window(shore)
     window.press("PgDn", "Ctrl+B", "PgUp")
     retype_the_picture_as_background(window)
+    assert "added later.png" in texts_on(window.dialog)
+    edit(shore, author="Changed meanwhile")
     window.button("Rebuild")
     with Book.open(shore) as book:
         assert (len(book[0].graphics), len(book[1].graphics)) == (0, 1)
         assert book[0].render(box=picture.box).convert("L").getextrema()[0] > 200
-        assert (book.metadata["title"], book.metadata["author"], book.options) == ("Renamed", "Anon", options)
+        assert (book.metadata["title"], book.metadata["author"], book.options) == (
+            "Renamed",
+            "Changed meanwhile",
+            options,
+        )
         assert (list(book.toc), list(book.labels)) == (toc, ["A", "B"])
     assert (window.view.scope, window.reading.bookmarks) == ("reading", [1])
     assert not window.reading.book[0].graphics
@@ -147,3 +154,34 @@ def test_a_rebuild_never_loses_the_page_of_a_missing_scan(open_window, shore):
     assert "2.png is missing" in texts_on(window.dialog)[1]
     with Book.open(shore) as book:
         assert (book[1].render(), book[0].graphics) == (before, ())
+
+
+def test_an_added_scan_is_offered_and_taken_in(open_window, shore):
+    write_real_scans(shore.parent / "more", 3).joinpath("3.png").rename(shore.parent / "shore" / "1b.png")
+    window = open_window(shore)
+    window.press("Ctrl+E", "Ctrl+Enter")
+    window.click(window.dialog.add_new)
+    window.button("Rebuild")
+    assert window.toast == "The book is rebuilt: 1 page made again."
+    with Book.open(shore) as book:
+        assert [page.source.file for page in book] == ["1.png", "1b.png", "2.png"]
+
+
+def test_the_summary_leads_to_the_places_to_review(open_window, tmp_path, choose_file, monkeypatch):
+    made = []
+
+    def flagging(*arguments, **options):
+        made.append(arguments[0])
+        return replace(encode(*arguments, **options), flagged={1: ["it is smudged; --verbose says why"]})
+
+    monkeypatch.setattr(ebk_codec, "encode", flagging)
+    scans, window = write_real_scans(tmp_path / "shore"), open_window()
+    window.press("Ctrl+N")
+    choose_file(scans / "2.png", scans / "1.png")
+    window.button("Files…")
+    window.dialog.language.set(NO_RECOGNITION)
+    window.button("Make book")
+    assert made == [[scans / "1.png", scans / "2.png"]]
+    assert texts_on(window.dialog.places.canvas) == ["Page 2", "It is smudged."]
+    window.click(window.dialog.places.canvas, (100, 20))
+    assert window.view.editor.draft.geometry.key == ("2.png", 0)

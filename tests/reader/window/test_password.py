@@ -23,5 +23,17 @@ def test_a_locked_pdf_asks_for_its_password_until_it_is_right(open_window, tmp_p
     set_text(window.dialog.password, "sesame")
     window.press("Enter")
     assert window.reading.path == tmp_path / "scans.ebk"
+    window = open_window(tmp_path / "scans.ebk")
+    window.press("Ctrl+E")
+    window.click(window.view.scan.locate_button)
+    set_text(window.dialog.password, "sesame")
+    window.press("Enter")
+    assert window.view.editor.draft
+    window = open_window(tmp_path / "scans.ebk")
+    window.press("Ctrl+E", "Ctrl+Enter")
+    set_text(window.dialog.password, "sesame")
+    window.press("Enter")
+    window.button("Rebuild")
+    assert "no page had changed" in window.toast
     window.quit()
     assert not any(b"sesame" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
