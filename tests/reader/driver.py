@@ -106,7 +106,8 @@ class Driver:
                 outcome.append(error)
             self.root.quit()
 
-        self.root.after_idle(poll)
+        # As an idle task it could run the whole loop from inside a dialog that is still laying itself out.
+        self.root.after_idle(self.root.after, 0, poll)
         self.root.mainloop()
         if failures := self.errors + outcome:
             raise failures[0]
