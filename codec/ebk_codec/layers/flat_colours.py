@@ -34,6 +34,8 @@ MAJORITY = 5
 # only this fraction of it may be off by so many levels.
 SEEN_BLUR = 2.0
 MOST_WRONG, WRONG = 1e-4, 36
+# No blur between two colours is so many levels from the nearer of them.
+NO_BLUR = 128
 MOST_SAMPLES = 30_000
 HATS = (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT)
 
@@ -60,8 +62,10 @@ def flat_colours(pixels: Pixels) -> tuple[Pixels, Pixels] | None:
     indices[fringes] = _nearest(sharp, palette, indices | fringes * np.uint8(MOST_COLOURS), 5)[fringes]
     _smooth(indices, ~crests)
     # Where lines crowd together, their colours have been mixed up.
-    if (wrong := _wrong(pixels, palette, indices)).any():
-        indices = np.where(dilated(wrong, 5), _nearest(pixels, palette), indices)
+    wrong = _wrong(pixels, palette, indices)
+    is_far = strongest_channel(as_pixels(cv2.absdiff(pixels, palette[indices].reshape(pixels.shape)))) > NO_BLUR
+    if wrong.any() or is_far.any():
+        indices = np.where(dilated(wrong, 5) | is_far, _nearest(pixels, palette), indices)
         wrong = _wrong(pixels, palette, indices)
     return (palette, indices) if wrong.mean() <= MOST_WRONG else None
 

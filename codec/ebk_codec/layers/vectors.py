@@ -21,6 +21,8 @@ LEAST_INKED = 0.9
 OFF_MIDDLE = 0.8
 OVERLAP = 0.5
 MOST_VECTORS = 4
+# Its width is compared between so many parts of its length.
+STRETCHES = 7
 # A vector lies over the ink, so it must not be paler by so many levels than a letter that crosses it.
 PALER = 64
 
@@ -33,7 +35,7 @@ def fit_vectors(
     box = grown(
         box_around(rule.start, rule.end, rule.thickness), math.ceil(slack + BEND * type_height), size_of(shades)
     )
-    strip = _Strip(rule, box, shades, pixels)
+    strip = _RuleRuns(rule, box, shades, pixels)
     if not area(box) or strip.length < type_height or not strip.follow(slack):
         return None
     for count in range(1, MOST_VECTORS + 1):
@@ -44,7 +46,7 @@ def fit_vectors(
     return None
 
 
-class _Strip:
+class _RuleRuns:
     """The box of a rule, with a row for each step along it, and the runs of ink across it."""
 
     def __init__(self, rule: Line, box: Box, shades: Pixels, pixels: Pixels) -> None:
@@ -79,7 +81,10 @@ class _Strip:
         changes = np.zeros((self.own.shape[0], self.own.shape[1] + 1), np.int8)
         changes[steps[is_bare], tops[is_bare]], changes[steps[is_bare], bottoms[is_bare]] = 1, -1
         self.own, self.crossed = changes.cumsum(axis=1)[:, :-1] > 0, steps[on_rule & ~is_bare]
-        return len(np.unique(steps[on_rule])) >= LEAST_INKED * self.length
+        # A swelled rule is an ornament.
+        widths = self.own.sum(axis=1)[steps[is_bare]]
+        is_even = np.ptp([each.mean() for each in np.array_split(widths, min(STRETCHES, len(widths)))]) <= slack
+        return bool(is_even) and len(np.unique(steps[on_rule])) >= LEAST_INKED * self.length
 
     def bend_between(self, first: float, last: float) -> float:
         places = np.linspace(first, last, 9)

@@ -40,6 +40,8 @@ LETTER_GAP = 7
 # In cells, the reach of marks too broad to be strokes. A pale one makes this fraction of its rise within a stroke.
 BROAD_REACH = 4
 CRISP = 0.8
+# One that runs straight for so many cells is a tinted bar, which is seen at this fraction of the print's contrast.
+BAR, FAINTEST_BAR = 25, 0.1
 # Marks are dense where this fraction of the cells in such a square have print.
 DENSE = 0.5
 DENSE_SQUARE = 7
@@ -145,12 +147,16 @@ class Original:
     def _broad_marks(self, printed: Mask) -> Crests:
         """Bold type, and pale marks with crisp edges that stand apart from the print, as show-through does not."""
         broad, strokes, across = self.reliefs.broad, self.reliefs.strokes, self.grid.across
-        marks = _clear_of_grain(broad, self.leaf.printed & ~dilated(self.strokes.cells(across), 3), 1)
+        on_leaf = self.leaf.printed | (self.leaf.inland & self.leaf.paper & self.frame)
+        marks = _clear_of_grain(broad, on_leaf & ~dilated(self.strokes.cells(across), 3), 1)
         rises = morphed(as_pixels(cv2.subtract(strokes.ground, strokes.grey)), cv2.MORPH_DILATE, 5 * across)
         rows, columns = (each * across + across // 2 for each in marks.points)
         levels = broad.ground.ravel()[marks.places] - broad.grey.ravel()[marks.places]
         is_crisp = (rises[rows, columns] >= CRISP * levels) & ~marks.at(dilated(printed, 7))
-        return marks[marks.heights >= np.where(is_crisp & (not self.bilevel), FAINTEST, 1) * self.print]
+        crisp = dilated(marks[is_crisp].cells(1), 3)
+        is_bar = marks.at(opened(crisp, BAR, 1) | opened(crisp, 1, BAR))
+        faintest = np.where(is_crisp & (not self.bilevel), np.where(is_bar, FAINTEST_BAR, FAINTEST), 1)
+        return marks[(marks.heights >= faintest * self.print) & (is_bar | marks.at(self.leaf.printed))]
 
     def _light_marks(self) -> Crests:
         """Among the print, in lines of their own, or like letters."""

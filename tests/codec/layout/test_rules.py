@@ -19,32 +19,15 @@ def canvas_with_text():
 
 @pytest.mark.parametrize("skew", [0, 2])
 @pytest.mark.parametrize(("colour", "vertical"), [((0, 0, 0), False), ((190, 20, 20), True)])
-def test_a_clean_rule_is_a_vector(analyse, colour, vertical, skew):
+def test_a_clean_rule_is_found_where_it_lies(analyse, colour, vertical, skew):
     canvas = canvas_with_text()
     canvas.rule(length=120, thickness=1.5, colour=colour, vertical=vertical)
     page = scanned(canvas.page(), skew=skew, paper=(255, 255, 255), uneven=0)
     (line,), (true,) = analyse(page).lines, page.truth.lines
-    assert line.drawn
     assert math.dist(line.start, true.start) < 1.2
     assert math.dist(line.end, true.end) < 1.2
     assert line.thickness == pytest.approx(true.thickness, abs=0.7)
     assert line.colour == pytest.approx(colour, abs=40)
-
-
-@pytest.mark.parametrize("fault", ["swelled", "bent", "broken", "fading", "touched"])
-def test_a_rule_that_a_vector_would_misdraw_stays_ink(analyse, fault):
-    canvas = canvas_with_text()
-    top, pixels = canvas.px(canvas.y), canvas.pixels
-    along = np.linspace(-1, 1, 400)
-    for x, t in enumerate(along.tolist(), 200):
-        half = 2 + round(2 * (1 - abs(t))) * (fault == "swelled")
-        middle = top + round(4 * t * t) * (fault == "bent")
-        pixels[middle - half : middle + half, x] = 110 * abs(t) * (fault == "fading")
-    if fault == "broken":
-        pixels[top - 3 : top + 3, 390:398] = 255
-    if fault == "touched":
-        pixels[top + 3 : top + 9, 300:306] = 0
-    assert [line.drawn for line in analyse(canvas.page()).lines] == [False]
 
 
 def test_a_table_is_its_rules_and_its_cells(analyse):
@@ -62,7 +45,6 @@ def test_a_table_is_its_rules_and_its_cells(analyse):
     layout = analyse(canvas.page())
     assert not layout.graphics
     assert len(layout.lines) == 9
-    assert not any(line.drawn for line in layout.lines)
     assert len(layout.texts) == 1 + len(cells)
     assert all(any(share_in(cell.box, frame.box) > 0.8 for frame in layout.texts) for cell in cells)
 

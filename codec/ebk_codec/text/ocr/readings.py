@@ -1,5 +1,6 @@
 """Weighs what tesseract read, and chooses between two readings of one place."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -51,7 +52,9 @@ def _is_part_of(piece: Found, word: Found) -> bool:
     if not (top < (piece.box[1] + piece.box[3]) / 2 < bottom and gap < PART_GAP * (bottom - top)):
         return False
     follows = (piece.box[0] + piece.box[2] > left + right) != runs_leftwards(text)
-    return not part.isdigit() and (text.endswith(part) if follows else text.startswith(part))
+    # A lone letter is often read twice over, so no more are compared than the piece has room for.
+    room = math.ceil(len(text) * (piece.box[2] - piece.box[0]) / (right - left))
+    return not part.isdigit() and (text.endswith(part[-room:]) if follows else text.startswith(part[:room]))
 
 
 def surer(before: list[Found], again: list[Found]) -> Iterator[tuple[Found, list[Found]]]:

@@ -16,7 +16,7 @@ from tests.codec.text.given.checks import assert_placed
 from tests.sample import Canvas, scanned, spread, text_page
 from tests.transcripts import add_scanned_page, alto, scanned_pdf
 
-READS = r"open(out, 'w').write('level\t\n' + '5\t1\t1\t1\t1\t1\t90\t90\t150\t40\t95\tread\n' * ('3' in sys.argv))"
+READS = r"open(out, 'w').write('level\t\n' + '5\t1\t1\t1\t1\t1\t90\t90\t150\t40\t95\tread\n' * ('6' in sys.argv))"
 
 
 @pytest.fixture

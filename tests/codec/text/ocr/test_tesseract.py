@@ -28,6 +28,11 @@ def writing(table):
     return f"open(out, 'wb').write({table.encode()!r})\n"
 
 
+def after_the_first_run(folder, code):
+    first, again = str(folder / "first"), str(folder / "again")
+    return f"if os.path.exists({first!r}): open({again!r}, 'w'); {code}\nopen({first!r}, 'w')\n"
+
+
 def read(count=1):
     return [[word.text for word in words] for words in recognise([WHITE] * count, "eng", Mode.PAGE)]
 
@@ -99,9 +104,10 @@ def test_a_crash_costs_one_page_its_words_and_is_reported(fake_tesseract, scans,
 
 
 def test_a_crash_on_the_second_look_keeps_the_first(fake_tesseract, scans, tmp_path):
-    fake_tesseract("if sys.argv[sys.argv.index('--psm') + 1] != '3': sys.exit(1)\n" + writing(HEADING + row("word")))
+    fake_tesseract(after_the_first_run(tmp_path, "sys.exit(1)") + writing(HEADING + row("word")))
     with Book.open(encode(scans / "p1.png", tmp_path / "b.ebk").path) as book:
         assert book[0].text == "word"
+    assert (tmp_path / "again").exists()
 
 
 def test_languages_are_listed_whatever_their_names(fake_tesseract):
@@ -138,8 +144,8 @@ def test_with_no_tesseract_the_book_is_made_and_one_note_says_so(scans, tmp_path
 
 @pytest.mark.parametrize(("confidence", "advised"), [(40, True), (92, False)])
 def test_low_confidence_suggests_another_language(fake_tesseract, scans, tmp_path, confidence, advised):
-    first_look = row("word", confidence=confidence) * 60
-    fake_tesseract(f"open(out, 'w').write({HEADING!r} + {first_look!r} * (sys.argv[6] == '3'))")
+    first_look = writing(HEADING + row("word", confidence=confidence) * 60)
+    fake_tesseract(after_the_first_run(tmp_path, "sys.exit(1)") + first_look)
     assert any("--lang" in note for note in encode(scans / "p1.png", tmp_path / "b.ebk").notes) == advised
 
 
