@@ -156,7 +156,7 @@ def test_correcting_by_keyboard_alone(editor):
 def test_jumping_between_flagged_pages_and_undoing_on_another_page(editor):
     editor.press("F3")
     assert editor.colour_at(0, (100, 500)) == paper_of(3)
-    assert {"2 flagged", "The gutter is unsure"} <= set(texts_on(editor.view.inspector))
+    assert {"2 to review", "The gutter is unsure"} <= set(texts_on(editor.view.inspector))
     editor.press("W", "Shift+F3")
     assert editor.colour_at(0, (100, 500)) == paper_of(9)
     assert saved(editor, 3).split == "no"

@@ -84,7 +84,7 @@ class Inspector(ttk.Frame):
         if draft and changed(self, "skew", draft.skew(editor.side)):
             set_text(self.skew_entry, f"{draft.skew(editor.side):.2f}")
         flags = editor.flags
-        update(self._flag_heading, text="Looking…" if flags is None else f"{len(flags) or 'None'} flagged")
+        update(self._flag_heading, text="Looking…" if flags is None else f"{len(flags) or 'None'} to review")
         reasons = (flags or {}).get(editor.page, ())
         if editor.place:
             reasons = (f"place {editor.review.index(editor.place) + 1} of {len(editor.review)}: {editor.place.reason}",)

@@ -57,8 +57,11 @@ def install_styles(theme: Theme) -> None:
     _layouts(style)
     _measures(theme, style)
     colour_styles(theme)
-    for key in ("<Return>", "<KP_Enter>"):
-        theme.root.bind_class("TButton", key, "%W invoke; break")
+    for key in ("Return", "KP_Enter"):
+        theme.root.bind_class("TButton", f"<{key}>", "%W invoke; break")
+        # That would also take Ctrl+Enter, which is a command's.
+        for modifier in ("Control", "Command"):
+            theme.root.bind_class("TButton", f"<{modifier}-{key}>", "continue")
 
 
 def colour_styles(theme: Theme) -> None:
