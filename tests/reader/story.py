@@ -10,7 +10,7 @@ from tests.reader.driver import texts_on
 from tests.sample import Canvas, scanned
 from tests.sample.book import sample_page
 
-PAGES = 7
+PAGES = 8
 # Positions in the finished book.
 DOUBLED, CROPPED, MISSING, PLATE = 1, 3, 5, PAGES
 
