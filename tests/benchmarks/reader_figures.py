@@ -49,7 +49,7 @@ def main():
             window.app.toast.hide()
             window.press("Ctrl+8", "F7", "Ctrl+F")
             window.type("water")
-            window.press("Enter", "Enter")
+            window.press("Enter", "Enter", "Enter", "Enter")
             look("search")
         finally:
             window.quit()

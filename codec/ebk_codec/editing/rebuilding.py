@@ -1,7 +1,7 @@
 """Codes again the pages whose scan or corrections have changed. Every other page, and every edit, stays."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ebk_codec.container.reader import BookFile
@@ -53,7 +53,7 @@ def rebuilt(
     changed = {
         scan: each for scan, each in recodings.items() if wishes.everything or each.has_changed or _is_damaged(each)
     }
-    notes = _left_as_they_were(pairing, recodings, corrections)
+    notes = _left_as_they_were(pairing, recodings, corrections) + _rescanned(changed.values())
     if changed or new:
         near = pages_near(page for each in changed.values() for page in each.sheets)
         taking_part = {scan: each for scan, each in recodings.items() if not near.isdisjoint(each.sheets)}
@@ -94,6 +94,18 @@ def _left_as_they_were(
         kept = "their pages were kept as they were" if len(scans) > 1 else "its page was kept as it was"
         notes.append(f"{which} missing or unreadable, so {kept}" + ", without the new corrections" * is_corrected)
     return notes
+
+
+def _rescanned(recodings: Iterable[Recoding]) -> list[str]:
+    """Only its name says that such a scan is the page's, and another book's scans may have the same names."""
+    scans = [each.scan for each in recodings if each.is_rescan]
+    if not scans:
+        return []
+    first = scan_title(scans[0].name, scans[0].index)
+    if len(scans) == 1:
+        return [f"{first} has changed, so it replaces its page as a new scan, without any turn that the page was given"]
+    which = f"{first} and {len(scans) - 1:,} more have changed"
+    return [f"{which}, so they replace their pages as new scans, without any turns that the pages were given"]
 
 
 def _places(

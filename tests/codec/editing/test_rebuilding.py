@@ -69,7 +69,8 @@ def test_only_a_page_whose_scan_or_correction_has_changed_is_coded(desk):
     assert pages(desk, lambda page: page.size)[1] == (380, 320)
     assert rebuilt(desk, {("p2.png", 0): CROP}) == ([], [])
     shutil.copy(desk / "all" / "p5.png", desk / "scans" / "p4.png")
-    assert rebuilt(desk) == ([1, 3], [])
+    coded, (note,) = rebuilt(desk)
+    assert coded == [1, 3] and note.startswith("p4.png has changed")
     assert len(set(pages(desk, lambda page: page.size))) == 1
     assert [text in texts for text in pages(desk, lambda page: page.text)][2:] == [True, False]
 

@@ -152,8 +152,23 @@ def test_a_rebuild_never_loses_the_page_of_a_missing_scan(open_window, shore):
     retype_the_picture_as_background(window)
     window.button("Rebuild")
     assert "2.png is missing" in texts_on(window.dialog)[1]
+    window.button("Save")
     with Book.open(shore) as book:
         assert (book[1].render(), book[0].graphics) == (before, ())
+
+
+def test_a_rebuild_from_another_scan_of_the_same_name_says_so_and_can_be_undone(open_window, shore):
+    before = shore.read_bytes()
+    write_real_scans(shore.parent / "other", 3).joinpath("3.png").replace(shore.parent / "shore" / "2.png")
+    window = open_window(shore)
+    page = window.reading.book[1].render()
+    window.press("Ctrl+E", "Ctrl+Enter")
+    window.button("Rebuild")
+    assert "2.png has changed" in texts_on(window.dialog)[1]
+    window.button("Look first")
+    assert window.reading.book[1].render() != page
+    window.press("Ctrl+Z")
+    assert (window.reading.book[1].render(), shore.read_bytes()) == (page, before)
 
 
 def test_an_added_scan_is_offered_and_taken_in(open_window, shore):

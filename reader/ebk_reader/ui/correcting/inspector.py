@@ -99,7 +99,7 @@ class Inspector(ttk.Frame):
         if self._editor.tool not in decisions:
             return ""
         decision = decisions[self._editor.tool]
-        return "As the encoder found it" if decision is None else "Kept whole" if decision == "no" else "Corrected"
+        return "As the encoder found it" if decision is None else "Kept whole" if decision == "no" else "As you set it"
 
     def _label(self, parent: tk.Misc, **options: object) -> ttk.Label:
         px = self._app.theme.px
@@ -131,14 +131,15 @@ class Inspector(ttk.Frame):
 
     def _button_row(self, parent: tk.Misc, **labels: str) -> ttk.Frame:
         row = self._row(parent)
-        for name, label in labels.items():
-            self._button(row, name, label, "Slim.TButton").pack(side="left", fill="y", padx=(0, self._app.theme.px(6)))
+        for at, (name, label) in enumerate(labels.items()):
+            gap = self._app.theme.px(6) if at else 0
+            self._button(row, name, label, "Slim.TButton").pack(side="left", fill="both", expand=True, padx=(gap, 0))
         return row
 
     def _skew_row(self, parent: tk.Misc) -> ttk.Frame:
         row = self._button_row(parent, auto_skew="Automatic")
         self.skew_entry = ttk.Entry(row, width=6, justify="right")
-        self.skew_entry.pack(side="left")
+        self.skew_entry.pack(side="left", padx=(self._app.theme.px(6), 0))
         ttk.Label(row, text="°").pack(side="left", padx=self._app.theme.px(3))
         on(self.skew_entry, self._take_skew, "<Return>", "<KP_Enter>")
         return row

@@ -1,5 +1,6 @@
 """Asking before a rebuild, and saving what it makes."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from ebk_codec import Book, PasswordError
@@ -12,7 +13,7 @@ from ebk_reader.ui.editing.saving import save
 from ebk_reader.ui.kit.dialogs import Dialog
 from ebk_reader.ui.kit.widgets import Tick
 from ebk_reader.ui.password import PasswordDialog
-from ebk_reader.ui.progress import announce, run_job
+from ebk_reader.ui.progress import run_job, shortened
 from ebk_reader.ui.reading.view import ReadingView
 from ebk_reader.ui.shell import Shell
 
@@ -90,4 +91,24 @@ def _take(app: Shell, before: Book, step: Step) -> None:
     app.reading.follow_edits()
     app.reading.keep_bookmarks_of_joined_pages(before)
     made = f"{counted(len(step.redrawn), 'page')} made again" if step.redrawn else "no page had changed"
-    save(app, partial(announce, app, f"The book is rebuilt: {made}", step.notes))
+    outcome = f"The book is rebuilt: {made}"
+    finish = partial(save, app, partial(app.toast.say, f"{outcome}."))
+    NotesDialog(app, outcome, step.notes, finish) if step.notes else finish()
+
+
+class NotesDialog(Dialog):
+    """A save cannot be undone, so it waits until the notes have been read."""
+
+    def __init__(self, app: Shell, outcome: str, notes: Sequence[str], save: Callable[[], object]) -> None:
+        super().__init__(app.theme, outcome)
+        self._save = save
+        for note in shortened(notes):
+            self.add_text(note)
+        self.add_text("Until the book is saved, Undo brings back the old pages.", "Muted.TLabel")
+        self.add_button("Look first", self.close)
+        self.add_button("Save", self._submit, default=True)
+        self.present()
+
+    def _submit(self) -> None:
+        self.close()
+        self._save()

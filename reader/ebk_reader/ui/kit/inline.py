@@ -28,10 +28,9 @@ class InlineField(ttk.Entry):
         if self.is_open:
             left, top, right, bottom = self._where()
             room = self.master.winfo_width()
-            width = min(right - left, room)
-            show_floating(
-                self, True, x=round(clamp(left, 0, room - width)), y=(top + bottom) // 2, width=width, anchor="w"
-            )
+            width, height = min(right - left, room), max(bottom - top, self.winfo_reqheight())
+            x, y = round(clamp(left, 0, room - width)), (top + bottom) // 2
+            show_floating(self, True, x=x, y=y, width=width, height=height, anchor="w")
 
     def finish(self, refocus: bool = True) -> None:
         if self.is_open:
