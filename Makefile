@@ -6,7 +6,7 @@ TO_RUN := build-essential python3-dev python3-venv python3-tk tesseract-ocr tess
 TO_LINT := eslint node-typescript
 TO_TEST := chromium chromium-driver desktop-file-utils djvulibre-bin firefox-esr git jbigkit-bin mupdf-tools openbox
 TO_TEST += poppler-utils qpdf shared-mime-info xauth xdg-utils xdotool xvfb
-TO_BENCH := djvulibre-bin jbigkit-bin minidjvu time
+TO_BENCH := djvulibre-bin ghostscript jbigkit-bin minidjvu time
 VIEWER := codec/ebk_codec/viewer
 KERNELS := $(wildcard cext/ebk_cext/*.pyx cext/ebk_cext/*.pxd cext/ebk_cext/*.pxi cext/ebk_cext/*.h)
 # Tests and benchmarks start ebk many times, and it should not be compiled anew each time.
@@ -38,15 +38,15 @@ lint: .venv/tools
 	NODE_PATH=/usr/share/nodejs eslint -f unix -c $(VIEWER)/.eslintrc.json $(VIEWER) tests/browser
 	tsc -p $(VIEWER)/jsconfig.json
 
-bench: .venv/tools .venv/peers/bin/recode_pdf
+bench: .venv/tools .venv/peers/bin/ocrmypdf
 	$(NEED) $(TO_BENCH)
 	$(BIN)/pip install -q matplotlib
 	PATH="$$PATH:$(CURDIR)/.venv/peers/bin" $(BIN)/python -m tests.benchmarks.peers $(if $(FOLDER),"$(FOLDER)") $(FLAGS)
 
-# A peer with dependencies and a licence of its own gets an environment of its own.
-.venv/peers/bin/recode_pdf: | .venv/tools
+# Peers with dependencies and licences of their own get an environment of their own.
+.venv/peers/bin/ocrmypdf: | .venv/tools
 	$(PYTHON) -m venv .venv/peers
-	.venv/peers/bin/pip install -q archive-pdf-tools
+	.venv/peers/bin/pip install -q archive-pdf-tools ocrmypdf
 
 # TARGETS chooses among the parsers, and SECONDS is the time for each.
 fuzz: .venv/tools

@@ -64,9 +64,9 @@ class Ebk(Contender):
         super().__init__(name, scans, folder)
         self.flags, self.files = flags, [self.folder / "book.ebk"]
 
-    def encode(self, jobs=1):
+    def encode(self):
         return cost_of(
-            [*EBK, "encode", *self.scans.paths, "-o", self.files[0], "--no-ocr", "--force", "--jobs", jobs, *self.flags]
+            [*EBK, "encode", *self.scans.paths, "-o", self.files[0], "--no-ocr", "--force", "--jobs", 1, *self.flags]
         )
 
     def decode(self):

@@ -12,6 +12,7 @@ from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.reading import read_scan
 from tests.benchmarks.contenders import Avif, Djvu, Ebk, Jbig, Minidjvu, MrcPdf, OurLayersAsDjvu, Scans
 from tests.benchmarks.scoring import Cost, print_table, psnr, scored_indices, words_read
+from tests.benchmarks.whole_job import print_whole_job
 from tests.sample import write_book
 
 CURVE_QUALITIES = (15, 75)
@@ -88,17 +89,13 @@ def row(result, pages):
     ]
 
 
-def print_ratios(results, scans, work):
+def print_ratios(results, scans):
     standard, compact = results["ebk standard"], results["ebk compact"]
     encoder, decoder = ("minidjvu", "minidjvu") if scans.bilevel else ("archive-pdf-tools", LAYERED)
     print(f"Encoding, standard to {encoder}: {standard.encoding.cpu / results[encoder].encoding.cpu:.2f}")
     print(f"Encoding, compact to standard: {compact.encoding.cpu / standard.encoding.cpu:.2f}")
     for ours in (standard, compact):
         print(f"Decoding, {ours.name} to ddjvu: {ours.decoding.cpu / results[decoder].decoding.cpu:.2f}")
-    two = Ebk("two jobs", scans, work, "--as-scanned")
-    speed = standard.encoding.wall / two.encode(jobs=2).wall
-    same = two.files[0].read_bytes() == (work / "ebkstandard" / "book.ebk").read_bytes()
-    print(f"Two jobs against one: {speed:.2f} times as fast, with {'the same' if same else 'OTHER'} bytes")
 
 
 def plot(results, title, path):
@@ -132,7 +129,9 @@ def plot(results, title, path):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="one image for each page; default: the sample book")
-    parser.add_argument("--lang", default="eng", help="tesseract's language for the words column; '' for none")
+    parser.add_argument(
+        "--lang", default="eng", help="tesseract's language for the words and the whole job; '' for neither"
+    )
     parser.add_argument("--plot", type=Path, default=Path("build/bench.png"))
     parser.add_argument("--no-curve", action="store_true", help="only the default quality")
     arguments = parser.parse_args()
@@ -145,7 +144,9 @@ def main():
         results = {c.name: measured(c, arguments.lang) for c in contenders(scans, work, not arguments.no_curve)}
         heads = [folder.name, "Bytes a page", "PSNR", "Words", "Encode ms", "MB", "Decode ms", "MB"]
         print_table(heads, [row(result, len(scans.paths)) for result in results.values()])
-        print_ratios(results, scans, work)
+        print_ratios(results, scans)
+        if arguments.lang:
+            print_whole_job(scans.paths, work, arguments.lang)
     plot(results, folder.name, arguments.plot)
     print(f"Times are CPU time a page, start-up included. The plot is {arguments.plot}")
 

@@ -9,6 +9,7 @@ import time
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -74,11 +75,15 @@ def read_page(page, lang):
     return word_counts(pytesseract.image_to_string(plain, lang))
 
 
+def transcription(scan):
+    truth = scan.parent.with_name(f"{scan.parent.name}.truth") / f"{scan.stem}.txt"
+    return word_counts(truth.read_text("utf-8")) if truth.exists() else None
+
+
 @cache
 def true_words(scan, lang):
     """The transcription where there is one, else what tesseract reads on the scan."""
-    truth = scan.parent.with_name(f"{scan.parent.name}.truth") / f"{scan.stem}.txt"
-    return word_counts(truth.read_text("utf-8")) if truth.exists() else read_page(Image.open(scan), lang)
+    return read_page(Image.open(scan), lang) if (truth := transcription(scan)) is None else truth
 
 
 def words_read(scans, pages, lang):
@@ -91,6 +96,6 @@ def words_read(scans, pages, lang):
 
 def print_table(heads, rows):
     """In Markdown, as the manual quotes it."""
-    for row in (heads, ["---", *["--:"] * (len(heads) - 1)], *rows):
+    for row in chain([heads, ["---", *["--:"] * (len(heads) - 1)]], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()

@@ -1,6 +1,6 @@
 """A book as the JSON that `ebk info --json` prints."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, TypeAlias
 
 from ebk_codec.cli.terminal import noting_damage
@@ -8,13 +8,14 @@ from ebk_codec.container.framing import VERSION
 from ebk_codec.container.inventory import ByteCount, page_streams, pattern_streams
 from ebk_codec.container.pages import StoredPage
 from ebk_codec.container.reader import BookFile
+from ebk_codec.container.records import PageRecord, Savings
 
 Json: TypeAlias = dict[str, Any]
 
 
 def describe_book(file: BookFile, errors: list[str], *, layout: bool) -> Json:
     """Damaged parts are noted in `errors`; a damaged page is None. Without `layout`, pages list no entries."""
-    count = ByteCount(file)
+    count, saved = ByteCount(file), asdict(Savings())
     labels: tuple[str | None, ...] = (None,) * len(file)
     toc: list[Json] = []
     patterns: list[Json] = []
@@ -36,11 +37,15 @@ def describe_book(file: BookFile, errors: list[str], *, layout: bool) -> Json:
         with noting_damage(errors):
             page = file.stored_page(index)
             count.add_page(page)
+            for method, spared in asdict(_savings(page.record)).items():
+                saved[method] += spared
             pages[index] = _describe_page(page, label) | (_describe_layout(page) if layout else {})
+    saved["patterns"] = max(0, saved["patterns"] - count.uses["patterns"])
     return {
         "version": VERSION,
         "size": file.source.size,
         "bytes": count.uses,
+        "saved": saved,
         "metadata": dict(file.summary.metadata),
         "options": dict(file.summary.options),
         "proofread": file.summary.proofread,
@@ -48,6 +53,11 @@ def describe_book(file: BookFile, errors: list[str], *, layout: bool) -> Json:
         "toc": toc,
         "pages": pages,
     }
+
+
+def _savings(record: PageRecord) -> Savings:
+    """A page that was turned has its patterns in its own ink."""
+    return record.saved if record.patterns else replace(record.saved, patterns=0)
 
 
 def _describe_page(page: StoredPage, label: str | None) -> Json:

@@ -33,6 +33,7 @@ def info(book_path: Path, as_json: bool) -> None:
         for use, length in book["bytes"].items():
             if length:
                 say(f"  {use:{_NAME_WIDTH}}{format_bytes(length):>9}{length / size:8.1%}")
+        _say_savings(book)
         _say_flags(book)
     raise_damage(errors)
 
@@ -57,6 +58,13 @@ def _facts(book: Json) -> Iterator[tuple[str, str]]:
         yield "pictures", ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
     if book["patterns"]:
         yield "patterns", str(len(book["patterns"]))
+
+
+def _say_savings(book: Json) -> None:
+    say("\nWhat each method saved:")
+    without = book["size"] + sum(book["saved"].values())
+    for method, spared in book["saved"].items():
+        say(f"  {method:{_NAME_WIDTH}}{format_bytes(spared):>9}{spared / without:8.1%}")
 
 
 def _say_flags(book: Json) -> None:

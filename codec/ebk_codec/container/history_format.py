@@ -1,9 +1,9 @@
-"""The stored form of what editing and rebuilding need to know. Drawing needs none of it, so a bad value is ignored."""
+"""The stored form of how a book came to be. Drawing needs none of it, so a bad value is ignored."""
 
 from collections.abc import Sequence
 
 from ebk_codec.container.limits import MAX_WORDS
-from ebk_codec.container.records import Lineage, ScanIdentity
+from ebk_codec.container.records import Lineage, Savings, ScanIdentity
 from ebk_codec.container.values import array, binary, integer, integers, invalid, row, string, trimmed
 from ebk_codec.errors import DamagedBookError
 from ebk_codec.limits import MAX_PAGES
@@ -36,6 +36,17 @@ def load_lineage(value: object) -> Lineage:
         )
     except DamagedBookError:
         return Lineage()
+
+
+def store_savings(saved: Savings) -> list[int]:
+    return [] if saved == Savings() else [max(0, int(each)) for each in (saved.patterns, saved.lines, saved.palettes)]
+
+
+def load_savings(value: object) -> Savings:
+    try:
+        return Savings(*(integer(each, "a saving", 0, _LARGEST) for each in row(value, "the savings", 3)))
+    except DamagedBookError:
+        return Savings()
 
 
 def store_deleted(scans: Sequence[ScanIdentity]) -> list[object]:

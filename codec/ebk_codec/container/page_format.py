@@ -4,7 +4,7 @@ from typing import Literal
 
 from ebk_codec.container import limits, shapes
 from ebk_codec.container.entries import Difference, Direction, Graphic, GraphicKind, PatternUse, Role, Source, TextFrame
-from ebk_codec.container.history_format import load_lineage, store_lineage
+from ebk_codec.container.history_format import load_lineage, load_savings, store_lineage, store_savings
 from ebk_codec.container.mesh_format import load_mesh, store_mesh
 from ebk_codec.container.records import MAX_SIGMA, STRAIGHT_TONE, TONE_KNOTS, GraphicRecord, Ink, PageRecord, Stream
 from ebk_codec.container.shapes import BLACK, POINT_UNITS, StreamOpener, StreamReferences
@@ -46,6 +46,7 @@ def store_page(page: PageRecord, word_count: int, streams: list[Stream]) -> Fiel
         "e": [[int(erases), _store_polygon(polygon)] for erases, polygon in page.erased],
         "m": page.mesh and store_mesh(page.mesh),
         "h": store_lineage(page.lineage),
+        "v": store_savings(page.saved),
         "w": word_count or None,
         "t": [_store_text(text, page.size) for text in page.texts],
     }
@@ -76,6 +77,7 @@ def load_page(fields: Fields, pattern_count: int, open_stream: StreamOpener) -> 
         erased=tuple(_load_erasure(item) for item in each("e", "erased areas", limits.MAX_ERASED)),
         mesh=load_mesh(fields["m"]) if "m" in fields else None,
         lineage=load_lineage(fields.get("h")),
+        saved=load_savings(fields.get("v")),
     )
     shapes.check_overdraw((area(item.graphic.box) for item in page.graphics if item.raster), "graphics", size)
     shapes.check_overdraw((shapes.line_area(line) for line in page.lines if line.drawn), "lines", size)

@@ -115,6 +115,15 @@ class Lineage:
 
 
 @dataclass(frozen=True, slots=True)
+class Savings:
+    """The bytes that a page is spared by each of the papers' methods, as its encoder reckoned them."""
+
+    patterns: int = 0
+    lines: int = 0
+    palettes: int = 0
+
+
+@dataclass(frozen=True, slots=True)
 class PageRecord:
     size: Size
     dpi: int
@@ -138,6 +147,7 @@ class PageRecord:
     # Only a flattened page has one.
     mesh: Mesh | None = None
     lineage: Lineage = Lineage()
+    saved: Savings = Savings()
 
     @property
     def scan(self) -> ScanIdentity:

@@ -60,6 +60,8 @@ def _finished(
     if record.ink is None or not (compact or _ink_boxes(shared)):
         return record, None
     plane = own_ink(job.draft, job.occurrences)
+    usual = record.ink.stream.length
+    own = HeldStream("jbig", encode_levels(plane.shades, plane.levels)) if _ink_boxes(shared) else record.ink.stream
     if compact:
         from ebk_codec.streams.compact.smallest import smallest_stream
 
@@ -71,8 +73,13 @@ def _finished(
             chosen = np.where(letters.mask(letters.overlap(at_fault) > 0), plane.shades, chosen)
         stream, shades = smallest_stream(plane, job.dictionary, chosen)
     else:
-        stream, shades = HeldStream("jbig", encode_levels(plane.shades, plane.levels)), plane.shades
-    return replace(record, ink=replace(record.ink, stream=stream)), shades
+        stream, shades = own, plane.shades
+    # Coding compact ink twice more would tell exactly what it is spared, but this is near enough.
+    share, saved = stream.length / own.length, record.saved
+    saved = replace(
+        saved, patterns=saved.patterns + round(share * (usual - own.length)), lines=round(share * saved.lines)
+    )
+    return replace(record, ink=replace(record.ink, stream=stream), saved=saved), shades
 
 
 def _review(
@@ -110,6 +117,6 @@ def _ink_boxes(blocks: list[Block]) -> list[Box]:
 def _without_entries(record: PageRecord, shared: list[Block]) -> PageRecord:
     """Shared pictures stay in the page's index, but the pattern draws them."""
     gone = {block.entry for block in shared if block.tone}
-    return replace(
-        record, graphics=tuple(replace(e, raster=None) if n in gone else e for n, e in enumerate(record.graphics))
-    )
+    spared = sum(raster.stream.length for n in gone if (raster := record.graphics[n].raster))
+    graphics = tuple(replace(e, raster=None) if n in gone else e for n, e in enumerate(record.graphics))
+    return replace(record, graphics=graphics, saved=replace(record.saved, patterns=spared))

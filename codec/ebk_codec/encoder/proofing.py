@@ -14,7 +14,7 @@ from ebk_codec.layers.faint_ink import InkMender, as_on_scan
 from ebk_codec.layers.page import Layers, inked
 from ebk_codec.layers.patches import Patcher
 from ebk_codec.layers.quality import budget_for
-from ebk_codec.layers.shortcuts import Savings, Shortcut, VectorRule, savings_of
+from ebk_codec.layers.shortcuts import Shortcut, VectorRule, savings_of
 from ebk_codec.layers.smoothing_fit import bilevel_smoothing
 from ebk_codec.options import Options
 from ebk_codec.prepare.model import PreparedPage
@@ -53,7 +53,7 @@ class Proofing:
         layers = replace(layers, record=as_stored(layers.record))
         self.original = Original(page.scan, layers.record)
         self.grid = self.original.grid
-        self.saved = self._take_shortcuts(layers)
+        self._take_shortcuts(layers)
         self.remedies: dict[str, None] = {}
         # How many rounds have found a fault in each cell.
         self.tries = np.zeros(self.original.frame.shape, np.uint8)
@@ -78,19 +78,18 @@ class Proofing:
             elif (mended := self._round(blemishes=not number)) is not self.layers:
                 self._read(mended)
 
-    def _take_shortcuts(self, plain: Layers) -> Savings:
+    def _take_shortcuts(self, plain: Layers) -> None:
         """Reads the page with all of them, and again without those in which anything is amiss."""
         taken = list(plain.shortcuts)
         while True:
             layers = plain.taking(taken)
-            layers = replace(layers, record=as_stored(layers.record))
             saved = savings_of(plain.record, layers.record)
             if saved.lines <= 0 and any(isinstance(each, VectorRule) for each in taken):
                 taken = [each for each in taken if not isinstance(each, VectorRule)]
                 continue
-            self._read(layers)
+            self._read(replace(layers, record=as_stored(replace(layers.record, saved=saved))))
             if not taken or (passed := [each for each in taken if self._passes(each)]) == taken:
-                return saved
+                return
             taken = passed
 
     def _passes(self, shortcut: Shortcut) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ebk_codec.container.entries import Line
-from ebk_codec.container.records import GraphicRecord, PageRecord
+from ebk_codec.container.records import GraphicRecord, PageRecord, Savings
 from ebk_codec.geometry import Box, Pixels, slices
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.polygons import Polygon, as_polygon, corners
@@ -65,17 +65,10 @@ def without_rules(shades: Pixels, rules: Sequence[VectorRule]) -> Pixels:
     return shades
 
 
-@dataclass(frozen=True)
-class Savings:
-    lines: int = 0
-    palettes: int = 0
-    patterns: int = 0
-
-
 def savings_of(plain: PageRecord, short: PageRecord) -> Savings:
     before, after = (record.ink.stream.length if record.ink else 0 for record in (plain, short))
     tones, planes = (
         sum(each.raster.stream.length + 3 * len(each.raster.palette) for each in record.graphics if each.raster)
         for record in (plain, short)
     )
-    return Savings(before - after - LINE_BYTES * (len(short.lines) - len(plain.lines)), tones - planes)
+    return Savings(lines=before - after - LINE_BYTES * (len(short.lines) - len(plain.lines)), palettes=tones - planes)
