@@ -1,4 +1,4 @@
-"""Size and fidelity on the real scans, beside the quoted figures of DjVu; and what patterns find and save."""
+"""Size and fidelity on the real scans, beside the quoted figures of DjVu; and the running heads that are found."""
 
 import argparse
 import statistics
@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from PIL import Image
+
 from ebk_codec import Book, encode
-from ebk_codec.book import file_of
 from ebk_codec.geometry import area, intersection, shifted
-from ebk_codec.render.layers import LayerCache, ink_shades
-from ebk_codec.streams.jbig import encode_levels
-from tests.benchmarks.scoring import CORPUS, print_table, psnr, scored_indices, words_read
+from tests.benchmarks.scoring import CORPUS, print_table, psnr, scored_indices, transcription, words_read
 
 # Bytes a page, PSNR and words, quoted: docs/benchmarks.md says how they were made.
 DJVU = {
@@ -82,34 +81,36 @@ def has_running_head(book, page):
     return head[3] < page.size[1] / 5 and any(2 * area(intersection(box, head)) > area(head) for box in boxes)
 
 
-def saved_by_patterns(book):
-    """The bytes of each page's ink with its patterns coded in it, less those that the book spends on both."""
-    file = file_of(book)
-    saved = -sum(stream.length for pattern in book.patterns if (stream := file.pattern(pattern.id).ink))
-    for record in map(file.page, range(len(book))):
-        if record.ink:
-            whole = encode_levels(ink_shades(record, file, LayerCache()), len(record.ink.shades))
-            saved += len(whole) - record.ink.stream.length
-    return saved
-
-
 def patterns(books):
     rows = []
     for name, headless in HEADLESS.items():
         with Book.open(books.made(name).path) as book:
             headed = [page for page in book if page.index + 1 not in headless]
             found = sum(has_running_head(book, page) for page in headed)
-        cleaned = encode(CORPUS / name, books.folder / "cleaned.ebk", ocr=False, force=True)
-        with Book.open(cleaned.path) as book:
-            saved = saved_by_patterns(book)
-        rows.append([Path(name).name, f"{found} of {len(headed)}", f"{saved:,} ({saved / cleaned.size:.1%})"])
-    print_table(["Book", "Running heads found", "Bytes saved, cleaned"], rows)
+        rows.append([Path(name).name, f"{found} of {len(headed)}"])
+    print_table(["Book", "Running heads found"], rows)
+
+
+def words_on_all_pages(books):
+    """Only a transcription can tell how the scans themselves are read."""
+    rows = []
+    for name in DJVU:
+        scans, lang = sorted((CORPUS / "books" / name).iterdir()), LANGUAGES.get(name, "eng")
+        if transcription(scans[0]) is None:
+            continue
+        shares = [words_read(scans, map(Image.open, scans), lang)]
+        for profile in ("standard", "compact"):
+            with Book.open(books.made(f"books/{name}", profile, 50).path) as book:
+                shares.append(words_read(scans, (page.render() for page in book), lang))
+        rows.append([name, *(f"{share:.3f}" for share in shares)])
+    print_table(["Words on all pages", "The scans", "`standard`", "`compact`"], rows)
 
 
 PARTS = {
     "standard": lambda books: against(books, DJVU, "standard", 50),
     "compact": lambda books: against(books, DJVU, "compact", 50),
     "tuned": lambda books: against(books, TUNED_DJVU, "compact", AGAINST_TUNED_QUALITY),
+    "words": words_on_all_pages,
     "patterns": patterns,
 }
 

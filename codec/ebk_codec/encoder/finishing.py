@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ebk_codec.container.entries import Difference
-from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord
+from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord, Stream
 from ebk_codec.encoder.drafting import CodedPage
 from ebk_codec.encoder.held_pages import draw
 from ebk_codec.encoder.steps import begin
@@ -62,6 +62,7 @@ def _finished(
     plane = own_ink(job.draft, job.occurrences)
     usual = record.ink.stream.length
     own = HeldStream("jbig", encode_levels(plane.shades, plane.levels)) if _ink_boxes(shared) else record.ink.stream
+    stream: Stream
     if compact:
         from ebk_codec.streams.compact.smallest import smallest_stream
 

@@ -87,9 +87,9 @@ def _as_tone(pixels: Pixels, reduction: float, step: float, *, avif: bool) -> Tr
 
 
 def _tried(raster: Raster, pixels: Pixels, blur: float = 0) -> Trial:
-    seen = cv2.resize(decode_raster(raster), size_of(pixels), interpolation=cv2.INTER_CUBIC)
+    seen = as_pixels(cv2.resize(decode_raster(raster), size_of(pixels), interpolation=cv2.INTER_CUBIC))
     if seen.ndim != pixels.ndim:
-        seen = cv2.cvtColor(seen, cv2.COLOR_GRAY2RGB if seen.ndim == 2 else cv2.COLOR_RGB2GRAY)
+        seen = as_pixels(cv2.cvtColor(seen, cv2.COLOR_GRAY2RGB if seen.ndim == 2 else cv2.COLOR_RGB2GRAY))
     if blur:
         seen, pixels = gaussian(seen, blur), gaussian(pixels, blur)
     return Trial(raster, cv2.norm(seen, pixels, cv2.NORM_L2SQR) / (3 if pixels.ndim == 3 else 1))

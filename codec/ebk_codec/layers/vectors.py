@@ -78,7 +78,7 @@ class _RuleRuns:
                 return False
             if refits_left:
                 self.middle = Polynomial.fit(steps[is_bare] + 0.5, (tops + bottoms)[is_bare] / 2, 3)
-        changes = np.zeros((self.own.shape[0], self.own.shape[1] + 1), np.int8)
+        changes = np.zeros((len(self.own), np.size(self.own, 1) + 1), np.int8)
         changes[steps[is_bare], tops[is_bare]], changes[steps[is_bare], bottoms[is_bare]] = 1, -1
         self.own, self.crossed = changes.cumsum(axis=1)[:, :-1] > 0, steps[on_rule & ~is_bare]
         # A swelled rule is an ornament.
