@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -40,6 +40,7 @@ def proof(
     from ebk_codec.audit.pages import audit_page
     from ebk_codec.audit.report import report_html
     from ebk_codec.editing.originals import scans_by_recorded_name
+    from ebk_codec.editing.unturning import as_coded
     from ebk_codec.encoder.workers import default_jobs, local_workers
     from ebk_codec.scans.finding import find_scans
 
@@ -54,8 +55,10 @@ def proof(
         scans = scans_by_recorded_name(file, find_scans(paths, skip_bad=True, password=password))
         jobs = default_jobs(max((width * height for width, height in file.page_sizes()), default=1))
         workers = stack.enter_context(local_workers(jobs, cancel))
+        # The proofreader looks along lines of type, so a page that was turned is judged as it first stood.
+        unturned, turnings = as_coded(file)
         pages = []
-        for page in workers.map(partial(audit_page, file, scans, output is not None), range(len(file))):
+        for page in workers.map(partial(audit_page, unturned, scans, output is not None), range(len(file))):
             pages.append(page)
             if progress:
                 progress(len(pages), len(file))
@@ -63,4 +66,8 @@ def proof(
     if output is not None:
         with atomic_output(output, force=force) as report:
             report.write(report_html(title, pages))
-    return [PageProof(page.page, page.differences) for page in pages]
+
+    def placed(page: int, difference: Difference) -> Difference:
+        return replace(difference, box=turnings[page].box(difference.box)) if page in turnings else difference
+
+    return [PageProof(page.page, tuple(placed(page.page, each) for each in page.differences)) for page in pages]

@@ -14,7 +14,7 @@ from ebk_codec.container.reader import BookFile
 from ebk_codec.container.source import ByteSource
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.editing.originals import outline_of
-from ebk_codec.editing.sheets import Gathering, Sheet, StoredPattern
+from ebk_codec.editing.sheets import Gathering, Sheet, stored_patterns
 from ebk_codec.encoder.carrying import Carried
 from ebk_codec.encoder.host import Host
 from ebk_codec.encoder.pipeline import EncodeJob
@@ -88,5 +88,5 @@ def code_scans(
         Sheet(file, index, size, gathering.unused_id + index, first_pattern=first)
         for index, size in enumerate(file.page_sizes())
     ]
-    patterns = (*gathering.patterns, *(StoredPattern(file, id) for id in range(file.summary.pattern_count)))
+    patterns = gathering.patterns + stored_patterns(file)
     return replace(gathering, patterns=patterns, unused_id=sheets[-1].id + 1), sheets, list(result.notes)

@@ -80,6 +80,10 @@ class Gathering:
     unused_id: int
 
 
+def stored_patterns(file: BookFile) -> tuple[StoredPattern, ...]:
+    return tuple(StoredPattern(file, id) for id in range(file.summary.pattern_count))
+
+
 def gathering_of(file: BookFile) -> Gathering:
     if isinstance(file, RevisedFile):
         return file.gathering
@@ -87,7 +91,7 @@ def gathering_of(file: BookFile) -> Gathering:
     return Gathering(
         file,
         tuple(Sheet(file, index, *page) for index, page in enumerate(pages)),
-        tuple(StoredPattern(file, id) for id in range(summary.pattern_count)),
+        stored_patterns(file),
         summary.metadata,
         file.toc(),
         summary.deleted,

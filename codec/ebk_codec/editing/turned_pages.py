@@ -33,6 +33,7 @@ def turned_page(record: PageRecord, book: BookFile, turning: Turning, pictures: 
             for line in _all_lines(record, book)
         ),
         patterns=(),
+        saved=replace(record.saved, patterns=0),
         outer=record.outer and turning.box(record.outer),
         review=tuple(replace(place, box=turning.box(place.box)) for place in record.review),
         scope=turning.polygon(record.scope),

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from PIL import Image
 
 from ebk_codec import (
     Book,
@@ -193,6 +194,20 @@ def test_a_new_page_is_made_as_the_books_own_were(tmp_path, profile):
     for _ in range(2):
         edit(path, rotate=(1, 180))
     assert np.array_equal(pixels(path, 1), before)
+
+
+def test_a_turned_page_is_proofread_as_it_was_before_with_its_differences_turned(tmp_path):
+    scans = small_scans(tmp_path / "scans", 1)
+    encode(scans, path := tmp_path / "b.ebk", ocr=False)
+    with Image.open(scans / "p1.png") as scan:
+        scan.paste(scan.crop((60, 60, 160, 120)).rotate(180), (200, 150))
+        scan.save(scans / "p1.png")
+    with Book.open(path) as book:
+        (before,), (after,), height = proof(book, scans), proof(revise(book, rotate=(0, 90)), scans), book[0].size[1]
+    boxes = [each.box for each in before.differences]
+    assert boxes and [each.box for each in after.differences] == [
+        (height - bottom, left, height - top, right) for left, top, right, bottom in boxes
+    ]
 
 
 def test_a_page_is_not_added_without_the_text_that_the_others_have(path, tmp_path, monkeypatch):

@@ -1,0 +1,25 @@
+"""A book with its pages standing as they did when they were coded."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ebk_codec.container.reader import BookFile
+from ebk_codec.editing.originals import outlines_of
+from ebk_codec.editing.quarter_turns import Turning
+from ebk_codec.editing.sheets import Gathering, RevisedFile, Sheet, stored_patterns
+
+
+def as_coded(book: BookFile) -> tuple[BookFile, Mapping[int, Turning]]:
+    """With the way from each page that was turned back to the book's own. Only its pages may be read."""
+    if isinstance(book, RevisedFile):
+        gathering = book.gathering
+    else:
+        # Not `gathering_of`, for which damaged contents or labels would be an error.
+        own = tuple(Sheet(book, page, size, page) for page, size in enumerate(book.page_sizes()))
+        gathering = Gathering(book, own, stored_patterns(book), book.summary.metadata, (), (), len(book))
+    sheets, turnings = list(gathering.sheets), {}
+    for page, record in outlines_of(book).items():
+        if degrees := (record.lineage.turn + sheets[page].turn) % 360:
+            sheets[page] = replace(sheets[page], turn=-record.lineage.turn % 360)
+            turnings[page] = Turning(sheets[page].size, degrees)
+    return RevisedFile(replace(gathering, sheets=tuple(sheets))) if turnings else book, turnings
