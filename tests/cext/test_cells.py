@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ebk_cext.cells import weighted_sums
+from ebk_cext.cells import means, weighted_sums
 
 
 @given(st.integers(1, 30), st.integers(1, 30), st.sampled_from([1, 3]), st.data())
@@ -23,3 +23,17 @@ def test_each_pixel_is_added_to_the_cell_under_its_centre(width, height, channel
 def test_sizes_that_do_not_fit_are_refused(shape, grid):
     with pytest.raises(ValueError, match="must be"):
         weighted_sums(np.zeros((4, 4, 3), np.uint8), np.zeros(shape, np.uint8), *grid)
+
+
+@given(st.integers(1, 30), st.integers(1, 30), st.sampled_from([(), (3,)]), st.integers(1, 9), st.integers(1, 2))
+def test_a_mean_is_that_of_its_square_with_the_last_pixels_drawn_out(width, height, channels, cell, stride):
+    pixels = np.random.default_rng(width).integers(0, 256, (height, width * stride, *channels), np.uint8)[:, ::stride]
+    padded = np.pad(pixels, [(0, -height % cell), (0, -width % cell), *[(0, 0)] * len(channels)], "edge")
+    sums = padded.reshape(len(padded) // cell, cell, -1, cell, *channels).sum(axis=(1, 3))
+    assert np.array_equal(means(pixels, cell), (sums + cell**2 // 2) // cell**2)
+
+
+def test_the_largest_cell_does_not_overflow():
+    assert means(np.full((3, 3), 255, np.uint8), 2048).tolist() == [[255]]
+    with pytest.raises(ValueError, match="a cell has 1 to 2048"):
+        means(np.zeros((3, 3), np.uint8), 2049)

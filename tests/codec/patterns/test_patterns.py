@@ -68,6 +68,19 @@ def test_heads_that_differ_in_one_character_keep_their_own_pixels(tmp_path, prof
         assert np.argmax([psnr(head, scan.pixels[:150]) for scan in pages]) == own
 
 
+def test_a_page_with_a_faint_stroke_still_shares_its_head(tmp_path):
+    pages = [page_with(number, ARRANGEMENTS[1](number)) for number in range(6)]
+    for page in pages[1::3]:
+        stroke = page.pixels[660:700, 200:204]
+        stroke[:] = stroke * 0.78
+    with book_of(tmp_path, pages) as book:
+        file = file_of(book)
+        assert [len(file.page(n).ink.shades) for n in range(6)] == [2, 4, 2] * 2
+        assert all(file.pattern(page.patterns[0].id).ink for page in book)
+        for page, scan in zip(book, pages, strict=True):
+            assert psnr(grey(page)[:150], scan.pixels[:150]) > 25
+
+
 def test_a_repeated_picture_and_rule_are_stored_once(tmp_path):
     pages = []
     for number in range(3):

@@ -100,6 +100,15 @@ def test_only_doubtful_pixels_move_and_that_saves_bytes(dictionary):
     assert len(data) < 0.95 * len(through(exact, dictionary)[0])
 
 
+def test_settled_shades_come_back_exactly_at_about_the_cost_of_chosen_ones(dictionary):
+    plane = ragged_plane(printed(9, noise=35).shades * 255, 1.0)
+    chosen, settled = through(plane, dictionary)
+    settled[40:70, 100:130] = plane.shades[40:70, 100:130]
+    data, _ = encode_compact(plane, dictionary, settled)
+    assert np.array_equal(decode_compact(data, dictionary, SIZE, 2), settled)
+    assert len(data) < 1.02 * len(chosen)
+
+
 @pytest.mark.parametrize("width", [1, 2])
 def test_hairlines_stay_even_if_changing_them_is_free(width):
     shades = np.zeros((40, 60), np.uint8)
