@@ -13,6 +13,8 @@ from ebk_codec import Book
 from tests.benchmarks.scoring import EBK, NOTHING, cost_of, print_table, transcription, word_counts
 
 Image.MAX_IMAGE_PIXELS = None
+# Runs with one job and with two take turns, since a shared machine's speed drifts.
+PAIRS = 3
 
 
 def as_pdf(scans, dpis, path):
@@ -48,13 +50,13 @@ def true_words_in(texts, scans):
 
 
 def ours(scans, work, lang, jobs):
-    path = work / f"{jobs}.ebk"
     # Transcriptions beside the scans would spare us the OCR.
-    return cost_of([*EBK, "encode", *scans, "-o", path, "--lang", lang, "--force-ocr", "--jobs", jobs]), path
+    flags = "--lang", lang, "--force-ocr", "--jobs", jobs, "--force"
+    return cost_of([*EBK, "encode", *scans, "-o", work / f"{jobs}.ebk", *flags])
 
 
 def print_whole_job(scans, work, lang):
-    one, path = ours(scans, work, lang, 1)
+    one, path = ours(scans, work, lang, 1), work / "1.ebk"
     with Book.open(path) as book:
         dpis = {page.source.file: page.dpi for page in book}
         results = {"`ebk encode`": (one, [page.text for page in book])}
@@ -70,9 +72,10 @@ def print_whole_job(scans, work, lang):
         for name, (cost, texts) in results.items()
     ]
     print_table(["The whole job", "CPU s a page", "Ours over theirs", "True words"], rows)
-    two, other = ours(scans, work, lang, 2)
-    same = "the same" if other.read_bytes() == path.read_bytes() else "OTHER"
-    print(f"Two jobs against one: {one.wall / two.wall:.2f} times as fast, with {same} bytes")
+    pairs = [[ours(scans, work, lang, jobs).wall for jobs in (1, 2)] for _ in range(PAIRS)]
+    least, middle, most = sorted(first / second for first, second in pairs)[:: PAIRS // 2]
+    same = "the same" if (work / "2.ebk").read_bytes() == path.read_bytes() else "OTHER"
+    print(f"Two jobs against one: {middle:.2f} times as fast ({least:.2f} to {most:.2f}), with {same} bytes")
 
 
 def main():

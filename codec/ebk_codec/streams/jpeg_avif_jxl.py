@@ -7,7 +7,7 @@ import cv2
 import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, features
 
 from ebk_cext.coefficients import thin_coefficients
 from ebk_codec.container.records import HeldStream
@@ -21,6 +21,8 @@ COARSEST_MEAN = {"luma": 12, "chroma": 8}
 PROGRESSIVE_FROM = 30_000
 # In squared steps, the error that a bit is worth. With a slightly finer table this beats plain rounding by a tenth.
 THINNING_PRICE = 0.045
+# The coder's usual tuning spends bytes on grain, and leaves out the filter against ringing.
+AV1_OPTIONS = {"tune": "psnr", "enable-cdef": "1"}
 
 
 def encode_jpeg(pixels: Pixels, step: float, *, full_chroma: bool = False) -> HeldStream:
@@ -50,10 +52,25 @@ def _thinned(pixels: Pixels, table: list[int], bit_price: float) -> Image.Image:
 
 
 def encode_avif(pixels: Pixels, step: float, *, full_chroma: bool = False) -> HeldStream:
-    level = round(min(99, max(1, 135 - 17.5 * math.log2(max(step, 1)))))
-    layout = "yuv400" if pixels.ndim == 2 else "yuv444" if full_chroma else "yuv420"
-    data = imagecodecs.avif_encode(np.ascontiguousarray(pixels), level, speed=8, pixelformat=layout, numthreads=1)
-    return HeldStream("avif", bytes(data))
+    """Only Pillow's binding takes the coder's own options, and a system's Pillow may be built without it."""
+    level = round(min(99, max(1, 132 - 17.5 * math.log2(max(step, 1)))))
+    layout = "4:0:0" if pixels.ndim == 2 else "4:4:4" if full_chroma else "4:2:0"
+    if not features.check("avif"):
+        name = "yuv" + layout.replace(":", "")
+        data = imagecodecs.avif_encode(np.ascontiguousarray(pixels), level, speed=6, pixelformat=name, numthreads=1)
+        return HeldStream("avif", bytes(data))
+    stream = io.BytesIO()
+    Image.fromarray(pixels).save(
+        stream,
+        "AVIF",
+        quality=level,
+        speed=6,
+        subsampling=layout,
+        max_threads=1,
+        autotiling=False,
+        advanced=AV1_OPTIONS,
+    )
+    return HeldStream("avif", stream.getvalue())
 
 
 def encode_exactly(pixels: Pixels) -> HeldStream:
