@@ -17,6 +17,8 @@ from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_jpeg, is_grey
 
 # A soft or finely scanned picture is better stored small and coded finely.
 REDUCTIONS = (1, 1.4, 2, 2.8, 4)
+# AVIF copes with empty detail better than JPEG does, so it does best with so much more resolution and a coarser step.
+AVIF_TRADE = 1.4
 # Trials run on bands of rows that together hold about this many pixels.
 TRIAL_PIXELS = 300_000
 BAND_ROWS = 96
@@ -42,8 +44,8 @@ def code_picture(pixels: Pixels, budget: Budget) -> Raster:
     reduction = _best_reduction(_bands(pixels), step, budget.most_reduction)
     tone = _as_tone(pixels, reduction, step, avif=False)
     if budget.avif:
-        # AVIF copes with empty detail better than JPEG does, so it keeps more resolution.
-        tone = min(tone, _as_tone(pixels, max(1, reduction / 1.4), step, avif=True), key=lambda t: t.cost(step))
+        finer = _as_tone(pixels, max(1, reduction / AVIF_TRADE), step * AVIF_TRADE, avif=True)
+        tone = min(tone, finer, key=lambda trial: trial.cost(step))
     return tone.raster
 
 
