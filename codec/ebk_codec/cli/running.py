@@ -27,6 +27,8 @@ DEBUG_VARIABLE = "EBK_DEBUG"
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run `ebk` with these arguments, or the program's own, and give the exit status."""
+    # numpy and OpenCV would each start a spinning thread for every core as they load.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prepare_streams()
     try:
         with _warnings_shown(), _termination_caught():

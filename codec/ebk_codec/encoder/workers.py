@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import cv2
+from threadpoolctl import threadpool_limits
 
 from ebk_codec.encoder.processes import ChildProcesses
 from ebk_codec.errors import Cancelled
@@ -78,7 +79,9 @@ def local_workers(jobs: int, cancel: threading.Event | None, scans: int = 0) -> 
     worth_processes = jobs > 1 and scans >= SCANS_WORTH_PROCESSES
     executor = ChildProcesses(min(jobs, scans)) if worth_processes else ThreadPoolExecutor(jobs, "ebk")
     try:
-        yield Workers(executor, lambda: jobs, cancel)
+        # After each small product of matrices, numpy's own threads would spin on the cores that other pages need.
+        with threadpool_limits(1, "blas"):
+            yield Workers(executor, lambda: jobs, cancel)
     finally:
         executor.shutdown(cancel_futures=True)
         close_engines()
