@@ -17,8 +17,6 @@ from ebk_codec.imaging.arrays import as_pixels
 _FREQUENCIES = np.add.outer(np.arange(8), np.arange(8)).ravel()
 # A block's mean is never off by more than half of this over 8: coarser steps turn cream paper pink in patches.
 COARSEST_MEAN = {"luma": 12, "chroma": 8}
-# Progressive coding is smaller except for tiny images, where its further tables outweigh the gain.
-PROGRESSIVE_FROM = 30_000
 # In squared steps, the error that a bit is worth. With a slightly finer table this beats plain rounding by a tenth.
 THINNING_PRICE = 0.045
 # The coder's usual tuning spends bytes on grain, and leaves out the filter against ringing.
@@ -31,16 +29,22 @@ def encode_jpeg(pixels: Pixels, step: float, *, full_chroma: bool = False) -> He
     chroma = step * (0.6 if full_chroma else 0.35) * (1 + 0.08 * _FREQUENCIES)
     luma[0], chroma[0] = min(luma[0], COARSEST_MEAN["luma"]), min(chroma[0], COARSEST_MEAN["chroma"])
     tables = [np.clip(np.rint(table), 1, 255).astype(int).tolist() for table in (luma, chroma)]
-    stream = io.BytesIO()
-    _thinned(pixels, tables[0], THINNING_PRICE * step**2).save(
-        stream,
-        "JPEG",
-        qtables=tables[: pixels.ndim - 1],
-        subsampling=0 if full_chroma or pixels.ndim == 2 else 2,
-        optimize=True,
-        progressive=pixels.shape[0] * pixels.shape[1] >= PROGRESSIVE_FROM,
-    )
-    return HeldStream("jpeg", stream.getvalue())
+    image = _thinned(pixels, tables[0], THINNING_PRICE * step**2)
+
+    def saved(*, progressive: bool) -> bytes:
+        stream = io.BytesIO()
+        image.save(
+            stream,
+            "JPEG",
+            qtables=tables[: pixels.ndim - 1],
+            subsampling=0 if full_chroma or pixels.ndim == 2 else 2,
+            optimize=True,
+            progressive=progressive,
+        )
+        return stream.getvalue()
+
+    # Both give the same pixels. Which is smaller goes by the detail, and not by the size.
+    return HeldStream("jpeg", min(saved(progressive=False), saved(progressive=True), key=len))
 
 
 def _thinned(pixels: Pixels, table: list[int], bit_price: float) -> Image.Image:
