@@ -30,7 +30,7 @@ def recoloured(const uint8_t[:, :, ::1] pixels, change):
             raise ValueError("the change must give a colour for each colour")
         with nogil:
             for i in range(distinct):
-                table[colour_at(&target[0, 0, 0] + 3 * i)] = colour_at(&changed[0, i, 0])
+                table[place_of(&target[0, 0, 0] + 3 * i)] = colour_at(&changed[0, i, 0])
             look_up(&pixels[0, 0, 0], count, table, &target[0, 0, 0])
     finally:
         free(table)
@@ -41,18 +41,24 @@ cdef inline uint32_t colour_at(const uint8_t* pixel) noexcept nogil:
     return pixel[0] | pixel[1] << 8 | pixel[2] << 16
 
 
+cdef inline uint32_t place_of(const uint8_t* pixel) noexcept nogil:
+    """The shades of one hue lie side by side, so a scan's colours fill few pages of memory."""
+    cdef uint8_t green = pixel[1], redder = pixel[0] - green, bluer = pixel[2] - green
+    return green | redder << 8 | bluer << 16
+
+
 cdef inline void store(uint32_t colour, uint8_t* pixel) noexcept nogil:
     pixel[0], pixel[1], pixel[2] = colour & 255, colour >> 8 & 255, colour >> 16
 
 
 cdef Py_ssize_t list_colours(const uint8_t* pixels, Py_ssize_t count, uint32_t* seen, uint8_t* colours) noexcept nogil:
     cdef Py_ssize_t i, distinct = 0
-    cdef uint32_t colour
+    cdef uint32_t place
     for i in range(count):
-        colour = colour_at(pixels + 3 * i)
-        if not seen[colour]:
-            seen[colour] = 1
-            store(colour, colours + 3 * distinct)
+        place = place_of(pixels + 3 * i)
+        if not seen[place]:
+            seen[place] = 1
+            store(colour_at(pixels + 3 * i), colours + 3 * distinct)
             distinct += 1
     return distinct
 
@@ -60,4 +66,4 @@ cdef Py_ssize_t list_colours(const uint8_t* pixels, Py_ssize_t count, uint32_t* 
 cdef void look_up(const uint8_t* pixels, Py_ssize_t count, const uint32_t* table, uint8_t* target) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
-        store(table[colour_at(pixels + 3 * i)], target + 3 * i)
+        store(table[place_of(pixels + 3 * i)], target + 3 * i)
