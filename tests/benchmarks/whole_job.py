@@ -3,6 +3,7 @@
 import argparse
 import re
 import shutil
+import statistics
 import tempfile
 from pathlib import Path
 
@@ -13,8 +14,8 @@ from ebk_codec import Book
 from tests.benchmarks.scoring import EBK, NOTHING, cost_of, print_table, transcription, word_counts
 
 Image.MAX_IMAGE_PIXELS = None
-# Runs with one job and with two take turns, since a shared machine's speed drifts.
-PAIRS = 3
+# The commands take turns, since a shared machine's speed drifts.
+ROUNDS = 3
 
 
 def as_pdf(scans, dpis, path):
@@ -55,27 +56,44 @@ def ours(scans, work, lang, jobs):
     return cost_of([*EBK, "encode", *scans, "-o", work / f"{jobs}.ebk", *flags])
 
 
+def plain_tesseract(scans, work, lang):
+    return sum((cost_of(["tesseract", scan, work / scan.stem, "-l", lang]) for scan in scans), NOTHING)
+
+
+def spread(ratios):
+    least, middle, most = sorted(ratios)[:: ROUNDS // 2]
+    return f"{middle:.2f} ({least:.2f} to {most:.2f})"
+
+
 def print_whole_job(scans, work, lang):
-    one, path = ours(scans, work, lang, 1), work / "1.ebk"
-    with Book.open(path) as book:
+    rounds = [
+        (ours(scans, work, lang, 2), ours(scans, work, lang, 1), plain_tesseract(scans, work, lang))
+        for _ in range(ROUNDS)
+    ]
+    twos, ones, plains = zip(*rounds, strict=True)
+    with Book.open(work / "1.ebk") as book:
         dpis = {page.source.file: page.dpi for page in book}
-        results = {"`ebk encode`": (one, [page.text for page in book])}
-    plain = sum((cost_of(["tesseract", scan, work / scan.stem, "-l", lang]) for scan in scans), NOTHING)
-    results["`tesseract`"] = plain, [(work / f"{scan.stem}.txt").read_text("utf-8") for scan in scans]
+        results = {"`ebk encode`": (ones, [page.text for page in book])}
+    results["`tesseract`"] = plains, [(work / f"{scan.stem}.txt").read_text("utf-8") for scan in scans]
     if shutil.which("ocrmypdf"):
         pdf = as_pdf(scans, [dpis[scan.name] for scan in scans], work / "scans.pdf")
         flags = "--deskew", "--rotate-pages", "--output-type", "pdf", "-l", lang, "-j", 1, "--sidecar", work / "text"
-        cost = cost_of(["ocrmypdf", *flags, pdf, work / "read.pdf"])
-        results["`ocrmypdf --deskew --rotate-pages`"] = cost, re.split("\f", (work / "text").read_text("utf-8"))
+        # It takes too long to be repeated.
+        costs = [cost_of(["ocrmypdf", *flags, pdf, work / "read.pdf"])] * ROUNDS
+        results["`ocrmypdf --deskew --rotate-pages`"] = costs, re.split("\f", (work / "text").read_text("utf-8"))
     rows = [
-        [name, f"{cost.cpu / len(scans):.2f}", f"{one.cpu / cost.cpu:.2f}", true_words_in(texts, scans)]
-        for name, (cost, texts) in results.items()
+        [
+            name,
+            f"{statistics.median(cost.cpu for cost in costs) / len(scans):.2f}",
+            spread(one.cpu / cost.cpu for one, cost in zip(ones, costs, strict=True)),
+            true_words_in(texts, scans),
+        ]
+        for name, (costs, texts) in results.items()
     ]
     print_table(["The whole job", "CPU s a page", "Ours over theirs", "True words"], rows)
-    pairs = [[ours(scans, work, lang, jobs).wall for jobs in (1, 2)] for _ in range(PAIRS)]
-    least, middle, most = sorted(first / second for first, second in pairs)[:: PAIRS // 2]
-    same = "the same" if (work / "2.ebk").read_bytes() == path.read_bytes() else "OTHER"
-    print(f"Two jobs against one: {middle:.2f} times as fast ({least:.2f} to {most:.2f}), with {same} bytes")
+    gain = spread(one.wall / two.wall for one, two in zip(ones, twos, strict=True))
+    same = "the same" if (work / "2.ebk").read_bytes() == (work / "1.ebk").read_bytes() else "OTHER"
+    print(f"Two jobs against one: {gain} times as fast, with {same} bytes")
 
 
 def main():

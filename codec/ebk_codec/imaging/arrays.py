@@ -62,7 +62,9 @@ def filled(values: NDArray[np.float32], weights: NDArray[np.float32]) -> NDArray
 
 def shortfall(image: Pixels, reference: Pixels, dimmest: int = 1) -> Pixels:
     """How far each value lies below its reference, 255 standing for all of that, or of `dimmest` if that is more."""
-    return as_pixels(cv2.divide(cv2.subtract(reference, image), np.maximum(reference, dimmest), scale=255))
+    # numpy compares with a whole row many times faster than with one number.
+    floor = np.full(reference.shape[1:], dimmest, np.uint8)
+    return as_pixels(cv2.divide(cv2.subtract(reference, image), np.maximum(reference, floor), scale=255))
 
 
 def distance_from(pixels: Pixels, colour: NDArray[np.float64]) -> Pixels:

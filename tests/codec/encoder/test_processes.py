@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from ebk_codec import EbkError, encode
 from ebk_codec.encoder import processes, workers
@@ -74,3 +75,14 @@ def test_no_child_outlives_a_killed_parent():
         assert (child / "exe").exists()
         parent.kill()
     wait_until(lambda: not (child / "exe").exists())
+
+
+def test_numpy_has_one_thread_while_pages_are_worked_on_and_its_own_number_afterwards():
+    def counts(_=None):
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        with workers.local_workers(2, None) as pool:
+            assert list(pool.map(counts, [0])) == [{1}]
+        assert counts() == before != {1}
