@@ -151,10 +151,11 @@ def _enhanced(
         pictures |= _zoned(zones, ("photograph", "drawing"), window, cell)
 
     result = enhanced(pixels, cells, paper, pictures, enhancement.black, metrics.height, glare=plan.photographed)
-    if plan.kind == "plate" and not zones:
+    if plan.kind == "plate":
         # A plate keeps even its colour cast.
         plates = _cells([picture for picture in enhancement.pictures if _is_rectangular(picture)], window, 1)
-        cv2.copyTo(pixels, (~dilated(~plates, 2 * PLATE_INSET * metrics.height)).view(np.uint8), result)
+        plates = ~dilated(~plates, 2 * PLATE_INSET * metrics.height) & ~_zoned(zones, ("text", "background"), window, 1)
+        cv2.copyTo(pixels, plates.view(np.uint8), result)
     return result
 
 

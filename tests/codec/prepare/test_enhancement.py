@@ -2,8 +2,10 @@ import cv2
 import numpy as np
 import pytest
 
+from ebk_codec import ScanCorrection, Zone
 from ebk_codec.geometry import slices
 from ebk_codec.imaging.arrays import luma
+from ebk_codec.imaging.polygons import corners
 from tests.codec.prepare.sheets import canvas, colour_change, full_page, ink_shown, laid_back, stray_pixels
 from tests.sample import prose, scanned
 
@@ -93,6 +95,17 @@ def test_a_plate_keeps_its_colours_in_white_margins(clean):
     (cleaned,) = clean(scan)
     assert colour_change(cleaned, scan, scan.truth.graphics[0].box) < 1.5
     assert stray_pixels([cleaned], scan) == 0
+
+
+@pytest.mark.parametrize("kind", ["photograph", "background"])
+def test_a_zone_does_not_change_the_colours_of_a_plate(clean, kind):
+    page = canvas()
+    page.picture("ccp", height=320, caption="Evening.")
+    scan = scanned(page.page())
+    box = scan.truth.graphics[0].box
+    zone = Zone(kind, corners(box if kind == "photograph" else (5, 5, 20, 20)))
+    (zoned,) = clean(scan, corrections={0: ScanCorrection(zones=(zone,))})
+    assert colour_change(zoned, scan, box) < 1.5
 
 
 @pytest.mark.parametrize("left", [0, 50])
