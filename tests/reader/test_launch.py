@@ -17,6 +17,9 @@ from tests.reader.books import paper_of
 from tests.reader.display import virtual_display
 
 PATIENCE = 120
+F12_MAXIMISES = """<openbox_config xmlns="http://openbox.org/3.4/rc">
+<keyboard><keybind key="F12"><action name="ToggleMaximize"/></keybind></keyboard>
+</openbox_config>"""
 
 
 def complaint(capsys):
@@ -134,7 +137,12 @@ def test_on_a_fine_screen_it_scales_loads_no_encoder_and_ends_cleanly_on_ctrl_c(
     assert remembered(tmp_path)["page"] == 4
 
 
-@pytest.mark.skipif(not all(map(shutil.which, ("Xvfb", "openbox", "xdotool"))), reason="needs Xvfb, openbox, xdotool")
+needs_a_desktop = pytest.mark.skipif(
+    not all(map(shutil.which, ("Xvfb", "openbox", "xdotool"))), reason="needs Xvfb, openbox, xdotool"
+)
+
+
+@needs_a_desktop
 def test_with_a_window_manager_and_real_keys(book, tmp_path):
     pytest.importorskip("tkinter")
     screen, ready = (1600, 1100), tmp_path / "ready"
@@ -155,3 +163,35 @@ def test_with_a_window_manager_and_real_keys(book, tmp_path):
                 press("ctrl+q")
                 assert reader.wait(PATIENCE) == 0
     assert (remembered(tmp_path)["page"], remembered(tmp_path)["zoom"]) == (5, "width")
+
+
+@needs_a_desktop
+def test_a_maximised_window_opens_so_again_and_remembers_its_own_size(book, tmp_path):
+    pytest.importorskip("tkinter")
+    screen, ready = (1600, 1100), tmp_path / "ready"
+
+    def xdotool(*arguments):
+        return subprocess.run(["xdotool", *arguments], env=environment, capture_output=True, text=True).stdout
+
+    def width():
+        wait_for(lambda: width_of(0, display))
+        lines = wait_for(lambda: xdotool("getactivewindow", "getwindowgeometry", "--shell")).split()
+        return int(dict(line.split("=") for line in lines)["WIDTH"])
+
+    with virtual_display(screen) as display:
+        environment, command = environment_for(display, tmp_path), [sys.executable, "-m", "ebk_reader", book]
+        (keys := tmp_path / "rc.xml").write_text(F12_MAXIMISES)
+        manager = ["openbox", "--config-file", keys, "--startup", f"touch {ready}"]
+        with running(manager, environment, stderr=subprocess.DEVNULL):
+            wait_for(ready.exists)
+            with running(command, environment) as reader:
+                own = width()
+                assert own < screen[0]
+                xdotool("key", "F12")
+                wait_for(lambda: width() == screen[0])
+                xdotool("key", "ctrl+q")
+                assert reader.wait(PATIENCE) == 0
+            with running(command, environment):
+                wait_for(lambda: width() == screen[0])
+                xdotool("key", "F12")
+                wait_for(lambda: width() == own)

@@ -9,7 +9,7 @@ from ebk_codec import Book, TocEntry, edit, encode, rebuild
 from ebk_reader.ui.kit.widgets import set_text
 from ebk_reader.ui.making.form import NO_RECOGNITION
 from tests.reader.books import write_real_scans
-from tests.reader.driver import texts_on
+from tests.reader.driver import descendants, texts_on
 
 
 @pytest.fixture(scope="module")
@@ -200,3 +200,53 @@ def test_the_summary_leads_to_the_places_to_review(open_window, tmp_path, choose
     assert texts_on(window.dialog.places.canvas) == ["Page 2", "It is smudged."]
     window.click(window.dialog.places.canvas, (100, 20))
     assert window.view.editor.draft.geometry.key == ("2.png", 0)
+
+
+@pytest.mark.parametrize("typed", [False, True])
+def test_one_click_in_tks_own_dialog_chooses_a_folder_unless_another_is_typed(
+    open_window, tmp_path, monkeypatch, typed
+):
+    (scans := tmp_path / "home" / "[exit] $shore {").mkdir(parents=True)
+    monkeypatch.chdir(scans.parent)
+    monkeypatch.setenv("HOME", str(scans.parent))
+    window = open_window()
+    window.press("Ctrl+N")
+    call, chooser = window.root.tk.call, f"{window.dialog}.__tk_choosedir"
+    icons = f"{chooser}.contents.icons.cHull.canvas"
+    entry, ok, shown = f"{chooser}.contents.f2.ent", f"{chooser}.contents.f2.ok", []
+
+    def focus(widget):
+        call("focus", "-force", widget)
+        window.root.update()
+
+    def choose():
+        if not (call("winfo", "exists", icons) and call("winfo", "viewable", icons) and call(icons, "bbox", "text")):
+            window.root.after(10, choose)
+            return
+        focus(icons)
+        left, top, right, bottom = call(icons, "bbox", "text")
+        for event in ("<ButtonPress-1>", "<ButtonRelease-1>"):
+            call("event", "generate", icons, event, "-x", (left + right) // 2, "-y", (top + bottom) // 2)
+        shown.append(call(entry, "get"))
+        if typed:
+            focus(entry)
+            call(entry, "delete", 0, "end")
+            call(entry, "insert", 0, str(scans.parent))
+        # The button takes the focus as it is pressed.
+        focus(ok)
+        call(ok, "invoke")
+
+    window.root.after(10, choose)
+    window.button("Folder…")
+    assert (shown, window.dialog.scans.get()) == ([str(scans)], str(scans.parent if typed else scans))
+
+
+def test_enter_presses_the_button_that_has_the_focus(open_window):
+    window = open_window()
+    window.press("Ctrl+N")
+    (cancel,) = (
+        each for each in descendants(window.dialog) if each.winfo_class() == "TButton" and each["text"] == "Cancel"
+    )
+    cancel.focus_set()
+    window.press("Enter")
+    assert window.dialog is None

@@ -20,6 +20,15 @@ _SCAN_SUFFIXES = ".jpg .jpeg .png .tif .tiff .pdf .djvu .djv .jp2 .jxl .heic .we
 SCAN_TYPES: FileTypes = (("Scans", f"{_SCAN_SUFFIXES} {_SCAN_SUFFIXES.upper()}"),)
 _ALL_FILES = ("All files", "*")
 _TK_LIST_SIZE = (560, 260)
+# Tk forgets the selected folder as soon as OK takes the focus, and so chooses its parent.
+_KEEP_THE_SELECTED_FOLDER = """w {
+    set icons $w.contents.icons
+    bind $icons.cHull.canvas <FocusOut> {}
+    bind $w.contents.f2.ent <FocusIn> [list $icons selection clear 0 end]
+    bind $icons <<ListboxSelect>> [list apply {{w icons} {
+        foreach row [$icons selection get] {::tk::dialog::file::chooseDir::ListBrowse $w [$icons get $row]}
+    }} $w $icons]
+}"""
 
 
 def ask_open(theme: Theme, title: str, folder: Path | None, types: FileTypes) -> Path | None:
@@ -77,8 +86,10 @@ def _dress_tk_dialog(theme: Theme, parent: tk.Misc) -> None:
     for name, icon in icons.items():
         root.setvar(f"::tk::Priv({name}Image)", str(icon))
     width, height = map(theme.px, _TK_LIST_SIZE)
+    within = str(parent).rstrip(".")
     for name in ("__tk_filedialog", "__tk_choosedir"):
         root.option_add(f"*{name}.contents.padding", theme.px(12))
         # Tk runs idle tasks between building the dialog and placing it.
-        files = f"{str(parent).rstrip('.')}.{name}.contents.icons.cHull.canvas"
+        files = f"{within}.{name}.contents.icons.cHull.canvas"
         root.tk.call("after", "idle", f"catch {{{files} configure -width {width} -height {height}}}")
+    root.tk.call("after", "idle", ("catch", ("apply", _KEEP_THE_SELECTED_FOLDER, f"{within}.__tk_choosedir")))
