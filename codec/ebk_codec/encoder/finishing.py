@@ -5,23 +5,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ebk_codec.container.entries import Difference
 from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord, Stream
 from ebk_codec.encoder.drafting import CodedPage
 from ebk_codec.encoder.held_pages import draw
 from ebk_codec.encoder.steps import begin
 from ebk_codec.geometry import Box, Pixels, area, intersection, slices
+from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import dilated
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block
 from ebk_codec.patterns.database import Occurrence
-from ebk_codec.proofreader.comparison import compare
+from ebk_codec.proofreader.comparison import Findings, compare
 from ebk_codec.proofreader.original import Original
 from ebk_codec.proofreader.review import review_of
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import read_scan
 from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.plane import InkPlane
+
+# In cells, the square around a fault whose letters get their own pixels back: at first, and if a fault remains.
+REACHES = (1, 15)
 
 
 @dataclass(frozen=True)
@@ -41,17 +45,24 @@ def finish_page(options: Options, job: Finish) -> PageRecord:
         return record
     begin("proofreading")
     original = Original(read_scan(job.scan, keep_values=not options.cleans_up).pixels, record)
-    review = _review(original, record, shades, job.patterns)
-    if new := [each.box for each in review if each not in record.review]:
+    findings = _proofread(original, record, shades, job.patterns)
+    for reach in REACHES:
+        new = [each.box for each in review_of(findings.faults, record.size) if each not in record.review]
+        if not new:
+            break
+        # A fault's box takes in all that lie near it, and may be most of a page; its cells are few.
+        faulty = original.grid.at_pixels(dilated(findings.faulty, reach), original.grid.cell, record.size)
         own = [each for each in job.occurrences if not _meets(_shared_blocks(job.draft, [each]), new)]
-        new += _ink_boxes(_shared_blocks(job.draft, [each for each in job.occurrences if each not in own]))
-        record, shades = _finished(options, replace(job, occurrences=own), shades, new)
-        review = _review(original, record, shades, job.patterns)
-    return replace(record, review=review)
+        for box in _ink_boxes(_shared_blocks(job.draft, [each for each in job.occurrences if each not in own])):
+            faulty[slices(box)] = True
+        job = replace(job, occurrences=own)
+        record, shades = _finished(options, job, shades, faulty)
+        findings = _proofread(original, record, shades, job.patterns)
+    return replace(record, review=review_of(findings.faults, record.size))
 
 
 def _finished(
-    options: Options, job: Finish, chosen: Pixels | None = None, faulty: Sequence[Box] = ()
+    options: Options, job: Finish, chosen: Pixels | None = None, faulty: Mask | None = None
 ) -> tuple[PageRecord, Pixels | None]:
     """With the ink's shades, if they are coded anew. Those once `chosen` stay, except on the `faulty` letters."""
     shared, compact = _shared_blocks(job.draft, job.occurrences), options.profile == "compact"
@@ -66,12 +77,10 @@ def _finished(
     if compact:
         from ebk_codec.streams.compact.smallest import smallest_stream
 
-        if chosen is not None:
+        if chosen is not None and faulty is not None:
             # Choosing again would find other faults.
-            letters, at_fault = Components((chosen | plane.shades) > 0), np.zeros(chosen.shape, bool)
-            for box in faulty:
-                at_fault[slices(box)] = True
-            chosen = np.where(letters.mask(letters.overlap(at_fault) > 0), plane.shades, chosen)
+            letters = Components((chosen | plane.shades) > 0)
+            chosen = np.where(letters.mask(letters.overlap(faulty) > 0), plane.shades, chosen)
         stream, shades = smallest_stream(plane, job.dictionary, chosen)
     else:
         stream, shades = own, plane.shades
@@ -83,14 +92,14 @@ def _finished(
     return replace(record, ink=replace(record.ink, stream=stream), saved=saved), shades
 
 
-def _review(
+def _proofread(
     original: Original, record: PageRecord, shades: Pixels | None, patterns: Mapping[int, PatternRecord]
-) -> tuple[Difference, ...]:
+) -> Findings:
     if record.ink and record.ink.stream.codec == "compact" and shades is not None:
         # The same shades, in a stream that decodes many times faster.
         stream = HeldStream("jbig", encode_levels(shades, len(record.ink.shades)))
         record = replace(record, ink=replace(record.ink, stream=stream))
-    return review_of(compare(original, record, draw(record, patterns)).faults, record.size)
+    return compare(original, record, draw(record, patterns))
 
 
 def own_ink(draft: CodedPage, occurrences: Sequence[Occurrence]) -> InkPlane:

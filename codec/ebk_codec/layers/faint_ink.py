@@ -11,7 +11,7 @@ from ebk_codec.geometry import size_of, slices
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussian, luma, shortfall
 from ebk_codec.imaging.boxes import Indices
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import enlarged, morphed
+from ebk_codec.imaging.morphology import morphed
 from ebk_codec.layers.ink import EVEN_SHADES
 from ebk_codec.proofreader.comparison import Findings
 from ebk_codec.proofreader.grid import LEAST_BLUR, PAPER, grey_of
@@ -130,7 +130,9 @@ class InkMender:
         return _Wanted(places, as_floats(np.where(is_blur, 0, depths)))
 
     def _pixels_in(self, mask: Mask, unit: int) -> Indices:
-        return np.flatnonzero(_on_page(self.original, self.plane, mask, unit)) if mask.any() else np.zeros(0, np.int64)
+        if not mask.any():
+            return np.zeros(0, np.int64)
+        return np.flatnonzero(self.original.grid.at_pixels(mask, unit, size_of(self.plane.shades)))
 
     def _in_window(self, places: Indices, unit: int = 1) -> tuple[Indices, Indices]:
         rows, columns = np.divmod(places, self.size[0])
@@ -159,12 +161,7 @@ class InkMender:
 
 def as_on_scan(original: Original, plane: InkPlane, cells: Mask) -> InkPlane:
     """For a bilevel scan, whose own pixels are the truest that two shades can be."""
-    inside = _on_page(original, plane, cells, original.grid.cell)
+    inside = original.grid.at_pixels(cells, original.grid.cell, size_of(plane.shades))
     black = original.grey[slices(original.grid.in_window((0, 0, *size_of(inside))))] < 128
     shades = np.where(inside, black, plane.shades)
     return plane if np.array_equal(shades, plane.shades) else plane.changed_to(shades, inside)
-
-
-def _on_page(original: Original, plane: InkPlane, mask: Mask, unit: int) -> Mask:
-    """A mask of samples or cells, at the page's pixels."""
-    return enlarged(mask, unit, size_of(original.grey))[slices(original.grid.in_window((0, 0, *size_of(plane.shades))))]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import IDENTITY, Box, Pixels, Size, box_size, shifted, size_of
+from ebk_codec.geometry import IDENTITY, Box, Pixels, Size, box_size, shifted, size_of, slices
 from ebk_codec.imaging.arrays import Mask, as_pixels, gaussian, luma, shortfall, shrunk
-from ebk_codec.imaging.morphology import morphed, runs
+from ebk_codec.imaging.morphology import enlarged, morphed, runs
 from ebk_codec.imaging.polygons import Polygon, corners, drawn, drawn_in_layers, moved
 
 MEASURED_ROWS = 200
@@ -82,6 +82,10 @@ class Grid:
         small = shrunk(page, unit)
         (width, height), (left, top, right, bottom) = size_of(small), (edge // unit for edge in self.window)
         return as_pixels(cv2.copyMakeBorder(small, -top, bottom - height, -left, right - width, cv2.BORDER_REPLICATE))
+
+    def at_pixels(self, mask: Mask, unit: int, page: Size) -> Mask:
+        """A mask of samples or cells, at the page's pixels."""
+        return enlarged(mask, unit, box_size(self.window))[slices(self.in_window((0, 0, *page)))]
 
     @property
     def _cells(self) -> Size:
