@@ -109,7 +109,8 @@ class _PageReader:
     def __init__(self, image: OcrImage, layout: Layout, lang: str, metrics: TypeMetrics) -> None:
         self.image, self.layout, self.lang = image, layout, lang
         self.size, self.type_height, self.vertical = size_of(image.grey), metrics.height, metrics.vertical
-        wanted = wanted_height(layout.texts, vertical=self.vertical) / self.type_height
+        self.shown_height = wanted_height(layout.texts, vertical=self.vertical)
+        wanted = self.shown_height / self.type_height
         self.scale = min(wanted, MAX_SCALE, max(1.0, math.sqrt(MAX_SCALED_PIXELS / image.grey.size)))
         self.crops_read = 0
 
@@ -131,7 +132,8 @@ class _PageReader:
     def _frame_crop(self, frame: TextFrame, size: float) -> OcrCrop:
         """Less what other frames and graphics have within its box."""
         others = [line for other in self.layout.texts if other is not frame for line in other.lines or [other.box]]
-        crop = self._crop(frame.box, size=size)
+        enlargement = max(1.0, wanted_height([frame], vertical=False) / self.shown_height)
+        crop = self._crop(frame.box, size=size / enlargement)
         near = (*others, *(graphic.box for graphic in self.layout.graphics))
         hidden = tuple(box for box in near if area(intersection(box, crop.box)))
         return replace(crop, hidden=hidden, shown=frame.lines or (frame.box,))

@@ -8,7 +8,8 @@ from ebk_codec.container.entries import TextFrame
 # Type heights in pixels. Tesseract's networks take a line at about these; more only takes longer, and reads worse.
 ALPHABETIC, SQUARE = 29.0, 44.0
 MAX_SCALE = 3.0
-# With fewer lines, the type that was measured may be a title, beside smaller type that no frame holds.
+# A page or a frame of fewer lines is shown at the larger size. The type that was measured may be a title, beside
+# smaller type that no frame holds; and headings are often in small capitals, which are read better when large.
 FEW_LINES = 4
 # A frame's type is believed to be within these ratios of the page's. One line may just lack tall letters.
 OWN_SIZES = (0.6, 4.0)

@@ -11,6 +11,7 @@ import pytest
 from PIL import Image, ImageDraw
 
 from ebk_codec.geometry import area, intersection, union
+from ebk_codec.text.ocr import page as ocr_page
 from ebk_codec.text.ocr.tesseract import Mode, installed_languages, recognise
 from tests.encoding import book_of
 from tests.sample import Canvas, prose, scanned
@@ -128,6 +129,23 @@ def test_a_letter_spaced_word_is_there_once(tmp_path):
 def test_a_blank_page_has_no_words_and_no_flag(tmp_path):
     with book_of(tmp_path, [scanned(Canvas((150, 130), dpi=DPI).page())], ocr=True) as book:
         assert not book[0].words and not any("text" in flag for flag in book[0].flags)
+
+
+def test_a_short_frame_is_shown_larger_than_a_paragraph_in_the_same_type(tmp_path, monkeypatch):
+    heights = []
+
+    def watched(pictures, lang, mode):
+        readings = recognise(pictures, lang, mode)
+        heights.extend(word.box[3] - word.box[1] for words in readings for word in words if word.text == "Harbour")
+        return readings
+
+    monkeypatch.setattr(ocr_page, "recognise", watched)
+    canvas = Canvas((260, 290), dpi=DPI, margin=25)
+    canvas.line("Harbour lights by night")
+    canvas.y += 40
+    canvas.text(f"Harbour {prose(60, seed=1)}")
+    read(tmp_path, canvas.page(), jobs=1)
+    assert heights[0] > 1.3 * heights[1]
 
 
 def test_tesseracts_side_by_side_keep_their_own_pictures_blank_and_tiny_ones_too():
