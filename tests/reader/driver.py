@@ -184,13 +184,16 @@ class Driver:
     def tool(self, name):
         self.click(self.view.toolbar.buttons[name])
 
-    def button(self, label, settle=True):
+    def find_button(self, label):
         def found():
             widgets = descendants(self.dialog) if self.dialog else ()
             return [each for each in widgets if isinstance(each, ttk.Button) and each["text"] == label]
 
         self.wait(lambda: found() and found()[0].winfo_viewable())
-        self.click(found()[0], settle=settle)
+        return found()[0]
+
+    def button(self, label, settle=True):
+        self.click(self.find_button(label), settle=settle)
 
     def row_point(self, row):
         left, top, right, bottom = self.list.box_of(row)

@@ -142,56 +142,60 @@ needs_a_desktop = pytest.mark.skipif(
 )
 
 
+@contextmanager
+def desktop(home, screen, *flags, **display_options):
+    """Gives the environment of a display that openbox manages, started with these flags."""
+    ready = home / "ready"
+    with virtual_display(screen, **display_options) as display:
+        environment = environment_for(display, home)
+        with running(["openbox", *flags, "--startup", f"touch {ready}"], environment, stderr=subprocess.DEVNULL):
+            wait_for(ready.exists)
+            yield environment
+
+
 @needs_a_desktop
 def test_with_a_window_manager_and_real_keys(book, tmp_path):
     pytest.importorskip("tkinter")
-    screen, ready = (1600, 1100), tmp_path / "ready"
+    screen, command = (1600, 1100), [sys.executable, "-m", "ebk_reader", book, "--page", "5"]
 
     def press(*keys):
         subprocess.run(["xdotool", "key", *keys], env=environment, check=True)
 
-    with virtual_display(screen, dpi=192) as display:
-        environment = environment_for(display, tmp_path)
-        with running(["openbox", "--startup", f"touch {ready}"], environment, stderr=subprocess.DEVNULL):
-            wait_for(ready.exists)
-            with running([sys.executable, "-m", "ebk_reader", book, "--page", "5"], environment) as reader:
-                wait_for(lambda: width_of(4, display) > 500)
-                press("F9", "Next", "ctrl+1")
-                wait_for(lambda: width_of(5, display) == 2 * 400)
-                press("F11", "ctrl+2")
-                wait_for(lambda: width_of(5, display) == screen[0] - 2 * (12 + 2 * 16))
-                press("ctrl+q")
-                assert reader.wait(PATIENCE) == 0
+    with desktop(tmp_path, screen, dpi=192) as environment, running(command, environment) as reader:
+        display = environment["DISPLAY"]
+        wait_for(lambda: width_of(4, display) > 500)
+        press("F9", "Next", "ctrl+1")
+        wait_for(lambda: width_of(5, display) == 2 * 400)
+        press("F11", "ctrl+2")
+        wait_for(lambda: width_of(5, display) == screen[0] - 2 * (12 + 2 * 16))
+        press("ctrl+q")
+        assert reader.wait(PATIENCE) == 0
     assert (remembered(tmp_path)["page"], remembered(tmp_path)["zoom"]) == (5, "width")
 
 
 @needs_a_desktop
 def test_a_maximised_window_opens_so_again_and_remembers_its_own_size(book, tmp_path):
     pytest.importorskip("tkinter")
-    screen, ready = (1600, 1100), tmp_path / "ready"
+    screen, command = (1600, 1100), [sys.executable, "-m", "ebk_reader", book]
 
     def xdotool(*arguments):
         return subprocess.run(["xdotool", *arguments], env=environment, capture_output=True, text=True).stdout
 
     def width():
-        wait_for(lambda: width_of(0, display))
+        wait_for(lambda: width_of(0, environment["DISPLAY"]))
         lines = wait_for(lambda: xdotool("getactivewindow", "getwindowgeometry", "--shell")).split()
         return int(dict(line.split("=") for line in lines)["WIDTH"])
 
-    with virtual_display(screen) as display:
-        environment, command = environment_for(display, tmp_path), [sys.executable, "-m", "ebk_reader", book]
-        (keys := tmp_path / "rc.xml").write_text(F12_MAXIMISES)
-        manager = ["openbox", "--config-file", keys, "--startup", f"touch {ready}"]
-        with running(manager, environment, stderr=subprocess.DEVNULL):
-            wait_for(ready.exists)
-            with running(command, environment) as reader:
-                own = width()
-                assert own < screen[0]
-                xdotool("key", "F12")
-                wait_for(lambda: width() == screen[0])
-                xdotool("key", "ctrl+q")
-                assert reader.wait(PATIENCE) == 0
-            with running(command, environment):
-                wait_for(lambda: width() == screen[0])
-                xdotool("key", "F12")
-                wait_for(lambda: width() == own)
+    (keys := tmp_path / "rc.xml").write_text(F12_MAXIMISES)
+    with desktop(tmp_path, screen, "--config-file", keys) as environment:
+        with running(command, environment) as reader:
+            own = width()
+            assert own < screen[0]
+            xdotool("key", "F12")
+            wait_for(lambda: width() == screen[0])
+            xdotool("key", "ctrl+q")
+            assert reader.wait(PATIENCE) == 0
+        with running(command, environment):
+            wait_for(lambda: width() == screen[0])
+            xdotool("key", "F12")
+            wait_for(lambda: width() == own)

@@ -9,7 +9,7 @@ from ebk_codec import Book, TocEntry, edit, encode, rebuild
 from ebk_reader.ui.kit.widgets import set_text
 from ebk_reader.ui.making.form import NO_RECOGNITION
 from tests.reader.books import write_real_scans
-from tests.reader.driver import descendants, texts_on
+from tests.reader.driver import texts_on
 
 
 @pytest.fixture(scope="module")
@@ -244,9 +244,6 @@ def test_one_click_in_tks_own_dialog_chooses_a_folder_unless_another_is_typed(
 def test_enter_presses_the_button_that_has_the_focus(open_window):
     window = open_window()
     window.press("Ctrl+N")
-    (cancel,) = (
-        each for each in descendants(window.dialog) if each.winfo_class() == "TButton" and each["text"] == "Cancel"
-    )
-    cancel.focus_set()
+    window.find_button("Cancel").focus_set()
     window.press("Enter")
     assert window.dialog is None
