@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _set_up_desktop(arguments.install)
     # numpy would start a spinning thread for each core as it loads, and nothing here multiplies large matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Starting makes many objects and no garbage.
+    # Starting makes many objects and no garbage. Once there is a window, it does the collecting.
     gc.disable()
     from ebk_codec import EbkError
     from ebk_reader.opening import open_window
@@ -31,10 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         app = open_window(arguments.book, arguments.page)
     except EbkError as error:
+        gc.enable()
         _complain(str(error))
         return BAD_INPUT
-    finally:
-        gc.enable()
     # Later collections pass over all that, and so do not stall the window.
     gc.freeze()
     app.run()

@@ -5,6 +5,7 @@ import tkinter as tk
 from collections.abc import Callable
 
 from ebk_reader.model.background import Background
+from ebk_reader.model.garbage import Collector
 
 _DELIVERY_MS = 8
 # Python sees Ctrl-C only when Tk calls it, so this also bounds the wait for that.
@@ -15,6 +16,7 @@ class Heartbeat:
     def __init__(self, root: tk.Tk, draw: Callable[[], None], tick: Callable[[], None]) -> None:
         self._root, self._draw, self._on_tick = root, draw, tick
         self.background = Background(self._await_delivery)
+        self._collector = Collector()
         self._frame_asked = self._awaiting = False
         root.after(_TICK_MS, self._tick)
 
@@ -28,8 +30,9 @@ class Heartbeat:
         for timer in self._root.tk.splitlist(self._root.tk.call("after", "info")):
             self._root.tk.call("after", "cancel", timer)
         self._root.destroy()
-        # A worker that happens to collect one of Tk's images waits for this thread to delete it.
+        # A worker may hold the last reference to one of Tk's images, and then waits for this thread to delete it.
         self.background.join(meanwhile=lambda: self._root.tk.dooneevent(_tkinter.DONT_WAIT))
+        self._collector.stop()
 
     def _frame(self) -> None:
         self._frame_asked = False
@@ -47,7 +50,9 @@ class Heartbeat:
         if self.background.has_letters:
             self.request_frame()
             self.background.deliver()
+        self._collector.collect_if_due()
 
     def _tick(self) -> None:
         self._root.after(_TICK_MS, self._tick)
+        self._collector.collect_if_due()
         self._on_tick()
