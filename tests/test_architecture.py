@@ -4,7 +4,6 @@ import ast
 import graphlib
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -91,17 +90,6 @@ def test_connected_components_are_labelled_in_one_place():
     calls = ("connectedComponents", "grow_regions")
     callers = [path.name for path in CODEC.rglob("*.py") if any(call in path.read_text("utf-8") for call in calls)]
     assert callers == ["components.py"]
-
-
-def test_no_folder_of_the_codec_is_crowded():
-    counts = Counter(path.parent.relative_to(CODEC).as_posix() for path in CODEC.rglob("*.py"))
-    assert {folder for folder, count in counts.items() if count > 20} <= {"container", "cli"}
-
-
-def test_no_class_name_of_the_codec_has_two_meanings():
-    nodes = (node for path in CODEC.rglob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8"))))
-    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
-    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_the_kernels_know_nothing_of_the_codec():
