@@ -196,7 +196,7 @@ class Page:
     @property
     def flags(self) -> Sequence[str]:
         """Why the page deserves a human look, with the reasons of its `review`."""
-        return self._record.flags
+        return self._record.all_flags
 
     @property
     def review(self) -> Sequence[Difference]:

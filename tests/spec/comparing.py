@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from ebk_codec import Book
+from ebk_codec.book import file_of
 from spec.decoder.__main__ import index_as_json
 from spec.decoder.book import read_book
 from spec.decoder.compact.streams import decode_dictionary
@@ -13,11 +14,13 @@ from spec.decoder.drawing import decode_layers, draw
 from spec.decoder.values import Raster, size_of
 from tests.encoding import rgb
 
-PAGE_FIELDS = ("size", "dpi", "source", "graphics", "lines", "patterns", "texts", "outer", "flags", "words")
+PAGE_FIELDS = ("size", "dpi", "source", "graphics", "lines", "patterns", "texts", "outer", "words")
 
 
 def real_index(book):
     pages = [{name: getattr(page, name) for name in PAGE_FIELDS} for page in book]
+    # `Page.flags` adds the reasons of the review to those that are stored.
+    pages = [page | {"flags": file_of(book).page(at).flags} for at, page in enumerate(pages)]
     index = {name: getattr(book, name) for name in ("metadata", "options", "labels", "patterns")}
     return json.loads(json.dumps({**index, "contents": book.toc, "pages": pages}, default=asdict))
 

@@ -67,7 +67,7 @@ def _describe_page(page: StoredPage, label: str | None) -> Json:
         "height": record.size[1],
         "dpi": record.dpi,
         "label": label,
-        "flags": record.flags,
+        "flags": record.all_flags,
         "review": [asdict(each) for each in record.review],
         "word_count": page.word_count,
         "bytes": page.group.length,

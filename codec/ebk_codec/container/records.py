@@ -15,6 +15,8 @@ Codec = Literal["jbig", "jpeg", "jxl", "avif", "compact"]
 TONE_KNOTS = 17
 STRAIGHT_TONE = bytes(min(255, 16 * knot) for knot in range(TONE_KNOTS))
 MAX_SIGMA = 4.0
+# The reason in a placeholder's review.
+UNREAD = "its scan could not be read"
 
 
 class Stream(Hashable, Protocol):
@@ -148,6 +150,11 @@ class PageRecord:
     mesh: Mesh | None = None
     lineage: Lineage = Lineage()
     saved: Savings = Savings()
+
+    @property
+    def all_flags(self) -> tuple[str, ...]:
+        """With the reasons of its review. A placeholder's own flag already says why it stands there."""
+        return tuple(dict.fromkeys((*self.flags, *(each.reason for each in self.review if each.reason != UNREAD))))
 
     @property
     def scan(self) -> ScanIdentity:

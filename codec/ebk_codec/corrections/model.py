@@ -29,13 +29,6 @@ class PageCorrection:
     # Whether to flatten curved paper. What is said of a whole scan holds for its halves too.
     flatten: bool | None = None
 
-    def __repr__(self) -> str:
-        """The rarer fields show only where they are set."""
-        shown = (
-            f"{name}={value!r}" for name, value in vars(self).items() if value is not None or name in ("skew", "crop")
-        )
-        return f"PageCorrection({', '.join(shown)})"
-
 
 @dataclass(frozen=True)
 class ScanCorrection:

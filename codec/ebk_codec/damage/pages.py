@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from ebk_codec.container.entries import Difference, Line, Source, Word
 from ebk_codec.container.faults import cause_of
-from ebk_codec.container.limits import MAX_FLAGS, MAX_REVIEW
+from ebk_codec.container.limits import MAX_REVIEW
 from ebk_codec.container.pages import StoredPage, pack_group
 from ebk_codec.container.reader import check_patterns
 from ebk_codec.container.records import Fill, GraphicRecord, Ink, PageRecord, Raster
@@ -124,7 +124,7 @@ def lost_page(size: Size, dpi: int) -> PageRecord:
 def _marked(record: PageRecord, reason: str) -> PageRecord:
     """A page that has lost something no longer counts as passed."""
     review = (Difference((0, 0, *record.size), reason), *record.review[: MAX_REVIEW - 1])
-    return replace(record, flags=(*record.flags[: MAX_FLAGS - 1], reason), review=review)
+    return replace(record, review=review)
 
 
 def _cross(box: Box) -> tuple[Line, Line]:

@@ -75,7 +75,7 @@ def _is_damaged(recoding: Recoding) -> bool:
             sheet.file.page_group(sheet.index).copied()
     except DamagedBookError:
         return True
-    return any(flag.startswith("lost to damage") for record in recoding.records.values() for flag in record.flags)
+    return any(flag.startswith("lost to damage") for each in recoding.records.values() for flag in each.all_flags)
 
 
 def _left_as_they_were(

@@ -9,7 +9,7 @@ from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.page_kind import Kind
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Difference, Word
-from ebk_codec.container.records import PageRecord
+from ebk_codec.container.records import UNREAD, PageRecord
 from ebk_codec.encoder.proofing import WIDER_FRAME, Proofing
 from ebk_codec.encoder.steps import begin
 from ebk_codec.layers.page import Layers, code_layers
@@ -21,7 +21,7 @@ from ebk_codec.prepare.apply import prepare_page
 from ebk_codec.prepare.model import PreparedPage
 from ebk_codec.prepare.planning.book import PagePlan
 from ebk_codec.prepare.widening import widened
-from ebk_codec.proofreader.review import UNREAD, review_of
+from ebk_codec.proofreader.review import review_of
 from ebk_codec.streams.jbig import decode_levels
 from ebk_codec.streams.plane import InkPlane
 from ebk_codec.text.given.page import Given, given_words, with_read_words

@@ -23,7 +23,6 @@ from ebk_codec.options import Options
 from ebk_codec.patterns.database import Database, find_patterns
 from ebk_codec.prepare.planning.book import PagePlan, plan_book
 from ebk_codec.prepare.survey import SurveyTask
-from ebk_codec.proofreader.review import UNREAD
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.text.contents.vocabulary import squeezed
@@ -79,11 +78,10 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     finish_keys = [key_of("finish", book_key, index) for index in range(len(keys))]
     records = stages.run("finish", partial(finish_page, options), jobs, finish_keys, titles, finished)
 
-    # Earlier releases can pass on the options that they know.
-    usual = {key: getattr(Options, key) for key in ("force_ocr", "rotate", "dewarp", "ltr", "order")}
-    stored = {key: value for key, value in asdict(job.options).items() if (key, value) not in usual.items()}
     metadata = {**job.metadata, "direction": "rtl" if plan.rtl else "ltr"}
-    book = BookRecord(metadata, stored, patterns=database.patterns, proofread=options.profile != "lossless")
+    book = BookRecord(
+        metadata, asdict(job.options), patterns=database.patterns, proofread=options.profile != "lossless"
+    )
     if dictionary and any(record.ink and record.ink.stream.codec == "compact" for record in records):
         book = replace(book, dictionary=HeldStream("compact", dictionary))
     scans = [page.scan for page in plan.pages]
@@ -156,12 +154,7 @@ def _text_of(draft: CodedPage) -> PageText:
 
 def _with_own_text(record: PageRecord, draft: CodedPage, lineage: Lineage) -> tuple[PageRecord, Sequence[Word]]:
     """OCR may have been tried again since the record was finished, so its flags and words come from the draft."""
-    return replace(record, flags=_flags(record, draft), lineage=lineage), draft.words
-
-
-def _flags(record: PageRecord, draft: CodedPage) -> tuple[str, ...]:
-    """A placeholder's own flag says why it stands there."""
-    return (*draft.record.flags, *dict.fromkeys(each.reason for each in record.review if each.reason != UNREAD))
+    return replace(record, flags=draft.record.flags, lineage=lineage), draft.words
 
 
 def _result(
@@ -182,7 +175,7 @@ def _result(
         left_out |= dict.fromkeys(draft.text_notes)
         if draft.confidence is not None:
             readings.append((draft.confidence, len(draft.words)))
-        if flags := _flags(record, draft):
+        if flags := replace(record, flags=draft.record.flags).all_flags:
             flagged[index] = flags
     bookmarks = sum(len(extras.bookmarks) for extras in job.carried.files.values())
     taken = summary_of(job.taken, bookmarks, given_labels, given)

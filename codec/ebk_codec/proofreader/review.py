@@ -15,7 +15,6 @@ REASONS = {
     "area": "a tint or tone differs from the scan",
     "cut": "print is cut off",
 }
-UNREAD = "its scan could not be read"
 # In pixels, how far into the page the box of something beyond its edge reaches.
 EDGE_BOX = 24
 

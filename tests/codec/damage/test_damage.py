@@ -126,7 +126,7 @@ def test_repair_keeps_the_other_layers_of_a_page(repaired, kind, part, lost, who
     assert [(problem.text.split(" lost")[0], problem.pages) for problem in report.problems] == [(lost, (2,))]
     with BookFile.open(io.BytesIO(new)) as file:
         page, old = file.page(2), books.full_page(2)
-        assert page.flags == (f"lost to damage: {lost}",)
+        assert page.all_flags == (f"lost to damage: {lost}",)
         assert (page.texts, page.source, page.patterns) == (old.texts, old.source, old.patterns)
         assert (page.ink and page.ink.stream.read()) == (old.ink.stream.read() if whole_ink else None)
         assert bool(file.words(2)) == (kind != WORDS)

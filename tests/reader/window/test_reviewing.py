@@ -13,10 +13,7 @@ PLACES = (Difference(word_box(0, 0), "a mark is darker than on the scan"), Diffe
 
 @pytest.fixture
 def editor(open_window, tmp_path):
-    pages = [
-        replace(page_record(page), review=places, flags=tuple(place.reason for place in places))
-        for page, places in enumerate([(), PLACES, PLACES[1:]])
-    ]
+    pages = [replace(page_record(page), review=places) for page, places in enumerate([(), PLACES, PLACES[1:]])]
     write_book(tmp_path / "proofs.ebk", BookRecord(proofread=True), [(page, ()) for page in pages])
     write_scans(tmp_path / "proofs", 3)
     window = open_window(tmp_path / "proofs.ebk")
