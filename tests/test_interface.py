@@ -81,7 +81,8 @@ def json_keys(folder):
     run(ebk, ["batch", str(folder / "shelf"), "-o", str(folder / "out"), "--no-ocr"])
     yield from keys("report", json.loads((folder / "out" / "report.json").read_text("utf-8")))
     made = folder / "out" / "book.ebk"
-    yield from keys("proof", json.loads(run(ebk, ["proof", str(made), str(other_scan(folder)), "--json"]).stdout))
+    stranger = small_scans(folder / "strangers", 2) / "p2.png"
+    yield from keys("proof", json.loads(run(ebk, ["proof", str(made), str(stranger), "--json"]).stdout))
     (folder / "shelf" / "book" / "p1.png").write_text("no scan")
     run(ebk, ["encode", str(folder / "shelf" / "book"), str(other_scan(folder)), "-o", str(made), *LENIENT])
     yield from keys("info", json.loads(run(ebk, ["info", str(made), "--json"]).stdout))

@@ -1,4 +1,4 @@
-"""Proofreads one page of a book. It trusts nothing that the book says of itself but where the page lay."""
+"""Proofreads one page of a book. It trusts nothing that the book says of itself but its scan and where it lay."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,21 +8,26 @@ import numpy as np
 from ebk_codec.audit.pictures import Pair, overview, paired_places
 from ebk_codec.container.entries import Difference
 from ebk_codec.container.reader import BookFile
-from ebk_codec.container.records import PageRecord
+from ebk_codec.container.records import PageRecord, ScanIdentity
 from ebk_codec.errors import DamagedBookError, InputError
 from ebk_codec.geometry import Size, inverted, size_of
 from ebk_codec.imaging.polygons import Polygon, moved
+from ebk_codec.mesh import on_scan
 from ebk_codec.proofreader.comparison import compare
 from ebk_codec.proofreader.original import Original
 from ebk_codec.proofreader.review import REASONS, review_of
 from ebk_codec.render.layers import LayerCache
 from ebk_codec.render.page import render_page
+from ebk_codec.scans.digest import scan_digest
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.scans.reading import read_scan
 
 # Of one page, the report shows so many places.
 PLACES_SHOWN = 12
+NOT_ITS_SCAN = "its scan is not the file that the page was made from"
+# The corners of a skewed page's box may lie off its scan, so this fraction of each side is left out.
+CORNER = 0.15
 
 
 @dataclass(frozen=True)
@@ -44,17 +49,29 @@ class Audited:
     places: tuple[Place, ...] = ()
 
 
-def audit_page(book: BookFile, scans: Mapping[tuple[str, int], ScanSource], illustrated: bool, index: int) -> Audited:
+@dataclass(frozen=True)
+class UnusedScan:
+    """A scan that has no page in the book."""
+
+    scan: str
+    # It had one, which was deleted or replaced.
+    deleted: bool
+
+
+def audit_page(book: BookFile, scans: Mapping[ScanIdentity, ScanSource], illustrated: bool, index: int) -> Audited:
     name, size = "", None
     try:
         record = book.page(index)
         name, size = scan_title(record.source.file, record.source.index), record.size
-        source = scans.get((record.source.file, record.source.index))
+        source = scans.get(record.scan)
         if source is None:
             raise InputError(f"its scan {name} is missing")
         options = book.summary.options
         as_scanned = bool(options.get("as_scanned")) or options.get("profile") == "lossless"
         scan = read_scan(source, keep_values=as_scanned).pixels
+        is_own = record.lineage.scan == scan_digest(source)
+        if not is_own and not _lies_on(record, size_of(scan)):
+            raise InputError(NOT_ITS_SCAN)
         cache = LayerCache()
         with book.drawing(index, record):
             drawn = np.asarray(render_page(record, book, cache=cache))
@@ -65,13 +82,27 @@ def audit_page(book: BookFile, scans: Mapping[tuple[str, int], ScanSource], illu
     if record.source.half and not record.scope:
         record = replace(record, scope=_own_half(book, index, record, size_of(scan)))
     faults = () if np.array_equal(plain, scan) else compare(Original(scan, record), record, drawn).faults
-    audited = Audited(index, name, review_of(faults, record.size))
+    differences = review_of(faults, record.size)
+    # The earliest books record no digest, so there only the comparison can tell.
+    if record.lineage.scan and not is_own:
+        differences = (Difference((0, 0, *record.size), NOT_ITS_SCAN), *differences)
+    audited = Audited(index, name, differences)
     if not illustrated:
         return audited
     worst = faults[:PLACES_SHOWN]
     pairs = paired_places(scan, drawn, record, [fault.box for fault in worst])
     places = (Place(index, REASONS[fault.kind], fault.cells, pair) for fault, pair in zip(worst, pairs, strict=True))
     return replace(audited, overview=overview(scan, drawn, record), places=tuple(places))
+
+
+def _lies_on(record: PageRecord, scan: Size) -> bool:
+    """Print that lies beyond the scan's edge would be compared with nothing, and pass."""
+    boxes = [box for text in record.texts for box in text.lines or (text.box,)]
+    boxes += [entry.graphic.box for entry in record.graphics]
+    inner = np.array([[1 - CORNER, CORNER], [CORNER, 1 - CORNER]])
+    corners = [(x, y) for box in boxes for x in inner @ box[::2] for y in inner @ box[1::2]]
+    points = np.vstack([on_scan(corners, record.to_scan), np.mean(record.source.frame, axis=0)])
+    return bool(((points >= 0) & (points <= scan)).all())
 
 
 def _own_half(book: BookFile, index: int, record: PageRecord, scan: Size) -> Polygon:

@@ -4,7 +4,7 @@ from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from ebk_codec.audit.pages import Audited
+from ebk_codec.audit.pages import NOT_ITS_SCAN, Audited, UnusedScan
 from ebk_codec.audit.pictures import Pair
 from ebk_codec.scans.problems import printable
 
@@ -20,11 +20,11 @@ img { max-width: 49%; border: 1px solid #c5cad3; box-sizing: border-box; vertica
 """
 
 
-def report_html(title: str, pages: Sequence[Audited]) -> bytes:
-    return "\n".join(_lines(title, pages)).encode("utf-8", "replace")
+def report_html(title: str, pages: Sequence[Audited], unused: Sequence[UnusedScan]) -> bytes:
+    return "\n".join(_lines(title, pages, unused)).encode("utf-8", "replace")
 
 
-def _lines(title: str, pages: Sequence[Audited]) -> Iterator[str]:
+def _lines(title: str, pages: Sequence[Audited], unused: Sequence[UnusedScan]) -> Iterator[str]:
     passed = [page for page in pages if not page.differences]
     yield '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">'
     yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
@@ -37,6 +37,12 @@ def _lines(title: str, pages: Sequence[Audited]) -> Iterator[str]:
         yield "<h2>Pages that could not be compared</h2>\n<ul>"
         yield from (f"<li>Page {page.page + 1}: {_text(page.differences[0].reason)}</li>" for page in uncompared)
         yield "</ul>"
+    if unused:
+        yield "<h2>Scans that have no page</h2>\n<ul>"
+        yield from (
+            f"<li><bdi>{_text(each.scan)}</bdi>{': taken out by an edit' * each.deleted}</li>" for each in unused
+        )
+        yield "</ul>"
     if places := sorted((place for page in pages for place in page.places), key=lambda place: -place.weight):
         yield "<h2>Places that differ, the worst first</h2>"
         for place in places[:MOST_PLACES]:
@@ -45,7 +51,7 @@ def _lines(title: str, pages: Sequence[Audited]) -> Iterator[str]:
     for heading, chosen in (("Pages that differ", differing), ("Pages that passed", passed)):
         if chosen:
             yield f'<h2>{heading}</h2>\n<div class="pages">'
-            yield from (_figure(_named(page) + _count(page), page.overview) for page in chosen if page.overview)
+            yield from (_figure(_named(page) + _verdict(page), page.overview) for page in chosen if page.overview)
             yield "</div>"
     yield "</html>\n"
 
@@ -54,7 +60,9 @@ def _named(page: Audited) -> str:
     return f"Page {page.page + 1}, <bdi>{_text(page.scan)}</bdi>"
 
 
-def _count(page: Audited) -> str:
+def _verdict(page: Audited) -> str:
+    if any(difference.reason == NOT_ITS_SCAN for difference in page.differences):
+        return f": {NOT_ITS_SCAN}"
     count = len(page.differences)
     return f": {count} place{'s' * (count > 1)}" if count else ""
 

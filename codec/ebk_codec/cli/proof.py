@@ -11,6 +11,7 @@ from ebk_codec.cli.arguments import PATH, book_argument, force_option, json_opti
 from ebk_codec.cli.terminal import counted, name_pages, one_line, progress_bar, say, say_json, warn
 
 _MOST_REASONS = 20
+_MOST_NAMES = 20
 
 
 @click.command()
@@ -32,15 +33,16 @@ def proof(
     force: bool,
     quiet: bool,
 ) -> None:
-    """Compare every page of BOOK with its scan. The status is 1 if one differs, or its scan is missing.
+    """Compare every page of BOOK with its scan. The status is 1 if one differs, or its own scan is not among SCANS.
 
-    Give SCANS as they were given to `ebk encode`.
+    Scans that have no page are named.
     """
     with progress_bar("Pages", quiet=quiet) as progress:
-        pages = proofing.proof(book_path, inputs, output, password_file=password_file, force=force, progress=progress)
+        pages, unused = proofing.audit(book_path, inputs, output, password_file, force, progress)
     failed = [page.page for page in pages if page.differences]
     if as_json:
-        say_json({"pages": [asdict(page) for page in pages]})
+        found = {"pages": list(map(asdict, pages)), "unused": list(map(asdict, unused))}
+        say_json({key: items for key, items in found.items() if items})
     elif not quiet:
         say(f"{book_path}: {len(pages) - len(failed):,} of {counted(len(pages), 'page')} passed")
     by_reason = defaultdict(list)
@@ -49,6 +51,10 @@ def proof(
             by_reason[difference.reason].append(page.page)
     for reason, indices in list(by_reason.items())[:_MOST_REASONS]:
         warn(f"{name_pages(indices)}: {one_line(reason)}")
+    for deleted, heading in ((False, "no page was made of"), (True, "an edit took out the page of")):
+        if names := [each.scan for each in unused if each.deleted == deleted]:
+            more = f" and {len(names) - _MOST_NAMES:,} more; --json names them all" * (len(names) > _MOST_NAMES)
+            warn(f"{heading} {one_line(', '.join(names[:_MOST_NAMES]))}{more}")
     if failed:
         remedy = f"see {output}" if output else "-o REPORT.html shows where"
         warn(f"{book_path} does not match these scans in {name_pages(failed)}; {remedy}")

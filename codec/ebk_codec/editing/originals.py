@@ -87,16 +87,6 @@ def named_scan(source: Source, inputs: Sequence[StrPath], password: str | None) 
     return _usable(scan, source.file, scans, password)
 
 
-def scans_by_recorded_name(book: BookFile, scans: Sequence[ScanSource]) -> dict[tuple[str, int], ScanSource]:
-    """An inserted page's scan is found by its bytes, and any other by its name."""
-    named = {(scan.name, scan.index): scan for scan in scans}
-    if book.summary.deleted or book.summary.page_ids:
-        pairing = pair_up(book, scans)
-        inserted = (record.scan for record in pairing.records.values() if record.lineage.added)
-        named |= {scan[:2]: pairing.found[scan] for scan in inserted if scan in pairing.found}
-    return named
-
-
 def list_scans(inputs: Sequence[StrPath], password: str | None) -> Sequence[ScanSource]:
     """Bad files are among them. The list is kept for the next page, until one of the inputs changes."""
     paths = tuple(Path(path).absolute() for path in inputs)

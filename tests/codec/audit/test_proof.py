@@ -12,7 +12,7 @@ from PIL import Image
 from ebk_codec import Book, OptionError, Zone, edit, encode, proof
 from ebk_codec.book import file_of
 from ebk_codec.cli import main
-from ebk_codec.container.records import BookRecord
+from ebk_codec.container.records import BookRecord, Lineage
 from ebk_codec.container.writer import write_book
 from tests.codec.prepare.sheets import full_page
 from tests.codec.proofreader.proofs import (
@@ -31,6 +31,7 @@ from tests.codec.proofreader.proofs import (
 from tests.encoding import book_of, save_scans
 from tests.sample import bilevel, scanned, spread
 
+NOT_ITS_OWN = "not the file that the page was made from"
 TINT = (560, 580, 860, 700)
 PLACES = {"first": (MARGIN, 440), "point": (330, 440)}
 
@@ -87,8 +88,52 @@ def test_one_change_fails_its_page_and_is_placed(made, tmp_path, before, place):
     with Book.open(made / "book.ebk") as book:
         first, second = proof(book, scans)
         assert not first.differences
-        assert second.differences
-        assert all(meets(on_scan(book[1], each.box), place) for each in second.differences)
+        other_file, *places = second.differences
+        assert NOT_ITS_OWN in other_file.reason
+        assert places
+        assert all(meets(on_scan(book[1], each.box), place) for each in places)
+
+
+def without_hashes(path, output):
+    """As the earliest release wrote it."""
+    with Book.open(path) as book:
+        file = file_of(book)
+        patterns = tuple(map(file.pattern, range(len(book.patterns))))
+        pages = [(replace(file.page(index), lineage=Lineage()), ()) for index in range(len(book))]
+        write_book(output, BookRecord(patterns=patterns, dictionary=file.dictionary()), pages)
+    return output
+
+
+@pytest.mark.parametrize("hashed", [True, False])
+@pytest.mark.parametrize("wrong", ["tiny", "top third", "left half", "white"])
+def test_a_page_fails_against_a_file_that_only_has_its_scans_name(made, tmp_path, capsys, wrong, hashed):
+    book = made / "book.ebk" if hashed else without_hashes(made / "book.ebk", tmp_path / "old.ebk")
+    scans = shutil.copytree(made / "book", tmp_path / "scans")
+    own = Image.open(made / "book" / "p1.png")
+    {
+        "tiny": Image.new("L", (40, 30), 255),
+        "top third": own.crop((0, 0, own.width, own.height // 3)),
+        "left half": own.crop((0, 0, own.width // 2, own.height)),
+        "white": Image.new("L", own.size, 255),
+    }[wrong].save(scans / "p1.png")
+    assert main(["proof", str(book), str(scans), "-o", str(tmp_path / "r.html")]) == 1
+    out, errors = capsys.readouterr()
+    assert "1 of 2 pages passed" in out
+    if hashed:
+        assert f"page 1: its scan is {NOT_ITS_OWN}" in errors
+        assert NOT_ITS_OWN in Report(tmp_path / "r.html").text
+
+
+def test_renamed_scans_are_found_and_those_without_a_page_are_named(made, tmp_path, capsys):
+    book, scans = shutil.copy(made / "book.ebk", tmp_path), save_scans(tmp_path / "scans", [scan_of(body(2))])
+    shutil.copy(made / "book" / "p1.png", scans / "renamed.png")
+    shutil.copy(made / "book" / "p2.png", scans)
+    edit(book, delete=1)
+    assert main(["proof", book, str(scans), "--json", "-o", str(tmp_path / "r.html")]) == 0
+    out, errors = capsys.readouterr()
+    assert json.loads(out)["unused"] == [{"scan": "p1.png", "deleted": False}, {"scan": "p2.png", "deleted": True}]
+    assert errors == "ebk: no page was made of p1.png\nebk: an edit took out the page of p2.png\n"
+    assert "Scans that have no page\n\np1.png\np2.png: taken out" in Report(tmp_path / "r.html").text
 
 
 @pytest.mark.parametrize("change", [{"first": "c"}, {"point": ""}, {"tint": 1}])
@@ -151,7 +196,7 @@ def test_the_report_must_be_html_and_replaces_nothing_unasked(made, tmp_path):
 def test_a_book_that_records_no_proofreading_and_no_cut_is_compared_all_the_same(tmp_path):
     double = scanned(spread(full_page(), full_page(seed=1)), gutter=0.5, border=15)
     with book_of(tmp_path, [double], as_scanned=False) as book:
-        pages = [(replace(file_of(book).page(index), scope=()), ()) for index in range(2)]
+        pages = [(replace(file_of(book).page(index), scope=(), lineage=Lineage()), ()) for index in range(2)]
         write_book(tmp_path / "old.ebk", BookRecord(), pages)
     assert [page.differences for page in proof(tmp_path / "old.ebk", tmp_path / "book")] == [(), ()]
     other = scanned(spread(full_page(), full_page(seed=2)), gutter=0.5, border=15)

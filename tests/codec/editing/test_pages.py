@@ -205,7 +205,7 @@ def test_a_turned_page_is_proofread_as_it_was_before_with_its_differences_turned
     with Book.open(path) as book:
         (before,), (after,), height = proof(book, scans), proof(revise(book, rotate=(0, 90)), scans), book[0].size[1]
     boxes = [each.box for each in before.differences]
-    assert boxes and [each.box for each in after.differences] == [
+    assert boxes[1:] and [each.box for each in after.differences] == [
         (height - bottom, left, height - top, right) for left, top, right, bottom in boxes
     ]
 
