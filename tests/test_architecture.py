@@ -22,8 +22,8 @@ LAYERS = (
     ("prepare",),
     ("layout",),
     ("streams", "text"),
-    ("layers", "patterns", "render"),
-    ("audit", "book", "damage", "encoder", "exports"),
+    ("mrc", "patterns", "render"),
+    ("verify", "book", "damage", "encoder", "exports"),
     ("editing",),
     ("api",),
     ("cli", "__init__"),
@@ -80,7 +80,7 @@ def test_only_the_analysis_estimates_paper_marks_and_type_size():
     assert not [
         f"{module} imports {name}"
         for module, imports in modules("codec")
-        if module.split(".")[1] in ("layout", "layers", "text", "patterns")
+        if module.split(".")[1] in ("layout", "mrc", "text", "patterns")
         for _, name in imports
         if name in estimators
     ]

@@ -15,7 +15,6 @@ import pytesseract
 from PIL import Image
 
 from ebk_codec.encoder.drafting import code_page
-from ebk_codec.encoder.held_pages import draw
 from ebk_codec.geometry import inverted
 from ebk_codec.imaging.arrays import luma
 from ebk_codec.imaging.polygons import corners, drawn, moved
@@ -24,6 +23,7 @@ from ebk_codec.mesh import Mesh
 from ebk_codec.options import Options
 from ebk_codec.prepare.apply import prepare_page
 from ebk_codec.prepare.planning.book import plan_book
+from ebk_codec.render.held_pages import draw
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.reading import read_scan
 from tests.conftest import CORPUS

@@ -33,8 +33,8 @@ def _add_unshared(builder, entry, matches, *, shared, add=_Builder._add):
 # The blocks are still found and indexed; only their cheaper form is withheld.
 SWITCHES = {
     "patterns": lambda: patch.object(_Builder, "_add", _add_unshared),
-    "lines": lambda: patch("ebk_codec.layers.page.fit_vectors", return_value=None),
-    "palettes": lambda: patch("ebk_codec.layers.page.code_planes", return_value=None),
+    "lines": lambda: patch("ebk_codec.mrc.page.fit_vectors", return_value=None),
+    "palettes": lambda: patch("ebk_codec.mrc.page.code_planes", return_value=None),
 }
 
 

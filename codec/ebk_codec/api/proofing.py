@@ -16,7 +16,7 @@ from ebk_codec.output import StrPath, atomic_output, check_output
 from ebk_codec.text_files import read_password
 
 if TYPE_CHECKING:
-    from ebk_codec.audit.pages import UnusedScan
+    from ebk_codec.verify.proof import UnusedScan
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,13 @@ def audit(
     cancel: threading.Event | None = None,
 ) -> tuple[list[PageProof], list["UnusedScan"]]:
     """What `proof` gives, and the scans that have no page."""
-    from ebk_codec.audit.pages import UnusedScan, audit_page
-    from ebk_codec.audit.report import report_html
     from ebk_codec.editing.originals import pair_up
     from ebk_codec.editing.unturning import as_coded
     from ebk_codec.encoder.workers import default_jobs, local_workers
     from ebk_codec.scans.finding import find_scans
     from ebk_codec.scans.problems import scan_title
+    from ebk_codec.verify.proof import UnusedScan, audit_page
+    from ebk_codec.verify.report import report_html
 
     if output is not None:
         if Path(output).suffix.lower() not in (".html", ".htm"):

@@ -15,11 +15,11 @@ from ebk_codec.editing.originals import list_scans, outline_of, scan_of_page, un
 from ebk_codec.editing.recoding import pages_near, recodings_of
 from ebk_codec.editing.sheets import gathering_of
 from ebk_codec.encoder.drafting import code_page
-from ebk_codec.encoder.held_pages import as_stored, draw
 from ebk_codec.errors import DamagedBookError, InputError
 from ebk_codec.output import StrPath
 from ebk_codec.prepare.planning.book import plan_book
 from ebk_codec.prepare.survey import ScanSurvey, SurveyTask
+from ebk_codec.render.held_pages import as_stored, draw
 from ebk_codec.scans.digest import scan_digest
 from ebk_codec.threads import ordered_map
 

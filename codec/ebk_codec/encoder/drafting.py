@@ -12,9 +12,9 @@ from ebk_codec.container.entries import Difference, Word
 from ebk_codec.container.records import UNREAD, PageRecord
 from ebk_codec.encoder.proofing import WIDER_FRAME, Proofing
 from ebk_codec.encoder.steps import begin
-from ebk_codec.layers.page import Layers, code_layers
 from ebk_codec.layout.model import Layout
 from ebk_codec.layout.segmentation import analyse_layout
+from ebk_codec.mrc.page import Layers, code_layers
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block, page_blocks
 from ebk_codec.prepare.apply import prepare_page

@@ -7,7 +7,6 @@ import numpy as np
 
 from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord, Stream
 from ebk_codec.encoder.drafting import CodedPage
-from ebk_codec.encoder.held_pages import draw
 from ebk_codec.encoder.steps import begin
 from ebk_codec.geometry import Box, Pixels, area, intersection, slices
 from ebk_codec.imaging.arrays import Mask
@@ -19,6 +18,7 @@ from ebk_codec.patterns.database import Occurrence
 from ebk_codec.proofreader.comparison import Findings, compare
 from ebk_codec.proofreader.original import Original
 from ebk_codec.proofreader.review import review_of
+from ebk_codec.render.held_pages import draw
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import read_scan
 from ebk_codec.streams.jbig import encode_levels

@@ -6,20 +6,20 @@ import cv2
 import numpy as np
 
 from ebk_codec.container.records import HeldStream, Ink
-from ebk_codec.encoder.held_pages import as_stored, draw
 from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Mask, as_floats
 from ebk_codec.imaging.morphology import closed, dilated
-from ebk_codec.layers.faint_ink import InkMender, as_on_scan
-from ebk_codec.layers.page import Layers, inked
-from ebk_codec.layers.patches import Patcher
-from ebk_codec.layers.quality import budget_for
-from ebk_codec.layers.shortcuts import Shortcut, VectorRule, savings_of
-from ebk_codec.layers.smoothing_fit import bilevel_smoothing
+from ebk_codec.mrc.faint_ink import InkMender, as_on_scan
+from ebk_codec.mrc.page import Layers, inked
+from ebk_codec.mrc.patches import Patcher
+from ebk_codec.mrc.quality import budget_for
+from ebk_codec.mrc.shortcuts import Shortcut, VectorRule, savings_of
+from ebk_codec.mrc.smoothing_fit import bilevel_smoothing
 from ebk_codec.options import Options
 from ebk_codec.prepare.model import PreparedPage
 from ebk_codec.proofreader.comparison import compare
 from ebk_codec.proofreader.original import Original
+from ebk_codec.render.held_pages import as_stored, draw
 from ebk_codec.streams.plane import InkPlane
 
 # As the log names them.

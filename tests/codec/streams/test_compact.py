@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from ebk_cext.compact import Coder
 from ebk_codec.errors import DamagedBookError
-from ebk_codec.layers.ink import ragged_plane
+from ebk_codec.mrc.ink import ragged_plane
 from ebk_codec.streams.compact.decoder import decode_compact, load_dictionary
 from ebk_codec.streams.compact.dictionary import SAMPLE_PAGES, build_dictionary
 from ebk_codec.streams.compact.encoder import encode_compact

@@ -4,9 +4,9 @@ from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from ebk_codec.audit.pages import NOT_ITS_SCAN, Audited, UnusedScan
-from ebk_codec.audit.pictures import Pair
 from ebk_codec.scans.problems import printable
+from ebk_codec.verify.pictures import Pair
+from ebk_codec.verify.proof import NOT_ITS_SCAN, Audited, UnusedScan
 
 MOST_PLACES = 500
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

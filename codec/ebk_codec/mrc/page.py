@@ -13,16 +13,16 @@ from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, Ink, Pa
 from ebk_codec.geometry import Size, area, box_size, size_of, slices
 from ebk_codec.imaging.arrays import Floats
 from ebk_codec.imaging.polygons import Polygon
-from ebk_codec.layers.colour_layers import CodedColourLayer, code_colour_layer, ink_colour_layer, paper_layer
-from ebk_codec.layers.ink import four_shades, ragged_plane, soft_shades, two_shades
-from ebk_codec.layers.pictures import code_picture, code_planes
-from ebk_codec.layers.quality import Budget, budget_for, ink_levels, is_soft
-from ebk_codec.layers.shortcuts import PalettePicture, Shortcut, VectorRule, with_entries, without_rules
-from ebk_codec.layers.smoothing_fit import bilevel_smoothing, fit_smoothing
-from ebk_codec.layers.splitting import SplitPage, halo, split_layers
-from ebk_codec.layers.vectors import fit_vectors
 from ebk_codec.layout.graphics.halftone import descreened
 from ebk_codec.layout.model import Layout
+from ebk_codec.mrc.colour_layers import CodedColourLayer, code_colour_layer, ink_colour_layer, paper_layer
+from ebk_codec.mrc.ink import four_shades, ragged_plane, soft_shades, two_shades
+from ebk_codec.mrc.pictures import code_picture, code_planes
+from ebk_codec.mrc.quality import Budget, budget_for, ink_levels, is_soft
+from ebk_codec.mrc.shortcuts import PalettePicture, Shortcut, VectorRule, with_entries, without_rules
+from ebk_codec.mrc.smoothing_fit import bilevel_smoothing, fit_smoothing
+from ebk_codec.mrc.splitting import SplitPage, halo, split_layers
+from ebk_codec.mrc.vectors import fit_vectors
 from ebk_codec.options import Options
 from ebk_codec.prepare.model import PreparedPage
 from ebk_codec.streams.jbig import encode_levels

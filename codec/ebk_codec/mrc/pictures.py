@@ -9,8 +9,8 @@ import numpy as np
 from ebk_codec.container.records import HeldStream, Raster
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import as_pixels, gaussian, luma
-from ebk_codec.layers.flat_colours import SEEN_BLUR, flat_colours
-from ebk_codec.layers.quality import Budget, bit_price
+from ebk_codec.mrc.flat_colours import SEEN_BLUR, flat_colours
+from ebk_codec.mrc.quality import Budget, bit_price
 from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_jpeg, is_grey

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ebk_codec.book import file_of
-from ebk_codec.layers.pictures import code_picture, code_planes
-from ebk_codec.layers.quality import budget_for
+from ebk_codec.mrc.pictures import code_picture, code_planes
+from ebk_codec.mrc.quality import budget_for
 from ebk_codec.options import Options
 from ebk_codec.streams.decoding import decode_raster
 from tests.encoding import book_of, grey, rgb

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ebk_codec.analysis.strokes import follow_strokes
 from ebk_codec.geometry import grown, slices
-from ebk_codec.layers.ink import four_shades, ragged_plane, soft_shades, two_shades
+from ebk_codec.mrc.ink import four_shades, ragged_plane, soft_shades, two_shades
 from ebk_codec.streams.compact.decoder import decode_compact, load_dictionary
 from ebk_codec.streams.compact.encoder import encode_compact
 from ebk_codec.streams.leeway import choose_shades

@@ -6,8 +6,8 @@ import pytest
 
 from ebk_codec.book import file_of
 from ebk_codec.geometry import grown, slices
-from ebk_codec.layers.pictures import code_picture
-from ebk_codec.layers.quality import budget_for
+from ebk_codec.mrc.pictures import code_picture
+from ebk_codec.mrc.quality import budget_for
 from ebk_codec.options import Options
 from ebk_codec.render.layers import LayerCache, ink_shades
 from tests.encoding import book_of, grey, psnr, rgb

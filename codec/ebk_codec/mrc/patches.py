@@ -14,8 +14,8 @@ from ebk_codec.imaging.boxes import areas, as_box, as_boxes, merged, quantile, s
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated
 from ebk_codec.imaging.resampling import laid_on_page
-from ebk_codec.layers.pictures import code_picture
-from ebk_codec.layers.quality import Budget
+from ebk_codec.mrc.pictures import code_picture
+from ebk_codec.mrc.quality import Budget
 from ebk_codec.proofreader.areas import TONES, cast_between
 from ebk_codec.proofreader.comparison import Findings
 from ebk_codec.proofreader.grid import Grid

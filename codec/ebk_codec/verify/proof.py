@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ebk_codec.audit.pictures import Pair, overview, paired_places
 from ebk_codec.container.entries import Difference
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import PageRecord, ScanIdentity
@@ -22,6 +21,7 @@ from ebk_codec.scans.digest import scan_digest
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.scans.reading import read_scan
+from ebk_codec.verify.pictures import Pair, overview, paired_places
 
 # Of one page, the report shows so many places.
 PLACES_SHOWN = 12

@@ -12,7 +12,7 @@ from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussia
 from ebk_codec.imaging.boxes import Indices
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import morphed
-from ebk_codec.layers.ink import EVEN_SHADES
+from ebk_codec.mrc.ink import EVEN_SHADES
 from ebk_codec.proofreader.comparison import Findings
 from ebk_codec.proofreader.grid import LEAST_BLUR, PAPER, grey_of
 from ebk_codec.proofreader.marks import Crests

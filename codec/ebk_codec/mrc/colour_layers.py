@@ -10,7 +10,7 @@ from ebk_cext.cells import weighted_sums
 from ebk_codec.container.records import Fill, HeldStream, Raster
 from ebk_codec.geometry import Colour, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Floats, as_floats, as_pixels, filled
-from ebk_codec.layers.quality import Budget, bit_price
+from ebk_codec.mrc.quality import Budget, bit_price
 from ebk_codec.streams.decoding import decode_picture
 from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_jpeg, is_grey
 
