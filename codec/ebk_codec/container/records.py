@@ -79,6 +79,8 @@ class GraphicRecord:
     graphic: Graphic
     # None where the picture's pixels are in the ink layer, the paper layer or a pattern.
     raster: Raster | None = None
+    # False for a region that is only print in continuous tone, such as pencil, a stain or a tint under type.
+    is_figure: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,6 +128,22 @@ class Savings:
 
 
 @dataclass(frozen=True, slots=True)
+class Restoration:
+    """What the restored page was made with, beside its scan and its place there. A proof can make it again."""
+
+    # In pixels: the scale of every filter, and of the judge.
+    type_height: int
+    # Whether the paper becomes white; and then the fraction of its brightness that becomes black, in hundredths.
+    whitens: bool = False
+    black: float = 0.0
+    # That of the book, where it is known.
+    paper: Colour | None = None
+    photographed: bool = False
+    # In page pixels, the outlines of the leaf, beyond which the page is blank. With none, all of the frame is kept.
+    leaf: tuple[tuple[Point, ...], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class PageRecord:
     size: Size
     dpi: int
@@ -150,6 +168,11 @@ class PageRecord:
     mesh: Mesh | None = None
     lineage: Lineage = Lineage()
     saved: Savings = Savings()
+    restoration: Restoration | None = None
+
+    @property
+    def figures(self) -> tuple[Graphic, ...]:
+        return tuple(entry.graphic for entry in self.graphics if entry.is_figure)
 
     @property
     def all_flags(self) -> tuple[str, ...]:

@@ -1,0 +1,39 @@
+"""Checks a page against its scan by local contrast, which a smooth light cannot change."""
+
+import numpy as np
+
+from ebk_codec.geometry import Colour
+from ebk_codec.imaging.arrays import Mask, as_floats
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import near_outside
+from ebk_codec.restore.light import CELLS_PER_TYPE_HEIGHT, Ground, Light, brightness_of, crisp_steps, is_like
+
+# A step of this ratio is lost if less than this fraction of it is left.
+CLEAR_STEP = 0.06
+LEFT = 0.35
+# In type heights, the shortest edge that counts, and the rim in which the leaf's own edges lie.
+SHORTEST_EDGE = 2.5
+RIM = 2
+# A ground is printed if this share of the leaf is lighter than it by this ratio.
+WHITE_SHARE = 0.004
+WHITER = 0.1
+
+
+def lost_edges(ground: Ground, light: Light, usable: Mask) -> Mask:
+    """The cells of printed edges that are gone once the page is divided by its light."""
+    inland = ~near_outside(usable, 2 * RIM * CELLS_PER_TYPE_HEIGHT)
+    clear = (ground.steps > CLEAR_STEP) & inland
+    if not clear.any():
+        return clear
+    restored = as_floats(np.minimum(ground.closed - np.log(light.level + 4), 0))
+    edges = Components(clear & (crisp_steps(restored) < LEFT * ground.steps))
+    return edges.mask(edges.longer > SHORTEST_EDGE * CELLS_PER_TYPE_HEIGHT)
+
+
+def whiter_marks(ground: Ground, light: Light, usable: Mask, usual: Colour | None) -> bool:
+    """Whether white type or a white label lies on what was taken for paper. The book's own paper may bear them."""
+    if usual and is_like(np.median(light.level[light.paper][::7], axis=0), usual):
+        return False
+    inland = ~near_outside(usable, 2 * RIM * CELLS_PER_TYPE_HEIGHT)
+    whiter = inland & (brightness_of(ground.means - np.log(light.level + 4)) > WHITER * (1 + light.is_camera))
+    return bool(np.count_nonzero(whiter) > WHITE_SHARE * np.count_nonzero(usable))

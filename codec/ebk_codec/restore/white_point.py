@@ -1,0 +1,88 @@
+"""How far below the light the paper's grain reaches at each place, and so what becomes white."""
+
+import cv2
+import numpy as np
+
+from ebk_codec.geometry import Pixels, size_of
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussian, shrunk, spread, strongest_channel
+from ebk_codec.imaging.boxes import quantile
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import dilated, morphed
+from ebk_codec.restore.light import CELLS_PER_TYPE_HEIGHT, LIKE_PAPER, Ground, Light, fitted, largest
+
+# Division puts the paper here and not at 255, so that its grain is not clipped before it is measured.
+PAPER = 200
+# The white point lies this many deviations of the noise below the paper...
+NOISE_REACH = 7
+# ...and within this range, as fractions of the paper's brightness.
+WHITE_DEPTHS = (0.05, 0.14)
+# Around pale print, and in tints, it lies only this far below.
+GENTLE_DEPTH = 0.015
+# A pale mark is print if its edges have this fraction of the sharpness of the page's own strokes.
+SHARP_ENOUGH = 0.72
+# In type heights, the least length of pale print within a square of two.
+SHORTEST_PRINT = 1.2
+
+
+class Samples:
+    """The page divided by its light, at two samples a cell or more, and calmed by a slight blur."""
+
+    def __init__(self, ground: Ground, light: Light) -> None:
+        self.step, self.across, self.type_height, calm = ground.step, ground.across, ground.type_height, ground.samples
+        level = spread(as_pixels(cv2.convertScaleAbs(np.maximum(light.level, 8))), self.across, size_of(calm))
+        even = as_pixels(cv2.divide(calm, level, scale=PAPER))
+        # In whichever channel is the darkest, so that yellow counts.
+        self.darkest, self.lightest = ~strongest_channel(~even), strongest_channel(even)
+        self.grey = even if even.ndim == 2 else as_pixels(cv2.cvtColor(even, cv2.COLOR_RGB2GRAY))
+
+    def in_cells(self, mask: Mask) -> Floats:
+        """The share of each cell that it covers."""
+        return as_floats(shrunk(mask * np.uint8(255), self.across)) / 255
+
+
+def white_depths(samples: Samples, ground: Ground, light: Light) -> Floats:
+    """For each cell, as a fraction of the paper's brightness."""
+    noise = _noise(samples, light)
+    usual = np.clip(NOISE_REACH * noise, *WHITE_DEPTHS)
+    gentle = np.clip(2 * noise, GENTLE_DEPTH, WHITE_DEPTHS[0])
+    tint = largest(np.minimum(ground.closed - np.log(light.level + 4), 0))
+    care = np.maximum(np.clip(tint / LIKE_PAPER - 1, 0, 1), _pale_print(samples, noise, usual))
+    care = cv2.blur(cv2.dilate(as_floats(care), np.ones((3, 3), np.uint8)), (3, 3))
+    return as_floats(usual + (gentle - usual) * care)
+
+
+def _noise(samples: Samples, light: Light) -> Floats:
+    """The paper's standard deviation, from its lighter half: nothing that is printed makes paper lighter."""
+    lighter = as_floats(shrunk(as_pixels(cv2.multiply(cv2.subtract(samples.grey, PAPER), 16)), samples.across))
+    clear = light.paper & (samples.in_cells(dilated(samples.grey < 0.7 * PAPER, 5)) == 0)
+    if not clear.any():
+        return np.zeros_like(lighter)
+    return fitted(lighter[..., None], clear, 2 * CELLS_PER_TYPE_HEIGHT)[..., 0] / np.float32(16 * PAPER * 0.4)
+
+
+def _pale_print(samples: Samples, noise: Floats, white: Floats) -> Mask:
+    """The cells where the white point would take most of a mark that is as sharp as the page's own strokes."""
+    depths, height = as_pixels(cv2.subtract(PAPER, samples.darkest)), samples.type_height
+    peaks = morphed(depths, cv2.MORPH_DILATE, max(5, height / 4))
+    rises = morphed(depths, cv2.MORPH_GRADIENT, 3)
+    least, most = (
+        spread(as_pixels(cv2.convertScaleAbs(each, alpha=PAPER)), samples.across, size_of(depths))
+        for each in (np.maximum(WHITE_DEPTHS[0], 4 * noise), 2.5 * white)
+    )
+    inside = (depths > peaks >> 1) & (peaks >= least)
+    edges = inside & dilated(~inside, 3)
+    deep = np.flatnonzero((edges & (peaks >= most))[::3])
+    own = quantile(rises[::3].ravel()[deep] / peaks[::3].ravel()[deep]) if len(deep) else 0.0
+    pale = inside & (peaks < most)
+    marks = Components(pale)
+    edges &= marks.mask(marks.longer >= height / 4)
+    # Where most of the print is pale, that is the page's own.
+    own = min(own, 1) if np.count_nonzero(edges[::3]) < 2 * len(deep) else 0
+    sharp = edges & (rises >= cv2.convertScaleAbs(peaks, alpha=SHARP_ENOUGH * own))
+    side = 2 * CELLS_PER_TYPE_HEIGHT + 1
+    sharp_length, length = (
+        cv2.boxFilter(samples.in_cells(each), -1, (side, side), normalize=False) * samples.across**2 / 2
+        for each in (sharp, edges)
+    )
+    is_print = (sharp_length >= SHORTEST_PRINT * height) & (sharp_length >= 0.6 * length)
+    return dilated(is_print, side) & dilated(samples.in_cells(pale) > 0, 3)
