@@ -18,7 +18,7 @@ from ebk_codec.proofreader.original import Original
 from ebk_codec.proofreader.review import REASONS, review_of
 from ebk_codec.render.layers import LayerCache
 from ebk_codec.render.page import render_page
-from ebk_codec.scans.digest import scan_digest
+from ebk_codec.scans.digest import pinned
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.scans.reading import read_scan
@@ -68,8 +68,9 @@ def audit_page(book: BookFile, scans: Mapping[ScanIdentity, ScanSource], illustr
             raise InputError(f"its scan {name} is missing")
         options = book.summary.options
         as_scanned = bool(options.get("as_scanned")) or options.get("profile") == "lossless"
+        source = pinned(source)
         scan = read_scan(source, keep_values=as_scanned).pixels
-        is_own = record.lineage.scan == scan_digest(source)
+        is_own = record.lineage.scan == source.digest
         if not is_own and not _lies_on(record, size_of(scan)):
             raise InputError(NOT_ITS_SCAN)
         cache = LayerCache()

@@ -8,12 +8,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from statistics import median
 from typing import Any
 
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.source import ByteSource
 from ebk_codec.corrections.model import Corrections
-from ebk_codec.editing.originals import outline_of
+from ebk_codec.editing.originals import outline_of, outlines_of
 from ebk_codec.editing.sheets import Gathering, Sheet, stored_patterns
 from ebk_codec.encoder.carrying import Carried
 from ebk_codec.encoder.host import Host
@@ -56,7 +57,13 @@ def host_of(book: BookFile, company: frozenset[tuple[str, int]] = frozenset()) -
     counts = Counter(sizes)
     with suppress(DamagedBookError):
         dpi = outline_of(book, sizes.index(counts.most_common(1)[0][0])).dpi
-    return Host(counts, dpi, dictionary.read() if dictionary else None, company)
+    host = Host(counts, dpi, dictionary.read() if dictionary else None, company)
+    if book.summary.options.get("split") != "yes":
+        return host
+    records = outlines_of(book).values()
+    shapes = [(each.size[0] / each.size[1]) ** (-1 if each.lineage.turn % 180 else 1) for each in records]
+    spreads = frozenset(each.lineage.scan for each in records if each.source.half)
+    return replace(host, leaf_shape=median(shapes) if shapes else None, spreads=spreads)
 
 
 def code_scans(

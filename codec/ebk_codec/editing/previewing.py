@@ -44,8 +44,8 @@ def preview_pages(
         options,
     )
     told = {scan[:2]: each.for_the_encoder for scan, each in recodings.items()}
-    plan = plan_book([each.scan for each in recodings.values()], options, told, _surveys)
-    plan = host_of(book, frozenset(told) - {identity[:2]}).fitted(plan)
+    plan_with = partial(plan_book, [each.scan for each in recodings.values()], options, run=_surveys)
+    plan = host_of(book, frozenset(told) - {identity[:2]}).planned(plan_with, told)
     drafts = ordered_map(partial(code_page, replace(options, ocr=False, force_ocr=False), may_read=False), plan.pages)
     recoding = recodings[identity]
     turns = {record.source.half: recoding.turn_after(at) for at, record in recoding.records.items()}

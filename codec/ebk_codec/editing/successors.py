@@ -13,7 +13,6 @@ from ebk_codec.editing.recoding import Recoding
 from ebk_codec.editing.sheets import Sheet
 from ebk_codec.geometry import Box, Point, area, intersection, union
 from ebk_codec.mesh import on_page, on_scan
-from ebk_codec.scans.digest import scan_digest
 
 
 @dataclass
@@ -37,7 +36,7 @@ class Succession:
                 continue
             joined[record.source.half] = old.id
             lineage = Lineage(
-                scan_digest(recoding.scan),
+                new[0].outline().lineage.scan,
                 correction_digest(recoding.correction),
                 recoding.correction.turn,
                 added=record.lineage.added,

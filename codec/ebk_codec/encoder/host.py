@@ -1,16 +1,17 @@
 """Pages that are made for a book that exists: they take its page size and its glyph dictionary."""
 
-from collections import Counter
-from collections.abc import Mapping
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ebk_codec.container.records import Lineage
 from ebk_codec.corrections.file import correction_digest
 from ebk_codec.corrections.model import Corrections, ScanCorrection
-from ebk_codec.geometry import Size, area
+from ebk_codec.geometry import Size, area, box_size
 from ebk_codec.prepare.planning.plan import BookPlan, PagePlan
 from ebk_codec.prepare.widening import reframed
-from ebk_codec.scans.digest import scan_digest
+from ebk_codec.scans.digest import is_unchanged, scan_digest
 from ebk_codec.scans.model import ScanSource
 
 # A leaf is of the book's kind if each of its sides is within these fractions of the book's page.
@@ -27,10 +28,32 @@ class Host:
     dictionary: bytes | None = field(repr=False)
     # By name and index, scans that are only surveyed, so that the others are judged among their fellows.
     company: frozenset[tuple[str, int]] = frozenset()
+    # In a book that was told to split every scan: a page's width over its height, and the digests of those scans.
+    leaf_shape: float | None = None
+    spreads: frozenset[bytes] = frozenset()
 
-    def fitted(self, plan: BookPlan) -> BookPlan:
+    def planned(self, plan_with: Callable[[Corrections], BookPlan], corrections: Corrections) -> BookPlan:
+        plan = plan_with(corrections)
+        told = {scan: corrections.get(scan, ScanCorrection()) for scan in self._single_leaves(plan)}
+        whole = {scan: replace(own, split="no") for scan, own in told.items() if own.split is None and not own.fold}
+        if whole:
+            plan = plan_with({**corrections, **whole})
         pages = (page for page in plan.pages if (page.scan.name, page.scan.index) not in self.company)
         return BookPlan(tuple(map(self._fitted, pages)), (), plan.rtl)
+
+    def _single_leaves(self, plan: BookPlan) -> list[tuple[str, int]]:
+        """New scans that were cut in two, though they are shaped more like one of the book's pages than like two."""
+        if self.leaf_shape is None:
+            return []
+        halves = defaultdict(list)
+        for page in plan.pages:
+            if page.half and scan_digest(page.scan) not in self.spreads:
+                halves[page.scan.name, page.scan.index].append(box_size(page.cut.kept))
+        return [
+            scan
+            for scan, (one, other) in halves.items()
+            if one[0] + other[0] < math.sqrt(2) * self.leaf_shape * max(one[1], other[1])
+        ]
 
     def _fitted(self, page: PagePlan) -> PagePlan:
         has_own_dpi = round(page.scan.dpi or 0) == page.dpi
@@ -65,6 +88,8 @@ def _in_size(page: PagePlan, size: Size) -> PagePlan:
     return reframed(page, (left, top, left + width, top + height))
 
 
-def lineage_of(scan: ScanSource, corrections: Corrections) -> Lineage:
+def lineage_of(scan: ScanSource, corrections: Corrections, *, was_read: bool) -> Lineage:
     correction = corrections.get((scan.name, scan.index), ScanCorrection())
-    return Lineage(scan_digest(scan), correction_digest(correction), correction.turn)
+    # A placeholder must not pass for the page of a scan that was only out of reach.
+    digest = scan.digest if was_read or is_unchanged(scan) else b""
+    return Lineage(digest, correction_digest(correction), correction.turn)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ebk_codec.container.entries import Word
-from ebk_codec.container.records import BookRecord, HeldStream, Lineage, PageRecord
+from ebk_codec.container.records import BookRecord, HeldStream, PageRecord
 from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.carrying import Carried, summary_of
@@ -17,12 +17,13 @@ from ebk_codec.encoder.host import Host, lineage_of
 from ebk_codec.encoder.journal import Lazy, key_of
 from ebk_codec.encoder.log import title_of
 from ebk_codec.encoder.result import EncodeResult
-from ebk_codec.encoder.stages import Stages, stamp_of
+from ebk_codec.encoder.stages import Stages
 from ebk_codec.encoder.steps import Seconds
 from ebk_codec.options import Options
 from ebk_codec.patterns.database import Database, find_patterns
 from ebk_codec.prepare.planning.book import PagePlan, plan_book
 from ebk_codec.prepare.survey import SurveyTask
+from ebk_codec.scans.digest import pinned
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.text.contents.vocabulary import squeezed
@@ -60,10 +61,11 @@ class EncodeJob:
 
 
 def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
-    plan = plan_book(job.sources, job.options, job.corrections, partial(_survey, job, stages))
-    plan = job.host.fitted(plan) if job.host else plan
+    sources = list(map(pinned, stages.watched(job.sources)))
+    plan_with = partial(plan_book, sources, job.options, run=partial(_survey, job, stages))
+    plan = job.host.planned(plan_with, job.corrections) if job.host else plan_with(job.corrections)
     options = replace(job.options, rtl=plan.rtl)
-    keys = [key_of("draft", options, job.may_read, page, stamp_of(page.scan)) for page in plan.pages]
+    keys = [key_of("draft", options, job.may_read, page) for page in plan.pages]
     titles = [title_of(page) for page in plan.pages]
     drafted, finished = partial(_drafted, job, stages, plan.pages), partial(_tell, stages.log.finished, plan.pages)
     draft = partial(code_page, options, may_read=job.may_read)
@@ -88,7 +90,7 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     labels = job.carried.labels(scans)
     structure = _structure(job, stages, scans, drafts, labels)
     book = replace(book, labels=structure.labels if options.ocr or labels else (), toc=structure.toc)
-    pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n], lineage_of(scans[n], job.corrections)))
+    pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n], scans[n], job.corrections))
     size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force))
     return _result(job, book, size, records, drafts, (*plan.notes, *structure.notes), sum(map(bool, labels.values())))
 
@@ -115,7 +117,7 @@ def _structure(
 def _survey(
     job: EncodeJob, stages: Stages, function: Callable[[SurveyTask], Any], tasks: Sequence[SurveyTask]
 ) -> Iterator[Any]:
-    keys = [key_of("survey", job.options, task, stamp_of(task.scan)) for task in tasks]
+    keys = [key_of("survey", job.options, task) for task in tasks]
     titles = [scan_title(task.scan.name, task.scan.index) for task in tasks]
     told = partial(_tell, stages.log.surveyed, tasks)
     return iter(stages.run("survey", function, tasks, keys, titles, told, stands=lambda found: not found.problem))
@@ -152,8 +154,11 @@ def _text_of(draft: CodedPage) -> PageText:
     return PageText(record.size, draft.words, record.texts, graphics, is_legible(draft.confidence))
 
 
-def _with_own_text(record: PageRecord, draft: CodedPage, lineage: Lineage) -> tuple[PageRecord, Sequence[Word]]:
+def _with_own_text(
+    record: PageRecord, draft: CodedPage, scan: ScanSource, corrections: Corrections
+) -> tuple[PageRecord, Sequence[Word]]:
     """OCR may have been tried again since the record was finished, so its flags and words come from the draft."""
+    lineage = lineage_of(scan, corrections, was_read=draft.readable)
     return replace(record, flags=draft.record.flags, lineage=lineage), draft.words
 
 

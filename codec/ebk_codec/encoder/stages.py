@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 from ebk_codec.encoder.journal import Journal, Lazy, key_of
@@ -11,7 +10,6 @@ from ebk_codec.encoder.log import Log, times
 from ebk_codec.encoder.progress import Progress, Stage
 from ebk_codec.encoder.steps import Seconds, timed
 from ebk_codec.encoder.workers import Workers
-from ebk_codec.scans.model import ScanSource
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -86,12 +84,3 @@ class Stages:
 def _timed_task(stage: Stage, function: Callable[[Item], Result], task: tuple[str, Item]) -> tuple[Result, Seconds]:
     title, item = task
     return timed(title, FIRST_STEPS[stage], partial(function, item))
-
-
-def stamp_of(scan: ScanSource) -> tuple[int, ...]:
-    """Differs once the scan's file has been written to or replaced."""
-    try:
-        status = Path(scan.path).stat()
-    except OSError:
-        return ()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -111,7 +111,8 @@ def _bilevel_layers(
     sigma, tone = bilevel_smoothing(analysis.metrics.height)
     plane = _chosen(plane, options)
     stream = HeldStream("jbig", encode_levels(plane.shades, 2))
-    return Layers(replace(record, ink=Ink(stream, sigma=sigma, tone=tone)), plane)
+    ink = Ink(stream) if options.profile == "lossless" else Ink(stream, sigma=sigma, tone=tone)
+    return Layers(replace(record, ink=ink), plane)
 
 
 def _chosen(plane: InkPlane, options: Options) -> InkPlane:

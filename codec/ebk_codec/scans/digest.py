@@ -1,6 +1,7 @@
 """Tells scans apart by their bytes, since a rescan often has the bad scan's name."""
 
 import hashlib
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,6 +11,16 @@ from ebk_codec.scans.model import ScanSource
 DIGEST_BYTES = 8
 _PIECE_BYTES = 1 << 20
 _FILES_KEPT = 1 << 14
+
+
+def pinned(scan: ScanSource) -> ScanSource:
+    """A scan is read several times in a run, and the digest that a book records must hold for each."""
+    return replace(scan, digest=scan_digest(scan))
+
+
+def is_unchanged(scan: ScanSource) -> bool:
+    """Since it was pinned, if it was."""
+    return not scan.digest or scan.digest == scan_digest(scan)
 
 
 def scan_digest(scan: ScanSource) -> bytes:

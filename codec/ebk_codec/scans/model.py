@@ -60,6 +60,8 @@ class ScanSource:
     problem: str | None = None
     header: ScanHeader | None = field(default=None, repr=False, compare=False)
     companion: Companion | None = None
+    # Of its file, once a run has pinned it: from then on no other bytes are read in its name.
+    digest: bytes = b""
     password: str | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -12,6 +12,7 @@ from ebk_codec.geometry import size_of
 from ebk_codec.scans import shape
 from ebk_codec.scans.colour import is_bilevel, without_idle_colour
 from ebk_codec.scans.content import ScanFile, content_of
+from ebk_codec.scans.digest import is_unchanged
 from ebk_codec.scans.extras import Extras, GivenText, moved_text
 from ebk_codec.scans.formats.decoded import Decoded
 from ebk_codec.scans.formats.recognition import ARCHIVE, START_BYTES, Document, Format, format_named, recognise
@@ -60,6 +61,8 @@ def _blaming(source: ScanSource) -> Iterator[None]:
         raise InputError(source.problem)
     try:
         yield
+        if not is_unchanged(source):
+            raise BadScan("it has changed since the run began; run the same command again")
     except Exception as error:
         raise InputError(problem_line(source, cause_of(error))) from error
 

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 
@@ -51,6 +52,10 @@ def read_contents(path: StrPath, labels: Sequence[str | None]) -> tuple[TocEntry
     """`labels` has an item for each page of the book."""
     entries = []
     indents: list[int] = []
+    labelled = defaultdict(list)
+    for index, label in enumerate(labels):
+        if label:
+            labelled[label.casefold()].append(index)
     for number, line in _lines(path):
         with _blaming(path, number):
             title, page = _split_entry(line.strip())
@@ -58,7 +63,7 @@ def read_contents(path: StrPath, labels: Sequence[str | None]) -> tuple[TocEntry
             indents = [*(outer for outer in indents if outer < indent), indent]
             if len(indents) > MAX_TOC_LEVEL:
                 raise _BadLine(f"there are more than {MAX_TOC_LEVEL} levels; indent less")
-            entries.append(TocEntry(title, _linked_page(page, labels), len(indents)))
+            entries.append(TocEntry(title, _linked_page(page, len(labels), labelled), len(indents)))
     return tuple(entries)
 
 
@@ -135,14 +140,14 @@ def _split_entry(line: str) -> tuple[str, str]:
     return _unescaped(title), page
 
 
-def _linked_page(text: str, labels: Sequence[str | None]) -> int | None:
+def _linked_page(text: str, page_count: int, labelled: Mapping[str, Sequence[int]]) -> int | None:
     if not text.strip(_DASHES):
         return None
     if text.isdecimal() and len(text) < 10:
-        return _index_of(int(text), len(labels))
+        return _index_of(int(text), page_count)
     if not (printed := _PRINTED_PAGE.fullmatch(text)):
         raise _BadLine(f'{text!r} is no page; write its place in the book, as in "12", or its label, as in "p. xii"')
-    pages = [index for index, label in enumerate(labels) if label and label.casefold() == printed[1].casefold()]
+    pages = labelled.get(printed[1].casefold(), ())
     if len(pages) != 1:
         how_many = "more than one page has" if pages else "no page has"
         raise _BadLine(f"{how_many} the label {printed[1]!r}; write the page's place in the book instead")

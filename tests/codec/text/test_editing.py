@@ -179,3 +179,17 @@ def test_written_contents_read_back(saved, toc):
 @given(st.lists(st.none() | _TEXTS | st.sampled_from(["1", "2", "i", "ii", "II"]), min_size=1, max_size=6))
 def test_written_labels_read_back(saved, labels):
     assert read_labels(saved(format_labels(labels)), len(labels)) == tuple(labels)
+
+
+def test_each_label_is_looked_at_once_however_many_entries_name_one(tmp_path):
+    looks = []
+
+    class Label(str):
+        def casefold(self):
+            looks.append(self)
+            return super().casefold()
+
+    (tmp_path / "contents.txt").write_text("".join(f"Entry ... p. A{page}\n" for page in range(300)))
+    toc = read_contents(tmp_path / "contents.txt", [Label(f"a{page}") for page in range(300)])
+    assert [entry.page for entry in toc] == list(range(300))
+    assert len(looks) <= 300

@@ -13,7 +13,7 @@ from ebk_codec.prepare.planning.batches import common_type, like_sizes
 from ebk_codec.prepare.planning.order import LEFTWARDS, reads_leftwards
 from ebk_codec.prepare.planning.pages import PageProposal, proposals_of, settle_proposals
 from ebk_codec.prepare.planning.plan import BookPlan, Cut, PagePlan
-from ebk_codec.prepare.planning.resolution import trusted_dpi
+from ebk_codec.prepare.planning.resolution import Clues, resolutions
 from ebk_codec.prepare.planning.splits import decide_splits
 from ebk_codec.prepare.planning.turns import DOUBT, decide_turns
 from ebk_codec.prepare.survey import ScanSurvey, SurveyTask, survey_scan
@@ -38,8 +38,10 @@ def plan_book(sources: Sequence[ScanSource], options: Options, corrections: Corr
     plans: dict[int, PagePlan] = {}
     proposals: dict[int, list[PageProposal]] = {}
     # Tags play no part in the batches, so that a wrong one changes nothing.
-    for number, batch in enumerate(like_sizes(sizes)):
-        plans |= _as_scanned(batch, sources, surveys, [own[index] for index in batch], options)
+    batches = like_sizes(sizes)
+    dpis = _resolutions(batches, sources, surveys)
+    for number, batch in enumerate(batches):
+        plans |= _as_scanned(batch, sources, surveys, [own[index] for index in batch], dpis, options)
         if options.cleans_up:
             splits = decide_splits([surveys[index].gutter for index in batch])
             mostly_split = 2 * sum(splits) > len(splits)
@@ -90,23 +92,34 @@ def _sample(batch: list[int]) -> list[int]:
     return [batch[(2 * step + 1) * len(batch) // (2 * count)] for step in range(count)]
 
 
+def _resolutions(
+    batches: Sequence[list[int]], sources: Sequence[ScanSource], surveys: dict[int, ScanSurvey]
+) -> dict[int, int]:
+    clues: dict[int, Clues] = {}
+    for batch in batches:
+        types = [surveys[index].typesetting for index in batch if index in surveys]
+        common, much_type = common_type(types), any(each.is_sure for each in types)
+        size, type_height = sources[batch[len(batch) // 2]].size, common.height if common else None
+        clues |= {index: Clues(sources[index].dpi, size, type_height, much_type) for index in batch}
+    return dict(zip(clues, resolutions(list(clues.values())), strict=True))
+
+
 def _as_scanned(
     batch: list[int],
     sources: Sequence[ScanSource],
     surveys: dict[int, ScanSurvey],
     corrections: Sequence[ScanCorrection],
+    dpis: dict[int, int],
     options: Options,
 ) -> dict[int, PagePlan]:
     common = common_type(surveys[index].typesetting for index in batch if index in surveys)
-    much_type = any(surveys[index].typesetting.is_sure for index in batch if index in surveys)
-    usual_size, type_height = sources[batch[len(batch) // 2]].size, common.height if common else None
     plans = {}
     for index, correction in zip(batch, corrections, strict=True):
         source, survey = sources[index], surveys.get(index)
         plans[index] = PagePlan(
             scan=replace(source, problem=survey.problem) if survey else source,
             cut=Cut.whole(source.size),
-            dpi=options.dpi or trusted_dpi(source.dpi, usual_size, type_height, much_type=much_type),
+            dpi=options.dpi or dpis[index],
             metrics=steadied(survey.typesetting, common) if survey and common else common,
             skew=survey.typesetting.skew.angle if survey else None,
             zones=correction.zones,
