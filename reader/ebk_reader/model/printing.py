@@ -64,9 +64,19 @@ def print_pages(book: Book, order: PrintOrder, progress: Progress, cancel: threa
 def _command(order: PrintOrder) -> list[str]:
     """Each value is an argument of its own, and no shell sees it."""
     title = " ".join(order.title.replace("\0", " ").split())[:200] or "ebk"
+    # Otherwise CUPS prints every copy of one page before the next page.
+    collated = ["-o", "collate=true"] if order.copies > 1 else []
     if shutil.which("lp"):
-        return ["lp", "-t", title, "-n", str(order.copies), *(["-d", order.printer] if order.printer else [])]
-    return ["lpr", "-T", title, f"-#{order.copies}", *(["-P", order.printer] if order.printer else [])]
+        return [
+            "lp",
+            "-t",
+            title,
+            "-n",
+            str(order.copies),
+            *collated,
+            *(["-d", order.printer] if order.printer else []),
+        ]
+    return ["lpr", "-T", title, f"-#{order.copies}", *collated, *(["-P", order.printer] if order.printer else [])]
 
 
 def _spool(command: list[str]) -> None:

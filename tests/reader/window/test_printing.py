@@ -34,9 +34,12 @@ def programs(tmp_path, monkeypatch, display):
 
 @pytest.mark.parametrize(
     ("spooler", "flags"),
-    [("lp", ["-t", "-o $(x); y", "-n", "2", "-d", "Hall"]), ("lpr", ["-T", "-o $(x); y", "-#2", "-P", "Hall"])],
+    [
+        ("lp", ["-t", "-o $(x); y", "-n", "2", "-o", "collate=true", "-d", "Hall"]),
+        ("lpr", ["-T", "-o $(x); y", "-#2", "-o", "collate=true", "-P", "Hall"]),
+    ],
 )
-def test_a_range_reaches_the_systems_spooler_as_a_pdf(open_window, book, programs, spooler, flags):
+def test_a_range_reaches_the_systems_spooler_as_a_pdf_in_collated_copies(open_window, book, programs, spooler, flags):
     record = programs(spooler, SPOOLER.format(python=sys.executable))
     programs("lpstat", "#!/bin/sh\necho Hall")
     edit(book, title="-o $(x); y")
