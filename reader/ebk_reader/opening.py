@@ -61,6 +61,7 @@ def open_window(path: Path | None, position: int | None) -> "App":
     app = App(root, settings, frame)
     if edits:
         app.show_book(edits, position - 1 if position else None)
+    app.offer_recovery(of_any_book=True)
     return app
 
 

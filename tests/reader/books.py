@@ -84,6 +84,13 @@ def write_test_book(path, pages=12, direction="ltr", options=None):
     return path
 
 
+def contents_of(book):
+    """All that an edit can change, in a form that JSON keeps."""
+    pages = [[page.source.file, page.source.turn, page.label, page.text] for page in book]
+    toc = [[entry.title, entry.page, entry.level] for entry in book.toc]
+    return [book.metadata.get("title"), book.metadata.get("author"), toc, pages]
+
+
 def damage_ink(path, page):
     """Beyond what the file's own parity mends."""
     ink = page_record(page).ink.stream.read()

@@ -1,5 +1,6 @@
 """Works the real window with key and mouse events, and looks at the screen."""
 
+import logging
 import time
 import tkinter as tk
 from tkinter import ttk
@@ -39,7 +40,10 @@ class Driver:
         self.root = tk.Tk(display)
         self.app = App(self.root, Settings(settings_file))
         self.errors = []
-        self.root.report_callback_exception = lambda kind, error, trace: self.errors.append(error)
+        # The window survives any exception, so its log is where they show.
+        self._listener = logging.Handler(logging.ERROR)
+        self._listener.emit = lambda record: self.errors.append(record.exc_info[1])
+        logging.getLogger("ebk_reader").addHandler(self._listener)
         self.running = True
         # Tk tells a double click by the times of the events.
         self._clock = 0
@@ -85,6 +89,16 @@ class Driver:
         if self.running:
             self.running = False
             self.app.quit()
+        logging.getLogger("ebk_reader").removeHandler(self._listener)
+
+    def expect_errors(self):
+        self.logged = []
+        self._listener.emit = lambda record: self.logged.append(record.exc_info[1])
+
+    def crash(self):
+        """Ends as if killed: the journal is left as it is, and only its lock goes."""
+        self.app._journal.release()
+        self.quit()
 
     def give_focus(self):
         """There is no window manager to do it."""

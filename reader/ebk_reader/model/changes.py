@@ -1,9 +1,11 @@
 """What a reader can change in a book."""
 
+import json
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from functools import wraps
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, ParamSpec
 
 import ebk_codec
 from ebk_codec import Book, TocEntry
@@ -11,13 +13,43 @@ from ebk_reader.model.edits import Change
 from ebk_reader.model.labels import counted_on
 from ebk_reader.model.wording import counted
 
+P = ParamSpec("P")
+
 _DEEPEST_LEVEL = 100
+# The journal holds these functions' names and arguments, and a later release may be the one to read it.
+_QUICK: dict[str, Callable[..., Change]] = {}
 
 
+def _quick(make: Callable[P, Change]) -> Callable[P, Change]:
+    """Gives the change its recipe."""
+
+    @wraps(make)
+    def with_recipe(*arguments: P.args, **keywords: P.kwargs) -> Change:
+        recipe = json.dumps([make.__name__, arguments, list(keywords.items())], default=asdict)
+        return replace(make(*arguments, **keywords), recipe=recipe)
+
+    _QUICK[make.__name__] = with_recipe
+    return with_recipe
+
+
+def from_recipe(recipe: str) -> Change:
+    def entry(fields: dict[str, Any]) -> TocEntry:
+        fields["box"] = fields["box"] and tuple(fields["box"])
+        return TocEntry(**fields)
+
+    try:
+        name, arguments, keywords = json.loads(recipe, object_hook=entry)
+        return _QUICK[name](*arguments, **dict(keywords))
+    except (ValueError, TypeError, KeyError) as error:
+        raise ebk_codec.EbkError("the record of the changes is damaged; discard it") from error
+
+
+@_quick
 def delete_pages(pages: Sequence[int]) -> Change:
     return _change(f"delete {counted(len(pages), 'page')}", lambda _: {"delete": pages})
 
 
+@_quick
 def move_pages(pages: Sequence[int], position: int) -> Change:
     return _change(f"move {counted(len(pages), 'page')}", lambda _: {"move": (pages, position)})
 
@@ -27,6 +59,7 @@ def position_before(gap: int, pages: Sequence[int]) -> int:
     return gap - sum(page < gap for page in pages)
 
 
+@_quick
 def turn_pages(pages: Sequence[int], degrees: int) -> Change:
     return _change(f"turn {counted(len(pages), 'page')}", lambda _: {"rotate": (pages, degrees)})
 
@@ -42,10 +75,12 @@ def replace_page(page: int, scan: Path, password: str | None) -> Change:
     return _change(f"replace a page with {scan.name}", lambda _: {"replace": (page, scan), "password": password}, True)
 
 
+@_quick
 def set_name(key: Literal["title", "author"], text: str) -> Change:
     return _change(f"change the {key}", lambda _: {key: text})
 
 
+@_quick
 def set_labels(pages: Sequence[int], first: str) -> Change:
     """Several pages count on from the first one's label."""
 
@@ -56,10 +91,12 @@ def set_labels(pages: Sequence[int], first: str) -> Change:
     return _change(f"change {counted(len(pages), 'page label')}", keywords)
 
 
+@_quick
 def respell(page: int, position: int, text: str) -> Change:
     return _change("correct a word", lambda _: {"words": {page: {position: text}}})
 
 
+@_quick
 def add_entry(at: int, entry: TocEntry) -> Change:
     return _change("add a contents entry", lambda book: {"toc": [*book.toc[:at], entry, *book.toc[at:]]})
 
@@ -70,14 +107,17 @@ def place_for_entry(toc: Sequence[TocEntry], page: int) -> tuple[int, int]:
     return at, max((entry.level for entry in toc[max(0, at - 1) : at + 1]), default=1) if at else 1
 
 
+@_quick
 def retitle_entry(entry: TocEntry, at: int, title: str) -> Change:
     return _of_entry("rename", entry, at, lambda toc, at: [*toc[:at], replace(toc[at], title=title), *toc[at + 1 :]])
 
 
+@_quick
 def link_entry(entry: TocEntry, at: int, page: int) -> Change:
     return _of_entry("link", entry, at, lambda toc, at: [*toc[:at], replace(toc[at], page=page), *toc[at + 1 :]])
 
 
+@_quick
 def remove_entry(entry: TocEntry, at: int) -> Change:
     """What was under it moves up a level."""
 
@@ -92,6 +132,7 @@ def can_indent(toc: Sequence[TocEntry], at: int, step: int) -> bool:
     return 1 <= toc[at].level + step <= min(toc[at - 1].level + 1 if at else 1, _DEEPEST_LEVEL)
 
 
+@_quick
 def indent_entry(entry: TocEntry, at: int, step: int) -> Change:
     """With what is under it."""
 

@@ -31,6 +31,8 @@ class Change:
     make: Making
     # It codes scans, which takes a while.
     is_slow: bool = False
+    # For a quick one, the text from which `changes.from_recipe` makes it again.
+    recipe: str = ""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,10 @@ class Edits:
     def is_stale(self) -> bool:
         """Another program has changed the file. One that is gone can still be read, and saved again."""
         return stamp_of(self.path) not in (self.stamp, None)
+
+    def close(self) -> None:
+        for step in (*self.done, *self.undone):
+            step.book.close()
 
     def push(self, step: Step) -> None:
         self.done.append(step)

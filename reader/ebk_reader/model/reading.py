@@ -102,7 +102,7 @@ class Reading:
         """The book was saved, or changed by another program."""
         old, self.edits, self.conflict = self.edits, edits, None
         self._show({page: page for page in range(len(self.book))} if looks_the_same else {})
-        old.stored.close()
+        old.close()
 
     def _show(self, alike: Mapping[int, int]) -> None:
         place, ids, caches = self.viewport.place, self.book.page_ids, (self.tiles, self.thumbnails)
@@ -217,7 +217,7 @@ class Reading:
     def close(self) -> None:
         self.find("")
         self._workers.stop()
-        self.edits.stored.close()
+        self.edits.close()
 
     def _unless_damaged(self, read: Callable[[], Sequence[T]], otherwise: Sequence[T]) -> Sequence[T]:
         try:

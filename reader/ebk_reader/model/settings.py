@@ -110,6 +110,7 @@ class Settings:
 
     def __init__(self, path: Path) -> None:
         self._path = path
+        self.log_file, self.journals = path.with_suffix(".log"), path.with_name("unsaved")
         # Why the last change could not be saved.
         self.problem: str | None = None
         stored = self._read()

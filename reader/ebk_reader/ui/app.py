@@ -6,20 +6,21 @@ import threading
 import tkinter as tk
 from collections.abc import Callable
 from pathlib import Path
-from types import TracebackType
 
 from ebk_codec import EbkError
 from ebk_reader.model.edits import Edits, opened, unused_name
 from ebk_reader.model.files import Stamp, stamp_of
 from ebk_reader.model.jobs import Job
+from ebk_reader.model.journal import Journal
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.settings import Preferences, Settings
 from ebk_reader.model.wording import describe
 from ebk_reader.ui.actions import later
 from ebk_reader.ui.command_table import COMMANDS
+from ebk_reader.ui.faults import FAILED, Faults
 from ebk_reader.ui.frame import WindowFrame
 from ebk_reader.ui.kit import dialogs, keys
-from ebk_reader.ui.kit.heartbeat import Heartbeat
+from ebk_reader.ui.kit.heartbeat import TICK_MS, Heartbeat
 from ebk_reader.ui.kit.theme import Theme
 from ebk_reader.ui.kit.toast import Toast
 from ebk_reader.ui.menus import MenuBar
@@ -38,7 +39,9 @@ class App:
         self.commands = COMMANDS
         self.frame: WindowFrame = frame or WindowFrame(root, self.preferences)
         self.theme: Theme = self.frame.theme
-        self._heartbeat = Heartbeat(root, self._draw, self._tick)
+        self._faults = Faults(self.theme, settings.log_file)
+        chores = self._end_if_told, self._keep_changes, self._watch_the_file, self._save_when_still
+        self._heartbeat = Heartbeat(root, (self._keep_changes, self._draw), chores)
         self.background = self._heartbeat.background
         self.toast = Toast(self.theme)
         self.menus = MenuBar(self)
@@ -46,14 +49,15 @@ class App:
         self.job: Job | None = None
         self._view: View | None = None
         self._reading: Reading | None = None
-        self._interrupted = self._takes_drops = False
+        self._journal = Journal(settings.journals)
+        self._interrupted = self._has_quit = False
         self._stamp_seen: Stamp | None = None
         self._last_seen = self._last_saved = object()
-        root.report_callback_exception = self._report
         root.protocol("WM_DELETE_WINDOW", self._close_window)
         # Quit in the macOS Dock calls this, and without it ends the program on the spot.
         root.createcommand("::tk::mac::Quit", self._close_window)
         root.bind("<Key>", self._press)
+        root.after(TICK_MS, later("drops", "take_drops"), self)
         self.refresh()
 
     @property
@@ -76,19 +80,31 @@ class App:
     def run(self) -> None:
         signal.signal(signal.SIGINT, lambda *_: setattr(self, "_interrupted", True))
         signal.signal(signal.SIGTERM, lambda *_: setattr(self, "_interrupted", True))
-        self.root.mainloop()
+        # What gets past tkinter's own handler, such as SystemExit, ends its loop and no more.
+        while not self._has_quit:
+            try:
+                self.root.mainloop()
+                return
+            except BaseException as error:
+                self._faults.report(error)
 
     def refresh(self) -> None:
         """Bring the window up to date with the models, once the events that are waiting have been handled."""
         self._heartbeat.request_frame()
 
     def run_command(self, name: str) -> None:
+        """Keys still come here in the moment before a dialog has the focus, and must not change the book under it."""
         self.refresh()
-        self.view.finish_typing()
-        command = COMMANDS[name]
-        if command.is_available(self):
-            self.view.before_command()
-            command.run(self)
+        if self.job or dialogs.topmost(self.root):
+            return
+        try:
+            self.view.finish_typing()
+            command = COMMANDS[name]
+            if command.is_available(self):
+                self.view.before_command()
+                command.run(self)
+        except Exception as error:
+            self.show_error(FAILED, error)
 
     def open_book(self, path: Path, page: int | None = None) -> None:
         try:
@@ -97,11 +113,22 @@ class App:
             dialogs.tell(self.theme, "The book cannot be opened", describe(error))
         else:
             self.show_book(edits, page)
+            self.offer_recovery(of_any_book=False)
 
-    def show_book(self, edits: Edits, page: int | None = None) -> None:
+    def offer_recovery(self, *, of_any_book: bool) -> None:
+        """The open book's lost changes come first."""
+        if any(self.settings.journals.glob("*")):
+            from ebk_reader.ui.editing.recovering import offer
+
+            if not (self._reading and offer(self, self._reading.path)) and of_any_book:
+                offer(self, None)
+
+    def show_book(self, edits: Edits, page: int | None = None, journal: Journal | None = None) -> None:
+        """`journal` is the one that the edits were recovered from."""
         self.close_book()
         memory = self.settings.recall(edits.path)
         self._reading = Reading(edits, memory, self.preferences, self.background, self.theme.scale)
+        self._journal = journal or self._journal
         if page is not None:
             self._reading.viewport.go_to(page)
         self.switch_view(ReadingView)
@@ -112,7 +139,8 @@ class App:
         if was_correcting:
             self.switch_view(ReadingView)
         self.reading.take_file(edits, looks_the_same=looks_the_same)
-        self.run_command("correct") if was_correcting else self.refresh()
+        self._keep_changes()
+        COMMANDS["correct"].run(self) if was_correcting else self.refresh()
 
     def leaving(self, leave: Callable[[], object]) -> None:
         """Do something that closes the book, once its unsaved changes are dealt with."""
@@ -130,6 +158,7 @@ class App:
             self.settings.remember(self._reading.path, self._reading.memory)
             self._reading.close()
             self._reading = None
+        self._journal.drop()
 
     def switch_view(self, make: Callable[[Shell], View]) -> None:
         self._unmount()
@@ -148,40 +177,56 @@ class App:
         self.menus.contexts[of].tk_popup(x, y)
 
     def show_error(self, title: str, error: BaseException) -> None:
-        if not isinstance(error, EbkError | OSError | MemoryError):
-            _log.error("%s", title, exc_info=error)
-        dialogs.tell(self.theme, title, describe(error))
+        self._faults.show(title, error)
 
     def quit(self) -> None:
         if self.job:
             self.job.cancel.set()
-        self.frame.note_size()
-        self.close_book()
-        self.settings.save()
+        try:
+            self.frame.note_size()
+            self.close_book()
+            self.settings.save()
+        except Exception as error:
+            self._faults.report(error)
+        self._has_quit = True
+        self._faults.stop()
         self._heartbeat.stop()
 
     def _close_window(self) -> None:
-        if not self.root.grab_current():  # type: ignore[no-untyped-call]
+        if not dialogs.is_anything_open(self.root):
             self.leaving(self.quit)
         elif not (self._reading and self._reading.edits.changes):
             self.quit()
 
-    def _end_at_once(self) -> None:
-        """Nobody can be asked, so unsaved changes go to a book of their own."""
+    def _end_if_told(self) -> None:
+        """Nobody can be asked, so unsaved changes go to a book of their own, and are offered at the next start too."""
+        if not self._interrupted:
+            return
+        try:
+            self._rescue_changes()
+        finally:
+            self._journal.release()
+            self.quit()
+
+    def _rescue_changes(self) -> None:
         self.view.finish_typing()
+        self._keep_changes()
         if self._reading and self._reading.edits.changes:
             path = unused_name(self._reading.path, "unsaved")
             try:
                 self._reading.edits.write_copy(path, lambda done, total: None, threading.Event())
                 _log.warning("Your unsaved changes are in %s", path)
             except EbkError as error:
-                _log.error("Your unsaved changes are lost: %s", error)
-        self.quit()
+                _log.warning("%s", error)
+
+    def _keep_changes(self) -> None:
+        if reading := self._reading:
+            self._journal.keep(reading.edits, reading.conflict is not None, self.background, self.toast.say)
 
     def _watch_the_file(self) -> None:
         """A file that is still being written is left until it has stood still for a beat."""
         reading = self._reading
-        if reading is None or self.job or self.root.grab_current():  # type: ignore[no-untyped-call]
+        if reading is None or dialogs.is_anything_open(self.root):
             return
         stamp, before = stamp_of(reading.path), self._stamp_seen
         self._stamp_seen = stamp
@@ -210,20 +255,14 @@ class App:
         self.menus.refresh()
         self.view.refresh()
 
-    def _tick(self) -> None:
+    def _save_when_still(self) -> None:
         """Save once things have stood still for a beat, so that a crash loses next to nothing."""
         self.frame.note_size()
-        self._watch_the_file()
-        if not self._takes_drops:
-            self._takes_drops = True
-            later("drops", "take_drops")(self)
         state = self._reading.memory if self._reading else None, repr(self.preferences)
         if state == self._last_seen and state != self._last_saved:
             self._last_saved = state
             self.save_settings()
         self._last_seen = state
-        if self._interrupted:
-            self._end_at_once()
 
     def _press(self, event: "tk.Event[tk.Misc]") -> str | None:
         pressed = keys.chord(event, self.theme.system)
@@ -234,10 +273,3 @@ class App:
                     self.run_command(name)
                     return "break"
         return None
-
-    def _report(self, _: type[BaseException], error: BaseException, __: TracebackType | None) -> None:
-        if self.root.grab_current():  # type: ignore[no-untyped-call]
-            # An error in drawing comes again with every frame, and one dialog is enough.
-            _log.error("That did not work", exc_info=error)
-        else:
-            self.show_error("That did not work", error)

@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from ebk_reader.model.making import is_a_book
+from ebk_reader.ui.kit import dialogs
 from ebk_reader.ui.kit.dropping import Point, accept_drops
 from ebk_reader.ui.reading.view import ReadingView
 from ebk_reader.ui.shell import Shell
@@ -20,7 +21,7 @@ def _hover(app: Shell, at: Point | None) -> None:
 
 def _drop(app: Shell, paths: list[Path], at: Point) -> None:
     """A book opens. Scans go into the open book, but a folder only if it is dropped among the thumbnails."""
-    if app.job or app.root.grab_current():  # type: ignore[no-untyped-call]
+    if dialogs.is_anything_open(app.root):
         return
     view = app.view
     view.before_command()

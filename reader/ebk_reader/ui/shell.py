@@ -9,6 +9,7 @@ from typing import Literal, Protocol
 from ebk_reader.model.background import Background
 from ebk_reader.model.edits import Edits
 from ebk_reader.model.jobs import Job
+from ebk_reader.model.journal import Journal
 from ebk_reader.model.reading import Reading
 from ebk_reader.model.settings import Preferences, Settings
 from ebk_reader.ui.frame import WindowFrame
@@ -47,6 +48,8 @@ class Shell(Protocol):
     def run_command(self, name: str) -> None: ...
 
     def open_book(self, path: Path, page: int | None = None) -> None: ...
+
+    def show_book(self, edits: Edits, page: int | None = None, journal: Journal | None = None) -> None: ...
 
     def close_book(self) -> None: ...
 

@@ -131,7 +131,8 @@ def test_unsaved_changes_are_asked_about_and_outlast_a_signal(window):
     assert len(window.reading.book) == 12
     window.press("Ctrl+Y")
     path, window.running = window.reading.path, False
-    window.app._end_at_once()
+    window.app._interrupted = True
+    window.app._end_if_told()
     with Book.open(path) as book, Book.open(path.with_name("tides (unsaved).ebk")) as rescued:
         assert (len(book), len(rescued)) == (12, 11)
 

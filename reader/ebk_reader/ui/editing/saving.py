@@ -16,10 +16,10 @@ _NOT_SAVED = "The book was not saved"
 
 
 def save(app: Shell, then: Callable[[], object] | None = None) -> None:
-    reading, edits = app.reading, app.reading.edits
+    reading, edits, step = app.reading, app.reading.edits, app.reading.edits.present
 
     def install(written: TemporaryDirectory[str]) -> None:
-        if edits.is_stale:
+        if edits.is_stale or edits.present is not step:
             written.cleanup()
             save(app, then)
             return

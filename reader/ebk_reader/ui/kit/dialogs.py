@@ -2,13 +2,13 @@
 
 import tkinter as tk
 from collections.abc import Callable
-from contextlib import suppress
 from tkinter import ttk
 
 from ebk_reader.ui.kit.theme import Theme
 from ebk_reader.ui.kit.widgets import on
 
 TEXT_WIDTH = 420
+_RETRY_MS = 50
 
 
 class Dialog(tk.Toplevel):
@@ -24,9 +24,8 @@ class Dialog(tk.Toplevel):
         self.theme = theme
         self.title(title)
         self.resizable(False, False)
-        self._opener = theme.root.grab_current() or theme.root  # type: ignore[no-untyped-call]
-        self._focus_before = self._opener.focus_lastfor()
-        self.transient(self._opener)
+        # Its place in the pile of dialogs, from 1, once it is shown.
+        self.level = 0
         ttk.Label(self, text=title, font=theme.heading).pack(anchor="w", pady=(0, theme.px(12)))
         self.body = ttk.Frame(self)
         self.body.pack(fill="both")
@@ -50,14 +49,23 @@ class Dialog(tk.Toplevel):
         return button
 
     def present(self, focus: tk.Misc | None = None) -> None:
+        """It waits for a menu, a drop-down or a file dialog, each of which would be stuck without its grab."""
+        root = self.theme.root
+        if not self.winfo_exists():
+            return
+        under = topmost(root)
+        if _grab_holder(root) not in ("", str(under)):
+            root.after(_RETRY_MS, self.present, focus)
+            return
+        over, self.level = under or root, under.level + 1 if under else 1
+        self.transient(over)
+        self._grab()
         self.update_idletasks()
-        over = self._opener
         x = over.winfo_rootx() + (over.winfo_width() - self.winfo_reqwidth()) // 2
         y = over.winfo_rooty() + (over.winfo_height() - self.winfo_reqheight()) // 3
         self.geometry(f"+{x}+{max(0, y)}")
-        self.bind(
-            "<Map>", lambda event: self._take_over(focus or self._default or self) if event.widget is self else None
-        )
+        focus = focus or self._default or self
+        self.bind("<Map>", lambda event: focus.focus_force() if event.widget is self else None)
         self.deiconify()
 
     def keep_on_screen(self) -> None:
@@ -72,23 +80,41 @@ class Dialog(tk.Toplevel):
         self.close()
 
     def close(self) -> None:
+        root = self.theme.root
+        was_on_top = topmost(root) is self
         self.destroy()
-        # The opener may have closed first.
-        with suppress(tk.TclError):
-            if isinstance(self._opener, Dialog):
-                self._opener.grab_set()
-            (self._focus_before or self._opener).focus_force()
+        if was_on_top:
+            if under := topmost(root):
+                under._grab()
+            root.tk.call("focus", "-force", root.tk.call("focus", "-lastfor", under or root))
 
-    def _take_over(self, focus: tk.Misc) -> None:
-        focus.focus_force()
-        # Tk refuses while another program holds the pointer, as a window manager does during a drag.
-        with suppress(tk.TclError):
-            self.grab_set()
+    def _grab(self) -> None:
+        if topmost(self.theme.root) is self:
+            try:
+                self.grab_set()
+            except tk.TclError:
+                # Tk refuses while a button is down and the dialog is not yet on the screen, or another program drags.
+                self.theme.root.after(_RETRY_MS, self._grab)
 
     def _press_enter(self) -> None:
         """A button that has the focus takes the key itself."""
         if self._default:
             self._default.invoke()
+
+
+def topmost(root: tk.Tk) -> Dialog | None:
+    shown: list[Dialog] = [child for child in root.children.values() if isinstance(child, Dialog) and child.level]
+    return max(shown, key=lambda dialog: dialog.level, default=None)
+
+
+def is_anything_open(root: tk.Tk) -> bool:
+    """A dialog, a menu or a drop-down."""
+    return bool(topmost(root) or _grab_holder(root))
+
+
+def _grab_holder(root: tk.Tk) -> str:
+    """Its name, since `grab_current` raises KeyError for the widgets that Tk makes by itself."""
+    return str(root.tk.call("grab", "current", root))
 
 
 def tell(theme: Theme, title: str, *paragraphs: str) -> None:

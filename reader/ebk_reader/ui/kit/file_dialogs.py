@@ -8,6 +8,7 @@ from tkinter import filedialog
 from typing import Any, TypeVar
 
 from ebk_reader.model.files import in_name_order
+from ebk_reader.ui.kit.dialogs import topmost
 from ebk_reader.ui.kit.icons import draw_icon
 from ebk_reader.ui.kit.palette import LIGHT
 from ebk_reader.ui.kit.theme import Theme
@@ -63,8 +64,7 @@ def _ask(dialog: Callable[..., str | tuple[()]], theme: Theme, **options: Any) -
 
 
 def _shown(dialog: Callable[..., T], theme: Theme, **options: Any) -> T:
-    # An open dialog of ours holds the grab, and is the one to lie over.
-    parent = theme.root.grab_current() or theme.root  # type: ignore[no-untyped-call]
+    parent = topmost(theme.root) or theme.root
     if theme.system == "x11":
         with suppress(tk.TclError):
             _dress_tk_dialog(theme, parent)

@@ -2,23 +2,25 @@
 
 import _tkinter
 import tkinter as tk
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ebk_reader.model.background import Background
 from ebk_reader.model.garbage import Collector
 
+Chore = Callable[[], None]
+
 _DELIVERY_MS = 8
 # Python sees Ctrl-C only when Tk calls it, so this also bounds the wait for that.
-_TICK_MS = 700
+TICK_MS = 700
 
 
 class Heartbeat:
-    def __init__(self, root: tk.Tk, draw: Callable[[], None], tick: Callable[[], None]) -> None:
-        self._root, self._draw, self._on_tick = root, draw, tick
+    def __init__(self, root: tk.Tk, each_frame: Sequence[Chore], each_tick: Sequence[Chore]) -> None:
+        self._root, self._each_frame, self._each_tick = root, each_frame, each_tick
         self.background = Background(self._await_delivery)
         self._collector = Collector()
-        self._frame_asked = self._awaiting = False
-        root.after(_TICK_MS, self._tick)
+        self._frame_asked = self._awaiting = self._is_stopped = False
+        root.after(TICK_MS, self._tick)
 
     def request_frame(self) -> None:
         if not self._frame_asked:
@@ -27,6 +29,7 @@ class Heartbeat:
 
     def stop(self) -> None:
         """Cancel every timer, ours or not, destroy the window, and wait for the workers."""
+        self._is_stopped = True
         for timer in self._root.tk.splitlist(self._root.tk.call("after", "info")):
             self._root.tk.call("after", "cancel", timer)
         self._root.destroy()
@@ -36,7 +39,7 @@ class Heartbeat:
 
     def _frame(self) -> None:
         self._frame_asked = False
-        self._draw()
+        self._do(self._each_frame)
 
     def _await_delivery(self) -> None:
         if not self._awaiting:
@@ -53,6 +56,15 @@ class Heartbeat:
         self._collector.collect_if_due()
 
     def _tick(self) -> None:
-        self._root.after(_TICK_MS, self._tick)
+        self._root.after(TICK_MS, self._tick)
         self._collector.collect_if_due()
-        self._on_tick()
+        self._do(self._each_tick)
+
+    def _do(self, chores: Sequence[Chore]) -> None:
+        """One that fails does not hold up the others."""
+        for chore in chores:
+            try:
+                if not self._is_stopped:
+                    chore()
+            except Exception as error:
+                self._root.report_callback_exception(type(error), error, error.__traceback__)
