@@ -103,7 +103,8 @@ class Dialog(tk.Toplevel):
 
 
 def topmost(root: tk.Tk) -> Dialog | None:
-    shown: list[Dialog] = [child for child in root.children.values() if isinstance(child, Dialog) and child.level]
+    children: list[object] = list(root.children.values())
+    shown = [child for child in children if isinstance(child, Dialog) and child.level]
     return max(shown, key=lambda dialog: dialog.level, default=None)
 
 

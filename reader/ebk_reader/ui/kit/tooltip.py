@@ -1,6 +1,7 @@
 """Tooltips."""
 
 import tkinter as tk
+from collections.abc import Callable
 
 from tktooltip import ToolTip
 
@@ -19,6 +20,10 @@ class Tip(ToolTip):  # type: ignore[misc]
         super().__init__(
             widget, text, _DELAY_SECONDS, False, parent_kwargs={"master": widget}, aspect=_NEVER_WRAP, **look
         )
+
+    def after(self, ms: int, show: Callable[[], object]) -> None:
+        """The library cancels no timer, and one that belongs to a destroyed widget is an error when it fires."""
+        self._root().after(ms, lambda: self.winfo_exists() and show())
 
     def _update_tooltip_coords(self, _: object) -> None:
         widget, width = self.widget, self.message_widget.winfo_reqwidth()
