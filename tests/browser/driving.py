@@ -84,9 +84,12 @@ class Browser:
         bound = "".join(f"const {name} = {json.dumps(value)};" for name, value in names.items())
         finders = "const $ = (s) => document.querySelector(s), $$ = (s) => [...document.querySelectorAll(s)];"
         script = f"(async () => {{ {finders} {bound} return JSON.stringify([{expression}]); }})()"
+        return json.loads(self.evaluate(script))[0]
+
+    def evaluate(self, script):
         answer = self.send("script.evaluate", expression=script, target={"context": self.tab}, awaitPromise=True)
         assert answer["type"] == "success", answer["exceptionDetails"]["text"]
-        return json.loads(answer["result"]["value"])[0]
+        return answer["result"]["value"]
 
     def until(self, expression, **names):
         script = f"(() => {{ try {{ return {expression}; }} catch {{}} }})()"
@@ -135,11 +138,12 @@ class Browser:
 
 
 @contextmanager
-def started(name):
+def started(name, firefox_settings=()):
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
         if name == "firefox":
-            settings = (f'user_pref("{key}", {json.dumps(value)});\n' for key, value in FIREFOX_SETTINGS.items())
+            wanted = FIREFOX_SETTINGS | dict(firefox_settings)
+            settings = (f'user_pref("{key}", {json.dumps(value)});\n' for key, value in wanted.items())
             (folder / "user.js").write_text("".join(settings))
             command = ["firefox-esr", "--headless", "--no-remote", "--profile", folder, "--remote-debugging-port=0"]
             process, port = stack.enter_context(_listening(command, folder, r"BiDi listening on ws://[\d.]+:(\d+)"))
@@ -154,22 +158,35 @@ def started(name):
 
 
 @contextmanager
-def _listening(command, folder, announcement):
-    log, home = folder / "log", {"HOME": str(folder), "TMPDIR": str(folder)}
+def running(command, folder, **variables):
+    """With all that it starts. It is at home in the folder, and writes to `log` there."""
+    home = {"HOME": str(folder), "TMPDIR": str(folder), **variables}
     environment = {key: value for key, value in os.environ.items() if not key.lower().endswith("_proxy")} | home
-    with log.open("w") as file:
+    with (folder / "log").open("w") as file:
         process = subprocess.Popen(command, stdout=file, stderr=file, env=environment, start_new_session=True)
     try:
-        yield process, awaited(lambda: re.search(announcement, log.read_text()), log.read_text)[1]
+        yield process
     finally:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
 
 
+@contextmanager
+def _listening(command, folder, announcement):
+    log = folder / "log"
+    with running(command, folder) as process:
+        yield process, awaited(lambda: re.search(announcement, log.read_text()), log.read_text)[1]
+
+
+def posted(port, path, **body):
+    """The answer to a command of the classic WebDriver protocol."""
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with opener.open(f"http://127.0.0.1:{port}/{path}", json.dumps(body).encode(), PATIENCE) as answer:
+        return json.load(answer)["value"]
+
+
 def _chromium_session(port):
     wanted = {"webSocketUrl": True, "goog:chromeOptions": {"args": CHROMIUM_FLAGS}}
-    body = json.dumps({"capabilities": {"alwaysMatch": wanted}}).encode()
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with opener.open(f"http://127.0.0.1:{port}/session", body, PATIENCE) as answer:
-        return json.load(answer)["value"]["capabilities"]["webSocketUrl"].replace("localhost", "127.0.0.1")
+    session = posted(port, "session", capabilities={"alwaysMatch": wanted})
+    return session["capabilities"]["webSocketUrl"].replace("localhost", "127.0.0.1")

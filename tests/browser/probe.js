@@ -7,6 +7,7 @@ import { cutOut } from "./viewer/flow/cutting.js";
 import { planFlow } from "./viewer/flow/plan.js";
 import { Book } from "./viewer/format/book.js";
 import { blobSource } from "./viewer/format/sources.js";
+import { decodeBitmap } from "./viewer/streams/bitmaps.js";
 import { readDictionary } from "./viewer/streams/compact.js";
 import { model } from "./viewer/streams/compact_mixer.js";
 import { contextOf, findIn, patternOf } from "./viewer/text/search.js";
@@ -16,6 +17,7 @@ let glyphs = null;
 
 const fetched = async (name) => new Uint8Array(await (await fetch(name)).arrayBuffer());
 const dictionary = () => (glyphs = glyphs || readDictionary(book.dictionary()));
+const layersOf = (page) => decodeLayers(page, dictionary, decodeBitmap);
 const darkness = ({ data }, white = 255) =>
   data.reduce((total, value, at) => (at % 4 === 1 ? total + Math.max(0, 1 - value / white) : total), 0);
 const edges = ({ left, top, right, bottom }) => [left, top, right, bottom];
@@ -30,7 +32,7 @@ async function compare(index) {
   const page = await book.page(index);
   const [ink, samples] = await Promise.all([fetched(`${index}.ink`), fetched(`${index}.rgb`)]);
   const shades = page.ink ? inkShades(page, page.ink, dictionary) : new Uint8Array(0);
-  const { data } = drawPage(await decodeLayers(page, dictionary), 1);
+  const { data } = drawPage(await layersOf(page), 1);
   let [squares, worst, wrong] = [0, 0, Math.abs(ink.length - shades.length)];
   for (let at = 0; at < ink.length; at++) wrong += ink[at] !== shades[at];
   for (let at = 0; at < samples.length; at++) {
@@ -46,7 +48,7 @@ async function compare(index) {
 async function refusal(name, index) {
   try {
     await open(name);
-    drawPage(await decodeLayers(await book.page(index), dictionary), 1);
+    drawPage(await layersOf(await book.page(index)), 1);
     await book.words(index);
     return null;
   } catch (error) {
@@ -56,7 +58,7 @@ async function refusal(name, index) {
 
 /** The flowed page at scale 1, with how many pixels' worth of print each piece and the page itself hold. */
 async function flow(index) {
-  const layers = await decodeLayers(await book.page(index), dictionary);
+  const layers = await layersOf(await book.page(index));
   const plan = planFlow(layers, await book.words(index));
   if (!plan) return null;
   const blocks = cutOut(layers, plan, plan.print.unit / plan.print.scale, false).map(({ cuttings, ...manner }) => {
@@ -76,7 +78,7 @@ async function decodeInk(index, times) {
 }
 
 async function drawWhole(index, times) {
-  for (let n = 0; n < times; n++) drawPage(await decodeLayers(await book.page(index), dictionary), 1);
+  for (let n = 0; n < times; n++) drawPage(await layersOf(await book.page(index)), 1);
 }
 
 window.probe = { open, compare, refusal, flow, search, decodeInk, drawWhole, isVectorised: model.isVectorised };

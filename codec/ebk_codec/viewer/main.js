@@ -50,6 +50,7 @@ async function ownSource() {
   throw new Error(`a linked book needs a web server. Or drop ${decodeURIComponent(book)} on this page`);
 }
 
+// The field accepts any file, since an iPhone greys out all those of a type that it does not know.
 for (const id of ["open", "choose"]) byId(id).addEventListener("click", () => byId("file").click());
 byId("dismiss").addEventListener("click", () => notify(""));
 byId("file").addEventListener("change", () => {

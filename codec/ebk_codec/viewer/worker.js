@@ -30,6 +30,14 @@ const kept = new Map();
 let stored = null;
 /** @type {import("./streams/compact.js").Dictionary | null} */
 let glyphs = null;
+/** @type {(bitmap: ImageBitmap | null) => void} */
+let takeBitmap = () => {};
+
+/** @type {import("./streams/bitmaps.js").Decoder} */
+function decodeInWindow(coded) {
+  self.postMessage({ coded }, { transfer: [coded.bytes.buffer] });
+  return new Promise((resolve) => (takeBitmap = resolve));
+}
 
 function dictionary() {
   check(stored !== false, "the glyph dictionary is lost");
@@ -38,7 +46,7 @@ function dictionary() {
 
 /** @param {Task} task */
 async function layersOf({ index, page }) {
-  const layers = kept.get(index) || (await decodeLayers(page, dictionary));
+  const layers = kept.get(index) || (await decodeLayers(page, dictionary, decodeInWindow));
   kept.delete(index);
   let bytes = layers.bytes;
   for (const [older, { bytes: more }] of [...kept].reverse()) {
@@ -69,8 +77,9 @@ async function perform(task) {
   return { image };
 }
 
-self.onmessage = async (/** @type {MessageEvent<Task>} */ { data: task }) => {
+self.onmessage = async (/** @type {MessageEvent<Task | {bitmap: ImageBitmap | null}>} */ { data }) => {
+  if ("bitmap" in data) return takeBitmap(data.bitmap);
   /** @type {Answer} */
-  const answer = await perform(task).catch((error) => ({ failure: explained(error) }));
+  const answer = await perform(data).catch((error) => ({ failure: explained(error) }));
   self.postMessage(answer, { transfer: answer.image ? [answer.image.data.buffer] : [] });
 };

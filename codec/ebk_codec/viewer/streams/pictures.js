@@ -2,6 +2,7 @@
 
 import { fourLetters, uint } from "../format/chunks.js";
 import { Damage, Unsupported, check } from "../refusal.js";
+import { samplesOf } from "./bitmaps.js";
 import { decodeJbig } from "./jbig.js";
 
 /**
@@ -12,32 +13,36 @@ import { decodeJbig } from "./jbig.js";
 
 const MAX_JPEG_SCANS = 100;
 const MAX_AV1_UNITS = 16;
-// Pixels are read from a canvas of at most this many, since a phone refuses large ones.
-const BAND_PIXELS = 2 ** 22;
 
 /**
  * @param {Raster} raster
+ * @param {import("./bitmaps.js").Decoder} decode
  * @returns {Promise<Pixels>}
  */
-export async function decodeRaster(raster) {
+export async function decodeRaster(raster, decode) {
   const { codec, width, height } = raster;
   if (codec === "jbig") return fromPalette(raster);
   if (codec === "jxl") throw new Unsupported("it is stored as JPEG XL. “ebk export -o book.html” converts such a book");
   const parts = codec === "jpeg" ? checkedJpeg(raster) : checkedAvif(raster);
-  // Firefox cannot decode a blob of several parts.
-  const blob = new Blob([await new Blob(parts).arrayBuffer()], { type: `image/${codec}` });
-  const bitmap = await createImageBitmap(blob, { colorSpaceConversion: "none" }).catch(() => null);
+  const bitmap = await decode({ type: `image/${codec}`, bytes: joined(parts) });
   if (!bitmap) throw new Unsupported(`this browser cannot decode its ${codec.toUpperCase()} picture`);
-  check(bitmap.width === width && bitmap.height === height, "a picture has the wrong size");
-  const data = new Uint8Array(4 * width * height);
-  const rows = Math.min(height, Math.floor(BAND_PIXELS / width));
-  const context = new OffscreenCanvas(width, rows).getContext("2d", { willReadFrequently: true });
-  for (let top = 0; top < height; top += rows) {
-    context.drawImage(bitmap, 0, -top);
-    data.set(context.getImageData(0, 0, width, Math.min(rows, height - top)).data, 4 * width * top);
+  try {
+    check(bitmap.width === width && bitmap.height === height, "a picture has the wrong size");
+    return { width, height, channels: 4, data: samplesOf(bitmap) };
+  } finally {
+    bitmap.close();
   }
-  bitmap.close();
-  return { width, height, channels: 4, data };
+}
+
+/** @param {Uint8Array[]} parts */
+function joined(parts) {
+  const bytes = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes;
 }
 
 /** @param {Raster} raster */

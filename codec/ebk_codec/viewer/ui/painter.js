@@ -2,6 +2,7 @@
 
 import { cheapest, clamp } from "../lists.js";
 import { explained } from "../refusal.js";
+import { decodeBitmap } from "../streams/bitmaps.js";
 import { byId } from "./dom.js";
 
 /**
@@ -84,7 +85,11 @@ export class Painter {
     if (!lane.worker) task.dictionary = this.dictionary();
     const worker = (lane.worker = lane.worker || new Worker(address));
     return new Promise((resolve) => {
-      worker.onmessage = ({ data }) => resolve(data);
+      worker.onmessage = async ({ data }) => {
+        if (!data.coded) return resolve(data);
+        const bitmap = await decodeBitmap(data.coded);
+        worker.postMessage({ bitmap }, bitmap ? [bitmap] : []);
+      };
       worker.onerror = () => {
         worker.terminate();
         lane.worker = null;
