@@ -214,7 +214,7 @@ class Page:
 
     @property
     def graphics(self) -> Sequence[Graphic]:
-        return tuple(record.graphic for record in self._record.graphics)
+        return self._record.figures
 
     @property
     def lines(self) -> Sequence[Line]:

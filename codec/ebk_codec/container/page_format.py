@@ -4,9 +4,19 @@ from typing import Literal
 
 from ebk_codec.container import limits, shapes
 from ebk_codec.container.entries import Difference, Direction, Graphic, GraphicKind, PatternUse, Role, Source, TextFrame
+from ebk_codec.container.faults import refusing
 from ebk_codec.container.history_format import load_lineage, load_savings, store_lineage, store_savings
 from ebk_codec.container.mesh_format import load_mesh, store_mesh
-from ebk_codec.container.records import MAX_SIGMA, STRAIGHT_TONE, TONE_KNOTS, GraphicRecord, Ink, PageRecord, Stream
+from ebk_codec.container.records import (
+    MAX_SIGMA,
+    STRAIGHT_TONE,
+    TONE_KNOTS,
+    GraphicRecord,
+    Ink,
+    PageRecord,
+    Restoration,
+    Stream,
+)
 from ebk_codec.container.shapes import BLACK, POINT_UNITS, StreamOpener, StreamReferences
 from ebk_codec.container.values import Fields, array, binary, choice, integer, integers, invalid, row, string, trimmed
 from ebk_codec.geometry import IDENTITY, Affine, Point, Size, area, box_size
@@ -47,6 +57,8 @@ def store_page(page: PageRecord, word_count: int, streams: list[Stream]) -> Fiel
         "m": page.mesh and store_mesh(page.mesh),
         "h": store_lineage(page.lineage),
         "v": store_savings(page.saved),
+        "n": [number for number, entry in enumerate(page.graphics) if not entry.is_figure],
+        "b": page.restoration and _store_restoration(page.restoration),
         "w": word_count or None,
         "t": [_store_text(text, page.size) for text in page.texts],
     }
@@ -60,6 +72,7 @@ def load_page(fields: Fields, pattern_count: int, open_stream: StreamOpener) -> 
     def each(key: str, what: str, most: int) -> list[object]:
         return array(fields.get(key, []), f"the list of {what}", most)
 
+    no_figures = set(integers(fields.get("n", []), "the list of toned print", limits.MAX_GRAPHICS, limits.MAX_GRAPHICS))
     page = PageRecord(
         size=size,
         dpi=integer(dpi, "the resolution", 1, limits.MAX_DPI),
@@ -67,7 +80,10 @@ def load_page(fields: Fields, pattern_count: int, open_stream: StreamOpener) -> 
         paper=shapes.load_fill(fields.get("p", _WHITE), size, references),
         ink=_load_ink(fields["i"], size, references) if "i" in fields else None,
         texts=tuple(_load_text(text, size) for text in each("t", "text frames", limits.MAX_TEXT_FRAMES)),
-        graphics=tuple(_load_graphic(item, size, references) for item in each("g", "graphics", limits.MAX_GRAPHICS)),
+        graphics=tuple(
+            _load_graphic(item, size, references, is_figure=number not in no_figures)
+            for number, item in enumerate(each("g", "graphics", limits.MAX_GRAPHICS))
+        ),
         lines=tuple(map(shapes.load_line, each("l", "lines", limits.MAX_LINES))),
         patterns=tuple(_load_use(use, pattern_count) for use in each("u", "patterns", limits.MAX_PATTERN_USES)),
         outer=shapes.load_box(fields["o"], "the outer frame", size) if "o" in fields else None,
@@ -78,10 +94,19 @@ def load_page(fields: Fields, pattern_count: int, open_stream: StreamOpener) -> 
         mesh=load_mesh(fields["m"]) if "m" in fields else None,
         lineage=load_lineage(fields.get("h")),
         saved=load_savings(fields.get("v")),
+        restoration=_load_restoration(fields["b"]) if "b" in fields else None,
     )
     shapes.check_overdraw((area(item.graphic.box) for item in page.graphics if item.raster), "graphics", size)
     shapes.check_overdraw((shapes.line_area(line) for line in page.lines if line.drawn), "lines", size)
     return page
+
+
+def as_stored(record: PageRecord) -> PageRecord:
+    """With its numbers rounded as the file rounds them."""
+    streams: list[Stream] = []
+    with refusing(record.source.file):
+        fields = {key: value for key, value in store_page(record, 0, streams).items() if value is not None}
+        return load_page(fields, limits.MAX_PATTERNS, lambda part, _: streams[part])
 
 
 def load_word_count(fields: Fields) -> int:
@@ -201,13 +226,36 @@ def _store_graphic(record: GraphicRecord, size: Size, streams: list[Stream]) -> 
     return trimmed(items, None, [])
 
 
-def _load_graphic(value: object, size: Size, references: StreamReferences) -> GraphicRecord:
+def _load_graphic(value: object, size: Size, references: StreamReferences, *, is_figure: bool) -> GraphicRecord:
     place, kind, raster, captions = row(value, "a graphic", 2, None, [])
     box = shapes.load_box(place, "a graphic", size)
     graphic = Graphic(
         box, choice(kind, "a graphic's kind", _KINDS), shapes.load_boxes(captions, "a caption", box, size)
     )
-    return GraphicRecord(graphic, None if raster is None else shapes.load_raster(raster, box_size(box), references))
+    pixels = None if raster is None else shapes.load_raster(raster, box_size(box), references)
+    return GraphicRecord(graphic, pixels, is_figure)
+
+
+def _store_restoration(how: Restoration) -> list[object]:
+    leaf, pictures = ([_store_polygon(each) for each in polygons] for polygons in (how.leaf, how.pictures))
+    black, paper = round(100 * how.black), bytes(how.paper or ())
+    items = [int(how.type_height), leaf, int(how.whitens), black, paper, int(how.photographed), pictures]
+    return trimmed(items, [], 0, 0, b"", 0, [])
+
+
+def _load_restoration(value: object) -> Restoration:
+    what = "the page's restoration"
+    height, leaf, whitens, black, paper, photographed, pictures = row(value, what, 1, [], 0, 0, b"", 0, [])
+    colour = binary(paper, what, (0, 3))
+    return Restoration(
+        integer(height, what, 1, MAX_PAGE_SIDE),
+        bool(integer(whitens, what, 0, 1)),
+        integer(black, what, 0, 90) / 100,
+        (colour[0], colour[1], colour[2]) if colour else None,
+        bool(integer(photographed, what, 0, 1)),
+        tuple(_load_polygon(each, what) for each in array(leaf, what, limits.MAX_ERASED)),
+        tuple(_load_polygon(each, what) for each in array(pictures, what, limits.MAX_ERASED)),
+    )
 
 
 def _load_difference(value: object, size: Size) -> Difference:

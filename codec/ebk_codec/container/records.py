@@ -141,6 +141,8 @@ class Restoration:
     photographed: bool = False
     # In page pixels, the outlines of the leaf, beyond which the page is blank. With none, all of the frame is kept.
     leaf: tuple[tuple[Point, ...], ...] = ()
+    # The user's zones that are no paper.
+    pictures: tuple[tuple[Point, ...], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,7 +174,9 @@ class PageRecord:
 
     @property
     def figures(self) -> tuple[Graphic, ...]:
-        return tuple(entry.graphic for entry in self.graphics if entry.is_figure)
+        """From the top of the page down, whatever their order of drawing."""
+        figures = (entry.graphic for entry in self.graphics if entry.is_figure)
+        return tuple(sorted(figures, key=lambda figure: figure.box[1::-1]))
 
     @property
     def all_flags(self) -> tuple[str, ...]:

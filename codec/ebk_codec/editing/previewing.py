@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 
 from PIL import Image
 
+from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import PageRecord
 from ebk_codec.corrections.model import Corrections, ScanCorrection
@@ -19,7 +20,7 @@ from ebk_codec.errors import DamagedBookError, InputError
 from ebk_codec.output import StrPath
 from ebk_codec.prepare.planning.book import plan_book
 from ebk_codec.prepare.survey import ScanSurvey, SurveyTask
-from ebk_codec.render.held_pages import as_stored, draw
+from ebk_codec.render.held_pages import draw
 from ebk_codec.scans.digest import scan_digest
 from ebk_codec.threads import ordered_map
 

@@ -5,28 +5,23 @@ from dataclasses import dataclass, field, replace
 import imagecodecs
 import numpy as np
 
-from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.page_kind import Kind
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import Difference, Word
 from ebk_codec.container.records import UNREAD, PageRecord
-from ebk_codec.encoder.proofing import WIDER_FRAME, Proofing
 from ebk_codec.encoder.steps import begin
-from ebk_codec.layout.model import Layout
 from ebk_codec.layout.segmentation import analyse_layout
-from ebk_codec.mrc.page import Layers, code_layers
+from ebk_codec.mrc.page import code_layers
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block, page_blocks
 from ebk_codec.prepare.apply import prepare_page
-from ebk_codec.prepare.model import PreparedPage
 from ebk_codec.prepare.planning.book import PagePlan
-from ebk_codec.prepare.widening import widened
-from ebk_codec.proofreader.review import review_of
 from ebk_codec.streams.jbig import decode_levels
 from ebk_codec.streams.plane import InkPlane
 from ebk_codec.text.given.page import Given, given_words, with_read_words
 from ebk_codec.text.given.placing import Placer
 from ebk_codec.text.ocr.page import read_words
+from ebk_codec.verify.review import cut_faults, review_of
 
 
 @dataclass(frozen=True)
@@ -42,9 +37,9 @@ class CodedPage:
     raw_size: int
     # Every pixel must come back, so nothing may be shared.
     exact: bool
-    # It was compared with its scan, as all but exact pages and placeholders are; and what that led to.
-    proofread: bool = False
-    remedies: tuple[str, ...] = ()
+    bilevel: bool = False
+    # The steps of the ladder that the judge has asked for.
+    steps: tuple[str, ...] = ()
     # False for a placeholder.
     readable: bool = True
     words: tuple[Word, ...] = ()
@@ -75,24 +70,19 @@ class CodedPage:
         return InkPlane(shades, len(ink.shades), leeway, self.leap)
 
 
-@dataclass(frozen=True)
-class _Attempt:
-    page: PreparedPage
-    analysis: PageAnalysis
-    layout: Layout
-    layers: Layers
-
-
 def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> CodedPage:
     """Unless it `may_read`, the page has only the words that its source gives."""
-    attempt, proofing = _attempt(options, plan), None
-    exact = not options.cleans_up and (attempt.page.bilevel or options.profile == "lossless")
-    if attempt.page.readable and not exact:
-        attempt, proofing = _proofread(options, plan, attempt)
-    page, analysis, layers = attempt.page, attempt.analysis, proofing.layers if proofing else attempt.layers
+    page = prepare_page(plan, lossless=options.profile == "lossless")
+    begin("analysis")
+    analysis = page.analysed()
+    begin("layout")
+    layout = analyse_layout(analysis, page.zones, rtl=options.rtl)
+    begin("layers")
+    layers = code_layers(page, analysis, layout, options)
     record, plane, reading = layers.record, layers.plane, None
-    if proofing:
-        record = replace(record, review=review_of(proofing.findings.faults, record.size))
+    record = replace(record, review=review_of((*cut_faults(page.cut_off), *layers.faults), record.size))
+    if plan.skew is None:
+        record = replace(record, source=replace(record.source, skew=analysis.typesetting.skew.angle))
     if not page.readable:
         record = replace(record, review=(Difference((0, 0, *record.size), UNREAD),))
     given, placer = Given(), Placer(record, analysis.foreground.mask)
@@ -103,7 +93,7 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
     if wants_reading and may_read:
         begin("OCR")
         # Text and picture cannot disagree, if the words are read from what the book shows.
-        reading = read_words(analysis.of(proofing.drawn) if proofing else analysis, attempt.layout, options.lang)
+        reading = read_words(analysis if layers.drawn is None else analysis.of(layers.drawn), layout, options.lang)
     if reading:
         words = with_read_words(words, reading.words, placer) if words else reading.words
     begin("blocks")
@@ -112,13 +102,13 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         record = replace(record, flags=(*record.flags, f"it has no searchable text: {reading.failure}"))
     return CodedPage(
         record,
-        page_blocks(record, attempt.layers.record.graphics, analysis.foreground.coverage, analysis.metrics.height),
+        page_blocks(record, layers.tones, analysis.foreground.coverage, analysis.metrics.height),
         analysis.metrics,
         plan.kind if page.bilevel else analysis.kind,
         raw_size=page.pixels.size // 8 if page.bilevel else page.pixels.size,
-        exact=exact,
-        proofread=proofing is not None,
-        remedies=tuple(proofing.remedies) if proofing else (),
+        exact=not options.cleans_up and (page.bilevel or options.profile == "lossless"),
+        bilevel=page.bilevel,
+        steps=layers.steps,
         readable=page.readable,
         words=words,
         has_given_words=bool(given.words),
@@ -129,28 +119,3 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         leeway=None if leeway is None else bytes(imagecodecs.zstd_encode(leeway.tobytes(), 1)),
         leap=plane.leap if plane else 1,
     )
-
-
-def _attempt(options: Options, plan: PagePlan) -> _Attempt:
-    page = prepare_page(plan)
-    begin("analysis")
-    analysis = page.analysed()
-    if plan.skew is None:
-        page = replace(page, source=replace(page.source, skew=analysis.typesetting.skew.angle))
-    begin("layout")
-    layout = analyse_layout(analysis, page.zones, rtl=options.rtl)
-    begin("layers")
-    return _Attempt(page, analysis, layout, code_layers(page, analysis, layout, options))
-
-
-def _proofread(options: Options, plan: PagePlan, attempt: _Attempt) -> tuple[_Attempt, Proofing]:
-    begin("proofreading")
-    proofing = Proofing(attempt.page, attempt.layers, options)
-    if (cut_off := proofing.cut_off()) and not plan.cut.by_hand:
-        begin("clean-up")
-        attempt = _attempt(options, widened(plan, cut_off, round(attempt.analysis.metrics.height)))
-        begin("proofreading")
-        proofing = Proofing(attempt.page, attempt.layers, options)
-        proofing.remedies[WIDER_FRAME] = None
-    proofing.mend()
-    return attempt, proofing

@@ -8,24 +8,23 @@ import numpy as np
 from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord, Stream
 from ebk_codec.encoder.drafting import CodedPage
 from ebk_codec.encoder.steps import begin
-from ebk_codec.geometry import Box, Pixels, area, intersection, slices
+from ebk_codec.geometry import Box, Pixels, slices
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import dilated
+from ebk_codec.imaging.morphology import dilated, enlarged
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block
 from ebk_codec.patterns.database import Occurrence
-from ebk_codec.proofreader.comparison import Findings, compare
-from ebk_codec.proofreader.original import Original
-from ebk_codec.proofreader.review import review_of
 from ebk_codec.render.held_pages import draw
+from ebk_codec.restore.page import restored_page
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import read_scan
 from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.plane import InkPlane
+from ebk_codec.verify.reference import judge_of
 
 # In cells, the square around a fault whose letters get their own pixels back: at first, and if a fault remains.
-REACHES = (1, 15)
+REACHES = (3, 15)
 
 
 @dataclass(frozen=True)
@@ -39,26 +38,27 @@ class Finish:
 
 
 def finish_page(options: Options, job: Finish) -> PageRecord:
-    """A page whose pixels change here is proofread once more, and takes no shortcut where that finds a fault."""
+    """A page whose pixels change here is judged once more. At the worst it keeps those of its draft, which passed."""
+    draft = job.draft
     record, shades = _finished(options, job)
-    if not job.draft.proofread or not (job.draft.leeway or _shared_blocks(job.draft, job.occurrences)):
+    if not draft.record.restoration or not (draft.leeway or _shared_blocks(draft, job.occurrences)):
         return record
-    begin("proofreading")
-    original = Original(read_scan(job.scan, keep_values=not options.cleans_up).pixels, record)
-    findings = _proofread(original, record, shades, job.patterns)
-    for reach in REACHES:
-        new = [each.box for each in review_of(findings.faults, record.size) if each not in record.review]
-        if not new:
+    begin("judging")
+    restored = restored_page(read_scan(job.scan, keep_values=not options.cleans_up).pixels, record, bilevel=draft.bilevel)
+    judge = judge_of(restored.pixels, draft.record.restoration.type_height, bilevel=draft.bilevel)
+    # What the user's options cost is in the review already.
+    known = judge.verdict(draw(draft.record)).failing if draft.record.review else False
+    for reach in (*REACHES, 2 * max(judge.size)):
+        failing = judge.verdict(_drawn(record, shades, job.patterns)).failing & ~known
+        if not failing.any():
             break
-        # A fault's box takes in all that lie near it, and may be most of a page; its cells are few.
-        faulty = original.grid.at_pixels(dilated(findings.faulty, reach), original.grid.cell, record.size)
-        own = [each for each in job.occurrences if not _meets(_shared_blocks(job.draft, [each]), new)]
-        for box in _ink_boxes(_shared_blocks(job.draft, [each for each in job.occurrences if each not in own])):
+        faulty = enlarged(dilated(failing, reach), judge.cell, record.size).copy()
+        own = [each for each in job.occurrences if not _meets(_shared_blocks(draft, [each]), faulty)]
+        for box in _ink_boxes(_shared_blocks(draft, [each for each in job.occurrences if each not in own])):
             faulty[slices(box)] = True
         job = replace(job, occurrences=own)
         record, shades = _finished(options, job, shades, faulty)
-        findings = _proofread(original, record, shades, job.patterns)
-    return replace(record, review=review_of(findings.faults, record.size))
+    return record
 
 
 def _finished(
@@ -92,14 +92,12 @@ def _finished(
     return replace(record, ink=replace(record.ink, stream=stream), saved=saved), shades
 
 
-def _proofread(
-    original: Original, record: PageRecord, shades: Pixels | None, patterns: Mapping[int, PatternRecord]
-) -> Findings:
+def _drawn(record: PageRecord, shades: Pixels | None, patterns: Mapping[int, PatternRecord]) -> Pixels:
     if record.ink and record.ink.stream.codec == "compact" and shades is not None:
         # The same shades, in a stream that decodes many times faster.
         stream = HeldStream("jbig", encode_levels(shades, len(record.ink.shades)))
         record = replace(record, ink=replace(record.ink, stream=stream))
-    return compare(original, record, draw(record, patterns))
+    return draw(record, patterns)
 
 
 def own_ink(draft: CodedPage, occurrences: Sequence[Occurrence]) -> InkPlane:
@@ -112,8 +110,8 @@ def own_ink(draft: CodedPage, occurrences: Sequence[Occurrence]) -> InkPlane:
     return plane
 
 
-def _meets(blocks: list[Block], boxes: Sequence[Box]) -> bool:
-    return any(area(intersection(block.box, box)) for block in blocks for box in boxes)
+def _meets(blocks: list[Block], mask: Mask) -> bool:
+    return any(mask[slices(block.box)].any() for block in blocks)
 
 
 def _shared_blocks(draft: CodedPage, occurrences: Sequence[Occurrence]) -> list[Block]:

@@ -71,13 +71,13 @@ def _decisions(plan: PagePlan, page: CodedPage, gutter: str) -> Iterator[str]:
     yield f"skew: {record.source.skew:.2f} degrees, {'undone' if plan.undone else 'left as it is'}"
     corners = " ".join(f"({round(x)}, {round(y)})" for x, y in record.source.frame)
     yield f"frame: {corners} on a scan of {_by(plan.scan.size)}; the page is {_by(record.size)}"
-    yield f"kind: {page.kind or 'bilevel'}, {'whitened' if plan.enhancement else 'in its own colours'}"
+    yield f"kind: {page.kind or 'bilevel'}, {'whitened' if plan.whitens else 'in its own colours'}"
     drawn = sum(line.drawn for line in record.lines)
     yield f"layout: text frames {len(record.texts)}, rules {len(record.lines)} ({drawn} as vectors)"
     yield from map(_picture, record.graphics)
     yield f"shades: {len(record.ink.shades) if record.ink else 'no ink layer'}"
-    if page.remedies:
-        yield f"mended: {', '.join(page.remedies)}"
+    if page.steps:
+        yield f"the judge asked for: {', '.join(page.steps)}"
     if page.words:
         origin = "from the source" if page.confidence is None else f"confidence {page.confidence:.0f}%"
         yield f"words: {len(page.words)}, {origin}"
@@ -89,6 +89,8 @@ def _picture(entry: GraphicRecord) -> str:
     raster = entry.raster
     coder = f"{raster.stream.codec} of {_by(raster.size)}, {raster.stream.length:,} bytes" if raster else "no stream"
     kind = entry.graphic.kind
+    if not entry.is_figure:
+        return f"tone: at {_box(entry.graphic.box)}, {coder}"
     return f"picture: {PICTURES[kind]} at {_box(entry.graphic.box)}, {'in the ink' if kind == 'bwp' else coder}"
 
 

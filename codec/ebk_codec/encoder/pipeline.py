@@ -150,8 +150,7 @@ def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> 
 
 def _text_of(draft: CodedPage) -> PageText:
     record = draft.record
-    graphics = tuple(entry.graphic for entry in record.graphics)
-    return PageText(record.size, draft.words, record.texts, graphics, is_legible(draft.confidence))
+    return PageText(record.size, draft.words, record.texts, record.figures, is_legible(draft.confidence))
 
 
 def _with_own_text(

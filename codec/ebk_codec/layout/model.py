@@ -27,5 +27,3 @@ class Layout:
     lines: tuple[Line, ...] = ()
     lifted: tuple[LiftedText, ...] = ()
     outer: Box | None = None
-    # Why the page deserves a human look.
-    flags: tuple[str, ...] = ()

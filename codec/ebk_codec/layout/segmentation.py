@@ -12,7 +12,6 @@ from ebk_codec.geometry import union
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Boxes, as_box, as_boxes, fractions_within, heights, widths
 from ebk_codec.layout.blocks import classify_blocks
-from ebk_codec.layout.flags import layout_flags
 from ebk_codec.layout.graphics.drawings import dithered, gather_drawings
 from ebk_codec.layout.graphics.pictures import has_colour, toned_pictures, with_drawings, with_scraps
 from ebk_codec.layout.graphics.rules import boxes_of_rules, broken_rules, grid_rules, measure_rule
@@ -55,9 +54,7 @@ WORD_WIDTH = 2.5
 
 def analyse_layout(page: PageAnalysis, zones: Sequence[Zone] = (), *, rtl: bool = False) -> Layout:
     """`rtl` makes columns read from the right; without it they do so only where the paragraphs show it."""
-    layout = _Segmenter(page, zones).layout(rtl=rtl)
-    # Someone has looked at a page with zones.
-    return layout if zones else replace(layout, flags=layout_flags(layout, page))
+    return _Segmenter(page, zones).layout(rtl=rtl)
 
 
 class _Segmenter:

@@ -1,40 +1,42 @@
-"""Turns an analysed page into its layers: paper, pictures and ink."""
+"""Codes a page as ink over tone, draws it, has it judged, and codes what fails again on the ladder's next step."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import dropwhile
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
-from ebk_codec.container.entries import GraphicKind
-from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, Ink, PageRecord, Raster
-from ebk_codec.geometry import Size, area, box_size, size_of, slices
-from ebk_codec.imaging.arrays import Floats
-from ebk_codec.imaging.polygons import Polygon
-from ebk_codec.layout.graphics.halftone import descreened
+from ebk_codec.container.entries import Graphic
+from ebk_codec.container.page_format import as_stored
+from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, PageRecord, Raster, Savings
+from ebk_codec.geometry import Pixels, size_of, slices
+from ebk_codec.imaging.arrays import Mask, as_floats, shrunk
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import dilated, enlarged, opened
+from ebk_codec.imaging.polygons import drawn, drawn_in_layers
 from ebk_codec.layout.model import Layout
-from ebk_codec.mrc.colour_layers import CodedColourLayer, code_colour_layer, ink_colour_layer, paper_layer
-from ebk_codec.mrc.ink import four_shades, ragged_plane, soft_shades, two_shades
-from ebk_codec.mrc.pictures import code_picture, code_planes
-from ebk_codec.mrc.quality import Budget, budget_for, ink_levels, is_soft
-from ebk_codec.mrc.shortcuts import PalettePicture, Shortcut, VectorRule, with_entries, without_rules
-from ebk_codec.mrc.smoothing_fit import bilevel_smoothing, fit_smoothing
-from ebk_codec.mrc.splitting import SplitPage, halo, split_layers
+from ebk_codec.mrc.colour_layers import code_colour_layer, paper_layer
+from ebk_codec.mrc.ink_layer import InkLayer
+from ebk_codec.mrc.ladder import FOUR_SHADES, NO_INK, USUAL_INK, USUAL_TONE, Ladder
+from ebk_codec.mrc.quality import Budget, budget_for
+from ebk_codec.mrc.shortcuts import LINE_BYTES, VectorRule, with_rules, without_rules
+from ebk_codec.mrc.tone import ToneLayer
 from ebk_codec.mrc.vectors import fit_vectors
 from ebk_codec.options import Options
 from ebk_codec.prepare.model import PreparedPage
-from ebk_codec.streams.jbig import encode_levels
+from ebk_codec.render.held_pages import draw
+from ebk_codec.render.layers import LayerCache, fill_pixels
 from ebk_codec.streams.jpeg_avif_jxl import encode_exactly
-from ebk_codec.streams.leeway import choose_shades
 from ebk_codec.streams.plane import InkPlane
-from ebk_codec.streams.smoothing import blurred, hard_coverage, toned
+from ebk_codec.verify.judge import CELL, VISIBLE, Verdict
+from ebk_codec.verify.reference import judge_of
+from ebk_codec.verify.review import Fault, faults_of
 
-WHITE, BLACK = (255, 255, 255), (0, 0, 0)
-# In type heights, how far a letter's blur reaches.
-HALO = 1 / 14
-SIMPLE_KIND: dict[GraphicKind, GraphicKind] = {"cgp": "sgp", "ccp": "scp"}
+WHITE = (255, 255, 255)
+# Marks apart from the ink are left to the tone layer, where they lie in this share of the cells of a square of 3 type
+# heights. A faint shade would make specks of them.
+CROWDED = 0.07
 
 
 @dataclass(frozen=True)
@@ -43,143 +45,185 @@ class Layers:
 
     record: PageRecord
     plane: InkPlane | None = None
-    # Proposed, and not yet taken.
-    shortcuts: tuple[Shortcut, ...] = ()
-
-    def taking(self, shortcuts: Sequence[Shortcut]) -> "Layers":
-        record, rules = with_entries(self.record, shortcuts), [s for s in shortcuts if isinstance(s, VectorRule)]
-        if not (rules and record.ink and self.plane):
-            return Layers(record, self.plane)
-        return inked(record, record.ink, self.plane.changed_to(without_rules(self.plane.shades, rules)))
-
-
-def inked(record: PageRecord, ink: Ink, plane: InkPlane) -> Layers:
-    if not cv2.countNonZero(plane.shades):
-        return Layers(replace(record, ink=None))
-    stream = HeldStream("jbig", encode_levels(plane.shades, plane.levels))
-    return Layers(replace(record, ink=replace(ink, stream=stream)), plane)
+    # The rest is known only of a page that was judged.
+    drawn: Pixels | None = field(default=None, repr=False)
+    # What the user's options have kept from being mended.
+    faults: tuple[Fault, ...] = ()
+    steps: tuple[str, ...] = ()
+    # By their boxes, the figures in continuous tone, even those that a palette stores.
+    tones: dict[tuple[int, int, int, int], Raster] = field(default_factory=dict)
 
 
 def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options) -> Layers:
-    record = PageRecord(
-        size_of(page.pixels),
-        page.dpi,
-        page.source,
-        texts=layout.texts,
-        graphics=tuple(GraphicRecord(graphic) for graphic in layout.graphics),
-        lines=layout.lines,
-        outer=layout.outer,
-        flags=page.flags + layout.flags,
-        scope=page.scope,
-        erased=_erased(page),
-        mesh=page.mesh,
-    )
-    if options.profile == "lossless" and not page.bilevel:
-        return Layers(replace(record, paper=_exact_paper(page)))
-    layers = (_bilevel_layers if page.bilevel else _toned_layers)(record, page, analysis, layout, options)
-    return replace(layers, shortcuts=(*layers.shortcuts, *_vector_rules(layers, page, analysis.metrics.height)))
-
-
-def _vector_rules(layers: Layers, page: PreparedPage, type_height: float) -> Iterator[VectorRule]:
-    for entry, rule in enumerate(layers.record.lines):
-        if layers.plane and (fitted := fit_vectors(rule, layers.plane.shades, page.pixels, type_height)):
-            yield VectorRule(entry, *fitted)
-
-
-def _erased(page: PreparedPage) -> tuple[tuple[bool, Polygon], ...]:
-    """A later zone of another kind takes back what it covers."""
-    layers = [(True, thumb) for thumb in page.thumbs] + [
-        (zone.kind == "background", zone.points) for zone in page.zones
-    ]
-    return tuple(dropwhile(lambda each: not each[0], layers))
-
-
-def _exact_paper(page: PreparedPage) -> Fill:
+    graphics = tuple(GraphicRecord(graphic) for graphic in layout.graphics)
+    record = replace(page.record, texts=layout.texts, graphics=graphics, lines=layout.lines, outer=layout.outer)
+    if record.restoration:
+        return _Coder(page, record, analysis, layout, options).layers()
+    if page.bilevel:
+        ink = InkLayer(page.pixels, analysis, layout, options, budget_for(options, record.dpi))
+        return Layers(replace(record, ink=ink.coded(ink.plane)), ink.plane)
     stream = HeldStream("jpeg", page.jpeg) if page.jpeg else encode_exactly(page.pixels)
-    return Raster(stream, size_of(page.pixels))
+    return Layers(replace(record, paper=Raster(stream, size_of(page.pixels))))
 
 
-def _bilevel_layers(
-    record: PageRecord, page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options
-) -> Layers:
-    if options.cleans_up:
-        plane = ragged_plane(split_layers(page, analysis, layout).coverage, budget_for(options, page.dpi).leeway_price)
-    else:
-        plane = InkPlane(analysis.foreground.mask, 2)
-    if not cv2.countNonZero(plane.shades):
-        return Layers(record)
-    sigma, tone = bilevel_smoothing(analysis.metrics.height)
-    plane = _chosen(plane, options)
-    stream = HeldStream("jbig", encode_levels(plane.shades, 2))
-    ink = Ink(stream) if options.profile == "lossless" else Ink(stream, sigma=sigma, tone=tone)
-    return Layers(replace(record, ink=ink), plane)
+class _Coder:
+    """Masks are in the judge's cells."""
 
+    def __init__(
+        self, page: PreparedPage, record: PageRecord, analysis: PageAnalysis, layout: Layout, options: Options
+    ) -> None:
+        assert record.restoration
+        height = record.restoration.type_height
+        self.page, self.options, self.budget = page, options, budget_for(options, record.dpi, page.gain)
+        self.judge = judge_of(page.pixels, height, bilevel=page.bilevel)
+        self.cell, self.cache, self.steps = self.judge.cell, LayerCache(), dict[str, None]()
+        self.ink = InkLayer(page.pixels, analysis, layout, options, self.budget)
+        self.record = replace(record, paper=self._paper(record.restoration.whitens or page.bilevel))
+        paper = fill_pixels(self.record.paper, self.cache)
+        figures = [replace(each, kind="bwp") if page.bilevel else each for each in layout.graphics]
+        self.figures = layout.graphics
+        self.tone = ToneLayer(page.pixels, paper, figures, self.cell, height, record.dpi)
+        if any(zone.kind == "photograph" for zone in page.zones):
+            self.tone.refused.update(range(len(figures)))
 
-def _chosen(plane: InkPlane, options: Options) -> InkPlane:
-    """The compact coder makes its own choice, once the book's dictionary is known."""
-    return plane if options.profile == "compact" else InkPlane(choose_shades(plane), plane.levels)
+        self.bare = self._zoned("text", "drawing") | page.bilevel
+        tone = self._toned(paper, height / self.cell, figures) * np.uint8(USUAL_TONE)
+        keeps_ink = np.full_like(self.bare, options.text_shades == 2 and not page.bilevel)
+        self.ladder = Ladder(self._cells(self.ink.plane.shades > 0), tone, height / self.cell, keeps_ink=keeps_ink, bare=self.bare)
+        for figure in figures:
+            self.ladder.figures[self.tone.cells_of(figure.box)] = True
+            if figure.kind != "bwp":
+                self.ladder.tone[self.tone.cells_of(figure.box)] = USUAL_TONE
+        self.rules = [
+            VectorRule(entry, *fitted)
+            for entry, rule in enumerate(record.lines)
+            if (fitted := fit_vectors(rule, self.ink.plane.shades, page.pixels, analysis.metrics.height))
+        ]
 
+    def layers(self) -> Layers:
+        self.ink.fit_colour()
+        # JPEG finds each place's step many times faster than AVIF would.
+        budget = replace(self.budget, avif=False)
+        layers, verdict = self._judged(budget)
+        while self._refuse_shortcuts(verdict):
+            layers, verdict = self._judged(budget)
+        if self._add_faint_strokes(verdict):
+            self.steps["faint strokes"] = None
+            layers, verdict = self._judged(budget)
+        while True:
+            if not (self._refuse_shortcuts(verdict) or self._climb(verdict)):
+                if budget == self.budget or not self.ladder.tone.any():
+                    break
+                budget = self.budget
+            layers, verdict = self._judged(budget)
+        tones = {self.figures[number].box: raster for number, raster in self.tone.tones.items()}
+        record = replace(layers.record, saved=self._savings(layers.record, tones))
+        steps = (*self.steps, *self.ladder.steps_taken())
+        return replace(layers, record=record, faults=faults_of(verdict, self.cell), steps=steps, tones=tones)
 
-def _toned_layers(
-    record: PageRecord, page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options
-) -> Layers:
-    split = split_layers(page, analysis, layout)
-    budget, height = budget_for(options, page.dpi), analysis.metrics.height
-    bare = ~(halo(split.coverage, max(1, round(HALO * height))) | split.covered)
-    paper = code_colour_layer(
-        paper_layer(page.pixels, bare, _grid(record.size, budget.colour_cell * height)), budget, WHITE
-    )
-    graphics, palettes = _coded_graphics(record.graphics, split, budget, page)
-    record = replace(record, paper=paper.fill, graphics=graphics)
+    def _judged(self, budget: Budget) -> tuple[Layers, Verdict]:
+        plane = self.ink.plane
+        graphics = self.record.graphics
+        if not self.page.bilevel and (self.ladder.tone.any() or graphics):
+            graphics = self.tone.coded(self.ladder, self.ink.halo(plane.shades), budget)
+        if self.rules:
+            plane = plane.changed_to(without_rules(plane.shades, self.rules))
+        lines, ink = with_rules(self.record.lines, self.rules), self.ink.coded(plane)
+        record = as_stored(replace(self.record, ink=ink, graphics=graphics, lines=lines))
+        pixels = draw(record, cache=self.cache)
+        verdict = self.judge.verdict(pixels)
+        import os
+        if os.environ.get("TRACE"):
+            print("   round", ink and ink.stream.length, sum(g.raster.stream.length for g in graphics if g.raster), sum(1 for g in graphics if g.raster), {k: int(v.sum()) for k, v in verdict.harms.items() if v.any()}, "ink", np.bincount(self.ladder.ink[self.ladder.inked]).tolist(), "tone", np.bincount(self.ladder.tone.ravel()).tolist())
+        return Layers(record, plane if ink else None, pixels), verdict
 
-    if options.text_shades != 2 and is_soft(analysis):
-        blur = analysis.blur * analysis.metrics.x_height
-        plane, table = soft_shades(split.darkness, split.coverage, budget.shade_price, blur)
-    elif ink_levels(options, analysis.metrics) == 4:
-        plane, table = four_shades(split.darkness, split.coverage, budget.shade_price)
-    else:
-        plane, table = two_shades(split.darkness, split.coverage, budget.leeway_price), (0, 255)
-    if not cv2.countNonZero(plane.shades):
-        return Layers(record, None, palettes)
-    plane = _chosen(plane, options)
-    hard = hard_coverage(plane.shades, table)
-    sigma, tone = fit_smoothing(hard, split.darkness, height)
-    wanted = ink_colour_layer(page.pixels, _under_ink(paper, split), toned(blurred(hard, sigma), tone))
-    colour = code_colour_layer(wanted, budget, BLACK, full_chroma=True).fill
-    ink = Ink(HeldStream("jbig", encode_levels(plane.shades, plane.levels)), table, colour, sigma, tone)
-    return Layers(replace(record, ink=ink), plane, palettes)
+    def _climb(self, verdict: Verdict) -> bool:
+        before = self.ladder.ink.copy()
+        if not verdict.failing.any() or not self.ladder.climb(verdict, self.budget.picture_step):
+            return False
+        changed = self.ladder.ink != before
+        if (anew := changed & (self.ladder.ink == FOUR_SHADES)).any():
+            if self.ink.has_two_shades and (self.ladder.ink >= FOUR_SHADES)[self.ladder.inked].all():
+                # The whole page takes four shades that suit it, and from there each place starts again.
+                self.ink.take_four_shades()
+                self.ladder.ink[self.ladder.ink == FOUR_SHADES] = USUAL_INK
+                before[:] = USUAL_INK
+                changed, self.steps["four shades"] = self.ladder.ink != before, None
+                self.ink.fit_colour()
+            else:
+                self.ink.shade_anew(self._pixels(anew))
+        if (removed := changed & (self.ladder.ink == NO_INK)).any():
+            self.ink.remove(self._pixels(removed))
+        if np.count_nonzero(changed & self.ladder.inked) > np.count_nonzero(self.ladder.inked) / 10:
+            self.ink.fit_colour()
+        return True
 
+    def _refuse_shortcuts(self, verdict: Verdict) -> bool:
+        """A vector or a palette in which anything is amiss goes back to ink, or to continuous tone."""
+        failing, size = verdict.failing, self.judge.size
+        if not failing.any():
+            return False
+        passed = [rule for rule in self.rules if not (dilated(drawn([rule.outline], size, 1 / self.cell), 3) & failing).any()]
+        refused = {
+            number
+            for number, figure in enumerate(self.figures)
+            if number in self.tone.palettes and failing[self.tone.cells_of(figure.box)].any()
+        }
+        changes, self.rules = bool(refused) or len(passed) < len(self.rules), passed
+        self.tone.refused |= refused
+        return changes
 
-def _coded_graphics(
-    entries: Sequence[GraphicRecord], split: SplitPage, budget: Budget, page: PreparedPage
-) -> tuple[tuple[GraphicRecord, ...], tuple[PalettePicture, ...]]:
-    coded, palettes = list(entries), []
-    is_told = any(zone.kind == "photograph" for zone in page.zones)
-    for number, entry in enumerate(entries):
-        if (pixels := split.pictures.get(entry.graphic)) is not None:
-            if entry.graphic.kind in SIMPLE_KIND:
-                pixels = descreened(pixels, page.dpi)
-            tone = code_picture(pixels := np.ascontiguousarray(pixels), budget)
-            coded[number] = replace(entry, raster=tone)
-            if not is_told and (planes := code_planes(pixels, tone, budget)):
-                graphic = replace(entry.graphic, kind=SIMPLE_KIND.get(entry.graphic.kind, entry.graphic.kind))
-                palettes.append(PalettePicture(number, GraphicRecord(graphic, planes)))
-    return tuple(coded), tuple(palettes)
+    def _add_faint_strokes(self, verdict: Verdict) -> bool:
+        if self.options.text_shades == 2 or self.page.bilevel or not len(verdict.lost.places):
+            return False
+        lost = np.zeros(self.judge.samples[::-1], bool)
+        lost.ravel()[verdict.lost.places] = True
+        beside_ink = dilated(self.ladder.inked, 3)
+        apart = as_floats((shrunk(lost * np.uint8(255), CELL) > 0) & ~beside_ink)
+        crowded = dilated(cv2.blur(apart, (round(3 * self.ladder.type_height),) * 2) > CROWDED, self.ladder.type_height)
+        allowed = self.bare | self.ladder.inked | (~crowded & (self.ladder.tone == 0))
+        if not self.ink.add_faint_strokes(verdict.lost, self.judge.step, enlarged(allowed, CELL, self.judge.samples)):
+            return False
+        self.ladder.inked |= self._cells(self.ink.plane.shades > 0)
+        return True
 
+    def _paper(self, is_white: bool) -> Fill:
+        if is_white:
+            return WHITE
+        cell = max(2, self.budget.colour_cell * self.ink.type_height)
+        width, height = (max(1, round(side / cell)) for side in size_of(self.page.pixels))
+        bare = ~self.ink.halo(self.ink.plane.shades)
+        for graphic in self.ink.pictures:
+            bare[slices(graphic)] = False
+        return code_colour_layer(paper_layer(self.page.pixels, bare * np.uint8(255), (width, height)), self.budget, WHITE).fill
 
-def _under_ink(paper: CodedColourLayer, split: SplitPage) -> Floats:
-    """The paper with the pictures on it, on the paper's grid."""
-    under = np.array(paper.seen)
-    width, height = size_of(split.covered)
-    across, down = under.shape[1] / width, under.shape[0] / height
-    for graphic, pixels in split.pictures.items():
-        left, top, right, bottom = graphic.box
-        cells = round(left * across), round(top * down), round(right * across), round(bottom * down)
-        if area(cells) and cv2.countNonZero(split.coverage[slices(graphic.box)]):
-            under[slices(cells)] = cv2.resize(pixels, box_size(cells), interpolation=cv2.INTER_AREA)
-    return under
+    def _toned(self, paper: Pixels, type_height: float, figures: Sequence[Graphic]) -> Mask:
+        """A cheap test for where the judge will want a tone: areas that are neither ink nor paper, to their edges."""
+        if self.page.bilevel:
+            return np.zeros(self.judge.size[::-1], bool)
+        cells = shrunk(self.page.pixels, self.cell).reshape(*self.judge.size[::-1], -1)
+        under = cv2.resize(paper, self.judge.size, interpolation=cv2.INTER_LINEAR).reshape(*cells.shape[:2], -1)
+        change = np.abs(cells.astype(np.int16) - under).max(axis=2)
+        inked = self._cells(self.ink.halo(self.ink.plane.shades))
+        for figure in figures:
+            inked[self.tone.cells_of(figure.box)] |= figure.kind != "bwp"
+        areas = Components((change > VISIBLE / 3) & ~inked)
+        seeds = opened((change > 1.5 * VISIBLE) & ~inked, type_height / 3)
+        return dilated(areas.mask(areas.overlap(seeds) > 0), type_height)
 
+    def _savings(self, record: PageRecord, tones: dict[tuple[int, int, int, int], Raster]) -> Savings:
+        rasters = ((each.raster, tones[each.graphic.box]) for each in record.graphics if each.is_figure and each.raster and each.raster != tones[each.graphic.box])
+        palettes = sum(tone.stream.length - own.stream.length - 3 * len(own.palette) for own, tone in rasters)
+        if not self.rules:
+            return Savings(palettes=palettes)
+        before, after = (ink.stream.length if ink else 0 for ink in (self.ink.coded(self.ink.plane), record.ink))
+        return Savings(lines=before - after - LINE_BYTES * (len(record.lines) - len(self.record.lines)), palettes=palettes)
 
-def _grid(size: Size, cell: float) -> Size:
-    width, height = (max(1, round(side / max(2, cell))) for side in size)
-    return width, height
+    def _cells(self, pixels: Mask) -> Mask:
+        return np.asarray(shrunk(dilated(pixels, 3) * np.uint8(255), self.cell) > 0)
+
+    def _pixels(self, cells: Mask) -> Mask:
+        return enlarged(cells, self.cell, self.record.size)
+
+    def _zoned(self, *kinds: str) -> Mask:
+        return drawn_in_layers(((zone.kind in kinds, zone.points) for zone in self.page.zones), self.judge.size, 1 / self.cell)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from ebk_cext.colours import reduce_colours
 from ebk_codec.container.records import HeldStream, Raster
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import as_pixels, gaussian, luma
@@ -16,7 +17,7 @@ from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_jpeg, is_grey
 
 # A soft or finely scanned picture is better stored small and coded finely.
-REDUCTIONS = (1, 1.4, 2, 2.8, 4)
+REDUCTIONS = (1, 1.4, 2, 2.8, 4, 6)
 # AVIF copes with empty detail better than JPEG does, so it does best with so much more resolution and a coarser step.
 AVIF_TRADE = 1.4
 # Trials run on bands of rows that together hold about this many pixels.
@@ -25,6 +26,9 @@ BAND_ROWS = 96
 # A picture is never stored with fewer pixels a side than this, unless it has fewer.
 SMALLEST_SIDE = 48
 # Gives back some of the sharpness that averaging down and enlarging again take away.
+SMALL_STREAM = 800
+FEW_COLOURS = 4
+NEARLY_WHITE = 250
 SHARPENING = np.array([-0.05, 1.1, -0.05])
 
 
@@ -37,16 +41,35 @@ class Trial:
         return self.error + 8 * bit_price(step) * self.raster.stream.length
 
 
-def code_picture(pixels: Pixels, budget: Budget) -> Raster:
+def code_picture(pixels: Pixels, budget: Budget, *, full_chroma: bool = False) -> Raster:
     if is_grey(pixels):
         pixels = luma(pixels)
     step = budget.picture_step
     reduction = _best_reduction(_bands(pixels), step, budget.most_reduction)
-    tone = _as_tone(pixels, reduction, step, avif=False)
+    tone = _as_tone(pixels, reduction, step, avif=False, full_chroma=full_chroma)
     if budget.avif:
-        finer = _as_tone(pixels, max(1, reduction / AVIF_TRADE), step * AVIF_TRADE, avif=True)
+        finer = _as_tone(pixels, max(1, reduction / AVIF_TRADE), step * AVIF_TRADE, avif=True, full_chroma=full_chroma)
         tone = min(tone, finer, key=lambda trial: trial.cost(step))
+    if tone.raster.stream.length < SMALL_STREAM:
+        tone = min(tone, _in_few_colours(pixels, reduction), key=lambda trial: trial.cost(step))
     return tone.raster
+
+
+def _in_few_colours(pixels: Pixels, reduction: float) -> Trial:
+    """A speck or a short stroke takes fewer bytes in bit planes than the header of a JPEG does."""
+    size = tuple(math.ceil(side / reduction) for side in size_of(pixels))
+    small = as_pixels(cv2.resize(pixels, size, interpolation=cv2.INTER_AREA))
+    palette, indices = reduce_colours(small, FEW_COLOURS)
+    palette = palette.reshape(len(palette), -1)
+    # Paper stays as white as it is around the box.
+    palette[palette.min(axis=1) > NEARLY_WHITE] = 255
+    return _tried(_as_planes(palette, indices), pixels)
+
+
+def _as_planes(palette: Pixels, indices: Pixels) -> Raster:
+    rgb = np.broadcast_to(palette, (max(2, len(palette)), 3)).tolist()
+    stream = HeldStream("jbig", encode_levels(indices, len(rgb)))
+    return Raster(stream, size_of(indices), tuple((red, green, blue) for red, green, blue in rgb))
 
 
 def code_planes(pixels: Pixels, tone: Raster, budget: Budget) -> Raster | None:
@@ -54,12 +77,9 @@ def code_planes(pixels: Pixels, tone: Raster, budget: Budget) -> Raster | None:
     pixels = luma(pixels) if is_grey(pixels) else pixels
     if (found := flat_colours(pixels)) is None:
         return None
-    palette, indices = found
-    rgb = np.broadcast_to(palette, (max(2, len(palette)), 3)).tolist()
-    stream = HeldStream("jbig", encode_levels(indices, len(rgb)))
-    planes = Raster(stream, size_of(pixels), tuple((red, green, blue) for red, green, blue in rgb))
+    planes = _as_planes(*found)
     cost, usual = (_tried(each, pixels, SEEN_BLUR).cost(budget.picture_step) for each in (planes, tone))
-    return planes if stream.length < tone.stream.length and cost < usual else None
+    return planes if planes.stream.length < tone.stream.length and cost < usual else None
 
 
 def _bands(pixels: Pixels) -> Pixels:
@@ -72,19 +92,20 @@ def _bands(pixels: Pixels) -> Pixels:
 
 
 def _best_reduction(sample: Pixels, step: float, most: float) -> float:
-    most = min(most, min(size_of(sample)) / SMALLEST_SIDE)
     possible = [reduction for reduction in REDUCTIONS if reduction <= most] or [1]
+    if len(possible) == 1:
+        return 1
     return min(possible, key=lambda reduction: _as_tone(sample, reduction, step, avif=False).cost(step))
 
 
-def _as_tone(pixels: Pixels, reduction: float, step: float, *, avif: bool) -> Trial:
+def _as_tone(pixels: Pixels, reduction: float, step: float, *, avif: bool, full_chroma: bool = False) -> Trial:
     width, height = size_of(pixels)
     size = math.ceil(width / reduction), math.ceil(height / reduction)
     small = pixels
     if reduction > 1:
         averaged = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
         small = as_pixels(cv2.sepFilter2D(averaged, -1, SHARPENING, SHARPENING))
-    stream = (encode_avif if avif else encode_jpeg)(small, step / reduction)
+    stream = (encode_avif if avif else encode_jpeg)(small, step / reduction, full_chroma=full_chroma)
     return _tried(Raster(stream, size), pixels)
 
 

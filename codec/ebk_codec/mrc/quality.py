@@ -34,7 +34,8 @@ class Budget:
     avif: bool
 
 
-def budget_for(options: Options, dpi: float) -> Budget:
+def budget_for(options: Options, dpi: float, gain: float = 1.0) -> Budget:
+    """Steps are in the levels of the scan, whose contrast the restored page has `gain` times."""
     # Every price moves geometrically, so that equal steps of quality change the size by about equal fractions.
     above = (options.quality - 50) / 50
     # The fewer pixels a page has, the more each of them is seen.
@@ -42,7 +43,7 @@ def budget_for(options: Options, dpi: float) -> Budget:
     price = 4.0 * 2 ** (2.5 * above)
     compact = options.profile == "compact"
     return Budget(
-        picture_step=72 * fineness * 2 ** (-2.2 * above),
+        picture_step=72 * gain * fineness * 2 ** (-2.2 * above),
         most_reduction=dpi / 100 * 2 ** (-0.7 * above),
         colour_step=190 * fineness * 2 ** (-2.0 * above),
         colour_cell=1 / 4 if options.quality < 80 else 1 / 8,

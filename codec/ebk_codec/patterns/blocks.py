@@ -1,14 +1,14 @@
 """The blocks of a page that might recur on others."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
 
 from ebk_codec.container.entries import BlockKind
-from ebk_codec.container.records import GraphicRecord, PageRecord, Raster
+from ebk_codec.container.records import PageRecord, Raster
 from ebk_codec.geometry import Box, Pixels, area, box_around, box_size, grown, intersection, shifted, size_of, slices
 
 MARGIN_ROLES = ("header", "footer", "page_number")
@@ -48,19 +48,18 @@ class Block:
 
 
 def page_blocks(
-    record: PageRecord, plain: Sequence[GraphicRecord], coverage: Pixels, type_height: float
+    record: PageRecord, tones: Mapping[Box, Raster], coverage: Pixels, type_height: float
 ) -> tuple[Block, ...]:
-    """`plain` are the graphics before any became a palette."""
-    tones = {entry.graphic.box: entry.raster for entry in plain}
-    pictures = [entry.graphic.box for entry in record.graphics if entry.raster]
+    """`tones` are the figures in continuous tone, by their boxes."""
+    pictures = [entry.graphic.box for entry in record.graphics if entry.raster and entry.is_figure]
     blocks = [
         Block("text", index, frame.box, frame.role if frame.role in MARGIN_ROLES else None)
         for index, frame in enumerate(record.texts)
         if frame.role in MARGIN_ROLES or len(frame.lines) <= MOST_LINES
     ]
     for index, entry in enumerate(record.graphics):
-        tone = tones[entry.graphic.box] if entry.raster and entry.raster.palette else entry.raster
-        blocks.append(Block("graphic", index, entry.graphic.box, tone=tone))
+        if entry.is_figure:
+            blocks.append(Block("graphic", index, entry.graphic.box, tone=tones.get(entry.graphic.box)))
     blocks += [
         Block("line", index, grown(box_around(line.start, line.end, line.thickness), 0, record.size))
         for index, line in enumerate(record.lines)

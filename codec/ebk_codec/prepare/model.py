@@ -2,39 +2,46 @@
 
 from dataclasses import dataclass, field
 
+import cv2
+
 from ebk_codec.analysis.page import NOTHING_KNOWN, Known, PageAnalysis, analyse_page
 from ebk_codec.analysis.type_size import TypeMetrics
-from ebk_codec.container.entries import Source
+from ebk_codec.container.records import PageRecord
 from ebk_codec.corrections.model import Zone
-from ebk_codec.geometry import Pixels
-from ebk_codec.imaging.polygons import Polygon
-from ebk_codec.mesh import Mesh
+from ebk_codec.geometry import Box, Pixels
+from ebk_codec.imaging.arrays import as_pixels, gaussian
+
+# The unsharp mask that helps to find the edges of type: its radius in type heights and in pixels, and its strength.
+SHARPEN_RADIUS = 1 / 40
+LEAST_RADIUS = 0.6
+SHARPEN_AMOUNT = 0.5
 
 
 @dataclass(frozen=True)
 class PreparedPage:
-    scan: Pixels = field(repr=False)
+    # The restored page; or the scan itself, where every pixel must come back.
     pixels: Pixels = field(repr=False)
-    dpi: int
+    # With no layers yet.
+    record: PageRecord
     # Only the analysis of the page has the final type size.
     expected_type: TypeMetrics
-    source: Source
     # The scan was bilevel. `pixels` has greys all the same if it was resampled.
     bilevel: bool = False
     # The source's own JPEG, where decoding it gives exactly `pixels`.
     jpeg: bytes | None = field(default=None, repr=False)
     # In page pixels.
     zones: tuple[Zone, ...] = ()
-    # Why the page deserves a human look.
-    flags: tuple[str, ...] = ()
     known: Known = NOTHING_KNOWN
-    # In page pixels, the page's part of a scan that was split.
-    scope: Polygon = ()
     # False for a placeholder.
     readable: bool = True
-    mesh: Mesh | None = None
-    # In page pixels, what held the page down and was erased.
-    thumbs: tuple[Polygon, ...] = ()
+    # In page pixels, the print that the user's own crop leaves out.
+    cut_off: tuple[Box, ...] = ()
+    # How many times the scan's contrast was stretched.
+    gain: float = 1.0
 
     def analysed(self) -> PageAnalysis:
-        return analyse_page(self.pixels, self.expected_type, bilevel=self.bilevel, known=self.known)
+        pixels = self.pixels
+        if self.record.restoration and self.record.restoration.whitens and not self.bilevel:
+            soft = gaussian(pixels, max(LEAST_RADIUS, SHARPEN_RADIUS * self.expected_type.height))
+            pixels = as_pixels(cv2.addWeighted(pixels, 1 + SHARPEN_AMOUNT, soft, -SHARPEN_AMOUNT, 0))
+        return analyse_page(pixels, self.expected_type, bilevel=self.bilevel, known=self.known)

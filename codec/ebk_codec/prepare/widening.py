@@ -1,10 +1,10 @@
-"""Undoes a crop, as far as the proofreader has found it to cut off print."""
+"""Undoes a crop, as far as it has been found to cut off print."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ebk_codec.geometry import Box, box_size, composed, intersection, shifted, union
-from ebk_codec.imaging.polygons import Polygon, moved
+from ebk_codec.imaging.polygons import Polygon, corners, moved
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
 from ebk_codec.mesh import Mesh
 from ebk_codec.prepare.planning.plan import PagePlan
@@ -21,7 +21,8 @@ def widened(plan: PagePlan, boxes: Sequence[Box], margin: int) -> PagePlan:
     size = box_size((left, top, right, bottom))
     if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
         return plan
-    return reframed(replace(plan, cut=replace(cut, kept=union([cut.kept, wanted]))), (left, top, right, bottom))
+    cut = replace(cut, kept=union([cut.kept, wanted]), regained=tuple(map(corners, boxes)))
+    return reframed(replace(plan, cut=cut), (left, top, right, bottom))
 
 
 def reframed(plan: PagePlan, frame: Box) -> PagePlan:
@@ -42,8 +43,6 @@ def reframed(plan: PagePlan, frame: Box) -> PagePlan:
         dirt=tuple(map(placed, cut.dirt)),
         scope=placed(cut.scope),
         thumbs=tuple(map(placed, cut.thumbs)),
+        regained=tuple(map(placed, cut.regained)),
     )
-    enhancement = plan.enhancement and replace(
-        plan.enhancement, paper=placed(plan.enhancement.paper), pictures=tuple(map(placed, plan.enhancement.pictures))
-    )
-    return replace(plan, cut=cut, enhancement=enhancement)
+    return replace(plan, cut=cut, pictures=tuple(map(placed, plan.pictures)))

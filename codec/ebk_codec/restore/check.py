@@ -2,11 +2,22 @@
 
 import numpy as np
 
+from ebk_codec.container.records import Restoration
 from ebk_codec.geometry import Colour
 from ebk_codec.imaging.arrays import Mask, as_floats
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import near_outside
-from ebk_codec.restore.light import CELLS_PER_TYPE_HEIGHT, Ground, Light, brightness_of, crisp_steps, is_like
+from ebk_codec.imaging.morphology import dilated, near_outside
+from ebk_codec.restore.light import (
+    CELLS_PER_TYPE_HEIGHT,
+    Ground,
+    Light,
+    brightness_of,
+    crisp_steps,
+    fit_light,
+    is_like,
+    light_on,
+    white_balance,
+)
 
 # A step of this ratio is lost if less than this fraction of it is left.
 CLEAR_STEP = 0.06
@@ -17,9 +28,27 @@ RIM = 2
 # A ground is printed if this share of the leaf is lighter than it by this ratio.
 WHITE_SHARE = 0.004
 WHITER = 0.1
+FITS = 3
 
 
-def lost_edges(ground: Ground, light: Light, usable: Mask) -> Mask:
+def checked_light(ground: Ground, usable: Mask, how: Restoration) -> Light:
+    """Where the light takes an edge away, that place is no longer paper. One white balance takes none."""
+    unbroken = usable
+    for left in reversed(range(FITS)):
+        light = fit_light(ground, unbroken, how.paper, photographed=how.photographed)
+        if not light.paper.any() or _has_whiter_marks(ground, light, usable, how.paper):
+            break
+        lost = _lost_edges(ground, light, unbroken)
+        if not lost.any():
+            return light
+        unbroken = unbroken & ~dilated(lost, 3 * CELLS_PER_TYPE_HEIGHT)
+        if not left and light.is_camera and (light.paper & unbroken).any():
+            # The rest of a photograph still needs its light.
+            return light_on(ground, light.paper & unbroken, is_camera=True)
+    return white_balance(ground, usable, how.paper)
+
+
+def _lost_edges(ground: Ground, light: Light, usable: Mask) -> Mask:
     """The cells of printed edges that are gone once the page is divided by its light."""
     inland = ~near_outside(usable, 2 * RIM * CELLS_PER_TYPE_HEIGHT)
     clear = (ground.steps > CLEAR_STEP) & inland
@@ -30,7 +59,7 @@ def lost_edges(ground: Ground, light: Light, usable: Mask) -> Mask:
     return edges.mask(edges.longer > SHORTEST_EDGE * CELLS_PER_TYPE_HEIGHT)
 
 
-def whiter_marks(ground: Ground, light: Light, usable: Mask, usual: Colour | None) -> bool:
+def _has_whiter_marks(ground: Ground, light: Light, usable: Mask, usual: Colour | None) -> bool:
     """Whether white type or a white label lies on what was taken for paper. The book's own paper may bear them."""
     if usual and is_like(np.median(light.level[light.paper][::7], axis=0), usual):
         return False

@@ -11,7 +11,7 @@ import numpy as np
 from ebk_codec.geometry import Colour, Pixels, size_of
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, filled, gaussian, shrunk
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import dilated, morphed, near_outside, opened
+from ebk_codec.imaging.morphology import closed, dilated, morphed, near_outside, opened
 
 SAMPLES_PER_TYPE_HEIGHT = 24
 CELLS_PER_TYPE_HEIGHT = 6
@@ -174,19 +174,19 @@ def _paper_for_scanner(ground: Ground, field: Mask, usable: Mask) -> Mask:
         stiff = stiff + _profile(ground.closed - stiff, field, axis)
     shortfall = largest(np.minimum(ground.closed - stiff, 0))
     tinted = usable & ((shortfall > 1.5 * LIKE_PAPER) | ~_has_hue(ground, stiff))
-    return usable & ~dilated(tinted & ~_browned(ground, stiff, field, usable), 5)
+    return usable & ~dilated(tinted & ~_aged(ground, stiff, field, usable), 5)
 
 
-def _browned(ground: Ground, light: Floats, field: Mask, usable: Mask) -> Mask:
-    """Where the air has aged the paper: near the leaf's edge, without a step, and as much browner as it is darker."""
+def _aged(ground: Ground, light: Floats, field: Mask, usable: Mask) -> Mask:
+    """Paper browns towards its edges, and the other side's ink dims it among the type. Neither makes a step."""
     change = ground.closed - light
-    if change.shape[2] == 1:
-        return np.zeros_like(field)
     hue = hue_of(change)
-    brown = hue @ _BROWNING
-    is_brown = (largest(hue - brown[..., None] * _BROWNING) < LIKE_PAPER) & (brown > -LIKE_PAPER)
-    is_brown &= brightness_of(change) > -2 * (LIKE_PAPER + brown)
-    return is_brown & dilated(field, 7) & near_outside(usable, 2 * MARGIN * min(ground.size))
+    brown = hue @ _BROWNING if hue.shape[2] == 3 else np.zeros_like(ground.depth)
+    is_aged = (brown > -LIKE_PAPER) & (brightness_of(change) > -2 * (1.5 * LIKE_PAPER + brown))
+    if hue.shape[2] == 3:
+        is_aged &= largest(hue - brown[..., None] * _BROWNING) < LIKE_PAPER
+    among_type = closed(field & (ground.depth > WRITTEN), 3 * CELLS_PER_TYPE_HEIGHT)
+    return is_aged & dilated(field, 9) & (dilated(among_type, 9) | near_outside(usable, 2 * MARGIN * min(ground.size)))
 
 
 def _paper_for_camera(ground: Ground, field: Mask, usable: Mask) -> Mask:

@@ -1,94 +1,105 @@
-"""Restores one page: fits its light, checks that the light hides nothing, and applies the tone curve."""
+"""Makes the restored page from a scan and the page's record, alike for the encoder and for a later proof."""
 
-from dataclasses import dataclass, field
+import math
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ebk_codec.container.records import Restoration
-from ebk_codec.geometry import Pixels, size_of
+from ebk_codec.container.records import PageRecord
+from ebk_codec.geometry import Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, luma, spread
-from ebk_codec.imaging.boxes import quantile
+from ebk_codec.imaging.boxes import Values, quantile
 from ebk_codec.imaging.morphology import dilated, enlarged, resized
-from ebk_codec.restore.check import lost_edges, whiter_marks
-from ebk_codec.restore.light import CELLS_PER_TYPE_HEIGHT, Ground, Light, fit_light, light_on, white_balance
+from ebk_codec.imaging.polygons import as_polygon, drawn, drawn_in_layers
+from ebk_codec.imaging.resampling import laid_on_page
+from ebk_codec.mesh import on_page
+from ebk_codec.restore.check import checked_light
+from ebk_codec.restore.halftone import descreened_areas
+from ebk_codec.restore.light import Ground, Light
 from ebk_codec.restore.white_point import PAPER, Samples, white_depths
 
-REFITS = 2
+# As fractions of a page's mean side, the range of type heights that are believed. A plate's may be that of its grain.
+TYPE_HEIGHTS = (1 / 200, 1 / 28)
+# In pixels: the least that is believed, and the type that a cheaper filter can resample.
+SMALLEST_TYPE = 12
+LARGE_TYPE = 40
 # The black point lies below all but this share of the page's broad areas, so that pictures keep their shadows.
 DARKEST_SHARE = 0.002
 # Ink whose channels differ by less than this fraction of the paper's brightness is meant to be black.
 COLOURED_INK = 0.2
+PALE = 0.88
 
 
-@dataclass(frozen=True)
-class Restored:
-    pixels: Pixels = field(repr=False)
-    light: Light
-    # In cells, the printed edges that the light has taken away. Only a text zone can bring that about.
-    lost: Mask = field(repr=False)
+class Restored(NamedTuple):
+    pixels: Pixels
+    # How many times the tone curve has stretched the scan's contrast.
+    gain: float = 1.0
 
 
-def restore(pixels: Pixels, how: Restoration, leaf: Mask, paper: Mask | None = None) -> Restored:
-    """The masks have any size. Paper is looked for on the `leaf`, and the user may say where there is `paper`."""
+def working_height(type_height: float, size: Size) -> int:
+    least, most = (fraction * math.sqrt(math.prod(size)) for fraction in TYPE_HEIGHTS)
+    return round(max(SMALLEST_TYPE, least, min(type_height, most)))
+
+
+def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restored:
+    """Of the record, only the page's place on the scan, what was erased, and its `restoration` count."""
+    how = record.restoration
+    assert how is not None
+    interpolation = cv2.INTER_LINEAR if bilevel or how.type_height >= LARGE_TYPE else cv2.INTER_CUBIC
+    pixels, leaf = laid_on_page(scan, record.to_scan, (0, 0, *record.size), 1, interpolation), leaf_of(record)
+    if bilevel:
+        return Restored(as_pixels(cv2.copyTo(pixels, leaf.view(np.uint8), np.full_like(pixels, 255))))
+
     ground = Ground(pixels, how.type_height)
-    usable = resized(leaf, ground.size)
-    light = _checked_light(ground, usable, how)
-    lost = np.zeros_like(usable)
-    if paper is not None and (told := resized(paper, ground.size)).any():
-        light = light_on(ground, light.paper | told, is_camera=light.is_camera)
-        lost = lost_edges(ground, light, usable)
+    on_leaf, told = resized(leaf, ground.size), drawn(how.pictures, ground.size, 1 / ground.cell)
+    light = checked_light(ground, on_leaf & ~told, how)
     samples = Samples(ground, light)
-    depths = white_depths(samples, ground, light)
-    size = size_of(pixels)
+    depths = white_depths(samples, ground, light, told)
     reach = spread(as_pixels(cv2.convertScaleAbs(depths, alpha=PAPER)), ground.across, size_of(samples.grey))
     marked = cv2.subtract(PAPER, samples.darkest) > reach
     if how.whitens:
-        white = _at_pixels(light.level * (1 - depths[..., None]), ground.cell, pixels)
+        white = _at_pixels(light.level * (1 - depths[..., None]), ground.cell, record.size)
         page = as_pixels(cv2.divide(pixels, white, scale=255))
-        page = as_pixels(cv2.LUT(page, _curves(page, ground, light, usable, how.black)))
+        blacks = _black_points(page, ground, light, on_leaf, how.black)
+        page, gain = as_pixels(cv2.LUT(page, _curves(blacks))), 1 / (1 - float(blacks.mean()))
         blank = np.full_like(page, 255)
     else:
         marked |= cv2.subtract(samples.lightest, PAPER) > reach
-        page, blank = pixels, np.ascontiguousarray(_at_pixels(light.level, ground.cell, pixels))
-    shown = enlarged(dilated(marked, 3), ground.step, size)
-    return Restored(as_pixels(cv2.copyTo(page, shown.view(np.uint8), blank)), light, lost)
+        gain, page, blank = 1.0, pixels, np.ascontiguousarray(_at_pixels(light.level, ground.cell, record.size))
+    shown = enlarged(dilated(marked, 3), ground.step, record.size) & leaf
+    page = as_pixels(cv2.copyTo(page, shown.view(np.uint8), blank))
+    return Restored(descreened_areas(page, ground, light, on_leaf, record.dpi), gain)
 
 
-def _checked_light(ground: Ground, usable: Mask, how: Restoration) -> Light:
-    """Where the light has taken an edge away, that place is no longer paper. One white balance takes none."""
-    unbroken = usable
-    for _ in range(1 + REFITS):
-        light = fit_light(ground, unbroken, how.paper, photographed=how.photographed)
-        if not light.paper.any() or whiter_marks(ground, light, usable, how.paper):
-            break
-        lost = lost_edges(ground, light, unbroken)
-        if not lost.any():
-            return light
-        unbroken = unbroken & ~dilated(lost, 3 * CELLS_PER_TYPE_HEIGHT)
-    else:
-        # The rest of a photograph still needs its light.
-        if light.is_camera:
-            return light_on(ground, light.paper & unbroken, is_camera=True)
-    return white_balance(ground, usable, how.paper)
+def leaf_of(record: PageRecord) -> Mask:
+    """The pixels of the page that come from its scan."""
+    leaf = drawn([as_polygon(on_page(record.source.frame, record.to_scan))], record.size)
+    if record.restoration and record.restoration.leaf:
+        leaf = drawn(record.restoration.leaf, record.size)
+    return leaf & ~drawn_in_layers(record.erased, record.size) if record.erased else leaf
 
 
-def _at_pixels(level: Floats, cell: int, like: Pixels) -> Pixels:
-    return spread(as_pixels(cv2.convertScaleAbs(np.maximum(level, 8))), cell, size_of(like))
+def _at_pixels(level: Floats, cell: int, size: Size) -> Pixels:
+    return spread(as_pixels(cv2.convertScaleAbs(np.maximum(level, 8))), cell, size)
 
 
-def _curves(page: Pixels, ground: Ground, light: Light, usable: Mask, black: float) -> Pixels:
-    """A table for each channel. Black ink turns blue when yellow paper is made white, so each has its own black."""
-    broad = as_floats((np.exp(ground.closed) - 4) / light.level).min(axis=2)[usable]
-    black = min(black, 0.9 * quantile(broad, DARKEST_SHARE)) if broad.size else 0.0
-    blacks = np.full(light.level.shape[2], black)
-    if page.ndim == 3:
-        some = np.ascontiguousarray(page[::5, ::5])
-        grey = luma(some)[resized(usable, size_of(some))]
-        dark = some[resized(usable, size_of(some))][grey <= min(128, quantile(grey, 0.01))] if grey.size else grey
-        tinge = np.median(dark, axis=0) / 255 if len(dark) else np.zeros(3)
-        if np.ptp(tinge) < COLOURED_INK:
-            blacks = np.maximum(black + tinge - tinge.mean(), 0)
-            blacks += np.maximum(tinge - tinge.min() - blacks, 0)
-    levels = np.arange(256)[:, None] / 255
-    return as_pixels(np.rint(255 * np.clip((levels - blacks) / (1 - blacks), 0, 1)))[None]
+def _black_points(page: Pixels, ground: Ground, light: Light, leaf: Mask, black: float) -> Values:
+    """Black ink turns blue when yellow paper is made white, so each channel has its own."""
+    blacks = np.zeros(light.level.shape[2])
+    if leaf.any():
+        broad = as_floats((np.exp(ground.closed[leaf]) - 4) / light.level[leaf]).mean(axis=1)
+        blacks += max(0.0, min(black, 0.8 * quantile(broad, DARKEST_SHARE)))
+    some = np.ascontiguousarray(page[::5, ::5])
+    if page.ndim == 3 and len(some := some[resized(leaf, size_of(some))]):
+        grey = luma(some[None])[0]
+        tinge = np.median(some[grey <= quantile(grey, 0.01)], axis=0) / 255
+        if np.ptp(tinge) < COLOURED_INK and tinge.mean() < 2 / 3:
+            blacks += tinge - min(tinge.mean(), tinge.min() + blacks[0])
+    return blacks
+
+
+def _curves(blacks: Values) -> Pixels:
+    """Halfway between ink and paper stays halfway, so strokes keep their weight. What is pale stays as pale."""
+    tables = [np.interp(np.arange(256) / 255, (each, (1 + each) / 2, PALE, 1), (0, 0.5, PALE, 1)) for each in blacks]
+    return as_pixels(np.rint(255 * np.dstack(tables)))

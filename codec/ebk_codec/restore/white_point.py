@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussian, shrunk, spread, strongest_channel
+from ebk_codec.geometry import size_of
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, shrunk, spread, strongest_channel
 from ebk_codec.imaging.boxes import quantile
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, morphed
@@ -12,14 +12,14 @@ from ebk_codec.restore.light import CELLS_PER_TYPE_HEIGHT, LIKE_PAPER, Ground, L
 
 # Division puts the paper here and not at 255, so that its grain is not clipped before it is measured.
 PAPER = 200
-# The white point lies this many deviations of the noise below the paper...
-NOISE_REACH = 7
-# ...and within this range, as fractions of the paper's brightness.
-WHITE_DEPTHS = (0.05, 0.14)
+# The white point lies below the paper by these fractions of its brightness, at these deviations of its noise.
+# Show-through is the most of any noise that is so strong.
+WHITE_DEPTHS = (0.05, 0.2)
+NOISES = (0.008, 0.02)
 # Around pale print, and in tints, it lies only this far below.
 GENTLE_DEPTH = 0.015
 # A pale mark is print if its edges have this fraction of the sharpness of the page's own strokes.
-SHARP_ENOUGH = 0.72
+SHARP_ENOUGH = 0.8
 # In type heights, the least length of pale print within a square of two.
 SHORTEST_PRINT = 1.2
 
@@ -40,13 +40,15 @@ class Samples:
         return as_floats(shrunk(mask * np.uint8(255), self.across)) / 255
 
 
-def white_depths(samples: Samples, ground: Ground, light: Light) -> Floats:
-    """For each cell, as a fraction of the paper's brightness."""
+def white_depths(samples: Samples, ground: Ground, light: Light, pictures: Mask) -> Floats:
+    """For each cell, as a fraction of the paper's brightness. The user may know of `pictures`."""
+    if not light.paper.any():
+        return np.full(pictures.shape, GENTLE_DEPTH, np.float32)
     noise = _noise(samples, light)
-    usual = np.clip(NOISE_REACH * noise, *WHITE_DEPTHS)
+    usual = as_floats(np.interp(noise, NOISES, WHITE_DEPTHS))
     gentle = np.clip(2 * noise, GENTLE_DEPTH, WHITE_DEPTHS[0])
     tint = largest(np.minimum(ground.closed - np.log(light.level + 4), 0))
-    care = np.maximum(np.clip(tint / LIKE_PAPER - 1, 0, 1), _pale_print(samples, noise, usual))
+    care = np.maximum(np.clip(tint / LIKE_PAPER - 1, 0, 1), _pale_print(samples, noise, usual) | pictures)
     care = cv2.blur(cv2.dilate(as_floats(care), np.ones((3, 3), np.uint8)), (3, 3))
     return as_floats(usual + (gentle - usual) * care)
 
@@ -65,10 +67,11 @@ def _pale_print(samples: Samples, noise: Floats, white: Floats) -> Mask:
     depths, height = as_pixels(cv2.subtract(PAPER, samples.darkest)), samples.type_height
     peaks = morphed(depths, cv2.MORPH_DILATE, max(5, height / 4))
     rises = morphed(depths, cv2.MORPH_GRADIENT, 3)
-    least, most = (
+    least, most, grain = (
         spread(as_pixels(cv2.convertScaleAbs(each, alpha=PAPER)), samples.across, size_of(depths))
-        for each in (np.maximum(WHITE_DEPTHS[0], 4 * noise), 2.5 * white)
+        for each in (np.maximum(WHITE_DEPTHS[0], 4 * noise), white + 0.12, 1.5 * noise)
     )
+    rises = as_pixels(cv2.subtract(rises, grain))
     inside = (depths > peaks >> 1) & (peaks >= least)
     edges = inside & dilated(~inside, 3)
     deep = np.flatnonzero((edges & (peaks >= most))[::3])
@@ -84,5 +87,5 @@ def _pale_print(samples: Samples, noise: Floats, white: Floats) -> Mask:
         cv2.boxFilter(samples.in_cells(each), -1, (side, side), normalize=False) * samples.across**2 / 2
         for each in (sharp, edges)
     )
-    is_print = (sharp_length >= SHORTEST_PRINT * height) & (sharp_length >= 0.6 * length)
+    is_print = (sharp_length >= SHORTEST_PRINT * height) & (sharp_length >= 0.55 * length)
     return dilated(is_print, side) & dilated(samples.in_cells(pale) > 0, 3)

@@ -85,7 +85,7 @@ class Judge:
                 own = has.scales[scale][polarity]
                 missing[harm, scale] = marks = own.missing_from(lacks.scales[scale][polarity])
                 rows, columns = (each // unit for each in np.divmod(marks.places, own.grey.shape[1]))
-                harms[harm] |= self._heavy(rows, columns, marks.heights, CELL // unit)
+                harms[harm] |= self._heavy(rows, columns, marks.heights // (1 if has is wanted else 2), CELL // unit)
                 if has is wanted:
                     np.maximum.at(contrasts, (rows, columns), marks.heights)
         harms["tone"], harms["hue"] = _changed_tone(wanted, seen), _changed_hue(wanted, seen)
@@ -108,7 +108,7 @@ class _Relief:
 
     def __init__(self, grey: Pixels, reach: int, lightest: Pixels, darkest: Pixels, least: Pixels) -> None:
         self.grey = grey
-        padded = as_pixels(cv2.copyMakeBorder(grey, reach, reach, reach, reach, cv2.BORDER_CONSTANT, value=[255]))
+        padded = as_pixels(cv2.copyMakeBorder(grey, reach, reach, reach, reach, cv2.BORDER_REFLECT_101))
         heights = ridge_heights(padded, reach)[reach:-reach, reach:-reach]
         places = np.flatnonzero(heights > least)
         self.marks = Marks(places, heights[np.divmod(places, grey.shape[1])])
@@ -125,7 +125,9 @@ class _Image:
         self.samples = gaussian(shrunk(luma(pixels), step), 0.6)
         cells = shrunk(self.samples, CELL)
         # For strokes, and for broad marks: dark on light, and light on dark.
-        self.scales = _reliefs(self.samples, max(2, round(type_height / 10))), _reliefs(cells, 3)
+        reach = max(2, round(type_height / 10))
+        self.texture = _texture(self.samples, reach)
+        self.scales = _reliefs(self.samples, reach, self.texture), _reliefs(cells, 3, _texture(cells, 3))
         self.ground = as_pixels(cv2.blur(morphed(cells, cv2.MORPH_CLOSE, max(3, 0.7 * type_height / CELL)), (3, 3)))
         self.contrast = morphed(cells, cv2.MORPH_GRADIENT, 5)
         self.hue = np.zeros((*cells.shape, 2), np.float32)
@@ -134,19 +136,22 @@ class _Image:
             self.hue = as_floats(cv2.GaussianBlur(as_floats(colours[..., 1:]) - 128, (3, 3), 0))
 
 
-def _reliefs(grey: Pixels, reach: int) -> tuple[_Relief, _Relief]:
+def _texture(grey: Pixels, reach: int) -> Pixels:
+    """In cells. Between lines of type there is always a calm place. In a screen or in grain there is none."""
+    activity = shrunk(as_pixels(cv2.absdiff(grey, cv2.blur(grey, (2 * reach + 1,) * 2))), CELL)
+    return morphed(activity, cv2.MORPH_ERODE, 2 * reach + 1)
+
+
+def _reliefs(grey: Pixels, reach: int, texture: Pixels) -> tuple[_Relief, _Relief]:
     near = [morphed(grey, each, 3) for each in (cv2.MORPH_ERODE, cv2.MORPH_DILATE)]
     far = [morphed(*each, 2 * reach - 1) for each in zip(near, (cv2.MORPH_ERODE, cv2.MORPH_DILATE), strict=True)]
-    # Between lines of type there is always a calm place. In a screen or in grain there is none.
-    activity = shrunk(as_pixels(cv2.absdiff(grey, cv2.blur(grey, (2 * reach + 1,) * 2))), CELL)
-    texture = morphed(activity, cv2.MORPH_ERODE, 2 * reach + 1)
     texture = cv2.resize(texture, None, fx=CELL, fy=CELL, interpolation=cv2.INTER_NEAREST)[: len(grey), : grey.shape[1]]
     least = as_pixels(cv2.addWeighted(cv2.subtract(far[1], far[0]), MASKING, texture, TEXTURE, VISIBLE))
     return _Relief(grey, reach, far[1], near[0], least), _Relief(~grey, reach, ~far[0], ~near[1], least)
 
 
 def _changed_tone(wanted: _Image, seen: _Image) -> Mask:
-    allowed = VISIBLE + MASKING / 2 * (as_floats(wanted.contrast) + as_floats(~wanted.ground))
+    allowed = VISIBLE + MASKING / 2 * (as_floats(wanted.contrast) + as_floats(~wanted.ground)) + TEXTURE * as_floats(wanted.texture)
     return opened(cv2.absdiff(wanted.ground, seen.ground) > allowed, 3)
 
 

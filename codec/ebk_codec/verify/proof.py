@@ -12,9 +12,6 @@ from ebk_codec.errors import DamagedBookError, InputError
 from ebk_codec.geometry import Size, inverted, size_of
 from ebk_codec.imaging.polygons import Polygon, moved
 from ebk_codec.mesh import on_scan
-from ebk_codec.proofreader.comparison import compare
-from ebk_codec.proofreader.original import Original
-from ebk_codec.proofreader.review import REASONS, review_of
 from ebk_codec.render.layers import LayerCache
 from ebk_codec.render.page import render_page
 from ebk_codec.scans.digest import pinned
@@ -22,6 +19,7 @@ from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.scans.reading import read_scan
 from ebk_codec.verify.pictures import Pair, overview, paired_places
+from ebk_codec.verify.review import REASONS, review_of
 
 # Of one page, the report shows so many places.
 PLACES_SHOWN = 12

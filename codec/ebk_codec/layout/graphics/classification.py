@@ -12,7 +12,7 @@ from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels, distance_from, luma, shrunk, strongest_channel, tint_against
 from ebk_codec.imaging.boxes import Values
 from ebk_codec.imaging.morphology import morphed
-from ebk_codec.layout.graphics.halftone import screen_period, smoothed
+from ebk_codec.restore.halftone import screen_period, smoothed
 
 # A picture is judged at this many pixels to the type height: strokes stay apart, and the grain is gone.
 PIXELS_PER_TYPE_HEIGHT = 20

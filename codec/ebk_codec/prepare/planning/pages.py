@@ -9,7 +9,7 @@ from statistics import median
 from ebk_codec.analysis.page_map import NEGLIGIBLE_ANGLE
 from ebk_codec.analysis.skew import MAX_ANGLE, NO_LINES
 from ebk_codec.corrections.model import PageCorrection, ScanCorrection
-from ebk_codec.geometry import Affine, Box, Size, intersection, inverted
+from ebk_codec.geometry import Affine, Box, Colour, Size, intersection, inverted
 from ebk_codec.imaging.polygons import (
     Extent,
     Quad,
@@ -28,7 +28,7 @@ from ebk_codec.mesh import on_page
 from ebk_codec.options import Options
 from ebk_codec.prepare.page_survey import CLEAR_LINES, PageSurvey
 from ebk_codec.prepare.planning.page_size import Sitting, place_pages
-from ebk_codec.prepare.planning.plan import Cut, Enhancement, Half, PagePlan
+from ebk_codec.prepare.planning.plan import Cut, Half, PagePlan
 from ebk_codec.prepare.planning.resolution import USUAL_TYPE_INCHES
 from ebk_codec.prepare.survey import ScanSurvey
 from ebk_codec.prepare.view import View
@@ -47,6 +47,7 @@ PALEST_BLACK = 0.55
 OTHER_INK = 0.1
 # What passes for a plate's paper, but has less than this fraction of the book's brightness, is part of the picture.
 OTHER_PAPER = 0.85
+FEW_PAGES = 3
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,7 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
         for index, (proposal, survey) in readable.items()
     }
     usual_inks = _usual(readable.values(), lambda survey: survey.ink)
+    papers = _book_papers(readable.values())
 
     plans = [proposal.plan for proposal in proposals]
     for (index, (proposal, survey)), page in zip(readable.items(), place_pages(list(sittings.values())), strict=True):
@@ -126,7 +128,6 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
             scope=moved(survey.scope, to_page) if survey.is_part else (),
             by_hand=proposal.crop is not None or proposal.split_by_hand,
         )
-        enhances = options.enhance and survey.look.kind != "cover"
         plans[index] = replace(
             proposal.plan,
             cut=cut,
@@ -134,8 +135,10 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
             undone=survey.skew.angle if survey.view.mesh else angles[index],
             photographed=survey.photographed,
             kind=survey.look.kind,
-            paper=survey.look.paper,
-            enhancement=_enhancement(survey, to_page, usual_inks.get(proposal.batch)) if enhances else None,
+            whitens=options.enhance,
+            black=_black(survey, usual_inks.get(proposal.batch)),
+            paper=papers.get(proposal.batch) if survey.look.kind != "cover" or index else None,
+            pictures=tuple(moved(picture, to_page) for picture in survey.pictures),
             flags=proposal.plan.flags + _flags(proposal, survey, options),
         )
     return plans
@@ -150,6 +153,16 @@ def _usual(
         if survey.look.running_text and (value := measure(survey)) is not None:
             values[proposal.batch].append(value)
     return {batch: median(each) for batch, each in values.items()}
+
+
+def _book_papers(pages: Iterable[tuple[PageProposal, PageSurvey]]) -> dict[int, Colour]:
+    """For each batch in which a few pages show their paper, its median colour."""
+    colours = defaultdict(list)
+    for proposal, survey in pages:
+        if survey.look.kind != "cover":
+            colours[proposal.batch].append(survey.look.paper)
+    medians = {batch: map(median, zip(*each, strict=True)) for batch, each in colours.items() if len(each) >= FEW_PAGES}
+    return {batch: (round(red), round(green), round(blue)) for batch, (red, green, blue) in medians.items()}
 
 
 def _as_cover(survey: PageSurvey, correction: PageCorrection) -> PageSurvey:
@@ -241,15 +254,14 @@ def _on_page(extent: Extent, page: Extent, size: Size) -> Box:
     return intersection((left, top, right, bottom), (0, 0, *size))
 
 
-def _enhancement(survey: PageSurvey, to_page: Affine, usual_ink: float | None) -> Enhancement:
+def _black(survey: PageSurvey, usual_ink: float | None) -> float:
     """Like pages share one black, so that a page of pencil notes or show-through is not made bold."""
     own = survey.ink
     if usual_ink is None:
         black = own if own is not None and survey.look.running_text else min(own or 0.0, PALEST_BLACK / 2)
     else:
         black = own if own is not None and own < usual_ink - OTHER_INK else usual_ink
-    pictures = tuple(moved(picture, to_page) for picture in survey.pictures)
-    return Enhancement(round(min(black, PALEST_BLACK), 3), moved(survey.outline, to_page), pictures)
+    return min(black, PALEST_BLACK)
 
 
 def _flags(proposal: PageProposal, survey: PageSurvey, options: Options) -> tuple[str, ...]:

@@ -23,29 +23,22 @@ class Cut:
     # The part of the page that comes from the scan, as a box and more exactly. The rest is blank paper.
     kept: Box
     outline: Polygon = ()
-    # Whatever is outside this box is bare paper, dust and stains, which enhancement may whiten.
+    # The box of what the survey found to be printed.
     printed: Box | None = None
     # Strokes of the gutter and of the edges of leaves, to be erased.
     dirt: tuple[Polygon, ...] = ()
     # The page's part of a scan that is split.
     scope: Polygon = ()
-    # The user has set the crop, or the split, so the proofreader may not widen it.
+    # The user has set the crop, or the split, so it may not be widened.
     by_hand: bool = False
     # What held the page down, to be erased.
     thumbs: tuple[Polygon, ...] = ()
+    # What the check of the frame has found to be print, whatever the outline says.
+    regained: tuple[Polygon, ...] = ()
 
     @classmethod
     def whole(cls, size: Size) -> "Cut":
         return cls(size, IDENTITY, (0, 0, *size))
-
-
-@dataclass(frozen=True)
-class Enhancement:
-    # The brightness, as a fraction of the paper's, that becomes black.
-    black: float
-    # In page pixels: the paper, and the pictures on it. Pictures and whatever is not paper get no contrast curve.
-    paper: Polygon
-    pictures: tuple[Polygon, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,8 +51,13 @@ class PagePlan:
     skew: float | None
     half: Half | None = None
     kind: Kind | None = None
-    paper: Colour = (255, 255, 255)
-    enhancement: Enhancement | None = None
+    # The paper becomes white; and then this fraction of its brightness becomes black.
+    whitens: bool = False
+    black: float = 0.0
+    # The colour of the book's paper, where its pages agree on one.
+    paper: Colour | None = None
+    # In page pixels, the pictures that the survey found.
+    pictures: tuple[Polygon, ...] = ()
     # On the scan.
     zones: tuple[Zone, ...] = ()
     flags: tuple[str, ...] = ()

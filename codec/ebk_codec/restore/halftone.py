@@ -4,9 +4,12 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import as_pixels, luma
-from ebk_codec.imaging.boxes import quantile
+from ebk_codec.geometry import Pixels, size_of, slices
+from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, luma
+from ebk_codec.imaging.boxes import as_box, quantile
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import enlarged, morphed, opened
+from ebk_codec.restore.light import CELLS_PER_TYPE_HEIGHT, LIKE_PAPER, Ground, Light, brightness_of
 
 TILE_SIDES = (128, 64)
 TILES_ACROSS = 4
@@ -21,12 +24,25 @@ LEAST_AMPLITUDE = 2.0
 TWIN_PROMINENCE = 8.0
 # The width of the filter in periods: it leaves a fiftieth of the screen.
 FILTER_WIDTH = 0.48
+# In levels, the step within one period from which an edge is left as sharp as it is.
+PRINTED_EDGE = 40
 
 
-def descreened(pixels: Pixels, dpi: float) -> Pixels:
-    """The picture without its halftone screen; `pixels` itself where it has none."""
-    period = screen_period(pixels)
-    return pixels if period is None or period > dpi / COARSEST_SCREEN else smoothed(pixels, period)
+def descreened_areas(page: Pixels, ground: Ground, light: Light, leaf: Mask, dpi: float) -> Pixels:
+    """Changes the restored `page`, in each area that has no bare paper in it and shows a screen."""
+    toned = leaf & (brightness_of(np.log(light.level + 4) - ground.means) > LIKE_PAPER)
+    areas = Components(opened(toned, 1.5 * CELLS_PER_TYPE_HEIGHT))
+    for index in np.flatnonzero(areas.longer * ground.cell >= TILE_SIDES[0]):
+        area = page[slices(as_box(areas.boxes[index] * ground.cell))]
+        period = screen_period(area)
+        if period is None or period > dpi / COARSEST_SCREEN:
+            continue
+        smooth = smoothed(area, period)
+        # Type and lines on the screen keep their edges.
+        weights = as_floats(np.clip(2 - morphed(luma(smooth), cv2.MORPH_GRADIENT, max(3, period)) / PRINTED_EDGE, 0, 1))
+        weights *= enlarged(areas.shape_of(index), ground.cell, size_of(area))
+        area[:] = cv2.blendLinear(smooth, area, weights, 1 - weights)
+    return page
 
 
 def smoothed(pixels: Pixels, period: float) -> Pixels:

@@ -1,0 +1,180 @@
+"""A page's ink: the strokes that two or four shades explain, as far as the ladder lets them."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from ebk_codec.analysis.page import PageAnalysis
+from ebk_codec.container.records import HeldStream, Ink
+from ebk_codec.geometry import Pixels, area, intersection, size_of, slices
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, filled, gaussian
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import dilated, enlarged, morphed
+from ebk_codec.layout.model import Layout
+from ebk_codec.mrc.colour_layers import code_colour_layer, ink_colour_layer, paper_layer
+from ebk_codec.mrc.ink import four_shades, ragged_plane, soft_shades, two_shades
+from ebk_codec.mrc.quality import Budget, ink_levels, is_soft
+from ebk_codec.mrc.smoothing_fit import bilevel_smoothing, fit_smoothing
+from ebk_codec.options import Options
+from ebk_codec.streams.jbig import encode_levels
+from ebk_codec.streams.leeway import choose_shades
+from ebk_codec.streams.plane import InkPlane
+from ebk_codec.streams.smoothing import KNOT_POSITIONS, blurred, hard_coverage, toned
+from ebk_codec.verify.judge import Marks
+
+BLACK = (0, 0, 0)
+# A mark is ink if it has this fraction of the depth of the page's print. Paler ones are left to the tone layer.
+DEEP = 0.5
+# In type heights: how far a letter's blur reaches, and the width of a worn stroke.
+HALO = 1 / 14
+WORN_STROKE = 1 / 7
+# The coverage that the two faint shades are seen with, and the fraction of its shade that a thin stroke keeps.
+FAINT_SHADES = (0.36, 0.6)
+BLURRED = 0.87
+# A worn stroke's edge lies at this fraction of the depth of its middle. A gap between two is lighter by this fraction.
+STROKE_EDGE = 0.55
+GAP = 0.25
+# The least loss that is worth a faint stroke, as a black one of so many type heights.
+LEAST_WORN = 0.02
+# In pixels. A bilevel scan with thinner strokes has no pixel to spare.
+THIN_STROKE = 3
+
+
+class InkLayer:
+    def __init__(self, pixels: Pixels, analysis: PageAnalysis, layout: Layout, options: Options, budget: Budget) -> None:
+        """`pixels` is the restored page."""
+        self.pixels, self.analysis, self.options, self.budget = pixels, analysis, options, budget
+        self.type_height = analysis.metrics.height
+        self.darkness, self.coverage = _proposed(analysis, layout)
+        self.plane, self.ink = self._shaded() if not analysis.bilevel else self._bilevel()
+        self.pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]
+
+    def _bilevel(self) -> tuple[InkPlane, Ink]:
+        marks = self.analysis.components
+        is_thin = len(marks) and np.median(marks.strokes[marks.longer > self.type_height / 4] if (marks.longer > self.type_height / 4).any() else 0) < THIN_STROKE
+        sigma, tone = bilevel_smoothing(self.type_height)
+        ink = Ink(HeldStream("jbig", b""), sigma=sigma, tone=tone)
+        if self.options.profile == "lossless":
+            return InkPlane(self.analysis.foreground.mask, 2), Ink(ink.stream)
+        if is_thin or not self.options.cleans_up:
+            return InkPlane(self.analysis.foreground.mask, 2), ink
+        return self._chosen(ragged_plane(self.coverage, self.budget.leeway_price)), ink
+
+    @property
+    def has_two_shades(self) -> bool:
+        """With or without faint ones, on a scan that has greys."""
+        return not self.analysis.bilevel and self.plane.levels <= self.plane.leap + 1
+
+    def take_four_shades(self) -> None:
+        self.plane, self.ink = self._shaded(soft=True)
+
+    def _shaded(self, *, soft: bool = False) -> tuple[InkPlane, Ink]:
+        analysis, budget, darkness, coverage = self.analysis, self.budget, self.darkness, self.coverage
+        if soft or (self.options.text_shades != 2 and is_soft(analysis)):
+            plane, table = soft_shades(darkness, coverage, budget.shade_price, analysis.blur * analysis.metrics.x_height)
+        elif ink_levels(self.options, analysis.metrics) == 4:
+            plane, table = four_shades(darkness, coverage, budget.shade_price)
+        else:
+            plane, table = two_shades(darkness, coverage, budget.leeway_price), (0, 255)
+        plane = self._chosen(plane)
+        sigma, tone = fit_smoothing(hard_coverage(plane.shades, table), darkness, self.type_height)
+        return plane, Ink(HeldStream("jbig", b""), table, BLACK, sigma, tone)
+
+    def _chosen(self, plane: InkPlane) -> InkPlane:
+        """The compact coder makes its own choice, once the book's dictionary is known."""
+        return plane if self.options.profile == "compact" else InkPlane(choose_shades(plane), plane.levels)
+
+    def halo(self, shades: Pixels) -> Mask:
+        """On and around the ink, where the page shows the blur of its letters."""
+        return dilated(shades > 0, 2 * max(1, round(HALO * self.type_height)) + 1)
+
+    def add_faint_strokes(self, lost: Marks, step: int, allowed: Mask) -> bool:
+        """Draws `lost` marks as pale as they are. They lie on samples of `step` pixels, and so does `allowed`."""
+        crests = np.zeros(allowed.shape, np.uint8)
+        crests.ravel()[lost.places] = lost.heights
+        runs = Components(dilated((crests > 0) & allowed, 3))
+        is_worn = runs.mean(crests) * runs.area >= 255 * LEAST_WORN * self.type_height / step
+        is_worn &= runs.peak(crests) >= 255 * FAINT_SHADES[0] / 2
+        if not is_worn.any():
+            return False
+        size, width = size_of(self.pixels), max(3, WORN_STROKE * self.type_height / step)
+        depths = gaussian(self.analysis.foreground.depth, 0.6) if not self.analysis.bilevel else self.darkness
+        peaks = morphed(depths, cv2.MORPH_DILATE, step + 1)[step // 2 :: step, step // 2 :: step]
+        on_crests = np.zeros_like(crests)
+        on_crests[: len(peaks), : peaks.shape[1]] = peaks
+        around = morphed(on_crests * (runs.mask(is_worn) & (crests > 0)), cv2.MORPH_DILATE, width)
+        places = np.flatnonzero(enlarged(around > 0, step, size))
+        rows, columns = np.divmod(places, size[0])
+        peak, own = as_floats(around[rows // step, columns // step]), depths.ravel()[places]
+        gaps = morphed(depths, cv2.MORPH_BLACKHAT, max(3, self.type_height / 9)).ravel()[places]
+        is_stroke = (own >= STROKE_EDGE * peak) & (gaps < GAP * peak + 5)
+        self._shade(places[is_stroke], peak[is_stroke] / self.analysis.foreground.print_depth, least=1)
+        return True
+
+    def shade_anew(self, where: Mask) -> None:
+        """Each pixel on or beside the ink gets the nearest of four shades; a bilevel scan's gets its own back."""
+        places = np.flatnonzero(where & self.halo(self.coverage >> 7))
+        greys = self.darkness.ravel()[places]
+        if self.options.text_shades == 2 or (self.analysis.bilevel and np.isin(greys, (0, 255)).all()):
+            shades = self.plane.shades.copy()
+            shades.ravel()[places] = (self.coverage.ravel()[places] >> 7) * (self.plane.levels - 1)
+            self.plane = self.plane.changed_to(shades, where)
+        else:
+            self._shade(places, as_floats(greys) / 255, least=None)
+            self.plane = self.plane.changed_to(self.plane.shades, where)
+
+    def _shade(self, places: np.ndarray, coverage: Floats, least: int | None) -> None:
+        """With `least`, no pixel gets paler than that shade, or than it is."""
+        if self.plane.levels == 2:
+            # Full ink becomes shade 3, so that one Gray-coded plane is what it was and the other nearly empty.
+            faint = np.interp(255 * np.array(FAINT_SHADES), list(self.ink.tone), KNOT_POSITIONS) / BLURRED
+            first, second = np.minimum(faint, 254).round().astype(int).tolist()
+            self.plane = InkPlane(self.plane.shades * np.uint8(3), 4, self.plane.leeway, leap=3)
+            self.ink = replace(self.ink, shades=(0, first, second, 255))
+        seen = np.append(np.interp(BLURRED * np.array(self.ink.shades[:-1]), KNOT_POSITIONS, list(self.ink.tone)) / 255, 1)
+        shades, nearest = self.plane.shades.copy(), np.searchsorted((seen[1:] + seen[:-1]) / 2, coverage)
+        shades.ravel()[places] = nearest if least is None else np.maximum(np.maximum(nearest, least), shades.ravel()[places])
+        self.plane = self.plane.changed_to(shades)
+
+    def remove(self, where: Mask) -> None:
+        self.plane = self.plane.changed_to(self.plane.shades * ~where, where)
+
+    def fit_colour(self) -> None:
+        """The colour that, laid through the ink over what lies around it, comes nearest to the page."""
+        if self.analysis.bilevel or not self.plane.shades.any():
+            return
+        cell = max(2, self.budget.colour_cell * self.type_height)
+        width, height = (max(1, round(side / cell)) for side in size_of(self.pixels))
+        ground = paper_layer(self.pixels, ~self.halo(self.plane.shades) * np.uint8(255), (width, height))
+        under = filled(ground.values, as_floats(ground.weights > 0)) if ground.weights.any() else ground.values * 0 + 255
+        coverage = toned(blurred(hard_coverage(self.plane.shades, self.ink.shades), self.ink.sigma), self.ink.tone)
+        wanted = ink_colour_layer(self.pixels, under, coverage)
+        self.ink = replace(self.ink, colour=code_colour_layer(wanted, self.budget, BLACK, full_chroma=True).fill)
+
+    def coded(self, plane: InkPlane) -> Ink | None:
+        if not cv2.countNonZero(plane.shades):
+            return None
+        return replace(self.ink, stream=HeldStream("jbig", encode_levels(plane.shades, plane.levels)))
+
+
+def _proposed(analysis: PageAnalysis, layout: Layout) -> tuple[Pixels, Pixels]:
+    """The darkness and the coverage of what may be ink: deep marks off the pictures, and the text on them."""
+    foreground = analysis.foreground
+    if analysis.bilevel:
+        return foreground.darkness, foreground.coverage
+    marks = analysis.components
+    is_pale = marks.peak(foreground.depth) < DEEP * foreground.print_depth
+    keep = ~dilated(marks.mask(is_pale), 3) | marks.mask(~is_pale) if is_pale.any() else np.ones(foreground.mask.shape, bool)
+    pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]
+    wrapped = [f.box for f in layout.texts if not any(area(intersection(f.box, text.box)) for text in layout.lifted)]
+    outside = np.ones_like(keep)
+    for box in pictures:
+        outside[slices(box)] = False
+    for box in wrapped if pictures else ():
+        outside[slices(box)] = True
+    darkness, coverage = (each * (keep & outside) for each in (foreground.darkness, foreground.coverage))
+    for text in layout.lifted:
+        for plane in (darkness, coverage):
+            np.maximum(plane[slices(text.box)], text.coverage, out=plane[slices(text.box)])
+    return darkness, coverage

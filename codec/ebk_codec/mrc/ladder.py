@@ -1,0 +1,101 @@
+"""The ladder: how finely each place of a page is coded, and the next step for a place that the judge fails."""
+
+from collections.abc import Iterable
+
+import cv2
+import numpy as np
+
+from ebk_codec.geometry import Pixels
+from ebk_codec.imaging.arrays import Mask, as_floats
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import dilated
+from ebk_codec.verify.judge import Verdict
+
+# The steps of the ink: as the page has it, in four shades with no pixel changed to save bytes, and none.
+USUAL_INK, FOUR_SHADES, NO_INK = range(3)
+# The steps of the tone layer: none, as fine as `--quality` asks, and then ever finer.
+NO_TONE, USUAL_TONE, FINEST_TONE = 0, 1, 7
+# Each step has this fraction of the quantiser step of the one before.
+FINER = 0.6
+# In type heights: the gaps within a word, and the side of a block of text.
+WORD = 2.5
+BLOCK = 7
+# Where this share of the ink of a block, or of the page, has taken a step, the rest follows, so that it looks alike.
+MOST = 0.4
+# From this round on, a place takes one more step each round.
+PATIENCE = 5
+# In levels. A missing mark with less contrast is no stroke of the ink.
+STROKE = 60
+
+
+class Ladder:
+    """Maps are in the judge's cells."""
+
+    def __init__(self, inked: Mask, tone: Pixels, type_height: float, *, keeps_ink: Mask, bare: Mask) -> None:
+        """The user's options may say where a page `keeps_ink` as it is, and where it stays `bare` of tone."""
+        self.inked, self.tone, self.type_height = inked, tone * ~bare, type_height
+        self.ink, self.figures = np.zeros_like(tone), np.zeros_like(inked)
+        self._keeps_ink, self._bare = keeps_ink, bare
+        self._words = Components(inked)
+        self._rounds = 0
+
+    def climb(self, verdict: Verdict, usual_step: float) -> bool:
+        """False if no failing place has a step left. `usual_step` is the quantiser's, at the usual tone."""
+        before, harms, self._rounds = (self.ink.copy(), self.tone.copy()), verdict.harms, self._rounds + 1
+        has_ink = self.inked & (self.ink < NO_INK) & ~self._keeps_ink
+        in_marks = harms["lost"] | harms["added"] | harms["filled"] | harms["opened"]
+        in_areas = harms["tone"] | harms["hue"]
+        # A tone under the ink is tried before the ink is blamed for an area.
+        is_strong = verdict.contrasts > STROKE
+        for_ink = has_ink & ((in_marks & (is_strong | self._bare)) | (in_areas & ((self.tone > USUAL_TONE) | self._bare)))
+        for_ink |= dilated(harms["added"] | harms["opened"], 3) & has_ink
+        for_tone = verdict.failing & ~dilated(for_ink, 3) & ~self._bare
+        # Past the finest tone, only the ink beside it can be at fault.
+        for_ink |= dilated(for_tone & (self.tone == FINEST_TONE), 2 * self.type_height) & has_ink
+
+        self._raise_ink(for_ink, in_areas)
+        # A pale mark needs a quantiser step of about its own contrast.
+        contrasts = np.where(in_marks & (verdict.contrasts > 0), verdict.contrasts, 255)
+        needed = USUAL_TONE + np.log(np.minimum(1.5 * contrasts / usual_step, 1)) / np.log(FINER)
+        steps = np.maximum(self.tone + 1 + max(0, self._rounds - PATIENCE), needed.astype(np.uint8)) * for_tone
+        self.raise_tone(steps, self.type_height)
+        return not (np.array_equal(before[0], self.ink) and np.array_equal(before[1], self.tone))
+
+    def raise_tone(self, steps: Pixels, reach: float) -> None:
+        spread = cv2.dilate(np.minimum(steps, FINEST_TONE).astype(np.uint8), np.ones((int(reach) | 1,) * 2, np.uint8))
+        self.tone = np.maximum(self.tone, spread * ~self._bare)
+
+    def _raise_ink(self, failing: Mask, in_areas: Mask) -> None:
+        """Shades cannot mend a hue or a tone."""
+        if not failing.any():
+            return
+        steps = np.where(in_areas | (self._rounds > PATIENCE), NO_INK, self.ink + 1) * failing
+        for step in (FOUR_SHADES, NO_INK):
+            taken = self._objects(steps >= step) | (self.ink >= step)
+            taken = dilated(taken | self._following(taken), 3) & ~self._keeps_ink
+            if step == NO_INK:
+                taken &= ~self._bare
+                self.raise_tone((taken & self.inked & (self.ink < NO_INK)) * (USUAL_TONE + ~self.figures), 5)
+            self.ink[taken] = np.maximum(self.ink[taken], step)
+
+    def _objects(self, failing: Mask) -> Mask:
+        """The words that the cells lie in. Of a frame or a drawing, only the part nearby."""
+        return self._words.mask(self._words.overlap(failing) > 0) & dilated(failing, WORD * self.type_height)
+
+    def _following(self, taken: Mask) -> Mask:
+        if np.count_nonzero(taken & self.inked) > MOST * np.count_nonzero(self.inked):
+            return self.inked
+        figures = Components(self.figures)
+        whole = figures.mask(figures.overlap(taken & self.inked) > MOST / 4 * figures.overlap(self.inked))
+        side = (round(BLOCK * self.type_height),) * 2
+        some, every = (cv2.blur(as_floats(each), side) for each in (taken & self.inked, self.inked))
+        return whole | self._objects(self.inked & (some > MOST * every) & (some > 0.1))
+
+    def steps_taken(self) -> Iterable[str]:
+        """As the log names them."""
+        named = {
+            "four shades": self.inked & (self.ink == FOUR_SHADES),
+            "print in continuous tone": self.inked & (self.ink == NO_INK),
+            "a finer tone": self.tone > USUAL_TONE,
+        }
+        return (name for name, cells in named.items() if cells.any())

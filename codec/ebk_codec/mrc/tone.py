@@ -1,0 +1,162 @@
+"""The tone layer: the restored page with its ink lifted out, in regions that are each as fine as the ladder says."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from ebk_codec.container.entries import Graphic, GraphicKind
+from ebk_codec.container.records import GraphicRecord, Raster
+from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, shifted, size_of, slices
+from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, shrunk, spread
+from ebk_codec.imaging.boxes import as_box, merged
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import dilated
+from ebk_codec.mrc.ladder import FINER, FINEST_TONE, USUAL_TONE, Ladder
+from ebk_codec.mrc.pictures import code_picture, code_planes
+from ebk_codec.mrc.quality import Budget
+from ebk_codec.render.sampling import stretched
+
+SIMPLE_KIND: dict[GraphicKind, GraphicKind] = {"cgp": "sgp", "ccp": "scp"}
+# About what a stream takes before its first pixel, and what a pixel of blank paper does.
+HEADER_BYTES = 400
+BLANK_BYTES = 1 / 300
+# In type heights, the coarsest pixel that each step may have, from the usual tone on.
+COARSEST = (1 / 6, 1 / 12, 1 / 18, 1 / 26, 1 / 36)
+MOST_REGIONS = 60
+
+
+@dataclass(frozen=True)
+class Region:
+    # In page pixels.
+    box: Box
+    step: int
+    # Its position among the page's graphics, if it is a figure.
+    figure: int | None = None
+
+
+class ToneLayer:
+    def __init__(self, page: Pixels, paper: Pixels, figures: Sequence[Graphic], cell: int, type_height: int, dpi: int) -> None:
+        """`paper` is the paper layer as it is drawn, in any size. The ladder has cells of `cell` pixels."""
+        self.page, self.paper, self.figures, self.cell, self.type_height = page, paper, figures, cell, type_height
+        self._coded: dict[object, tuple[Raster, Raster | None]] = {}
+        # The figures whose palette the judge has refused.
+        self.refused: set[int] = set()
+        # For each figure, its raster in continuous tone.
+        self.tones: dict[int, Raster] = {}
+        self._bytes: dict[Region, int] = {}
+        # The figures that are stored in flat colours.
+        self.palettes: set[int | None] = set()
+
+    def cells_of(self, box: Box) -> tuple[slice, slice]:
+        return slices((box[0] // self.cell, box[1] // self.cell, -(-box[2] // self.cell), -(-box[3] // self.cell)))
+
+    def coded(self, ladder: Ladder, halo: Mask, budget: Budget) -> tuple[GraphicRecord, ...]:
+        """In the order of drawing. Under the `halo` lies ink, which is lifted out."""
+        self._promote(ladder)
+        regions = self._regions(ladder.tone)
+        shown = as_pixels(cv2.blur(dilated(ladder.tone > 0, 3) * np.uint8(255), (3, 3)))
+        entries, self._bytes, self.palettes = [], {}, set()
+        for number, region in enumerate(regions):
+            # What a later region hides need not be coded.
+            hidden = np.zeros(shown.shape, bool)
+            for later in regions[number + 1 :] if region.figure is None else ():
+                hidden[self.cells_of(later.box)] |= later.figure is not None
+            tone, planes = self._rasters(region, shown * dilated(~hidden, 5), halo, budget)
+            raster = planes if planes and region.figure not in self.refused else tone
+            if raster is planes:
+                self.palettes.add(region.figure)
+            self._bytes[region] = tone.stream.length
+            if region.figure is None:
+                kind: GraphicKind = "bwp"
+                entries.append(GraphicRecord(Graphic(region.box, kind), raster, is_figure=False))
+                continue
+            figure, self.tones[region.figure] = self.figures[region.figure], tone
+            kind = SIMPLE_KIND.get(figure.kind, figure.kind) if raster is planes else figure.kind
+            entries.append(GraphicRecord(replace(figure, kind=kind), raster))
+        drawings = (GraphicRecord(each) for each in self.figures if each.kind == "bwp")
+        return (*entries, *drawings)
+
+    def _regions(self, tone: Pixels) -> list[Region]:
+        """Each has the least step of its cells. Finer ones are drawn over it."""
+        covered, regions = np.zeros_like(tone), []
+        for number, figure in enumerate(self.figures):
+            if figure.kind != "bwp":
+                cells = tone[self.cells_of(figure.box)]
+                step = int(cells[cells > 0].min(initial=FINEST_TONE))
+                regions.append(Region(figure.box, step, number))
+                inner = shifted(figure.box, self.cell - 1, self.cell - 1)[:2] + figure.box[2:]
+                inside = covered[slices(as_box(np.floor(np.array(inner) / self.cell)))]
+                inside[:] = step
+        under: list[Region] = []
+        for step in range(FINEST_TONE, 0, -1):
+            for cells in self._boxes((tone >= step) & (covered < step) & (tone == step)):
+                box = intersection(as_box(np.array(cells) * self.cell), (0, 0, *size_of(self.page)))
+                under.append(Region(box, step))
+                np.maximum(covered[slices(cells)], step, out=covered[slices(cells)])
+        return sorted([*under, *regions], key=lambda region: (region.step, region.figure is not None))
+
+    def _boxes(self, wanted: Mask) -> list[Box]:
+        """Two are joined where the blank between them costs less than a header."""
+        gap = np.sqrt(HEADER_BYTES / BLANK_BYTES) / 4 / self.cell
+        boxes = Components(wanted).boxes
+        while len(boxes := merged(boxes, gap)) > MOST_REGIONS:
+            gap *= 2
+        return list(map(as_box, boxes))
+
+    def _promote(self, ladder: Ladder) -> None:
+        """A region takes its next step whole, if that is cheaper than the finer regions on it would be."""
+        for region, size in self._bytes.items():
+            cells = ladder.tone[self.cells_of(region.box)]
+            while (finer := cells > region.step).any():
+                boxes = self._boxes(finer)
+                share = sum(map(area, boxes)) / max(1, np.count_nonzero(cells))
+                if share / FINER + len(boxes) * HEADER_BYTES / size < 1 / FINER - 1:
+                    break
+                region = replace(region, step=region.step + 1)
+                cells[(cells > 0) & (cells < region.step)] = region.step
+
+    def _rasters(self, region: Region, shown: Pixels, halo: Mask, budget: Budget) -> tuple[Raster, Raster | None]:
+        """In continuous tone; and as a palette, if that is better."""
+        window = slices(region.box)
+        marks = np.packbits(halo[window]).tobytes() + shown[self.cells_of(region.box)].tobytes()
+        key = region, budget.avif, zlib.crc32(marks)
+        if key not in self._coded:
+            pixels = self._lifted(region.box, halo)
+            if region.figure is None:
+                pixels = self._on_paper(pixels, region.box, shown)
+            coarsest = COARSEST[region.step - 1] * self.type_height if region.step <= len(COARSEST) else 1
+            if region.figure is not None or region.step > USUAL_TONE:
+                coarsest = min(coarsest, budget.most_reduction) if region.step > USUAL_TONE else budget.most_reduction
+            own = replace(budget, picture_step=budget.picture_step * FINER ** (region.step - 1), most_reduction=coarsest)
+            tone = code_picture(pixels, own, full_chroma=region.step > len(COARSEST))
+            is_tried = region.figure is not None and region.figure not in self.refused
+            self._coded[key] = tone, code_planes(pixels, tone, own) if is_tried else None
+        return self._coded[key]
+
+    def _lifted(self, box: Box, halo: Mask) -> Pixels:
+        """Where the ink was, the tones around it are carried in."""
+        if not halo[slices(box)].any():
+            return np.ascontiguousarray(self.page[slices(box)])
+        around = grown(box, self.type_height // 2, size_of(self.page))
+        pixels, hidden = np.array(self.page[slices(around)]), np.ascontiguousarray(halo[slices(around)])
+        step = max(2, self.type_height // 12)
+        clear = as_floats(shrunk(~hidden * np.uint8(255), step)) / 255
+        sums = as_floats(shrunk(as_pixels(cv2.bitwise_and(pixels, pixels, mask=(~hidden).view(np.uint8))), step))
+        means = sums / np.maximum(clear if sums.ndim == 2 else clear[..., None], 0.01)
+        under = as_pixels(cv2.convertScaleAbs(filled(as_floats(means), np.clip(2 * clear - 0.5, 0, 1))))
+        if clear.max() > 0.25:
+            cv2.copyTo(spread(under, step, size_of(pixels)), hidden.view(np.uint8), pixels)
+        return np.ascontiguousarray(pixels[slices(shifted(box, -around[0], -around[1]))])
+
+    def _on_paper(self, pixels: Pixels, box: Box, shown: Pixels) -> Pixels:
+        """It fades into the paper layer, so that its box does not show."""
+        weights = shown[self.cells_of(box)]
+        if weights.min() == 255:
+            return pixels
+        opacity = as_floats(spread(weights, self.cell, box_size(box))) / 255
+        paper = stretched(self.paper, size_of(self.page), box)
+        paper = np.ascontiguousarray(np.broadcast_to(paper, (*paper.shape[:2], 3)) if pixels.ndim == 3 else paper[..., 0])
+        return as_pixels(cv2.blendLinear(pixels, paper, opacity, 1 - opacity))
