@@ -36,7 +36,6 @@ class Ladder:
         self.inked, self.tone, self.type_height = inked, tone * ~bare, type_height
         self.ink, self.figures = np.zeros_like(tone), np.zeros_like(inked)
         self._keeps_ink, self._bare = keeps_ink, bare
-        self._words = Components(inked)
         self._rounds = 0
 
     def climb(self, verdict: Verdict, usual_step: float) -> bool:
@@ -50,8 +49,8 @@ class Ladder:
         for_ink = has_ink & ((in_marks & (is_strong | self._bare)) | (in_areas & ((self.tone > USUAL_TONE) | self._bare)))
         for_ink |= dilated(harms["added"] | harms["opened"], 3) & has_ink
         for_tone = verdict.failing & ~dilated(for_ink, 3) & ~self._bare
-        # Past the finest tone, only the ink beside it can be at fault.
-        for_ink |= dilated(for_tone & (self.tone == FINEST_TONE), 2 * self.type_height) & has_ink
+        # Where a fine tone has not helped, the ink beside it is at fault.
+        for_ink |= dilated(for_tone & (self.tone > USUAL_TONE + 2), 5) & has_ink
 
         self._raise_ink(for_ink, in_areas)
         # A pale mark needs a quantiser step of about its own contrast.
@@ -67,12 +66,15 @@ class Ladder:
 
     def _raise_ink(self, failing: Mask, in_areas: Mask) -> None:
         """Shades cannot mend a hue or a tone."""
-        if not failing.any():
-            return
         steps = np.where(in_areas | (self._rounds > PATIENCE), NO_INK, self.ink + 1) * failing
         for step in (FOUR_SHADES, NO_INK):
-            taken = self._objects(steps >= step) | (self.ink >= step)
-            taken = dilated(taken | self._following(taken), 3) & ~self._keeps_ink
+            if not (steps >= step).any():
+                continue
+            taken = self._objects(steps >= step) & (self.ink < step)
+            taken |= self._following(taken | (self.ink >= step)) & (self.ink < step) & dilated(taken, 2 * BLOCK * self.type_height)
+            if np.count_nonzero((taken | (self.ink == step)) & self.inked & (self.ink <= step) & (steps <= step)) > MOST * np.count_nonzero(self.inked):
+                taken = self.ink < step
+            taken = dilated(taken, 3) & ~self._keeps_ink
             if step == NO_INK:
                 taken &= ~self._bare
                 self.raise_tone((taken & self.inked & (self.ink < NO_INK)) * (USUAL_TONE + ~self.figures), 5)
@@ -80,16 +82,15 @@ class Ladder:
 
     def _objects(self, failing: Mask) -> Mask:
         """The words that the cells lie in. Of a frame or a drawing, only the part nearby."""
-        return self._words.mask(self._words.overlap(failing) > 0) & dilated(failing, WORD * self.type_height)
+        words = Components(self.inked)
+        return words.mask(words.overlap(failing) > 0) & dilated(failing, WORD * self.type_height)
 
     def _following(self, taken: Mask) -> Mask:
-        if np.count_nonzero(taken & self.inked) > MOST * np.count_nonzero(self.inked):
-            return self.inked
         figures = Components(self.figures)
         whole = figures.mask(figures.overlap(taken & self.inked) > MOST / 4 * figures.overlap(self.inked))
         side = (round(BLOCK * self.type_height),) * 2
         some, every = (cv2.blur(as_floats(each), side) for each in (taken & self.inked, self.inked))
-        return whole | self._objects(self.inked & (some > MOST * every) & (some > 0.1))
+        return whole | (self.inked & (some > MOST * every) & (some > 0.1))
 
     def steps_taken(self) -> Iterable[str]:
         """As the log names them."""

@@ -152,8 +152,9 @@ class _Coder:
                 self.ink.fit_colour()
             else:
                 self.ink.shade_anew(self._pixels(anew))
-        if (removed := changed & (self.ladder.ink == NO_INK)).any():
+        if (removed := self.ladder.ink == NO_INK).any():
             self.ink.remove(self._pixels(removed))
+        self.ladder.inked |= self._cells(self.ink.plane.shades > 0)
         if np.count_nonzero(changed & self.ladder.inked) > np.count_nonzero(self.ladder.inked) / 10:
             self.ink.fit_colour()
         return True

@@ -11,7 +11,7 @@ from ebk_codec.container.entries import Graphic, GraphicKind
 from ebk_codec.container.records import GraphicRecord, Raster
 from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, shifted, size_of, slices
 from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, shrunk, spread
-from ebk_codec.imaging.boxes import as_box, merged
+from ebk_codec.imaging.boxes import Boxes, Values, areas, as_box, merged
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated
 from ebk_codec.mrc.ladder import FINER, FINEST_TONE, USUAL_TONE, Ladder
@@ -22,10 +22,14 @@ from ebk_codec.render.sampling import stretched
 SIMPLE_KIND: dict[GraphicKind, GraphicKind] = {"cgp": "sgp", "ccp": "scp"}
 # About what a stream takes before its first pixel, and what a pixel of blank paper does.
 HEADER_BYTES = 400
-BLANK_BYTES = 1 / 300
+BLANK_BYTES = 1 / 500
+# And one that is not blank, at the usual step.
+USUAL_BYTES = 1 / 80
+# A figure takes its next step whole, where finer regions would cover this share of it.
+MOST_PATCHED = 0.35
 # In type heights, the coarsest pixel that each step may have, from the usual tone on.
 COARSEST = (1 / 6, 1 / 12, 1 / 18, 1 / 26, 1 / 36)
-MOST_REGIONS = 60
+MOST_BOXES = 150
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,6 @@ class ToneLayer:
         self.refused: set[int] = set()
         # For each figure, its raster in continuous tone.
         self.tones: dict[int, Raster] = {}
-        self._bytes: dict[Region, int] = {}
         # The figures that are stored in flat colours.
         self.palettes: set[int | None] = set()
 
@@ -55,73 +58,57 @@ class ToneLayer:
 
     def coded(self, ladder: Ladder, halo: Mask, budget: Budget) -> tuple[GraphicRecord, ...]:
         """In the order of drawing. Under the `halo` lies ink, which is lifted out."""
-        self._promote(ladder)
-        regions = self._regions(ladder.tone)
+        regions, entries, self.palettes = self._regions(ladder.tone), [], set()
         shown = as_pixels(cv2.blur(dilated(ladder.tone > 0, 3) * np.uint8(255), (3, 3)))
-        entries, self._bytes, self.palettes = [], {}, set()
-        for number, region in enumerate(regions):
+        hidden = np.zeros(shown.shape, bool)
+        for region in reversed(regions):
             # What a later region hides need not be coded.
-            hidden = np.zeros(shown.shape, bool)
-            for later in regions[number + 1 :] if region.figure is None else ():
-                hidden[self.cells_of(later.box)] |= later.figure is not None
-            tone, planes = self._rasters(region, shown * dilated(~hidden, 5), halo, budget)
-            raster = planes if planes and region.figure not in self.refused else tone
-            if raster is planes:
-                self.palettes.add(region.figure)
-            self._bytes[region] = tone.stream.length
+            tone, planes = self._rasters(region, shown * dilated(~hidden, 7), halo, budget)
+            hidden[self.cells_of(region.box)] = True
             if region.figure is None:
-                kind: GraphicKind = "bwp"
-                entries.append(GraphicRecord(Graphic(region.box, kind), raster, is_figure=False))
+                entries.append(GraphicRecord(Graphic(region.box, "bwp"), tone, is_figure=False))
                 continue
             figure, self.tones[region.figure] = self.figures[region.figure], tone
-            kind = SIMPLE_KIND.get(figure.kind, figure.kind) if raster is planes else figure.kind
-            entries.append(GraphicRecord(replace(figure, kind=kind), raster))
-        drawings = (GraphicRecord(each) for each in self.figures if each.kind == "bwp")
-        return (*entries, *drawings)
+            if planes and region.figure not in self.refused:
+                self.palettes.add(region.figure)
+                entries.append(GraphicRecord(replace(figure, kind=SIMPLE_KIND.get(figure.kind, figure.kind)), planes))
+            else:
+                entries.append(GraphicRecord(figure, tone))
+        return (*reversed(entries), *(GraphicRecord(each) for each in self.figures if each.kind == "bwp"))
 
     def _regions(self, tone: Pixels) -> list[Region]:
-        """Each has the least step of its cells. Finer ones are drawn over it."""
-        covered, regions = np.zeros_like(tone), []
+        """What lies around the figures, and then each figure with the finer places in it."""
+        around, figures = tone.copy(), []
         for number, figure in enumerate(self.figures):
-            if figure.kind != "bwp":
-                cells = tone[self.cells_of(figure.box)]
-                step = int(cells[cells > 0].min(initial=FINEST_TONE))
-                regions.append(Region(figure.box, step, number))
-                inner = shifted(figure.box, self.cell - 1, self.cell - 1)[:2] + figure.box[2:]
-                inside = covered[slices(as_box(np.floor(np.array(inner) / self.cell)))]
-                inside[:] = step
-        under: list[Region] = []
-        for step in range(FINEST_TONE, 0, -1):
-            for cells in self._boxes((tone >= step) & (covered < step) & (tone == step)):
-                box = intersection(as_box(np.array(cells) * self.cell), (0, 0, *size_of(self.page)))
-                under.append(Region(box, step))
-                np.maximum(covered[slices(cells)], step, out=covered[slices(cells)])
-        return sorted([*under, *regions], key=lambda region: (region.step, region.figure is not None))
-
-    def _boxes(self, wanted: Mask) -> list[Box]:
-        """Two are joined where the blank between them costs less than a header."""
-        gap = np.sqrt(HEADER_BYTES / BLANK_BYTES) / 4 / self.cell
-        boxes = Components(wanted).boxes
-        while len(boxes := merged(boxes, gap)) > MOST_REGIONS:
-            gap *= 2
-        return list(map(as_box, boxes))
-
-    def _promote(self, ladder: Ladder) -> None:
-        """A region takes its next step whole, if that is cheaper than the finer regions on it would be."""
-        for region, size in self._bytes.items():
-            cells = ladder.tone[self.cells_of(region.box)]
-            while (finer := cells > region.step).any():
-                boxes = self._boxes(finer)
-                share = sum(map(area, boxes)) / max(1, np.count_nonzero(cells))
-                if share / FINER + len(boxes) * HEADER_BYTES / size < 1 / FINER - 1:
+            if figure.kind == "bwp":
+                continue
+            own = np.zeros_like(tone)
+            own[self.cells_of(figure.box)] = cells = tone[self.cells_of(figure.box)]
+            for step in range(USUAL_TONE, FINEST_TONE + 1):
+                finer = self._covering(own, step + 1, figure.box)
+                if sum(area(each.box) for each in finer) <= MOST_PATCHED * area(figure.box):
                     break
-                region = replace(region, step=region.step + 1)
-                cells[(cells > 0) & (cells < region.step)] = region.step
+            # A step that was taken is never taken back.
+            np.maximum(cells, step, out=cells)
+            figures += [Region(figure.box, step, number), *finer]
+            left, top, right, bottom = figure.box
+            around[slices((-(-left // self.cell), -(-top // self.cell), right // self.cell, bottom // self.cell))] = 0
+        return [*self._covering(around, USUAL_TONE, (0, 0, *size_of(self.page))), *figures]
+
+    def _covering(self, tone: Pixels, least: int, within: Box) -> list[Region]:
+        """From the `least` step on, the coarsest first."""
+        left, regions = tone.copy(), []
+        for step in range(int(tone.max()), least - 1, -1):
+            for cells in _cheapest_boxes(left == step, tone > 0, self.cell**2 * USUAL_BYTES / FINER ** (step - 1)):
+                left[slices(cells)] = 0
+                if area(box := intersection(as_box(np.array(cells) * self.cell), within)):
+                    regions.append(Region(box, step))
+        return regions[::-1]
 
     def _rasters(self, region: Region, shown: Pixels, halo: Mask, budget: Budget) -> tuple[Raster, Raster | None]:
         """In continuous tone; and as a palette, if that is better."""
         window = slices(region.box)
-        marks = np.packbits(halo[window]).tobytes() + shown[self.cells_of(region.box)].tobytes()
+        marks = np.packbits(halo[window]).tobytes() + shown[self.cells_of(region.box)].tobytes() * (region.figure is None)
         key = region, budget.avif, zlib.crc32(marks)
         if key not in self._coded:
             pixels = self._lifted(region.box, halo)
@@ -160,3 +147,26 @@ class ToneLayer:
         paper = stretched(self.paper, size_of(self.page), box)
         paper = np.ascontiguousarray(np.broadcast_to(paper, (*paper.shape[:2], 3)) if pixels.ndim == 3 else paper[..., 0])
         return as_pixels(cv2.blendLinear(pixels, paper, opacity, 1 - opacity))
+
+
+def _cheapest_boxes(wanted: Mask, busy: Mask, price: float) -> list[Box]:
+    """Boxes around the `wanted` cells. Two are joined while that costs less than a header; a busy cell has a `price`."""
+    boxes, gap = Components(wanted).boxes, 1
+    while len(boxes := merged(boxes, gap)) > MOST_BOXES:
+        gap *= 2
+    totals = cv2.integral(busy.view(np.uint8))
+
+    def cost(boxes: Boxes) -> Values:
+        left, top, right, bottom = np.moveaxis(boxes.astype(np.intp), -1, 0)
+        count = totals[bottom, right] - totals[top, right] - totals[bottom, left] + totals[top, left]
+        return np.asarray(price * (count + areas(boxes) * BLANK_BYTES / USUAL_BYTES))
+
+    while len(boxes) > 1:
+        first, second = boxes[:, None], boxes[None]
+        joint = np.concatenate([np.minimum(first, second)[..., :2], np.maximum(first, second)[..., 2:]], axis=2)
+        losses = cost(joint) - cost(first) - cost(second) + np.diag(np.full(len(boxes), np.inf))
+        pair = np.unravel_index(losses.argmin(), losses.shape)
+        if losses[pair] > HEADER_BYTES:
+            break
+        boxes = merged(np.vstack([np.delete(boxes, pair, axis=0), joint[pair]]), 0)
+    return list(map(as_box, boxes))

@@ -9,6 +9,7 @@ from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, near_outside
 from ebk_codec.restore.light import (
     CELLS_PER_TYPE_HEIGHT,
+    LIKE_PAPER,
     Ground,
     Light,
     brightness_of,
@@ -64,5 +65,8 @@ def _has_whiter_marks(ground: Ground, light: Light, usable: Mask, usual: Colour 
     if usual and is_like(np.median(light.level[light.paper][::7], axis=0), usual):
         return False
     inland = ~near_outside(usable, 2 * RIM * CELLS_PER_TYPE_HEIGHT)
-    whiter = inland & (brightness_of(ground.means - np.log(light.level + 4)) > WHITER * (1 + light.is_camera))
+    change = as_floats(ground.means - np.log(light.level + 4))
+    # On a yellow ground, white is lighter only in its blue.
+    lighter = np.maximum(brightness_of(change), change[..., -1] / 1.5) * (change.min(axis=2) > -LIKE_PAPER)
+    whiter = inland & (lighter > WHITER * (1 + light.is_camera))
     return bool(np.count_nonzero(whiter) > WHITE_SHARE * np.count_nonzero(usable))

@@ -81,7 +81,7 @@ def fit_light(ground: Ground, usable: Mask, usual: Colour | None, *, photographe
     is_camera = photographed or _is_uneven(ground, paper)
     if not _may_be_paper(ground, paper, usual):
         return white_balance(ground, usable, usual)
-    paper = (_paper_for_camera if is_camera else _paper_for_scanner)(ground, paper, usable)
+    paper = _paper_for_camera(ground, paper, smooth, usable) if is_camera else _paper_for_scanner(ground, paper, usable)
     if np.count_nonzero(paper) < LITTLE_PAPER * np.count_nonzero(usable):
         return white_balance(ground, usable, usual)
     return light_on(ground, paper, is_camera=is_camera)
@@ -182,21 +182,24 @@ def _aged(ground: Ground, light: Floats, field: Mask, usable: Mask) -> Mask:
     change = ground.closed - light
     hue = hue_of(change)
     brown = hue @ _BROWNING if hue.shape[2] == 3 else np.zeros_like(ground.depth)
-    is_aged = (brown > -LIKE_PAPER) & (brightness_of(change) > -2 * (1.5 * LIKE_PAPER + brown))
+    is_aged = (brown > -2 * LIKE_PAPER) & (brightness_of(change) > -3 * LIKE_PAPER - 2 * np.maximum(brown, 0))
     if hue.shape[2] == 3:
         is_aged &= largest(hue - brown[..., None] * _BROWNING) < LIKE_PAPER
     among_type = closed(field & (ground.depth > WRITTEN), 3 * CELLS_PER_TYPE_HEIGHT)
     return is_aged & dilated(field, 9) & (dilated(among_type, 9) | near_outside(usable, 2 * MARGIN * min(ground.size)))
 
 
-def _paper_for_camera(ground: Ground, field: Mask, usable: Mask) -> Mask:
+def _paper_for_camera(ground: Ground, field: Mask, smooth: Mask, usable: Mask) -> Mask:
     """Brightness may change quickly, and colour only slowly. A shadow has a hue of its own, in step with its depth."""
     paper, lit = field, np.quantile(ground.brightness[field][::7], 0.8)
+    fields = Components(smooth, connectivity=4)
     for blur in (4 * HUE_BLUR, 2 * HUE_BLUR, HUE_BLUR):
         change = largest(ground.hue - fitted(ground.hue, paper, blur))
         tinted = opened(change > 0.6 * LIKE_PAPER + SHADOW_HUE * np.maximum(lit - ground.brightness, 0), 3)
         is_bright = ground.brightness > fitted(ground.brightness[..., None], paper, BRIGHTNESS_BLUR)[..., 0] - LIKE_PAPER
-        paper = usable & (field | (is_bright & (ground.steps < 2 * PRINTED_STEP))) & ~dilated(tinted, 5)
+        # A field joins as a whole, so that a tint does not where a shadow lies beside it.
+        joined = field | fields.mask(fields.overlap(is_bright) > 0.75 * fields.area)
+        paper = usable & (joined | (is_bright & ~smooth & dilated(joined, 9))) & ~dilated(tinted, 5)
     return paper
 
 

@@ -33,6 +33,11 @@ class Samples:
         even = as_pixels(cv2.divide(calm, level, scale=PAPER))
         # In whichever channel is the darkest, so that yellow counts.
         self.darkest, self.lightest = ~strongest_channel(~even), strongest_channel(even)
+        # How far the green lies from between red and blue: not at all in grey, yellow or brown.
+        self.colour = np.zeros_like(self.darkest)
+        if even.ndim == 3:
+            red, green, blue = cv2.split(even)
+            self.colour = as_pixels(cv2.absdiff(green, cv2.addWeighted(red, 0.5, blue, 0.5, 0)))
         self.grey = even if even.ndim == 2 else as_pixels(cv2.cvtColor(even, cv2.COLOR_RGB2GRAY))
 
     def in_cells(self, mask: Mask) -> Floats:
@@ -59,7 +64,10 @@ def _noise(samples: Samples, light: Light) -> Floats:
     clear = light.paper & (samples.in_cells(dilated(samples.grey < 0.7 * PAPER, 5)) == 0)
     if not clear.any():
         return np.zeros_like(lighter)
-    return fitted(lighter[..., None], clear, 2 * CELLS_PER_TYPE_HEIGHT)[..., 0] / np.float32(16 * PAPER * 0.4)
+    local = fitted(lighter[..., None], clear, 2 * CELLS_PER_TYPE_HEIGHT)[..., 0] / np.float32(16 * PAPER * 0.4)
+    # Pale print passes for noise where it lies, so a place may be noisier than most only as far as it is darker.
+    level = light.level.mean(axis=2)
+    return as_floats(np.minimum(local, quantile(local[clear], 0.6) * np.maximum(quantile(level[clear]) / level, 1)))
 
 
 def _pale_print(samples: Samples, noise: Floats, white: Floats) -> Mask:
@@ -82,6 +90,8 @@ def _pale_print(samples: Samples, noise: Floats, white: Floats) -> Mask:
     # Where most of the print is pale, that is the page's own.
     own = min(own, 1) if np.count_nonzero(edges[::3]) < 2 * len(deep) else 0
     sharp = edges & (rises >= cv2.convertScaleAbs(peaks, alpha=SHARP_ENOUGH * own))
+    # Stains are brown and show-through is grey, so a mark of another colour is a stamp or a pen's.
+    sharp |= edges & (samples.colour > peaks >> 2)
     side = 2 * CELLS_PER_TYPE_HEIGHT + 1
     sharp_length, length = (
         cv2.boxFilter(samples.in_cells(each), -1, (side, side), normalize=False) * samples.across**2 / 2
