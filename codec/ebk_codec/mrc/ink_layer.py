@@ -21,22 +21,19 @@ from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.leeway import choose_shades
 from ebk_codec.streams.plane import InkPlane
 from ebk_codec.streams.smoothing import KNOT_POSITIONS, blurred, hard_coverage, toned
-from ebk_codec.verify.judge import Marks
 
 BLACK = (0, 0, 0)
 # A mark is ink if it has this fraction of the depth of the page's print. Paler ones are left to the tone layer.
 DEEP = 0.5
-# In type heights: how far a letter's blur reaches, and the width of a worn stroke.
+# In type heights: how far a letter's blur reaches.
 HALO = 1 / 14
-WORN_STROKE = 1 / 7
 # The coverage that the two faint shades are seen with, and the fraction of its shade that a thin stroke keeps.
 FAINT_SHADES = (0.36, 0.6)
 BLURRED = 0.87
-# A worn stroke's edge lies at this fraction of the depth of its middle. A gap between two is lighter by this fraction.
-STROKE_EDGE = 0.55
-GAP = 0.25
-# The least loss that is worth a faint stroke, as a black one of so many type heights.
-LEAST_WORN = 0.02
+# A worn stroke's edge lies at this fraction of the depth of its middle.
+STROKE_EDGE = 0.7
+# In square type heights, the least loss that is worth a faint stroke.
+LEAST_WORN = 0.002
 # In pixels. A bilevel scan with thinner strokes has no pixel to spare.
 THIN_STROKE = 3
 
@@ -89,27 +86,20 @@ class InkLayer:
         """On and around the ink, where the page shows the blur of its letters."""
         return dilated(shades > 0, 2 * max(1, round(HALO * self.type_height)) + 1)
 
-    def add_faint_strokes(self, lost: Marks, step: int, allowed: Mask) -> bool:
-        """Draws `lost` marks as pale as they are. They lie on samples of `step` pixels, and so does `allowed`."""
-        crests = np.zeros(allowed.shape, np.uint8)
-        crests.ravel()[lost.places] = lost.heights
-        runs = Components(dilated((crests > 0) & allowed, 3))
-        is_worn = runs.mean(crests) * runs.area >= 255 * LEAST_WORN * self.type_height / step
-        is_worn &= runs.peak(crests) >= 255 * FAINT_SHADES[0] / 2
+    def add_faint_strokes(self, lost: Pixels, step: int, beside_ink: Mask) -> bool:
+        """Draws the marks that are `lost` from the ink as pale as they are. Both maps are in samples of `step` pixels."""
+        parts = Components(lost > 0)
+        is_worn = (parts.area >= LEAST_WORN * (self.type_height / step) ** 2) & (parts.overlap(beside_ink) > 0)
+        is_worn &= parts.peak(lost) >= 255 * FAINT_SHADES[0] / 2
         if not is_worn.any():
             return False
-        size, width = size_of(self.pixels), max(3, WORN_STROKE * self.type_height / step)
-        depths = gaussian(self.analysis.foreground.depth, 0.6) if not self.analysis.bilevel else self.darkness
-        peaks = morphed(depths, cv2.MORPH_DILATE, step + 1)[step // 2 :: step, step // 2 :: step]
-        on_crests = np.zeros_like(crests)
-        on_crests[: len(peaks), : peaks.shape[1]] = peaks
-        around = morphed(on_crests * (runs.mask(is_worn) & (crests > 0)), cv2.MORPH_DILATE, width)
+        size = size_of(self.pixels)
+        around = morphed(lost * parts.painted(is_worn), cv2.MORPH_DILATE, 3)
         places = np.flatnonzero(enlarged(around > 0, step, size))
         rows, columns = np.divmod(places, size[0])
-        peak, own = as_floats(around[rows // step, columns // step]), depths.ravel()[places]
-        gaps = morphed(depths, cv2.MORPH_BLACKHAT, max(3, self.type_height / 9)).ravel()[places]
-        is_stroke = (own >= STROKE_EDGE * peak) & (gaps < GAP * peak + 5)
-        self._shade(places[is_stroke], peak[is_stroke] / self.analysis.foreground.print_depth, least=1)
+        peaks, depths = as_floats(around[rows // step, columns // step]), self.analysis.foreground.depth.ravel()[places]
+        is_stroke = depths >= STROKE_EDGE * peaks
+        self._shade(places[is_stroke], peaks[is_stroke] / self.analysis.foreground.print_depth, least=1)
         return True
 
     def shade_anew(self, where: Mask) -> None:

@@ -55,7 +55,7 @@ class Ladder:
         self._raise_ink(for_ink, in_areas)
         # A pale mark needs a quantiser step of about its own contrast.
         contrasts = np.where(in_marks & (verdict.contrasts > 0), verdict.contrasts, 255)
-        needed = USUAL_TONE + np.log(np.minimum(1.5 * contrasts / usual_step, 1)) / np.log(FINER)
+        needed = USUAL_TONE + np.log(np.minimum(2 * as_floats(contrasts) / usual_step, 1)) / np.log(FINER)
         steps = np.maximum(self.tone + 1 + max(0, self._rounds - PATIENCE), needed.astype(np.uint8)) * for_tone
         self.raise_tone(steps, self.type_height)
         return not (np.array_equal(before[0], self.ink) and np.array_equal(before[1], self.tone))

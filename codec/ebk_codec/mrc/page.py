@@ -34,9 +34,6 @@ from ebk_codec.verify.reference import judge_of
 from ebk_codec.verify.review import Fault, faults_of
 
 WHITE = (255, 255, 255)
-# Marks apart from the ink are left to the tone layer, where they lie in this share of the cells of a square of 3 type
-# heights. A faint shade would make specks of them.
-CROWDED = 0.07
 
 
 @dataclass(frozen=True)
@@ -175,15 +172,12 @@ class _Coder:
         return changes
 
     def _add_faint_strokes(self, verdict: Verdict) -> bool:
-        if self.options.text_shades == 2 or self.page.bilevel or not len(verdict.lost.places):
+        if self.options.text_shades == 2 or self.page.bilevel:
             return False
-        lost = np.zeros(self.judge.samples[::-1], bool)
-        lost.ravel()[verdict.lost.places] = True
-        beside_ink = dilated(self.ladder.inked, 3)
-        apart = as_floats((shrunk(lost * np.uint8(255), CELL) > 0) & ~beside_ink)
-        crowded = dilated(cv2.blur(apart, (round(3 * self.ladder.type_height),) * 2) > CROWDED, self.ladder.type_height)
-        allowed = self.bare | self.ladder.inked | (~crowded & (self.ladder.tone == 0))
-        if not self.ink.add_faint_strokes(verdict.lost, self.judge.step, enlarged(allowed, CELL, self.judge.samples)):
+        # Marks apart from the ink are left to the tone layer, where they cannot turn into specks.
+        beside_ink = dilated(shrunk((self.ink.plane.shades > 0) * np.uint8(255), self.judge.step) > 0, 5)
+        beside_ink |= enlarged(self.bare, CELL, size_of(beside_ink))
+        if not self.ink.add_faint_strokes(verdict.lost, self.judge.step, beside_ink):
             return False
         self.ladder.inked |= self._cells(self.ink.plane.shades > 0)
         return True

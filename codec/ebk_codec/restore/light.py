@@ -66,6 +66,11 @@ class Ground:
         self.samples = gaussian(shrunk(pixels, self.step), max(0.6, self.type_height / 36))
         self.means = logs_of(shrunk(self.samples, self.across))
         self.closed = logs_of(shrunk(morphed(self.samples, cv2.MORPH_CLOSE, WIDEST_STROKE * self.across), self.across))
+        # The dots of a pale screen close up like strokes, but leave no cell bare.
+        coarse = logs_of(morphed(shrunk(self.samples, self.across), cv2.MORPH_CLOSE, WIDEST_STROKE))
+        screened = brightness_of(self.closed - coarse) > LIKE_PAPER
+        screened = opened(screened & (brightness_of(coarse - self.means) < WRITTEN), 1.5 * CELLS_PER_TYPE_HEIGHT)
+        self.closed[screened] = coarse[screened]
         self.brightness, self.hue = brightness_of(self.closed), hue_of(self.closed)
         self.depth = self.brightness - brightness_of(self.means)
         self.size = size_of(self.depth)

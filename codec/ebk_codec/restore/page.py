@@ -10,7 +10,7 @@ from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, luma, spread
 from ebk_codec.imaging.boxes import Values, quantile
-from ebk_codec.imaging.morphology import dilated, enlarged, resized
+from ebk_codec.imaging.morphology import dilated, enlarged, morphed, resized
 from ebk_codec.imaging.polygons import as_polygon, drawn, drawn_in_layers
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import on_page
@@ -24,10 +24,11 @@ TYPE_HEIGHTS = (1 / 200, 1 / 28)
 # In pixels: the least that is believed, and the type that a cheaper filter can resample.
 SMALLEST_TYPE = 12
 LARGE_TYPE = 40
-# The black point lies below all but this share of the page's broad areas, so that pictures keep their shadows.
+# The black point lies at no more than this fraction of the darkest broad areas, so that pictures keep their shadows.
+SHADOWS = 0.65
 DARKEST_SHARE = 0.002
-# Ink whose channels differ by less than this fraction of the paper's brightness is meant to be black.
-COLOURED_INK = 0.2
+DEEPEST_BLACK = 0.65
+# From this fraction of white up, the curve changes nothing.
 PALE = 0.88
 
 
@@ -87,15 +88,18 @@ def _at_pixels(level: Floats, cell: int, size: Size) -> Pixels:
 def _black_points(page: Pixels, ground: Ground, light: Light, leaf: Mask, black: float) -> Values:
     """Black ink turns blue when yellow paper is made white, so each channel has its own."""
     blacks = np.zeros(light.level.shape[2])
-    if leaf.any():
-        broad = as_floats((np.exp(ground.closed[leaf]) - 4) / light.level[leaf]).mean(axis=1)
-        blacks += max(0.0, min(black, 0.8 * quantile(broad, DARKEST_SHARE)))
+    if not leaf.any():
+        return blacks
+    broad = morphed(as_pixels(cv2.convertScaleAbs(np.exp(ground.means) / light.level, alpha=PAPER)), cv2.MORPH_CLOSE, 3)
+    blacks += min(black, SHADOWS * quantile(luma(broad)[leaf], DARKEST_SHARE) / PAPER)
     some = np.ascontiguousarray(page[::5, ::5])
     if page.ndim == 3 and len(some := some[resized(leaf, size_of(some))]):
-        grey = luma(some[None])[0]
-        tinge = np.median(some[grey <= quantile(grey, 0.01)], axis=0) / 255
-        if np.ptp(tinge) < COLOURED_INK and tinge.mean() < 2 / 3:
-            blacks += tinge - min(tinge.mean(), tinge.min() + blacks[0])
+        grey, paper = luma(some[None])[0], np.median(light.level[leaf][::7], axis=0)
+        ink = np.median(some[grey <= quantile(grey, 0.01)], axis=0) / 255
+        # Only the cast that the white balance has given it goes, and never the ink's own colour.
+        cast = min(ink.mean(), 0.5) * (paper.mean() / np.maximum(paper, 1) - 1)
+        tinge = cast * np.clip((ink - ink.mean()) @ cast / max(cast @ cast, 1e-6), 0, 1)
+        blacks = np.minimum(blacks + tinge - min(0, tinge.min() + blacks[0]), DEEPEST_BLACK)
     return blacks
 
 
