@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CODEC = ROOT / "codec" / "ebk_codec"
 # A part of the codec may import only from the rows above its own.
 LAYERS = (
-    ("errors", "geometry", "limits", "threads"),
+    ("access", "errors", "geometry", "limits", "threads"),
     ("mesh", "options", "output", "text_files"),
     ("container", "corrections", "imaging", "scans"),
     ("analysis", "proofreader"),

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection, Zone, ZoneKind
     from ebk_codec.encoder.result import EncodeResult
     from ebk_codec.errors import Cancelled, DamagedBookError, EbkError, InputError, OptionError, PasswordError
+    from ebk_codec.output import PendingFile
     from ebk_codec.text.search import running_text
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "PasswordError",
     "Pattern",
     "PatternUse",
+    "PendingFile",
     "Revision",
     "ScanCorrection",
     "Source",
@@ -86,6 +88,7 @@ _HOMES = {
     "corrections.model": "Corrections PageCorrection ScanCorrection Zone ZoneKind",
     "encoder.result": "EncodeResult",
     "errors": "Cancelled DamagedBookError EbkError InputError OptionError PasswordError",
+    "output": "PendingFile",
     "text.search": "running_text",
 }
 

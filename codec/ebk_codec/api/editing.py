@@ -4,6 +4,7 @@ import dataclasses
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from ebk_codec.api import requests
@@ -15,7 +16,7 @@ from ebk_codec.editing.arranging import arranged
 from ebk_codec.editing.sheets import Gathering, RevisedFile, gathering_of
 from ebk_codec.editing.writing import write_revised
 from ebk_codec.errors import EbkError
-from ebk_codec.output import StrPath, atomic_output
+from ebk_codec.output import PendingFile, StrPath, blaming_output
 from ebk_codec.text_files import read_password
 
 
@@ -50,7 +51,29 @@ class Revision(Book):
         cancel: threading.Event | None = None,
     ) -> None:
         """Write it, whole or not at all. Windows cannot replace the book that it came from, which is still open."""
-        with atomic_output(output, force=force) as file, refusing(str(output)):
+        pending = self.write_pending(output, force=force, progress=progress, cancel=cancel)
+        with pending, blaming_output(pending.path):
+            pending.install()
+
+    def write_pending(
+        self,
+        output: StrPath,
+        *,
+        force: bool = False,
+        progress: Callable[[int, int], object] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> PendingFile:
+        """As `save`, but the caller does the rename, and may first close the old book or see that it is unchanged."""
+        with ExitStack() as on_failure:
+            pending = on_failure.enter_context(PendingFile(output, force=force))
+            self._write(pending, progress, cancel)
+            on_failure.pop_all()
+        return pending
+
+    def _write(
+        self, pending: PendingFile, progress: Callable[[int, int], object] | None, cancel: threading.Event | None
+    ) -> None:
+        with pending.writing() as file, refusing(str(pending.path)):
             write_revised(self._revised, file, progress, cancel)
 
 
@@ -101,19 +124,25 @@ def edit_in_place(
     change: Callable[[Book], Revision],
     progress: Callable[[int, int], object] | None = None,
     cancel: threading.Event | None = None,
+    before_rename: Callable[[Revision], object] = lambda revision: None,
 ) -> Revision:
-    """Gives the revision, whose pages can no longer be read."""
-    stamp = _stamp(path)
-    with Book.open(path) as book:
-        if not os.access(path, os.W_OK):
-            raise EbkError(f"{path} is read-only; make it writable, or work on a copy")
-        revision = change(book)
-        with atomic_output(Path(path).resolve(), force=True) as file, refusing(str(path)):
-            write_revised(revision._revised, file, progress, cancel)
-            # Windows replaces no file that is open.
-            book.close()
-            if _stamp(path) != stamp:
-                raise EbkError(f"{path} was changed by another program meanwhile, and is left so; edit it again")
+    """Gives the revision, whose pages can no longer be read. The book is locked from before it is read."""
+    # What is no book is refused as such, and not as a place that cannot be written.
+    Book.open(path).close()
+    if not os.access(path, os.W_OK):
+        raise EbkError(f"{path} is read-only; make it writable, or work on a copy")
+    with PendingFile(Path(path).resolve(), force=True) as pending:
+        stamp = _stamp(path)
+        # Windows replaces no file that is open.
+        with Book.open(path) as book:
+            revision = change(book)
+            revision._write(pending, progress, cancel)
+        before_rename(revision)
+        # Other programs than ours take no lock.
+        if _stamp(path) != stamp:
+            raise EbkError(f"{path} was changed by another program meanwhile, and is left so; edit it again")
+        with blaming_output(pending.path):
+            pending.install()
     return revision
 
 

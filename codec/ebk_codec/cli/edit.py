@@ -1,5 +1,6 @@
 """`ebk edit`."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ import click
 from ebk_codec.api.editing import Revision, edit_in_place, revise, with_printed_places
 from ebk_codec.book import Book
 from ebk_codec.cli.arguments import PATH, book_argument, force_option, password_option, quiet_option, select_pages
-from ebk_codec.cli.terminal import counted, name_pages, progress_bar, say, warn
+from ebk_codec.cli.status import ignore_stops, report_done
+from ebk_codec.cli.terminal import counted, name_pages, progress_bar, say
 from ebk_codec.errors import OptionError
 from ebk_codec.output import atomic_output, check_output
 from ebk_codec.text.outline_file import format_contents, format_labels, read_contents, read_labels
@@ -88,25 +90,34 @@ def edit(
         toc = with_printed_places(read_contents(contents, new_labels), revision.toc) if contents else None
         return revise(revision, toc=toc, labels=new_labels) if labels or contents else revision
 
-    with edit_in_place(book_path, change) if changes else Book.open(book_path) as book:
-        toc, new_labels = book.toc, book.labels
-    report += [f"Set the {name}" for name, value in (("title", title), ("author", author)) if value is not None]
-    if contents:
-        linked = sum(entry.page is not None for entry in toc)
-        report.append(f"Set the contents: {counted(len(toc), 'entry', 'entries')}, {linked:,} linked")
-    if labels:
-        report.append(f"Set the labels of {counted(sum(map(bool, new_labels)), 'page')}")
-    for path, text in ((write_contents, format_contents(toc)), (write_labels, format_labels(new_labels))):
-        if path == STANDARD_OUTPUT:
-            say(text.rstrip("\n"))
-        elif path is not None:
-            with atomic_output(path, force=force) as file:
-                file.write(text.encode())
-            report.append(f"Wrote {path}")
-    for note in () if quiet else notes:
-        warn(note)
-    if not quiet and STANDARD_OUTPUT not in outputs:
-        say("\n".join(report))
+    def write_outlines(book: Book) -> None:
+        for path, text in ((write_contents, format_contents(book.toc)), (write_labels, format_labels(book.labels))):
+            if path == STANDARD_OUTPUT:
+                say(text.rstrip("\n"))
+                sys.stdout.flush()
+            elif path is not None:
+                with atomic_output(path, force=force) as file:
+                    file.write(text.encode())
+                report.append(f"Wrote {path}")
+
+    def before_rename(revision: Revision) -> None:
+        """All that can fail comes first, so that a status of 0, and no other, means that the book has changed."""
+        report.extend(f"Set the {name}" for name, value in (("title", title), ("author", author)) if value is not None)
+        if contents:
+            linked = sum(entry.page is not None for entry in revision.toc)
+            report.append(f"Set the contents: {counted(len(revision.toc), 'entry', 'entries')}, {linked:,} linked")
+        if labels:
+            report.append(f"Set the labels of {counted(sum(map(bool, revision.labels)), 'page')}")
+        write_outlines(revision)
+        ignore_stops()
+
+    if changes:
+        edit_in_place(book_path, change, before_rename=before_rename)
+    else:
+        with Book.open(book_path) as book:
+            write_outlines(book)
+    if not quiet:
+        report_done(notes, () if STANDARD_OUTPUT in outputs else report)
 
 
 def _page_keywords(

@@ -2,15 +2,14 @@
 
 import logging
 import os
-import signal
 import sys
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 import click
 
 from ebk_codec.cli.commands import ebk
+from ebk_codec.cli.status import discard_output, signals_caught
 from ebk_codec.cli.terminal import prepare_streams, warn
 from ebk_codec.cli.wildcards import own_arguments
 from ebk_codec.errors import Cancelled, EbkError, EncoderFault, OptionError, is_out_of_memory
@@ -20,7 +19,6 @@ WRONG_USAGE = 2
 # What a shell reports for a program that the signal ended.
 INTERRUPTED = 130
 BROKEN_PIPE = 141
-TERMINATED = 143
 
 DEBUG_VARIABLE = "EBK_DEBUG"
 
@@ -31,12 +29,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prepare_streams()
     try:
-        with _warnings_shown(), _termination_caught():
+        with _warnings_shown(), signals_caught():
             status = _run(own_arguments() if arguments is None else list(arguments))
         if sys.stdout:
             sys.stdout.flush()
     except BrokenPipeError:
-        _discard_output()
+        discard_output(sys.stdout)
         return BROKEN_PIPE
     except (KeyboardInterrupt, click.Abort, Cancelled):
         return _fail("interrupted", INTERRUPTED)
@@ -79,16 +77,10 @@ def _fail(message: str, status: int) -> int:
         if sys.stdout:
             sys.stdout.flush()
     except OSError:
-        _discard_output()
+        discard_output(sys.stdout)
     with suppress(OSError):
         warn(" ".join(line.strip() for line in message.splitlines()))
     return status
-
-
-def _discard_output() -> None:
-    # Python would otherwise flush again as it exits, and complain.
-    with suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 class _WarningHandler(logging.Handler):
@@ -104,16 +96,3 @@ def _warnings_shown() -> Iterator[None]:
         yield
     finally:
         logger.removeHandler(handler)
-
-
-@contextmanager
-def _termination_caught() -> Iterator[None]:
-    """Make `kill` unwind the stack as Ctrl-C does, so that temporary files are removed."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

@@ -1,10 +1,8 @@
 """The changes to a book that are not saved yet, with undo and redo, and the file that they will go to."""
 
 import os
-import shutil
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -15,9 +13,7 @@ from ebk_reader.model.files import Stamp, stamp_of
 from ebk_reader.model.jobs import Progress
 
 if TYPE_CHECKING:
-    from tempfile import TemporaryDirectory
-
-    from ebk_codec import Revision
+    from ebk_codec import PendingFile, Revision
 
 Making: TypeAlias = Callable[[Book, Progress, threading.Event], "Revision"]
 
@@ -109,39 +105,30 @@ class Edits:
     def write_copy(self, path: Path, progress: Progress, cancel: threading.Event) -> None:
         ebk_codec.revise(self.present.book).save(path, force=True, progress=progress, cancel=cancel)
 
-    def write(self, progress: Progress, cancel: threading.Event) -> "TemporaryDirectory[str]":
-        """Into a hidden folder beside the book, which goes with what this returns, installed or not."""
-        from tempfile import TemporaryDirectory
-
+    def write(self, progress: Progress, cancel: threading.Event) -> "PendingFile":
+        """Beside the book, which no other writer gets until this is installed or discarded."""
         if not os.access(self.path.parent, os.W_OK) or (self.path.exists() and not os.access(self.path, os.W_OK)):
             raise EbkError(f"{self.path.name} is read-only; save a copy instead")
-        folder = TemporaryDirectory(prefix=".saving-", dir=self.path.parent)
-        try:
-            self.write_copy(Path(folder.name, self.path.name), progress, cancel)
-        except BaseException:
-            folder.cleanup()
-            raise
-        return folder
+        return ebk_codec.revise(self.present.book).write_pending(
+            self.path, force=True, progress=progress, cancel=cancel
+        )
 
-    def installed(self, folder: "TemporaryDirectory[str]") -> "Edits":
+    def installed(self, written: "PendingFile") -> "Edits":
         """Put what was written in the book's place, and open it."""
-        with folder:
-            written = Path(folder.name, self.path.name)
-            with suppress(OSError):
-                shutil.copymode(self.path, written)
+        with written:
             try:
-                written.replace(self.path)
+                written.install()
             except PermissionError:
                 self._replace_closed(written)
         return opened(self.path)
 
-    def _replace_closed(self, written: Path) -> None:
+    def _replace_closed(self, written: "PendingFile") -> None:
         """Windows replaces no file that is open. If another program has it open too, the work must still be kept."""
         self.stored.close()
         try:
-            written.replace(self.path)
+            written.install()
         except OSError as error:
-            kept = written.replace(unused_name(self.path, "edited"))
+            kept = written.temporary.replace(unused_name(self.path, "edited"))
             raise EbkError(f"{self.path.name} is in use, so your changes are in {kept.name}; open that") from error
 
 

@@ -1,3 +1,4 @@
+import shutil
 import threading
 from dataclasses import replace
 
@@ -121,7 +122,9 @@ def test_a_damaged_page_can_be_deleted(path):
 def test_an_edit_never_overwrites_what_another_program_did_meanwhile(path):
     def meddle(done, total):
         if done == 1:
-            edit(path, author="Another")
+            copy = shutil.copy(path, path.with_name("copy.ebk"))
+            edit(copy, author="Another")
+            copy.replace(path)
 
     with pytest.raises(EbkError, match="changed by another program"):
         edit(path, delete=0, progress=meddle)

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from functools import partial
-from tempfile import TemporaryDirectory
 
-from ebk_codec import EbkError
+from ebk_codec import EbkError, PendingFile
 from ebk_reader.model.edits import Edits, opened, unused_name
 from ebk_reader.model.wording import counted, describe
 from ebk_reader.ui.file_actions import BOOK_TYPES
@@ -18,9 +17,9 @@ _NOT_SAVED = "The book was not saved"
 def save(app: Shell, then: Callable[[], object] | None = None) -> None:
     reading, edits, step = app.reading, app.reading.edits, app.reading.edits.present
 
-    def install(written: TemporaryDirectory[str]) -> None:
+    def install(written: PendingFile) -> None:
         if edits.is_stale or edits.present is not step:
-            written.cleanup()
+            written.discard()
             save(app, then)
             return
         try:
