@@ -110,6 +110,13 @@ class Book:
         """The number printed on each page, or None."""
         return self._file.labels()
 
+    @property
+    def number_breaks(self) -> Sequence[tuple[int, str]]:
+        """Where the labels show pages to be missing, doubled or out of order: the page to look at, and a sentence."""
+        from ebk_codec.text.labels.breaks import find_breaks
+
+        return tuple(find_breaks(self.labels))
+
     @cached_property
     def page_sizes(self) -> Sequence[Size]:
         """The width and height of each page, without reading the pages."""

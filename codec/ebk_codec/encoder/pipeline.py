@@ -92,7 +92,9 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     book = replace(book, labels=structure.labels if options.ocr or labels else (), toc=structure.toc)
     pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n], scans[n], job.corrections))
     size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force))
-    return _result(job, book, size, records, drafts, (*plan.notes, *structure.notes), sum(map(bool, labels.values())))
+    result = _result(job, book, size, records, drafts, plan.notes, sum(map(bool, labels.values())))
+    # A missing or doubled page matters most.
+    return replace(result, notes=(*structure.notes, *result.notes))
 
 
 def _structure(

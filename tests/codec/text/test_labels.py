@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from ebk_codec import encode
+from ebk_codec import Book, encode
 from ebk_codec.container.entries import Word
+from ebk_codec.text.labels.breaks import break_notes
 from ebk_codec.text.labels.numerals import Number, parse_number, readings_of, to_roman
 from ebk_codec.text.structure import PageText, find_structure
 from tests.transcripts import alto
@@ -43,6 +44,8 @@ def book(folios):
         ("10 11 12 15 16 17", "10 11 12 15 16 17"),
         ("10 11 12 ? 16 17 18", "10 11 12 - 16 17 18"),
         ("10 11 12 13 13 14 15 16", "10 11 12 13 13 14 15 16"),
+        ("10 11 12 12 13 15 16 17", "10 11 12 12 13 15 16 17"),
+        ("10 11 13 14 14 15 16", "10 11 13 14 14 15 16"),
         ("1 2 3 4 5 ? 2 3 4 5", "1 2 3 4 5 1 2 3 4 5"),
         ("7 8 9 ? _ _", "7 8 9 10 - -"),
         ("١٢ ١٣ ١٤", "12 13 14"),
@@ -66,16 +69,19 @@ def numbers(*ranges):
         ("1 3 5 7 2 4 6", "--order fronts-backs$"),
         (numbers(range(1, 60, 2), range(60, 0, -2)), "--order fronts-backs-reversed$"),
         (numbers(range(30, 20, -1)), "from the last page to the first"),
-        ("7 9 10 11 12", "missing between those numbered 7 and 9$"),
-        ("21 22 23 24 26", "missing between those numbered 24 and 26$"),
-        ("21 22 23 24 25 27 28", "missing between those numbered 25 and 27$"),
-        (numbers(range(10, 17), range(33, 40)), "missing between those numbered 16 and 33$"),
-        ("10 11 12 13 13 14 15", "twice.* pages 4 and 5$"),
-        ("2 3 4 5 4 5 6 7", "twice.* pages 3 and 5$"),
-        ("21 22 23 25 24 26 27", "backwards at page 5;"),
-        ("1 2 4 3 5 6 7", "backwards at page 4;"),
-        ("10 11 12 18 13 14 15 16 17 19 20 21", "backwards at page 5;"),
-        ("10 11 12 15 16 13 14 17 18 19", "backwards at page 6;"),
+        ("7 9 10 11 12", "^a page seems to be missing: the printed numbers jump from 7 to 9 after the 1st page of the"),
+        ("21 22 23 24 26", "missing.* from 24 to 26 after the 4th page"),
+        ("21 22 23 24 25 27 28", "missing.* from 25 to 27 after the 5th page"),
+        (numbers(range(10, 22), range(33, 40)), "^pages seem to be missing.* from 21 to 33 after the 12th page"),
+        ("10 11 12 13 13 14 15", "twice: the 4th and 5th pages of the file both have the printed number 13$"),
+        ("2 3 4 5 4 5 6 7", "twice: the 3rd and 5th pages .* number 4$"),
+        (
+            "21 22 23 25 24 26 27",
+            "out of order: the printed numbers go back from 25 to 24 at the 5th page of the file$",
+        ),
+        ("1 2 4 3 5 6 7", "back from 4 to 3 at the 4th page"),
+        ("10 11 12 18 13 14 15 16 17 19 20 21", "back from 18 to 13 at the 5th page"),
+        ("10 11 12 15 16 13 14 17 18 19", "back from 16 to 13 at the 6th page"),
     ],
 )
 def test_scans_out_of_order_keep_their_printed_numbers_and_are_told(printed, note):
@@ -116,7 +122,15 @@ def test_the_summary_tells_of_a_missing_page(tmp_path):
         Image.new("L", page.size, 255).save(tmp_path / f"{number}.png")
         (tmp_path / f"{number}.xml").write_text(alto(page.words, page.size), "utf-8")
     result = encode(tmp_path, tmp_path / "b.ebk", as_scanned=True)
-    assert "a page seems to be missing between those numbered 7 and 9" in result.notes
+    note = "a page seems to be missing: the printed numbers jump from 7 to 9 after the 1st page of the file"
+    assert result.notes[0] == note and len(result.notes) > 1
+    with Book.open(result.path) as made:
+        assert made.number_breaks == ((0, note),)
+
+
+def test_many_breaks_make_few_notes():
+    notes = break_notes([str(number) for number in range(1, 24, 2)])
+    assert len(notes) == 8 and notes[-1].endswith("the numbers break at 3 more of the pages")
 
 
 @pytest.mark.parametrize("form", ["- {} -", "[{}]", "( {} )", "Page {}", "{}."])

@@ -1,11 +1,10 @@
-"""Labels for scans in any order, and what the printed numbers show to be missing, doubled or misplaced."""
+"""Labels for scans in any order, and notes on that order."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
-from ebk_codec.text.labels.numerals import Number, parse_number
+from ebk_codec.text.labels.breaks import break_notes
 from ebk_codec.text.labels.printed import as_printed
-from ebk_codec.text.labels.runs import FEW_PAGES, NumberedPage, fit_labels, worth_of
+from ebk_codec.text.labels.runs import NumberedPage, fit_labels, worth_of
 
 Labels = tuple[str | None, ...]
 
@@ -13,7 +12,6 @@ Labels = tuple[str | None, ...]
 CLEAR_FACTOR, CLEAR_LEAD = 1.5, 1.0
 # And if they are worth this much for each page: a few numbers of chapters or notes fit any order by chance.
 LEAST_SHARE = 0.5
-MOST_NAMED = 8
 _TWO_PASSES = "the printed numbers show that all fronts were scanned first, and then the backs; encode again with"
 
 
@@ -23,7 +21,7 @@ def labels_and_notes(pages: Sequence[NumberedPage]) -> tuple[Labels, tuple[str, 
     advice = max(worths, key=worths.__getitem__)
     if worths[advice] <= max(CLEAR_FACTOR * worth_of(pages) + CLEAR_LEAD, LEAST_SHARE * len(pages)):
         labels = _labels(pages)
-        return labels, tuple(_breaks(labels))
+        return labels, break_notes(labels)
     by_page = dict(zip(orders[advice], _labels([pages[n] for n in orders[advice]]), strict=True))
     return tuple(by_page[n] for n in range(len(pages))), (advice,)
 
@@ -38,35 +36,3 @@ def _mistaken_orders(count: int) -> Iterator[tuple[str, list[int]]]:
     for flag, backs in (("fronts-backs", range(fronts, count)), ("fronts-backs-reversed", range(count - 1, 0, -1))):
         yield f"{_TWO_PASSES} --order {flag}", [backs[n // 2] if n % 2 else n // 2 for n in range(count)]
     yield "the printed numbers run from the last page to the first; check the order of the scans", [*range(count)][::-1]
-
-
-def _breaks(labels: Labels) -> Iterator[str]:
-    known = [(page, number) for page, label in enumerate(labels) if (number := parse_number(label or ""))]
-    present = {number for _, number in known}
-    seen: dict[Number, int] = {}
-    missing, doubled, backwards = [], [], []
-    for (before, first), (page, last) in pairwise(known):
-        seen[first], step = before, last.value - first.value
-        starts_afresh = last.value <= page - before and step < -1
-        if first.roman != last.roman or starts_afresh:
-            continue
-        if step <= 0 and page - seen.get(last, -len(labels)) <= FEW_PAGES:
-            doubled.append(f"{seen[last] + 1} and {page + 1}")
-        elif step <= 0:
-            backwards.append(str(page + 1))
-        elif step > page - before and present.isdisjoint(_between(first, last)):
-            missing.append(f"{labels[before]} and {labels[page]}")
-    if missing:
-        yield f"a page seems to be missing between those numbered {_listed(missing)}"
-    if doubled:
-        yield f"a page seems to be there twice: the same number is printed on pages {_listed(doubled)}"
-    if backwards:
-        yield f"the printed numbers go backwards at page {_listed(backwards)}; check the order of the scans"
-
-
-def _between(first: Number, last: Number) -> Iterator[Number]:
-    return (Number(value, first.roman) for value in range(first.value + 1, last.value))
-
-
-def _listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:MOST_NAMED]) + f" and in {len(items) - MOST_NAMED} more places" * (len(items) > MOST_NAMED)

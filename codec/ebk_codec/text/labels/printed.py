@@ -40,6 +40,14 @@ def as_printed(labels: Sequence[str | None], pages: Sequence[NumberedPage]) -> t
             any(agreeing[n] and numbers[n] == (number.value + n - index, number.roman) for n in side) for side in sides
         )
 
+    def shift_of(index: int) -> int | None:
+        """How far the page's one clear number lies from its count, if by a leaf at most."""
+        number = numbers[index] if 0 <= index < len(pages) else None
+        if number is None or len(rivals := rivals_on(index)) != 1:
+            return None
+        shift = rivals[0].value - number.value
+        return shift if abs(shift) <= LEAF else None
+
     result = list(labels)
     for index, number in enumerate(numbers):
         if not (rivals := rivals_on(index)):
@@ -47,6 +55,9 @@ def as_printed(labels: Sequence[str | None], pages: Sequence[NumberedPage]) -> t
         rival = rivals[0] if len(rivals) == 1 and rivals[0] not in taken else None
         if number is None:
             result[index] = str(rival) if rival and rival not in page_of else None
+        elif (shift := shift_of(index)) and shift in (shift_of(index - 1), shift_of(index + 1)):
+            # No misreading shifts neighbours alike: they lie between a doubled page and a missing one.
+            result[index] = str(rivals[0])
         elif rival in page_of and number in rivals_on(page_of[rival]):
             # Two pages have changed places.
             result[index] = str(rival)
