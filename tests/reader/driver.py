@@ -1,5 +1,6 @@
 """Works the real window with key and mouse events, and looks at the screen."""
 
+import gc
 import logging
 import time
 import tkinter as tk
@@ -89,6 +90,8 @@ class Driver:
         if self.running:
             self.running = False
             self.app.quit()
+            # What is left of Tk's objects must be freed by this thread, and not by the test's next worker.
+            gc.collect()
         logging.getLogger("ebk_reader").removeHandler(self._listener)
 
     def expect_errors(self):

@@ -1,18 +1,19 @@
 """The state of correcting a book: the page, its scan, the tool, and what is chosen."""
 
+import math
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ebk_codec import Book, DamagedBookError, Difference, Page, PasswordError, ScanCorrection, Zone, ZoneKind
+from ebk_codec import PasswordError, ScanCorrection, Zone, ZoneKind
 from ebk_reader.correcting import shapes
 from ebk_reader.correcting.draft import Draft
 from ebk_reader.correcting.ledger import Ledger
 from ebk_reader.correcting.originals import Originals
-from ebk_reader.correcting.preview import Preview
-from ebk_reader.correcting.scan_geometry import ScanGeometry, Side, outline_on_scan, read_geometry, side_of
+from ebk_reader.correcting.preview import CloseUp, Preview
+from ebk_reader.correcting.review import Doubt, doubts_in
+from ebk_reader.correcting.scan_geometry import ScanGeometry, Side, outline_on_scan, read_geometry, side_of, to_page
 from ebk_reader.model.fetching import Cache, PageWorkers, Urgency
 from ebk_reader.model.geometry import Point, around, clamp
 from ebk_reader.model.reading import Reading
@@ -45,23 +46,23 @@ class Editor:
         self.chosen: Zone | None = None
         # What the scan would be if the drag in progress ended now.
         self.preview: Draft | None = None
-        # Why the encoder flagged each page; None while the book is being looked through.
-        self.flags: dict[int, tuple[str, ...]] | None = None
+        # All that the encoder left for review, and what of it is not accepted. None while the book is looked through.
+        self._found: list[Doubt] = []
+        self.doubts: list[Doubt] | None = None
         # The place of this page's review that is being looked at, and whether the page is shown instead of its scan.
-        self.place: Difference | None = None
+        self.place: Doubt | None = None
         self.shows_page = False
         self.finished = Preview(reading.background)
         self.needs_password = False
         # The scans whose corrections have been other than none, so that the book's own pages may be out of date.
         self._corrected: set[tuple[str, int]] = set()
         self._is_in_view = True
-        self._reviews: dict[int, Sequence[Difference]] = {}
         self.viewport = Viewport([reading.book.page_sizes[self.page]], reading.dpi, ui_scale)
         self._side: Side = "whole"
         self._geometry: ScanGeometry | None = None
         self._workers = PageWorkers(reading.background)
         self._geometries = Cache(self._workers, self._read_geometry, lambda _: 1, _SCANS_KEPT)
-        reading.background.run(partial(_flagged_pages, reading.book), self._take_flags, lambda _: None)
+        reading.background.run(partial(doubts_in, reading.book), self._take_doubts, lambda _: None)
 
     @property
     def draft(self) -> Draft | None:
@@ -84,15 +85,32 @@ class Editor:
         self._side = side
 
     @property
-    def review(self) -> Sequence[Difference]:
-        return self._reviews.get(self.page, ())
+    def review(self) -> Sequence[Doubt]:
+        return [doubt for doubt in self.doubts or () if doubt.page == self.page]
+
+    @property
+    def accepted(self) -> int:
+        return len(self._found) - len(self.doubts or ())
 
     @property
     def place_outline(self) -> shapes.Outline:
         """On the scan."""
-        if not (self.place and self._geometry):
+        if not (self.place and self.place.box and self._geometry):
             return ()
         return outline_on_scan(self.reading.book[self.page], self.place.box)
+
+    @property
+    def close_up(self) -> CloseUp | None:
+        """The finished page follows the scan's view while a place is looked at, unless a correction has reshaped it."""
+        geometry, pages, view = self._geometry, self.finished.pages, self.viewport
+        if not (self.place and self.place.box and geometry and len(pages) == len(geometry.pages)):
+            return None
+        page, at = self.reading.book[self.page], list(geometry.pages).index(self.page)
+        if pages[at].size != page.size:
+            return None
+        middle = view.locate((view.window[0] / 2, view.window[1] / 2))[1]
+        centre, beside = to_page(page, (middle, (middle[0] + 1, middle[1])))
+        return CloseUp(at, centre, view.desk.place(0).scale / (math.dist(centre, beside) or 1), self.place.box)
 
     def fetch(self) -> None:
         self._geometries.want(Urgency.VISIBLE, map(GeometryOf, range(self.page, min(self.page + 2, self.count))))
@@ -111,7 +129,7 @@ class Editor:
         elif geometry.key in self._corrected or self.ledger.of(geometry.key) != ScanCorrection():
             self._corrected.add(geometry.key)
             originals = Originals.of(self.reading)
-            self.finished.show_corrected(book, geometry.key, self.page, originals, self.ledger.corrections)
+            self.finished.show_corrected(book, geometry.key, list(geometry.pages), originals, self.ledger.corrections)
         else:
             self.finished.show_stored(book, geometry.key, list(geometry.pages))
 
@@ -156,14 +174,30 @@ class Editor:
         here = review.index(self.place) if self.place in review else -1 if direction > 0 else 0
         if 0 <= here + direction < len(review):
             self._look_at(review[here + direction])
-        elif self.flags:
-            self.go_to(min(self.flags, key=lambda page: (direction * (page - self.page) - 1) % self.count))
-            self._look_at(self.review[0 if direction > 0 else -1] if self.review else None)
+        elif pages := {doubt.page for doubt in self.doubts or ()}:
+            self.go_to(min(pages, key=lambda page: (direction * (page - self.page) - 1) % self.count))
+            self._look_at(self.review[0 if direction > 0 else -1])
+
+    def accept(self) -> None:
+        """The place in view is fine. On to the next."""
+        if place := self.place:
+            self.go_to_flagged(1)
+            self.reading.accepted.add(place.key)
+            self._sift()
+            if not self.doubts:
+                self._look_at(None)
+
+    def reopen(self) -> None:
+        self.reading.accepted.clear()
+        self._sift()
+
+    def _sift(self) -> None:
+        self.doubts = [doubt for doubt in self._found if doubt.key not in self.reading.accepted]
 
     def flick(self) -> None:
         self.shows_page = not self.shows_page
 
-    def _look_at(self, place: Difference | None) -> None:
+    def _look_at(self, place: Doubt | None) -> None:
         self.place, self._is_in_view = place, False
 
     def _bring_into_view(self) -> None:
@@ -176,6 +210,8 @@ class Editor:
             view.zoom_to(view.magnification * min(fitting, _CLOSEST) / view.desk.place(0).scale)
             x, y = view.to_window(0, ((left + right) / 2, (top + bottom) / 2))
             view.scroll(x - view.window[0] / 2, y - view.window[1] / 2)
+        else:
+            view.fit("window")
 
     def commit(self, draft: Draft, series: Hashable = None) -> None:
         self.preview = None
@@ -277,9 +313,9 @@ class Editor:
     def close(self) -> None:
         self._workers.stop()
 
-    def _take_flags(self, pages: list[Page]) -> None:
-        self.flags = {page.index: tuple(page.flags) for page in pages}
-        self._reviews = {page.index: page.review for page in pages}
+    def _take_doubts(self, doubts: list[Doubt]) -> None:
+        self._found = doubts
+        self._sift()
         if self._starts_at_a_place and self.review:
             self._look_at(self.review[0])
 
@@ -289,12 +325,3 @@ class Editor:
         except PasswordError:
             self.needs_password = True
             raise
-
-
-def _flagged_pages(book: Book) -> list[Page]:
-    flagged = []
-    for page in book:
-        with suppress(DamagedBookError):
-            if page.flags:
-                flagged.append(page)
-    return flagged

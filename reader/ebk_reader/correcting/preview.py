@@ -11,6 +11,7 @@ import ebk_codec
 from ebk_codec import Book, Corrections
 from ebk_reader.correcting.originals import Originals
 from ebk_reader.model.background import Background
+from ebk_reader.model.geometry import Box, Point
 from ebk_reader.model.wording import describe
 
 # A change need not wait for the one before it, whose result is no longer wanted.
@@ -24,6 +25,14 @@ class Wish(NamedTuple):
     scan: tuple[str, int]
     # None for the pages as the book has them.
     correction: Hashable
+
+
+class CloseUp(NamedTuple):
+    # Which of the finished pages, the point of it that lies in the middle, and the place to outline.
+    at: int
+    centre: Point
+    scale: float
+    place: Box
 
 
 class Preview:
@@ -45,14 +54,15 @@ class Preview:
         return made if isinstance(made, str) else None
 
     def show_stored(self, book: Book, scan: tuple[str, int], pages: Sequence[int]) -> None:
-        self._want(Wish(scan, None), lambda: [book[page].render() for page in pages])
+        self._want(Wish(scan, None), lambda: _reduced([book[page].render() for page in pages], book, pages))
 
     def show_corrected(
-        self, book: Book, scan: tuple[str, int], page: int, originals: Originals, corrections: Corrections
+        self, book: Book, scan: tuple[str, int], pages: Sequence[int], originals: Originals, corrections: Corrections
     ) -> None:
         def make() -> list[Image.Image]:
-            inputs = originals.for_page(book, page)
-            return ebk_codec.preview(book[page], inputs, corrections, password=originals.password)
+            inputs = originals.for_page(book, pages[0])
+            made = ebk_codec.preview(book[pages[0]], inputs, corrections, password=originals.password)
+            return _reduced(made, book, pages)
 
         self._want(Wish(scan, corrections.get(scan, ())), make)
 
@@ -69,7 +79,7 @@ class Preview:
         elif wish not in self._in_hand and len(self._in_hand) < _AT_ONCE:
             self._in_hand.add(wish)
             take = partial(self._take, wish)
-            self._background.run(lambda: list(map(_reduced, make())), take, lambda error: take(describe(error)))
+            self._background.run(make, take, lambda error: take(describe(error)))
 
     def _take(self, wish: Wish, made: Sequence[Image.Image] | str) -> None:
         self._in_hand.discard(wish)
@@ -78,6 +88,9 @@ class Preview:
             self._made.popitem(last=False)
 
 
-def _reduced(page: Image.Image) -> Image.Image:
-    page.thumbnail((_LARGEST_SIDE, _LARGEST_SIDE), Image.Resampling.LANCZOS)
-    return page
+def _reduced(images: list[Image.Image], book: Book, pages: Sequence[int]) -> list[Image.Image]:
+    """A place to review is judged by every pixel."""
+    if not any(book[page].review for page in pages):
+        for image in images:
+            image.thumbnail((_LARGEST_SIDE, _LARGEST_SIDE), Image.Resampling.LANCZOS)
+    return images

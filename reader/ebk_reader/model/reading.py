@@ -50,6 +50,7 @@ class Reading:
         self.path, self.edits, self.background = edits.path, edits, background
         self._memory, self._preferences = memory, preferences
         self.inputs, self.inserted = memory.inputs, memory.inserted
+        self.accepted = set(memory.accepted)
         # Of locked PDFs among the scans. It is never written down.
         self.password: str | None = None
         self.search: Search | None = None
@@ -167,6 +168,7 @@ class Reading:
             bookmarks=sorted(self._marked),
             inputs=list(self.inputs),
             inserted=list(self.inserted),
+            accepted=sorted(self.accepted),
             recent=True,
         )
 

@@ -16,7 +16,7 @@ from ebk_reader.model.viewport import Layout
 Paper = Literal["scanned", "white", "sepia", "night"]
 Panel = Literal["thumbnails", "contents", "results", "bookmarks"]
 
-# Beyond this the oldest books are forgotten, unless they have bookmarks or known scans.
+# Beyond this the oldest books are forgotten, unless they have bookmarks, known scans or accepted places.
 MAX_BOOKS = 200
 
 
@@ -56,6 +56,8 @@ class BookMemory:
     # Where the scans are; a book does not record that.
     inputs: list[str] = field(default_factory=list)
     inserted: list[str] = field(default_factory=list)
+    # The keys of the places to review that were found fine.
+    accepted: list[str] = field(default_factory=list)
     recent: bool = True
 
 
@@ -91,7 +93,7 @@ _CHECKS: Mapping[str, Callable[[Any], bool]] = {
     "zoom": lambda value: _one_of(Fit)(value) or _within(0.001, 1000, int, float)(value),
     "turns": _within(0, 3, int),
     "bookmarks": _list_of(_is_page),
-    **dict.fromkeys(("inputs", "inserted"), _list_of(_of_type(str))),
+    **dict.fromkeys(("inputs", "inserted", "accepted"), _list_of(_of_type(str))),
 }
 
 
@@ -130,7 +132,7 @@ class Settings:
         self._books.pop(str(book), None)
         self._books[str(book)] = memory
         for name in list(self._books)[:-MAX_BOOKS]:
-            if not (self._books[name].bookmarks or self._books[name].inputs):
+            if not (self._books[name].bookmarks or self._books[name].inputs or self._books[name].accepted):
                 del self._books[name]
         self._write()
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
+from PIL import Image
 
 import ebk_codec
 from ebk_codec import Book, TocEntry, edit, encode, rebuild
@@ -10,6 +11,8 @@ from ebk_reader.ui.kit.widgets import set_text
 from ebk_reader.ui.making.form import NO_RECOGNITION
 from tests.reader.books import write_real_scans
 from tests.reader.driver import texts_on
+from tests.transcripts import alto
+from tests.typed_pages import TypedPage
 
 
 @pytest.fixture(scope="module")
@@ -200,6 +203,36 @@ def test_the_summary_leads_to_the_places_to_review(open_window, tmp_path, choose
     assert texts_on(window.dialog.places.canvas) == ["Page 2", "It is smudged."]
     window.click(window.dialog.places.canvas, (100, 20))
     assert window.view.editor.draft.geometry.key == ("2.png", 0)
+
+
+def test_a_doubled_and_a_missing_page_come_first_in_the_summary_and_lead_to_their_pages(
+    open_window, tmp_path, choose_file
+):
+    (scans := tmp_path / "mill").mkdir()
+    for position, number in enumerate((2, 3, 3, 4, 5, 7, 8)):
+        page = TypedPage().head("THE MILL", str(number)).body().done()
+        Image.new("L", page.size, 255).save(scans / f"{position}.png")
+        (scans / f"{position}.xml").write_text(alto(page.words, page.size), "utf-8")
+    window = open_window()
+    window.press("Ctrl+N")
+    choose_file(scans)
+    window.button("Folder…")
+    window.click(window.dialog.more)
+    window.click(window.dialog.as_scanned)
+    window.button("Make book")
+    breaks = window.dialog.breaks
+    assert window.dialog.body.pack_slaves()[0] is breaks and "seems" not in " ".join(texts_on(window.dialog))
+    assert texts_on(breaks.canvas) == [
+        "A page seems to be there twice",
+        "The 2nd and 3rd pages of the file both have the printed number 3.",
+        "A page seems to be missing",
+        "The printed numbers jump from 5 to 7 after the 5th page of the file.",
+    ]
+    window.click(breaks.canvas, (100, 20))
+    window.press("Delete", "F4")
+    assert [page.source.file for page in window.reading.book][1:3] == ["1.png", "3.png"]
+    window.press("Enter")
+    assert (window.dialog, window.reading.labels[window.viewport.page]) == (None, "5")
 
 
 @pytest.mark.parametrize("typed", [False, True])

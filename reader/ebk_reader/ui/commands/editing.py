@@ -46,6 +46,7 @@ COMMANDS: Mapping[str, Command] = {
                             partial(_can_move, -1)),
     "move_later": Command("Move pages later", ("Alt+Down",), READING, partial(pages.step, 1), partial(_can_move, 1)),
     "move_pages": Command("Move pages to…", ("Ctrl+Shift+M",), READING, later("editing.moving", "MoveDialog")),
+    "check_order": Command("Missing and doubled pages…", ("F4",), READING, later("editing.page_order", "check_order")),
     "edit_label": Command("Change the page number", ("Ctrl+L",), READING, lambda a: reader(a).edit_label()),
     "edit_title": Command("Change the title", ("Ctrl+T",), READING, lambda a: reader(a).edit_name("title")),
     "edit_author": Command("Change the author", ("Ctrl+Shift+T",), READING, lambda a: reader(a).edit_name("author")),

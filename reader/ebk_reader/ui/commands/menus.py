@@ -29,7 +29,7 @@ MENUS: Mapping[str, tuple[str, ...]] = {
         "insert_scans replace_page delete_pages",
         "turn_left turn_right",
         "move_earlier move_later move_pages",
-        "edit_label",
+        "edit_label check_order",
         "add_entry rename_entry link_entry outdent_entry indent_entry remove_entry",
     ),
     "Scan": (
@@ -50,7 +50,7 @@ MENUS: Mapping[str, tuple[str, ...]] = {
     "Go": (
         "first previous next last go_to",
         "back forward",
-        "next_flag previous_flag flick",
+        "next_flag previous_flag accept reopen flick",
         "bookmark",
         "thumbnails contents results bookmarks",
     ),

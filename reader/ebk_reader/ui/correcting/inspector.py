@@ -64,7 +64,7 @@ class Inspector(ttk.Frame):
         self._button_row(body, apply_to="Apply to other pages…").grid(pady=(px(8), 0))
         rule(body, px(1)).grid(sticky="ew", pady=(px(12), px(8)))
         self._flag_heading = self._flag_row(body)
-        self._button_row(body, flick="Compare with the book").grid(pady=(px(4), px(8)))
+        self._button_row(body, flick="Compare", accept="This is fine").grid(pady=(px(4), px(8)))
         self.reasons = self._label(body, style="Danger.TLabel")
         self.bind("<Configure>", lambda event: show_in_grid(self._hint, event.height >= px(_ROOMY_HEIGHT)))
 
@@ -83,10 +83,10 @@ class Inspector(ttk.Frame):
             show_in_grid(frame, frame is self._settings[editor.tool])
         if draft and changed(self, "skew", draft.skew(editor.side)):
             set_text(self.skew_entry, f"{draft.skew(editor.side):.2f}")
-        flags = editor.flags
-        update(self._flag_heading, text="Looking…" if flags is None else f"{len(flags) or 'None'} to review")
-        reasons = (flags or {}).get(editor.page, ())
-        if editor.place:
+        doubts = editor.doubts
+        update(self._flag_heading, text="Looking…" if doubts is None else f"{len(doubts) or 'None'} to review")
+        reasons = tuple(dict.fromkeys(doubt.reason for doubt in editor.review))
+        if editor.place and (editor.place.box or len(reasons) > 1):
             reasons = (f"place {editor.review.index(editor.place) + 1} of {len(editor.review)}: {editor.place.reason}",)
         update(self.reasons, text="\n".join(reason[:1].upper() + in_plain_words(reason)[1:] for reason in reasons))
         corrected = f"{counted(editor.ledger.scans_corrected, 'scan')} corrected"

@@ -69,7 +69,7 @@ class ScanView(DeskView):
         yield scene.rectangle(scene.GROUND, place.box, fill=theme.palette.surface)
         if part := overlap(place.desk_to_image(self.viewport.box), (0, 0, *place.image_size)):
             page = (editor.reading.book, editor.page) if editor.shows_page else None
-            self._paint(Painting(draft, place.scale, part, theme.scale, page, not (page or editor.place)))
+            self._paint(Painting(draft, place.scale, part, theme.scale, page, not (page or editor.place_outline)))
         if self.painted and self.painted[0].draft.geometry is draft.geometry:
             painting, photo = self.painted
             yield scene.picture(scene.PAGE, place.image_to_desk(painting.box)[:2], photo)

@@ -7,22 +7,22 @@ from functools import partial
 from PIL import Image, ImageTk
 
 from ebk_codec import EncodeResult
-from ebk_reader.model.geometry import Box, grown
+from ebk_reader.model.geometry import grown
 from ebk_reader.model.making import Order, make_book, summary
 from ebk_reader.model.settings import BookMemory
 from ebk_reader.model.wording import counted, sentence
 from ebk_reader.ui.correcting.view import start_correcting
+from ebk_reader.ui.editing.page_order import add_breaks
 from ebk_reader.ui.kit import scene
 from ebk_reader.ui.kit.dialogs import TEXT_WIDTH, Dialog
-from ebk_reader.ui.kit.row_list import RowList
 from ebk_reader.ui.kit.scene import Item, Scene
 from ebk_reader.ui.kit.theme import Theme
+from ebk_reader.ui.page_list import PageList, Row
 from ebk_reader.ui.progress import run_job, shortened
 from ebk_reader.ui.shell import Shell
 
 _PAGES_SHOWN = 4
 _STRIP_HEIGHT, _CAPTION, _GAP = 164, 22, 10
-_ROW_HEIGHT, _ROWS_SHOWN = 46, 4
 
 
 def make(app: Shell, order: Order, overwrite: bool, failed: Callable[[Exception], object]) -> None:
@@ -84,12 +84,22 @@ class SummaryDialog(Dialog):
     def __init__(self, app: Shell, result: EncodeResult) -> None:
         super().__init__(app.theme, "The book is ready")
         self._app = app
+        # Where all the scans are in another order, one note says so in place of the many breaks.
+        breaks = app.reading.book.number_breaks
+        told = tuple(note for _, note in breaks)
+        notes = [note for note in result.notes if not note.startswith(told)]
+        if len(notes) < len(result.notes):
+            self.breaks = add_breaks(self, app, breaks)
         self.add_text(summary(result))
-        for note in shortened(result.notes):
+        for note in shortened(notes):
             self.add_text(note, "Muted.TLabel")
         if result.flagged:
             self.add_text(f"{counted(len(result.flagged), 'page')} to review").configure(font=app.theme.bold)
-            self.places = _Places(self.body, app, result, self._review)
+            rows = [
+                Row(page, app.reading.names.long(page), " ".join(map(sentence, reasons)))
+                for page, reasons in sorted(result.flagged.items())
+            ]
+            self.places = PageList(self.body, app.theme, "flag", rows, self._review)
             self.places.pack(fill="x")
             self.add_button("Review", partial(self._review, min(result.flagged)))
         self.add_button("Read", self.close, default=True)
@@ -99,28 +109,3 @@ class SummaryDialog(Dialog):
         self.close()
         self._app.reading.viewport.go_to(page)
         start_correcting(self._app, to_review=True)
-
-
-class _Places(RowList):
-    chooses_on_arrival = False
-
-    def __init__(self, parent: tk.Misc, app: Shell, result: EncodeResult, review: Callable[[int], None]) -> None:
-        super().__init__(
-            parent, app.theme, app.theme.px(_ROW_HEIGHT), lambda: self.refresh() if self.winfo_exists() else None
-        )
-        self._places, self._names, self._review = sorted(result.flagged.items()), app.reading.names, review
-        self.canvas.configure(height=self.row_height * min(_ROWS_SHOWN, self.count()))
-
-    def count(self) -> int:
-        return len(self._places)
-
-    def choose(self, row: int) -> None:
-        self._review(self._places[row][0])
-
-    def draw_row(self, row: int, box: Box, ground: str) -> Iterator[Item]:
-        theme, px, (page, reasons) = self.theme, self.theme.px, self._places[row]
-        left, y = box[0] + px(36), sum(box[1::2]) // 2
-        why, _ = theme.fitted(" ".join(map(sentence, reasons)), str(theme.small), box[2] - left - px(8))
-        yield scene.picture(scene.TOP, (box[0] + px(8), y), theme.icon("flag", "muted"), "w")
-        yield scene.text((left, y - px(9)), self._names.long(page), theme.body, theme.palette.text)
-        yield scene.text((left, y + px(9)), why, theme.small, theme.palette.muted)
