@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.strokes import EDGE
@@ -15,16 +14,13 @@ from ebk_codec.imaging.morphology import square
 from ebk_codec.layout.model import Layout
 from ebk_codec.prepare.model import PreparedPage
 
-# Polygon corners go to OpenCV with this many bits of fraction.
-FRACTION_BITS = 4
-
 
 @dataclass(frozen=True)
 class SplitPage:
     # As in the foreground, but only for what the ink layer is to draw.
     darkness: Pixels = field(repr=False)
     coverage: Pixels = field(repr=False)
-    # 255 where the paper layer is hidden by a picture, or would be soiled by an erased mark.
+    # 255 where the paper layer is hidden by a picture.
     covered: Pixels = field(repr=False)
     # The pixels of each graphic that is not ink, without the text that lay on it.
     pictures: dict[Graphic, Pixels] = field(repr=False)
@@ -36,7 +32,6 @@ def split_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout) -> 
     pictures = [] if page.bilevel else [graphic for graphic in layout.graphics if graphic.kind != "bwp"]
     for graphic in pictures:
         covered[slices(graphic.box)] = 255
-    _mark_background(covered, page)
     if not cv2.countNonZero(covered):
         return SplitPage(foreground.darkness, foreground.coverage, covered, {})
 
@@ -71,16 +66,3 @@ def _paint_out(pixels: Pixels, coverage: Pixels, box: Box, type_height: float) -
         clear = halo(coverage[slices(around)], 1 + round(type_height / 20)) == 0
         painted = filled(pixels[slices(around)].astype(np.float32), clear.astype(np.float32))
         pixels[slices(box)] = as_pixels(cv2.convertScaleAbs(painted))[slices(shifted(box, -around[0], -around[1]))]
-
-
-def _mark_background(covered: Pixels, page: PreparedPage) -> None:
-    if any(zone.kind == "background" for zone in page.zones):
-        background = np.zeros_like(covered)
-        for zone in page.zones:
-            _fill(background, np.array(zone.points), 255 * (zone.kind == "background"))
-        covered |= background
-
-
-def _fill(mask: Pixels, corners: NDArray[np.float64], value: int) -> None:
-    fixed = np.rint((corners - 0.5) * (1 << FRACTION_BITS)).astype(np.int32)
-    cv2.fillPoly(mask, [fixed], value, shift=FRACTION_BITS)

@@ -9,7 +9,19 @@ import numpy as np
 
 from ebk_codec.container.entries import BlockKind
 from ebk_codec.container.records import GraphicRecord, PageRecord, Raster
-from ebk_codec.geometry import Box, Pixels, area, box_around, box_size, grown, intersection, shifted, size_of, slices
+from ebk_codec.geometry import (
+    Box,
+    Pixels,
+    area,
+    box_around,
+    box_size,
+    grown,
+    intersection,
+    shifted,
+    size_of,
+    slices,
+    union,
+)
 
 MARGIN_ROLES = ("header", "footer", "page_number")
 # Body text of more lines than this, and blocks over this fraction of the page, are not looked for elsewhere.
@@ -67,6 +79,9 @@ def page_blocks(
     ]
     width, height = record.size
     blocks = [block for block in blocks if 0 < area(block.box) <= LARGEST_SHARE * width * height]
+    # Another page's copy of a block would bring back what was erased in it.
+    erased = [union((x, y, x, y) for x, y in np.rint(polygon).astype(int).tolist()) for _, polygon in record.erased]
+    blocks = [block for block in blocks if not any(area(intersection(block.box, box)) for box in erased)]
     blocks.sort(key=lambda block: (block.margin_role is None, min(block.box[1], height - block.box[3])))
 
     def sketched(block: Block) -> Block:

@@ -48,7 +48,7 @@ def prepare_page(plan: PagePlan) -> PreparedPage:
     metrics = plan.metrics or usual_type(plan.dpi * USUAL_TYPE_INCHES)
     cut = plan.cut
     zones = tuple(Zone(zone.kind, moved_back(zone.points, cut.to_scan)) for zone in plan.zones)
-    pixels = _cleaned(scan, plan, metrics, zones) if plan.cleans_up else scan.pixels
+    pixels = _cleaned(scan, plan, metrics, zones) if plan.cleans_up else _as_scanned(scan, zones)
     untouched = scan.jpeg is not None and (pixels is scan.pixels or np.array_equal(pixels, scan.pixels))
     jpeg = scan.jpeg if untouched else None
     return PreparedPage(
@@ -111,6 +111,15 @@ def _read(plan: PagePlan) -> tuple[Scan, PagePlan, bool]:
     flag = f"a placeholder stands in for this page: {problem}"
     plan = replace(plan, cut=Cut.whole(plan.size), skew=0.0, turn=0, undone=0.0, zones=(), cleans_up=False)
     return scan, replace(plan, flags=(flag,)), False
+
+
+def _as_scanned(scan: Scan, zones: tuple[Zone, ...]) -> Pixels:
+    if not any(zone.kind == "background" for zone in zones):
+        return scan.pixels
+    page = scan.pixels.copy()
+    paper = 255 if scan.bilevel else np.percentile(page[::4, ::4], 75, axis=(0, 1))
+    page[_zoned(zones, ("background",), (0, 0, *size_of(page)), 1)] = paper
+    return page
 
 
 def _cleaned(scan: Scan, plan: PagePlan, metrics: TypeMetrics, zones: tuple[Zone, ...]) -> Pixels:

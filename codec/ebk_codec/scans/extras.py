@@ -12,6 +12,8 @@ class Phrase:
 
     text: str
     outline: tuple[Point, ...]
+    # The outlines of its parts that lie under paint.
+    covered: tuple[tuple[Point, ...], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +61,7 @@ def rectangle(left: float, top: float, right: float, bottom: float) -> tuple[Poi
 
 def moved_text(text: GivenText, by: Affine) -> GivenText:
     def moved(phrase: Phrase) -> Phrase:
-        return Phrase(phrase.text, tuple(transformed(point, by) for point in phrase.outline))
+        outline, *covered = (tuple(transformed(p, by) for p in each) for each in (phrase.outline, *phrase.covered))
+        return Phrase(phrase.text, outline, tuple(covered))
 
     return replace(text, lines=tuple(replace(line, phrases=tuple(map(moved, line.phrases))) for line in text.lines))

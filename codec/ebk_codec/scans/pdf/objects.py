@@ -39,12 +39,16 @@ class Drawn:
 
 def drawn_items(page: pdfium.PdfPage) -> Iterator[Drawn]:
     """In the order of drawing, without hidden OCR text."""
+    return (drawn for drawn in all_items(page) if not is_hidden_text(drawn.item))
+
+
+def all_items(page: pdfium.PdfPage) -> Iterator[Drawn]:
     outer = {0: IDENTITY}
     for item in page.get_objects():
         drawn = Drawn(item, outer[item.level])
         if item.type == raw.FPDF_PAGEOBJ_FORM:
             outer[item.level + 1] = drawn.placement
-        elif not is_hidden_text(item):
+        else:
             yield drawn
 
 

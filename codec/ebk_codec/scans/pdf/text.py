@@ -2,13 +2,15 @@
 
 import contextlib
 import ctypes
+import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase, rectangle
+from ebk_codec.scans.pdf.covers import Covers
 from ebk_codec.scans.pdf.fonts import plain_name
 from ebk_codec.scans.pdf.objects import Bounds, is_hidden_text
 
@@ -24,6 +26,7 @@ class _Letters:
     text: str
     bounds: Bounds
     ends_line: bool = False
+    covered: list[Bounds] = field(default_factory=list)
 
 
 def has_text(page: pdfium.PdfPage) -> bool:
@@ -35,15 +38,19 @@ def page_text(page: pdfium.PdfPage, identity_fonts: set[str]) -> GivenText:
     is_typeset = not any(map(is_hidden_text, page.get_objects([raw.FPDF_PAGEOBJ_TEXT])))
     lines: list[list[_Letters]] = []
     with contextlib.closing(page.get_textpage()) as characters:
-        for word in _words(characters, identity_fonts):
+        for word in _words(characters, identity_fonts, Covers(page)):
             if not lines or lines[-1][-1].ends_line or not _in_line(lines[-1], word.bounds):
                 lines.append([])
             lines[-1].append(word)
-    phrases = (tuple(Phrase(_whole(word.text), rectangle(*word.bounds)) for word in line) for line in lines)
+    phrases = (tuple(map(_phrase, line)) for line in lines)
     return GivenText(tuple(map(GivenLine, phrases)), is_typeset)
 
 
-def _words(characters: pdfium.PdfTextPage, identity_fonts: set[str]) -> Iterator[_Letters]:
+def _phrase(word: _Letters) -> Phrase:
+    return Phrase(_whole(word.text), rectangle(*word.bounds), tuple(rectangle(*each) for each in word.covered))
+
+
+def _words(characters: pdfium.PdfTextPage, identity_fonts: set[str], covers: Covers) -> Iterator[_Letters]:
     word: _Letters | None = None
     is_closed = False
     box = raw.FS_RECTF()
@@ -66,6 +73,9 @@ def _words(characters: pdfium.PdfTextPage, identity_fonts: set[str]) -> Iterator
             if word:
                 yield word
             word = _Letters(letter, bounds)
+        # The box of a full stop or an accent is mostly blank even where it shows.
+        if unicodedata.category(letter) in ("Lu", "Ll", "Lo", "Nd") and covers.lie_over(characters, index, bounds):
+            word.covered.append(bounds)
         is_closed = word.ends_line = is_hyphen
     if word:
         yield word

@@ -16,7 +16,8 @@ from ebk_codec.scans.content import content_of
 from ebk_codec.scans.extras import GivenText
 from ebk_codec.scans.model import Companion, ScanSource
 from ebk_codec.scans.problems import cause_of, scan_title
-from ebk_codec.scans.reading import read_own_text
+from ebk_codec.scans.reading import read_own_text, read_scan
+from ebk_codec.text.given.covered import with_covered_parts
 from ebk_codec.text.given.markup import BadText, Transcript
 from ebk_codec.text.given.parsing import MAX_MARKUP_BYTES, parse
 from ebk_codec.text.given.placing import Placer
@@ -50,6 +51,11 @@ def given_words(scan: ScanSource, placer: Placer) -> Given:
         except BadText as fault:
             notes.append(f"the text of {name.name if isinstance(name, Companion) else name} was left out: {fault}")
             continue
+        if text.lines:
+            text = with_covered_parts(text, read_scan(scan).pixels)
+        if covered := sum(bool(phrase.covered) for line in text.lines for phrase in line.phrases):
+            title, places = scan_title(scan.name, scan.index), f"{covered:,} place{'s' * (covered > 1)}"
+            notes.append(f"{title} is blacked out or painted over in {places}; the words there were left out")
         if words := placer.words(text):
             return Given(words, text.is_typeset and _is_partial(words, placer), tuple(notes))
     return Given(notes=tuple(notes))

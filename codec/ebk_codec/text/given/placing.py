@@ -3,8 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -15,9 +15,11 @@ from numpy.typing import ArrayLike, NDArray
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Affine, Box, Pixels, Point, area, box_size, intersection, inverted, slices, union
+from ebk_codec.imaging.polygons import as_polygon
 from ebk_codec.mesh import on_page
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase
 from ebk_codec.text.given.dividing import divided, in_pieces
+from ebk_codec.text.shown import erased_words, framed_words
 
 # The last axis has x and y.
 Points: TypeAlias = NDArray[np.float64]
@@ -25,6 +27,8 @@ Points: TypeAlias = NDArray[np.float64]
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\ud800-\udfff]")
 # In heights of a line: the white above it, or the indent, that opens a paragraph.
 PARAGRAPH_GAP, INDENT = 0.7, 0.8
+# Counting letters places a word within this fraction of its line.
+DOUBT = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,19 +38,16 @@ class Placer:
     ink: Pixels = field(repr=False)
 
     def words(self, text: GivenText) -> tuple[Word, ...]:
-        """Those whose middle lies on the part of the scan that the page shows."""
-        shown = [on_page(self.record.source.frame, self.record.to_scan), *filter(None, [self.record.scope])]
-        outlines = [np.array(outline, np.float32) for outline in shown]
+        """Those that the page shows."""
         words: list[Word] = []
         above: tuple[GivenLine, Box] | None = None
         number = paragraph = -1
         for line in text.lines:
+            whole = [word for phrase in line.phrases for word in self._split(phrase)]
             placed = [
-                (spelling, inside)
-                for phrase in line.phrases
-                for spelling, box in self._split(phrase)
-                if area(inside := intersection(box, (0, 0, *self.record.size)))
-                and all(cv2.pointPolygonTest(outline, _middle(box), False) >= 0 for outline in outlines)
+                (word.text, inside)
+                for word, is_framed in zip(whole, framed_words(whole, self.record), strict=True)
+                if is_framed and area(inside := intersection(word.box, (0, 0, *self.record.size)))
             ]
             if placed:
                 box = union(box for _, box in placed)
@@ -73,14 +74,37 @@ class Placer:
             frames[slices(frame.box)] = True
         return np.asarray(cv2.integral((frames & (self.ink > 0)).view(np.uint8)), np.int32)
 
-    def _split(self, phrase: Phrase) -> Iterator[tuple[str, Box]]:
+    def _split(self, phrase: Phrase) -> list[Word]:
+        """Without what is erased or covered."""
         spellings = unicodedata.normalize("NFC", _INVISIBLE.sub("", phrase.text)).split()
         outline = on_page(phrase.outline, self.record.to_scan).tolist()
-        box = _around(outline)
-        boxes = divided(spellings, box, outline, self.ink) if len(spellings) > 1 else [box]
-        for word in zip(spellings, boxes, strict=False):
-            for spelling, (left, top, right, bottom) in in_pieces(*word):
-                yield spelling, (left, top, max(right, left + 1), max(bottom, top + 1))
+        whole = Word(" ".join(spellings), _around(outline))
+        covers = ((True, as_polygon(on_page(each, self.record.to_scan))) for each in phrase.covered)
+        record = replace(self.record, erased=(*self.record.erased, *covers)) if phrase.covered else self.record
+        is_harmed = bool(phrase.covered) or erased_words([whole], record)[0]
+        # What is left of the ink would draw the words that are gone to itself, so letters are counted instead.
+        ink = self.ink[:0] if is_harmed else self.ink
+        boxes = divided(spellings, whole.box, outline, ink) if len(spellings) > 1 else [whole.box]
+        words = [
+            Word(spelling, (left, top, max(right, left + 1), max(bottom, top + 1)))
+            for word in zip(spellings, boxes, strict=False)
+            for spelling, (left, top, right, bottom) in in_pieces(*word)
+        ]
+        if not is_harmed:
+            return words
+        if len(words) < 2:
+            return []
+        gone = erased_words([_with_doubt(word, whole) for word in words], record)
+        return [word for word, is_gone in zip(words, gone, strict=True) if not is_gone]
+
+
+def _with_doubt(word: Word, line: Word) -> Word:
+    """As long as it may be, when only a count of the line's letters says where it lies."""
+    (left, top, right, bottom), (width, height) = word.box, box_size(line.box)
+    letters = math.ceil(DOUBT * len(line.text))
+    reach = round(letters * max(width, height) / len(line.text))
+    box = (left - reach, top, right + reach, bottom) if width >= height else (left, top - reach, right, bottom + reach)
+    return Word(word.text + "  " * letters, box)
 
 
 def carried(points: ArrayLike, by: Affine) -> Points:
@@ -93,10 +117,6 @@ def _around(points: Sequence[Point]) -> Box:
     xs, ys = zip(*((x, y) if math.isfinite(x + y) else (-1, -1) for x, y in points), strict=True)
     left, top = round(min(xs)), round(min(ys))
     return left, top, max(left + 1, round(max(xs))), max(top + 1, round(max(ys)))
-
-
-def _middle(box: Box) -> Point:
-    return (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
 
 
 def _opens_paragraph(line: GivenLine, box: Box, before: GivenLine, above: Box) -> bool:
