@@ -23,6 +23,8 @@ from ebk_codec.container.entries import (
 )
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import PageRecord
+from ebk_codec.corrections.model import Corrections, ScanCorrection
+from ebk_codec.corrections.recorded import erasing_zones, parsed_correction
 from ebk_codec.errors import DamagedBookError, OptionError
 from ebk_codec.geometry import Box, Size
 from ebk_codec.mesh import Points, on_page, on_scan
@@ -126,6 +128,18 @@ class Book:
     def page_ids(self) -> Sequence[int]:
         """A number for each page, which stays with it through every edit and rebuild. At first it is the position."""
         return self._file.page_ids()
+
+    @property
+    def corrections(self) -> Corrections:
+        """Those that its pages were made with. A rebuild keeps them for each scan that it is told nothing of."""
+        pages: dict[tuple[str, int], list[PageRecord]] = {}
+        for index in range(len(self)):
+            with suppress(DamagedBookError):
+                record = self._file.outline(index)
+                if record.lineage.correction or record.erased:
+                    pages.setdefault(record.scan[:2], []).append(record)
+        recorded = {scan: recorded_correction(records) for scan, records in pages.items()}
+        return {scan: correction for scan, correction in recorded.items() if correction != ScanCorrection()}
 
     def find_page(self, label: str) -> int | None:
         """The first page with this label, or else the first whose label differs only in case."""
@@ -259,6 +273,15 @@ class Page:
         record, cache = self._record, self._book._layers
         with self._file.drawing(self._index, record):
             return render_page(record, self._file, scale=scale, smooth=smooth, box=box, paper=paper, cache=cache)
+
+
+def recorded_correction(records: Sequence[PageRecord]) -> ScanCorrection:
+    """That of the scan of these pages. Where they record only that they had one, it is what they know was erased."""
+    lineage = records[0].lineage
+    if lineage.scan and not lineage.correction:
+        return ScanCorrection()
+    zones = tuple(zone for record in records for zone in erasing_zones(record.erased, record.to_scan))
+    return parsed_correction(lineage.correction_text) or ScanCorrection(zones=zones)
 
 
 def file_of(book: Book) -> BookFile:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ebk_codec.book import Book, file_of
+from ebk_codec.editing.passing_on import passed_on
 from ebk_codec.errors import EbkError, OptionError
 from ebk_codec.exports.job import Job
 from ebk_codec.output import StrPath, atomic_output
@@ -39,7 +40,8 @@ def export(
         if not isinstance(book, Book):
             book = stack.enter_context(Book.open(book))
         _check_not_the_book(path, book)
-        job = Job(file_of(book), _chosen(pages, len(book)), path, force, progress, cancel)
+        numbers = _chosen(pages, len(book))
+        job = Job(passed_on(file_of(book), numbers), numbers, len(book), path, force, progress, cancel)
         if format == "alto":
             from ebk_codec.exports.alto import write_alto
 

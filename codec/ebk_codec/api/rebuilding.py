@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def rebuild(
     book: Book,
     inputs: StrPath | Iterable[StrPath],
-    corrections: Corrections,
+    corrections: Corrections | None = None,
     *,
     add_new: bool = False,
     everything: bool = False,
@@ -28,6 +28,7 @@ def rebuild(
 ) -> Revision:
     """The book with those pages coded again whose scan or corrections have changed, or with `everything` all.
 
+    A scan that `corrections` does not name keeps those that it has; an empty `ScanCorrection` undoes them.
     Every edit stays, and so does a page whose scan is not among `inputs`. `add_new` takes in the `new_scans`.
     `reread` finds the contents and labels anew, in place of the present ones. Nothing is written.
     """
@@ -35,7 +36,7 @@ def rebuild(
     from ebk_codec.editing.originals import list_scans
     from ebk_codec.editing.rebuilding import Wishes, rebuilt
 
-    scans, wishes = list_scans(listed(inputs), password), Wishes(corrections, add_new, everything, reread)
+    scans, wishes = list_scans(listed(inputs), password), Wishes(corrections or {}, add_new, everything, reread)
     return Revision(book, *rebuilt(file_of(book), scans, wishes, password, Watcher(progress, cancel)))
 
 

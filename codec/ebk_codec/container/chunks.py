@@ -24,6 +24,10 @@ WORDS = b"word"
 PAGE_TABLE = b"TABL"
 PARITY = b"prty"
 END = b"TAIL"
+# An extension that only editors know. Its data opens with the CRC of the stream that stands in for the original, the
+# quarter turns between them, and the original's codec.
+ORIGINAL = b"orig"
+ORIGINAL_HEAD = struct.Struct(">IBB")
 
 BOOK_KINDS = frozenset({BOOK, LABELS, CONTENTS, DICTIONARY, PATTERN_TABLE})
 PATTERN_KINDS = frozenset({PATTERN, PATTERN_STREAM})

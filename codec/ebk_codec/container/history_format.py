@@ -1,15 +1,38 @@
 """The stored form of how a book came to be. Drawing needs none of it, so a bad value is ignored."""
 
 from collections.abc import Sequence
+from zlib import crc32
 
 from ebk_codec.container.limits import MAX_WORDS
-from ebk_codec.container.records import Lineage, Savings, ScanIdentity
-from ebk_codec.container.values import array, binary, integer, integers, invalid, row, string, trimmed
+from ebk_codec.container.records import Lineage, Savings, ScanIdentity, TextOrigin
+from ebk_codec.container.values import array, binary, choice, integer, integers, invalid, row, string, trimmed
 from ebk_codec.errors import DamagedBookError
 from ebk_codec.limits import MAX_PAGES
 
 _LARGEST = 2**31 - 1
 _DIGEST_LENGTHS = range(65)
+_LINEAGE_DEFAULTS: tuple[object, ...] = (b"", None, 0, 0, [], "", 0)
+_TEXT_ORIGINS: tuple[TextOrigin | None, ...] = (None, "ocr", "document", "transcript")
+# No word has this character.
+_CHECKSUM_MARK = "\0"
+
+
+def word_checksum(text: str) -> str:
+    """Enough to know a word again among its neighbours, and too little to tell what it was. A checksum is its own."""
+    return (
+        text
+        if text.startswith(_CHECKSUM_MARK)
+        else f"{_CHECKSUM_MARK}{crc32(text.encode(errors='replace')) & 0xFFF:03x}"
+    )
+
+
+def name_digest(name: str) -> bytes:
+    """Stands in for the digest of a deleted scan whose page recorded none."""
+    return crc32(name.rpartition("/")[2].encode(errors="replace")).to_bytes(4)
+
+
+def nameless(scan: ScanIdentity) -> ScanIdentity:
+    return ScanIdentity("", scan.place, scan.digest or name_digest(scan.name))
 
 
 def store_lineage(lineage: Lineage) -> list[object] | None:
@@ -17,14 +40,15 @@ def store_lineage(lineage: Lineage) -> list[object] | None:
         return None
     told = None if lineage.told_turn is None else lineage.told_turn // 90
     misread = [list(pair) for pair in lineage.misread]
+    origin = _TEXT_ORIGINS.index(lineage.text_origin)
     items = [lineage.scan, lineage.correction, told, lineage.turn // 90, int(lineage.added), misread]
-    return trimmed(items, b"", None, 0, 0, [])
+    return trimmed([*items, lineage.correction_text, origin], *_LINEAGE_DEFAULTS)
 
 
 def load_lineage(value: object) -> Lineage:
     what = "a page's lineage"
     try:
-        scan, correction, told, turn, added, misread = row(value, what, 1, b"", None, 0, 0, [])
+        scan, correction, told, turn, added, misread, corrections, origin = row(value, what, 1, *_LINEAGE_DEFAULTS)
         pairs = (row(pair, what, 2) for pair in array(misread, what, MAX_WORDS))
         return Lineage(
             binary(scan, what, _DIGEST_LENGTHS),
@@ -33,6 +57,8 @@ def load_lineage(value: object) -> Lineage:
             90 * integer(turn, what, 0, 3),
             bool(integer(added, what, 0, 1)),
             tuple((integer(position, what, 0, MAX_WORDS), string(text, what)) for position, text in pairs),
+            string(corrections, what),
+            choice(origin, what, _TEXT_ORIGINS),
         )
     except DamagedBookError:
         return Lineage()

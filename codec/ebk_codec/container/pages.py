@@ -19,11 +19,14 @@ class StoredPage:
     def __init__(self, source: ByteSource, span: Span, index: int, pattern_count: int) -> None:
         self.index = index
         self.group = Group(source, span, index, chunks.PAGE_KINDS)
+        # Of the streams that the record names, by part.
+        self.codecs: dict[int, Codec] = {}
         fields = unpack_record(self.group.read(chunks.PAGE))
         self.record = load_page(fields, pattern_count, self._stream)
         self.word_count = load_word_count(fields)
 
     def _stream(self, part: int, codec: Codec) -> Stream:
+        self.codecs[part] = codec
         return StoredStream(codec, self.index, part, self.group.source, self.group.find(chunks.STREAM, part))
 
     def words(self) -> tuple[Word, ...]:

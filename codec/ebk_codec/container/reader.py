@@ -27,9 +27,6 @@ _FALLBACK_SIZE = (874, 1240)
 class BookFile:
     """An open book as records. Opening reads no page. Safe to share between threads."""
 
-    # Whether `source` holds this very book, and not the one that it is a revision of.
-    is_stored = True
-
     def __init__(self, source: ByteSource) -> None:
         self.source = source
         self.locator = Locator(source)
@@ -60,6 +57,10 @@ class BookFile:
 
     def __len__(self) -> int:
         return self._page_count
+
+    def is_as_stored(self) -> bool:
+        """Whether `source` holds this very book, and not one that it was made from."""
+        return True
 
     def blaming(self, place: str) -> AbstractContextManager[None]:
         """Give the file's name, the place and the remedy to damage that a decoder finds in the block."""
@@ -112,6 +113,10 @@ class BookFile:
 
     def page(self, index: int) -> PageRecord:
         return self.stored_page(index).record
+
+    def outline(self, index: int) -> PageRecord:
+        """The record before any turn that is still to be made, so that nothing is decoded for it."""
+        return self.page(index)
 
     def words(self, index: int) -> tuple[Word, ...]:
         with self.blaming(f"the text of page {index + 1}"):

@@ -11,6 +11,9 @@ from ebk_codec.mesh import Mesh, ScanMap
 # "compact" is ink predicted from the book's glyph dictionary.
 Codec = Literal["jbig", "jpeg", "jxl", "avif", "compact"]
 
+# Where a page's words come from: OCR, the PDF or DjVu file that holds its scan, or a file of text beside the scan.
+TextOrigin = Literal["ocr", "document", "transcript"]
+
 # A tone curve has a knot at every 16th value of the blurred coverage, the last standing for 255.
 TONE_KNOTS = 17
 STRAIGHT_TONE = bytes(min(255, 16 * knot) for knot in range(TONE_KNOTS))
@@ -112,8 +115,12 @@ class Lineage:
     turn: int = 0
     # It was inserted, so a scan that only has its name is not its own.
     added: bool = False
-    # The position of each word that was respelled, and what had been read there.
+    # The position of each word that was respelled, and the `word_checksum` of what had been read there.
     misread: tuple[tuple[int, str], ...] = ()
+    # The scan's corrections themselves, as `correction_text` gives them.
+    correction_text: str = ""
+    # None where that is not known, or some of its print could not be read.
+    text_origin: TextOrigin | None = None
 
 
 @dataclass(frozen=True, slots=True)

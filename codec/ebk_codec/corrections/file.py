@@ -29,22 +29,30 @@ def read_corrections(path: str | os.PathLike[str]) -> Corrections:
         raise InputError(f"{path}: {mistake}") from None
 
 
-def write_corrections(path: str | os.PathLike[str], corrections: Corrections) -> None:
-    """Replace the file in one step, so that a failure leaves the old one whole."""
+def write_corrections(path: str | os.PathLike[str], corrections: Corrections, *, keep_empty: bool = False) -> None:
+    """Replace the file in one step, so that a failure leaves the old one whole.
+
+    With `keep_empty` a scan without corrections is listed too, which tells a rebuild to undo those that it has.
+    """
     lines = [_HEADING]
     for (file, index), scan in sorted(corrections.items()):
-        if scan != ScanCorrection():
+        if keep_empty or scan != ScanCorrection():
             lines += [*_scan_lines(file, index, scan), ""]
     with atomic_output(os.path.realpath(path), force=True) as output:
         output.write("\n".join(lines).encode(errors="replace"))
+
+
+def correction_text(scan: ScanCorrection) -> str:
+    """Its table in the file, without the heading and the scan's name. Empty for none."""
+    return "\n".join(list(_scan_lines("", 0, scan))[2:])
 
 
 def correction_digest(scan: ScanCorrection) -> bytes:
     """The same for corrections that the file would write alike, and empty for none."""
     import hashlib
 
-    lines = list(_scan_lines("", 0, scan))[2:]
-    return hashlib.sha256("\n".join(lines).encode()).digest()[:_DIGEST_BYTES] if lines else b""
+    text = correction_text(scan)
+    return hashlib.sha256(text.encode()).digest()[:_DIGEST_BYTES] if text else b""
 
 
 def _scan_lines(file: str, index: int, scan: ScanCorrection) -> Iterator[str]:

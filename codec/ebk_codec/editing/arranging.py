@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from ebk_codec.editing.following import with_labels_filled, with_sheets
 from ebk_codec.editing.sheets import Gathering, Sheet
+from ebk_codec.editing.titles import lost_to_rescan
 from ebk_codec.errors import DamagedBookError, OptionError
 
 
@@ -46,7 +47,9 @@ def arranged(gathering: Gathering, wanted: Arrangement) -> tuple[Gathering, list
         with suppress(DamagedBookError):
             gone.append(gathering.sheets[index].outline().scan)
     sheets = with_labels_filled(sheets, {sheet.id for sheet in sheets} - {sheet.id for sheet in gathering.sheets})
-    return with_sheets(replace(gathering, deleted=tuple(dict.fromkeys(gone))), sheets)
+    old = gathering.sheets
+    lost = {old[page].id: lost_to_rescan(old[page], new) for page, new in wanted.replacements.items()}
+    return with_sheets(replace(gathering, deleted=tuple(dict.fromkeys(gone))), sheets, lost=lost)
 
 
 def _successors(sheet: Sheet, index: int, wanted: Arrangement) -> list[Sheet]:

@@ -14,7 +14,7 @@ from typing import Any
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.source import ByteSource
 from ebk_codec.corrections.model import Corrections
-from ebk_codec.editing.originals import outline_of, outlines_of
+from ebk_codec.editing.originals import outlines_of
 from ebk_codec.editing.sheets import Gathering, Sheet, stored_patterns
 from ebk_codec.encoder.carrying import Carried
 from ebk_codec.encoder.host import Host
@@ -56,7 +56,7 @@ def host_of(book: BookFile, company: frozenset[tuple[str, int]] = frozenset()) -
     sizes, dpi, dictionary = book.page_sizes(), _USUAL_DPI, book.dictionary()
     counts = Counter(sizes)
     with suppress(DamagedBookError):
-        dpi = outline_of(book, sizes.index(counts.most_common(1)[0][0])).dpi
+        dpi = book.outline(sizes.index(counts.most_common(1)[0][0])).dpi
     host = Host(counts, dpi, dictionary.read() if dictionary else None, company)
     if book.summary.options.get("split") != "yes":
         return host
@@ -73,8 +73,10 @@ def code_scans(
     options, lack = options_of(gathering.base), None
     if options.ocr:
         options, lack = for_reading(options, scans, None)
-        if not options.ocr:
-            raise InputError(f"{scans[0].name} would have no searchable text, unlike the rest of the book: {lack}")
+        with_text = {(scan.path, scan.member) for scan in scans if scan.offers_text}
+        needy = (scan for scan in scans if (scan.name, scan.index) not in host.company | host.has_words)
+        if lack and (unread := next((scan for scan in needy if (scan.path, scan.member) not in with_text), None)):
+            raise InputError(f"{unread.name} would have no searchable text, unlike the rest of the book: {lack}")
     metadata = {"profile": options.profile, "language": options.lang}
     with scratch_folder() as folder:
         path = folder / "pages.ebk"
@@ -92,7 +94,7 @@ def code_scans(
     weakref.finalize(file.source, nameless.close)
     first = len(gathering.patterns)
     sheets = [
-        Sheet(file, index, size, gathering.unused_id + index, first_pattern=first)
+        Sheet(file, index, size, gathering.unused_id + index).using(first + use.id for use in file.page(index).patterns)
         for index, size in enumerate(file.page_sizes())
     ]
     patterns = gathering.patterns + stored_patterns(file)

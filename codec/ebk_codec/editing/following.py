@@ -1,12 +1,13 @@
 """What follows the pages when they change: contents, links and labels."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import replace
 
 from ebk_codec.container.entries import TocEntry
 from ebk_codec.container.shapes import clipped
 from ebk_codec.editing.quarter_turns import Turning
 from ebk_codec.editing.sheets import Gathering, Sheet
+from ebk_codec.editing.titles import without_lost_words
 from ebk_codec.geometry import Box, area
 
 # From a box on an old page to the id of the page that has it now, and the box there.
@@ -18,16 +19,18 @@ def with_sheets(
     sheets: Sequence[Sheet],
     heirs: Mapping[int, int] | None = None,
     box_moves: Mapping[int, BoxMove] | None = None,
+    lost: Mapping[int, Set[str]] | None = None,
 ) -> tuple[Gathering, list[str]]:
-    """With notes. `heirs` gives the id that stands in for one that has gone; `box_moves` is by the old page's id."""
+    """With notes. `heirs` gives the id that stands in for one that has gone.
+
+    `box_moves`, and the words that pages have `lost`, are by the old page's id.
+    """
     position = {sheet.id: at for at, sheet in enumerate(sheets)}
     position |= {id: position[heir] for id, heir in (heirs or {}).items()}
-    notes = []
+    notes: list[str] = []
 
     def moved(entry: TocEntry) -> TocEntry:
         page = None if entry.page is None else position.get(gathering.sheets[entry.page].id)
-        if page is None and entry.page is not None:
-            notes.append(f"the contents entry “{entry.title}” led to a deleted page, and now leads nowhere")
         bare = TocEntry(entry.title, page, entry.level)
         if entry.printed_on is None or (old := gathering.sheets[entry.printed_on]).id not in position:
             return bare
@@ -39,8 +42,27 @@ def with_sheets(
             return replace(bare, printed_on=position[place[0]], box=place[1]) if place else bare
         return replace(bare, printed_on=at, box=_on_successor(entry.box, old, sheets[at]))
 
-    toc = tuple(map(moved, gathering.toc))
-    return replace(gathering, sheets=tuple(sheets), toc=toc), notes
+    def lost_by(entry: TocEntry) -> set[str]:
+        ids = (gathering.sheets[page].id for page in (entry.page, entry.printed_on) if page is not None)
+        return {token for id in ids for token in (lost or {}).get(id, ())}
+
+    toc: list[TocEntry] = []
+    # The levels of the entries that went, and whose branches are still open.
+    gone: list[int] = []
+    for old in gathering.toc:
+        entry = without_lost_words(moved(old), lost_by(old), sheets)
+        gone = [level for level in gone if level < old.level]
+        if (entry.page, entry.printed_on) == (None, None) != (old.page, old.printed_on):
+            tie = "was printed on" if old.page is None else "led to"
+            notes.append(f"the contents entry “{old.title}” {tie} a deleted page, and was removed")
+            gone.append(old.level)
+            continue
+        if entry.page is None and old.page is not None:
+            notes.append(f"the contents entry “{old.title}” led to a deleted page, and now leads nowhere")
+        if entry.title != old.title:
+            notes.append(f"the contents entry “{old.title}” had words that are gone, and is now “{entry.title}”")
+        toc.append(replace(entry, level=entry.level - len(gone)))
+    return replace(gathering, sheets=tuple(sheets), toc=tuple(toc)), notes
 
 
 def _on_successor(box: Box, old: Sheet, new: Sheet) -> Box:

@@ -8,9 +8,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from ebk_codec.container.entries import Source
+from ebk_codec.container.history_format import name_digest, nameless
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import PageRecord, ScanIdentity
-from ebk_codec.editing.sheets import RevisedFile
 from ebk_codec.errors import DamagedBookError, InputError, PasswordError
 from ebk_codec.output import StrPath
 from ebk_codec.scans.digest import scan_digest
@@ -22,29 +22,25 @@ from ebk_codec.scans.model import ScanSource
 class Pairing:
     # By page: none for one that is lost. They are as stored, before any turn that is still to be made.
     records: Mapping[int, PageRecord]
-    # For the pages' scans and the deleted ones, where they were found.
+    # For the pages' scans, where they were found.
     found: Mapping[ScanIdentity, ScanSource]
     # Those that the book has never had, in reading order.
     new: Sequence[ScanSource]
-
-
-def outline_of(book: BookFile, index: int) -> PageRecord:
-    return book.gathering.sheets[index].outline() if isinstance(book, RevisedFile) else book.page(index)
 
 
 def outlines_of(book: BookFile) -> dict[int, PageRecord]:
     records = {}
     for index in range(len(book)):
         with suppress(DamagedBookError):
-            if (record := outline_of(book, index)).source.file:
+            if (record := book.outline(index)).source.file:
                 records[index] = record
     return records
 
 
 def pair_up(book: BookFile, scans: Sequence[ScanSource]) -> Pairing:
     """A scan that has a page's name and other bytes is a rescan, unless it is known as another page's or as deleted."""
-    records, deleted = outlines_of(book), book.summary.deleted
-    known = list(dict.fromkeys([*(record.scan for record in records.values()), *deleted]))
+    records, deleted = outlines_of(book), {nameless(scan)[1:] for scan in book.summary.deleted}
+    known = dict.fromkeys(record.scan for record in records.values())
     by_digest, by_file_name = defaultdict(list), defaultdict(list)
     for scan in scans:
         by_digest[scan_digest(scan), scan.index].append(scan)
@@ -62,15 +58,16 @@ def pair_up(book: BookFile, scans: Sequence[ScanSource]) -> Pairing:
         take(identity, _named(identity.name, same))
     for identity, same in alike.items():
         take(identity, sorted(same, key=taken.__contains__))
-    by_name = [record.scan for record in records.values() if not record.lineage.added]
-    for identity in (*by_name, *(scan for scan in deleted if not scan.digest)):
+    taken.update(scan for scan in scans if (scan.index, scan_digest(scan)) in deleted)
+    for identity in (record.scan for record in records.values() if not record.lineage.added):
         namesakes = _named(identity.name, by_file_name[_file_name(identity.name), identity.place])
         take(identity, (scan for scan in namesakes if scan not in taken))
+    taken.update(scan for scan in scans if (scan.index, name_digest(scan.name)) in deleted)
     return Pairing(records, found, [scan for scan in scans if scan not in taken])
 
 
 def scan_of_page(book: BookFile, index: int, inputs: Sequence[StrPath], password: str | None) -> ScanSource:
-    identity, scans = outline_of(book, index).scan, list_scans(inputs, password)
+    identity, scans = book.outline(index).scan, list_scans(inputs, password)
     scan = unchanged_scan(identity, scans) or pair_up(book, scans).found.get(identity)
     return _usable(scan, identity.name, scans, password)
 

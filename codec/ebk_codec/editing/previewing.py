@@ -9,9 +9,9 @@ from PIL import Image
 
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import PageRecord
-from ebk_codec.corrections.model import Corrections, ScanCorrection
+from ebk_codec.corrections.model import Corrections
 from ebk_codec.editing.coding import host_of, options_of
-from ebk_codec.editing.originals import list_scans, outline_of, scan_of_page, unchanged_scan
+from ebk_codec.editing.originals import list_scans, scan_of_page, unchanged_scan
 from ebk_codec.editing.recoding import pages_near, recodings_of
 from ebk_codec.editing.sheets import gathering_of
 from ebk_codec.encoder.drafting import code_page
@@ -29,18 +29,18 @@ _SURVEYS_KEPT = 32
 def preview_pages(
     book: BookFile, page: int, inputs: Sequence[StrPath], corrections: Corrections, password: str | None
 ) -> list[Image.Image]:
-    own, identity = scan_of_page(book, page, inputs, password), outline_of(book, page).scan
+    own, identity = scan_of_page(book, page, inputs, password), book.outline(page).scan
     if own.problem:
         raise InputError(own.problem)
     scans, records, options = list_scans(inputs, password), {}, options_of(book)
     for near in sorted(pages_near([page]) & set(range(len(book)))):
         with suppress(DamagedBookError):
-            records[near] = outline_of(book, near)
+            records[near] = book.outline(near)
     recodings = recodings_of(
         gathering_of(book).sheets,
         records,
         lambda scan: own if scan == identity else unchanged_scan(scan, scans),
-        lambda scan: corrections.get(scan[:2], ScanCorrection()),
+        corrections,
         options,
     )
     told = {scan[:2]: each.for_the_encoder for scan, each in recodings.items()}

@@ -4,16 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import ScanIdentity
-from ebk_codec.corrections.file import correction_digest
 from ebk_codec.corrections.matching import matched
-from ebk_codec.corrections.model import Corrections, ScanCorrection
+from ebk_codec.corrections.model import Corrections
 from ebk_codec.editing.coding import Watcher, code_scans, host_of, options_of
 from ebk_codec.editing.following import with_labels_filled, with_sheets
 from ebk_codec.editing.inserting import ScanNames
 from ebk_codec.editing.originals import Pairing, check_unlocked, pair_up
-from ebk_codec.editing.recoding import Recoding, pages_near, recodings_of
+from ebk_codec.editing.recoding import Recoding, is_corrected_anew, pages_near, recodings_of
 from ebk_codec.editing.sheets import Gathering, RevisedFile, Sheet, gathering_of
 from ebk_codec.editing.successors import Succession
 from ebk_codec.encoder.journal import Lazy
@@ -21,7 +22,11 @@ from ebk_codec.errors import DamagedBookError
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.text.given.companions import with_companions
+from ebk_codec.text.shown import erased_at
 from ebk_codec.text.structure import PageText, find_structure
+
+# A zone is looked at in so many rows and columns.
+_SAMPLES = 32
 
 
 @dataclass(frozen=True)
@@ -43,21 +48,19 @@ def rebuilt(
     given = ScanNames(names).given
     new = {scan: given(scan) for scan in pairing.new if wishes.add_new and not scan.problem}
     corrections = matched(wishes.corrections, [*names, *(scan.name for scan in new.values())])
-    recodings = recodings_of(
-        gathering.sheets,
-        pairing.records,
-        pairing.found.get,
-        lambda scan: corrections.get(scan[:2], ScanCorrection()),
-        options,
-    )
-    changed = {
+    recodings = recodings_of(gathering.sheets, pairing.records, pairing.found.get, corrections, options)
+    wanted = {
         scan: each for scan, each in recodings.items() if wishes.everything or each.has_changed or _is_damaged(each)
     }
+    changed = {scan: each for scan, each in wanted.items() if not each.lacks_corrections}
     notes = _left_as_they_were(pairing, recodings, corrections) + _rescanned(changed.values())
+    notes += _lacking_corrections([each for each in wanted.values() if each.lacks_corrections])
+    notes += [note for each in changed.values() for note in _brought_back(each)]
     if changed or new:
         near = pages_near(page for each in changed.values() for page in each.sheets)
         taking_part = {scan: each for scan, each in recodings.items() if not near.isdisjoint(each.sheets)}
         host = host_of(book, frozenset(scan[:2] for scan in taking_part.keys() - changed.keys()))
+        host = replace(host, has_words=frozenset(scan[:2] for scan, each in changed.items() if not each.is_rescan))
         told = {**corrections, **{scan[:2]: each.for_the_encoder for scan, each in taking_part.items()}}
         sources = [*(each.scan for each in taking_part.values()), *new.values()]
         gathering, coded, coding_notes = code_scans(gathering, host, sources, told, watcher)
@@ -84,9 +87,9 @@ def _left_as_they_were(
     """An inserted page often has its scan elsewhere, and that is worth a word only if it was corrected since."""
     missing: dict[bool, dict[ScanIdentity, None]] = defaultdict(dict)
     for record in pairing.records.values():
-        digest = correction_digest(corrections.get(record.scan[:2], ScanCorrection()))
-        if record.scan not in recodings and (digest != record.lineage.correction or not record.lineage.added):
-            missing[digest != record.lineage.correction][record.scan] = None
+        is_corrected = is_corrected_anew([record], corrections.get(record.scan[:2]))
+        if record.scan not in recodings and (is_corrected or not record.lineage.added):
+            missing[is_corrected][record.scan] = None
     notes = []
     for is_corrected, scans in missing.items():
         name, place, _ = next(iter(scans))
@@ -94,6 +97,28 @@ def _left_as_they_were(
         kept = "their pages were kept as they were" if len(scans) > 1 else "its page was kept as it was"
         notes.append(f"{which} missing or unreadable, so {kept}" + ", without the new corrections" * is_corrected)
     return notes
+
+
+def _lacking_corrections(recodings: Sequence[Recoding]) -> list[str]:
+    if not recodings:
+        return []
+    first, more = recodings[0].scan, len(recodings) - 1
+    which = scan_title(first.name, first.index) + (f" and {more:,} more were" if more else " was")
+    return [f"{which} not coded again, since that would undo corrections that the book lacks; give their file"]
+
+
+def _brought_back(recoding: Recoding) -> list[str]:
+    """A corrections file that is older than the book would do this unnoticed."""
+    before, after = (
+        [(zone.kind == "background", zone.points) for zone in each.zones]
+        for each in (recoding.recorded, recoding.correction)
+    )
+    steps = (np.mgrid[:_SAMPLES, :_SAMPLES].reshape(2, -1).T + 0.5) / _SAMPLES
+    for _, points in before:
+        grid = np.min(points, axis=0) + steps * np.ptp(points, axis=0)
+        if (erased_at(grid, before) & ~erased_at(grid, after)).any():
+            return [f"the corrections of {scan_title(recoding.scan.name, recoding.scan.index)} erase less than before"]
+    return []
 
 
 def _rescanned(recodings: Iterable[Recoding]) -> list[str]:
@@ -145,9 +170,9 @@ def _placed(
             waiting = []
     sheets = with_labels_filled(sheets, {sheet.id for sheet in sheets} - {sheet.id for sheet in old})
     gathering, notes = with_sheets(
-        replace(gathering, unused_id=unused_id), sheets, succession.heirs, succession.box_moves
+        replace(gathering, unused_id=unused_id), sheets, succession.heirs, succession.box_moves, succession.lost
     )
-    return _without_idle_patterns(gathering), succession.notes + notes
+    return gathering, succession.notes + notes
 
 
 def _is_lost(sheet: Sheet) -> bool:
@@ -155,19 +180,6 @@ def _is_lost(sheet: Sheet) -> bool:
         return not sheet.outline().source.file
     except DamagedBookError:
         return True
-
-
-def _without_idle_patterns(gathering: Gathering) -> Gathering:
-    """Ids are in the pages' records, so a pattern keeps its place as long as an old page may name a later one."""
-    sheets = [sheet for sheet in gathering.sheets if not _is_lost(sheet)]
-    used = {sheet.first_pattern + use.id for sheet in sheets for use in sheet.outline().patterns}
-    patterns = [pattern._replace(is_idle=id not in used) for id, pattern in enumerate(gathering.patterns)]
-    first = min(sheet.first_pattern for sheet in gathering.sheets)
-    return replace(
-        gathering,
-        patterns=tuple(patterns[first:]),
-        sheets=tuple(replace(sheet, first_pattern=sheet.first_pattern - first) for sheet in gathering.sheets),
-    )
 
 
 def _reread(gathering: Gathering) -> Gathering:

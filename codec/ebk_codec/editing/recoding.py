@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+from ebk_codec.book import recorded_correction
 from ebk_codec.container.records import PageRecord, ScanIdentity
 from ebk_codec.corrections.file import correction_digest
-from ebk_codec.corrections.model import PageCorrection, ScanCorrection
+from ebk_codec.corrections.model import Corrections, PageCorrection, ScanCorrection
+from ebk_codec.corrections.recorded import parsed_correction
 from ebk_codec.editing.sheets import Sheet
 from ebk_codec.options import Options
 from ebk_codec.scans.digest import scan_digest
@@ -19,11 +22,31 @@ FELLOWS = 2
 class Recoding:
     # Under the name that the book knows it by.
     scan: ScanSource
-    correction: ScanCorrection
+    # None where the caller says nothing of this scan.
+    asked: ScanCorrection | None
     # Its pages in the book, by position.
     sheets: Mapping[int, Sheet]
     records: Mapping[int, PageRecord]
     options: Options
+
+    @cached_property
+    def recorded(self) -> ScanCorrection:
+        return recorded_correction(list(self.records.values()))
+
+    @property
+    def correction(self) -> ScanCorrection:
+        return self.recorded if self.asked is None else self.asked
+
+    @property
+    def lacks_corrections(self) -> bool:
+        """Its pages were made with corrections that they do not record in full, and nobody gives others."""
+        lineage = self._first.lineage
+        is_unknown = lineage.correction not in (b"", correction_digest(self.correction))
+        return (
+            is_unknown
+            and not is_corrected_anew(list(self.records.values()), self.asked)
+            and (parsed_correction(lineage.correction_text) is None)
+        )
 
     @property
     def is_rescan(self) -> bool:
@@ -32,8 +55,8 @@ class Recoding:
     @property
     def has_changed(self) -> bool:
         """A page of an earlier release does not say what it was made from, so it may have."""
-        made_from = scan_digest(self.scan), correction_digest(self.correction)
-        stale = any((each.lineage.scan, each.lineage.correction) != made_from for each in self.records.values())
+        records = list(self.records.values())
+        stale = is_corrected_anew(records, self.asked) or self._first.lineage.scan != scan_digest(self.scan)
         return stale or (self._was_upside_down and self.options.ocr)
 
     @property
@@ -73,11 +96,18 @@ class Recoding:
         return turned and self._keeps_turns and self.options.cleans_up and not by_sides
 
 
+def is_corrected_anew(records: Sequence[PageRecord], asked: ScanCorrection | None) -> bool:
+    """Whether `asked` differs from what the pages of one scan were made with, and from what they say of that."""
+    if asked is None or {record.lineage.correction for record in records} == {digest := correction_digest(asked)}:
+        return False
+    return not digest or digest != correction_digest(recorded_correction(records))
+
+
 def recodings_of(
     sheets: Sequence[Sheet],
     records: Mapping[int, PageRecord],
     find: Callable[[ScanIdentity], ScanSource | None],
-    correction: Callable[[ScanIdentity], ScanCorrection],
+    corrections: Corrections,
     options: Options,
 ) -> dict[ScanIdentity, Recoding]:
     """In the book's order, for each scan of these records that is found and can be read."""
@@ -87,7 +117,7 @@ def recodings_of(
     return {
         identity: Recoding(
             replace(scan, name=identity.name),
-            correction(identity),
+            corrections.get(identity[:2]),
             {page: sheets[page] for page in own},
             {page: records[page] for page in own},
             options,

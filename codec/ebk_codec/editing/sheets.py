@@ -1,6 +1,6 @@
 """A book that is being edited: a list of pages that lie in other files, with what is to be done to each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ebk_codec.container import chunks
 from ebk_codec.container.entries import TocEntry, Word
 from ebk_codec.container.groups import Group
-from ebk_codec.container.history_format import store_lineage
+from ebk_codec.container.history_format import store_lineage, word_checksum
 from ebk_codec.container.limits import MAX_PATTERNS
 from ebk_codec.container.pages import StoredPage, pack_group
 from ebk_codec.container.reader import BookFile
@@ -33,9 +33,10 @@ class Sheet:
     turn: int = 0
     # The position and new text of each word that is respelled.
     spellings: tuple[tuple[int, str], ...] = ()
-    # For a page of another file: where that file's patterns begin among the book's, and the lineage to give it.
-    first_pattern: int = 0
+    # What takes the place of the stored: the book's id for each pattern that it uses, its lineage and its words.
+    pattern_ids: tuple[int, ...] | None = None
     lineage: Lineage | None = None
+    text: tuple[Word, ...] | None = None
 
     @property
     def size(self) -> Size:
@@ -43,7 +44,7 @@ class Sheet:
 
     @property
     def is_as_stored(self) -> bool:
-        return not (self.turn or self.spellings or self.first_pattern or self.lineage)
+        return not (self.turn or self.spellings or self.pattern_ids or self.lineage) and self.text is None
 
     def outline(self) -> PageRecord:
         """Its record as stored, but with its present lineage. Nothing is decoded for it."""
@@ -51,22 +52,29 @@ class Sheet:
         lineage = self.lineage or record.lineage
         misread = dict(lineage.misread)
         if self.spellings:
-            words = self.file.words(self.index)
-            misread = {position: words[position].text for position, _ in self.spellings} | misread
+            words = self._read_words()
+            misread = {position: word_checksum(words[position].text) for position, _ in self.spellings} | misread
         return replace(record, lineage=replace(lineage, misread=tuple(sorted(misread.items()))))
 
     def words(self) -> tuple[Word, ...]:
         """Before `turn`."""
         texts = dict(self.spellings)
-        stored = self.file.words(self.index)
-        return tuple(replace(word, text=texts[at]) if at in texts else word for at, word in enumerate(stored))
+        read = self._read_words()
+        return tuple(replace(word, text=texts[at]) if at in texts else word for at, word in enumerate(read))
+
+    def used_patterns(self) -> tuple[int, ...]:
+        return self.pattern_ids or tuple(use.id for use in self.file.page(self.index).patterns)
+
+    def using(self, pattern_ids: Iterable[int]) -> "Sheet":
+        return replace(self, pattern_ids=tuple(pattern_ids))
+
+    def _read_words(self) -> tuple[Word, ...]:
+        return self.file.words(self.index) if self.text is None else self.text
 
 
 class StoredPattern(NamedTuple):
     file: BookFile
     id: int
-    # No page uses it, so only its place is kept.
-    is_idle: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,25 +92,24 @@ def stored_patterns(file: BookFile) -> tuple[StoredPattern, ...]:
     return tuple(StoredPattern(file, id) for id in range(file.summary.pattern_count))
 
 
-def gathering_of(file: BookFile) -> Gathering:
+def pages_of(file: BookFile) -> Gathering:
+    """For work on the pages alone: a stored book's contents and labels, which may be damaged, are left out."""
     if isinstance(file, RevisedFile):
         return file.gathering
-    summary, pages = file.summary, zip(file.page_sizes(), file.page_ids(), file.labels(), strict=True)
-    return Gathering(
-        file,
-        tuple(Sheet(file, index, *page) for index, page in enumerate(pages)),
-        stored_patterns(file),
-        summary.metadata,
-        file.toc(),
-        summary.deleted,
-        max(summary.unused_id, len(file)),
-    )
+    summary, pages = file.summary, zip(file.page_sizes(), file.page_ids(), strict=True)
+    sheets = tuple(Sheet(file, index, *page) for index, page in enumerate(pages))
+    unused_id = max(summary.unused_id, len(file))
+    return Gathering(file, sheets, stored_patterns(file), summary.metadata, (), summary.deleted, unused_id)
+
+
+def gathering_of(file: BookFile) -> Gathering:
+    gathering = pages_of(file)
+    sheets = (replace(sheet, label=label) for sheet, label in zip(gathering.sheets, file.labels(), strict=True))
+    return replace(gathering, sheets=tuple(sheets), toc=file.toc())
 
 
 class RevisedFile(BookFile):
     """Reads as the book would if it were written now. A page is changed only when it is asked for."""
-
-    is_stored = False
 
     def __init__(self, gathering: Gathering) -> None:
         base, sheets = gathering.base, gathering.sheets
@@ -125,6 +132,9 @@ class RevisedFile(BookFile):
     def close(self) -> None:
         """The files that it reads are not its own."""
 
+    def is_as_stored(self) -> bool:
+        return False
+
     def toc(self) -> tuple[TocEntry, ...]:
         return self.gathering.toc
 
@@ -135,16 +145,18 @@ class RevisedFile(BookFile):
         return [sheet.size for sheet in self.gathering.sheets]
 
     def pattern(self, id: int) -> PatternRecord:
-        file, stored_id, is_idle = self.gathering.patterns[id]
+        file, stored_id = self.gathering.patterns[id]
         record = file.pattern(stored_id)
-        pattern = replace(record.pattern, id=id)
-        return PatternRecord(pattern) if is_idle else replace(record, pattern=pattern)
+        return replace(record, pattern=replace(record.pattern, id=id))
 
     def stored_page(self, index: int) -> StoredPage:
         if not 0 <= index < len(self):
             raise IndexError(f"there is no page {index}")
         sheet = self.gathering.sheets[index]
         return sheet.file.stored_page(sheet.index) if sheet.is_as_stored else self._changed(sheet)
+
+    def outline(self, index: int) -> PageRecord:
+        return self.gathering.sheets[index].outline()
 
     def page_group(self, index: int) -> Group:
         sheet = self.gathering.sheets[index]
@@ -165,22 +177,25 @@ def _changed_page(sheet: Sheet) -> StoredPage:
 
 def _turned_group(sheet: Sheet, group: Group, record: PageRecord, words: Sequence[Word]) -> bytes:
     from ebk_codec.editing.turned_pages import turned_page
-    from ebk_codec.editing.turned_pictures import ORIGINAL, PictureTurner
+    from ebk_codec.editing.turned_pictures import PictureTurner
 
     turning = Turning(record.size, sheet.turn)
     pictures = PictureTurner(group, turning.degrees, exact=sheet.file.summary.metadata.get("profile") == "lossless")
     turned = turned_page(record, sheet.file, turning, pictures)
-    others = group.copied(chunk for chunk in group.extensions() if chunk.kind != ORIGINAL)
+    others = group.copied(chunk for chunk in group.extensions() if chunk.kind != chunks.ORIGINAL)
     return pack_group(turned, turning.words(words), sheet.index) + pictures.packed(sheet.index) + others
 
 
 def _patched(sheet: Sheet, record: PageRecord, words: Sequence[Word]) -> bytes:
     """Streams, and keys and chunks that we do not know, stay as they are."""
     group = sheet.file.page_group(sheet.index)
-    uses = [[use.id + sheet.first_pattern, use.dx, use.dy] for use in record.patterns]
+    uses = [[id, use.dx, use.dy] for id, use in zip(sheet.used_patterns(), record.patterns, strict=True)]
     fields = unpack_record(group.read(chunks.PAGE)) | {"h": store_lineage(record.lineage), "u": uses}
-    new = {chunks.PAGE: fields} | ({chunks.WORDS: store_words(words, record.size)} if sheet.spellings else {})
-    return b"".join(
-        chunks.pack_chunk(kind, pack_record(new[kind]), sheet.index) if kind in new else group.copied([chunk])
-        for (kind, _), chunk in group.chunks.items()
-    )
+    if sheet.spellings or sheet.text is not None:
+        new = {chunks.PAGE: fields | {"w": len(words) or None}}
+        new |= {chunks.WORDS: store_words(words, record.size)} if words else {}
+        stale = {chunks.PAGE, chunks.WORDS}
+    else:
+        new, stale = {chunks.PAGE: fields}, {chunks.PAGE}
+    page, *text = (chunks.pack_chunk(kind, pack_record(value), sheet.index) for kind, value in new.items())
+    return b"".join([page, group.copied(chunk for chunk in group.chunks.values() if chunk.kind not in stale), *text])

@@ -5,14 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ebk_codec.container.entries import Word
+from ebk_codec.container.history_format import word_checksum
 from ebk_codec.container.records import Lineage, PageRecord
-from ebk_codec.corrections.file import correction_digest
+from ebk_codec.corrections.file import correction_digest, correction_text
 from ebk_codec.editing.following import BoxMove
+from ebk_codec.editing.kept_words import moved_words, with_kept_words
 from ebk_codec.editing.quarter_turns import Turning
 from ebk_codec.editing.recoding import Recoding
 from ebk_codec.editing.sheets import Sheet
-from ebk_codec.geometry import Box, Point, area, intersection, union
-from ebk_codec.mesh import on_page, on_scan
+from ebk_codec.editing.titles import lost_to_rescan, tokens_of
+from ebk_codec.errors import DamagedBookError
+from ebk_codec.geometry import Box, Point, area, intersection
+from ebk_codec.text.shown import erased_words, shown_words
 
 
 @dataclass
@@ -21,13 +25,17 @@ class Succession:
     sheets: dict[int, list[Sheet]] = field(default_factory=dict)
     heirs: dict[int, int] = field(default_factory=dict)
     box_moves: dict[int, BoxMove] = field(default_factory=dict)
+    # By the id of an old page, the words that it has lost.
+    lost: dict[int, set[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def add(self, recoding: Recoding, new: Sequence[Sheet], fresh_id: int) -> None:
         """Ids from `fresh_id` on are free, one for each old page."""
+        new = [with_kept_words(sheet, recoding) for sheet in new]
         joined: dict[str | None, int] = {}
         for number, (page, old) in enumerate(recoding.sheets.items()):
             record = recoding.records[page]
+            self.lost[old.id] = lost_to_rescan(old, new) if recoding.is_rescan else _hidden(old, record, new)
             if len(new) == 1 and record.source.half and (other := set(joined) - {record.source.half}):
                 self.heirs[old.id] = heir = joined[other.pop()]
                 kept = next(each for each in recoding.sheets if recoding.sheets[each].id == heir)
@@ -35,14 +43,10 @@ class Succession:
                 self.box_moves[old.id] = _box_move(old, record, self.sheets[kept])
                 continue
             joined[record.source.half] = old.id
-            lineage = Lineage(
-                new[0].outline().lineage.scan,
-                correction_digest(recoding.correction),
-                recoding.correction.turn,
-                added=record.lineage.added,
+            first, *more = (
+                replace(each, lineage=_lineage(each, recoding, record), turn=recoding.turn_after(page))
+                for each in _same_part(recoding, page, new)
             )
-            own = _same_part(recoding, page, new)
-            first, *more = (replace(each, lineage=lineage, turn=recoding.turn_after(page)) for each in own)
             sheets = [
                 replace(first, id=old.id, label=old.label),
                 *(replace(each, id=fresh_id + number) for each in more),
@@ -64,6 +68,7 @@ class Succession:
                 (fit, at, place)
                 for at, new_record, words in read
                 for box in [word.box if recoding.is_rescan else _moved(word.box, record, new_record)]
+                if not erased_words([replace(word, box=box)], new_record)[0]
                 for place, other in enumerate(words)
                 if (fit := _fit(box, other, (misread, word.text) if recoding.is_rescan else None)) is not None
             ]
@@ -73,6 +78,27 @@ class Succession:
             else:
                 self.notes.append(f"page {page + 1} has no word now where “{word.text}” was respelled; look at it")
         return sheets
+
+
+def _lineage(new: Sheet, recoding: Recoding, old: PageRecord) -> Lineage:
+    """With the corrections as they were given: the encoder was told of the owner's turns besides."""
+    return replace(
+        new.outline().lineage,
+        correction=correction_digest(recoding.correction),
+        correction_text=correction_text(recoding.correction),
+        told_turn=recoding.correction.turn,
+        added=old.lineage.added,
+    )
+
+
+def _hidden(old: Sheet, record: PageRecord, new: Sequence[Sheet]) -> set[str]:
+    """The words of a page that are erased or cropped away now."""
+    try:
+        words = old.words()
+    except DamagedBookError:
+        return set()
+    shown = [shown_words(moved_words(words, record, page), page) for page in map(Sheet.outline, new)]
+    return tokens_of(word for word, *on_each in zip(words, *shown, strict=True) if not any(on_each))
 
 
 def _same_part(recoding: Recoding, page: int, new: Sequence[Sheet]) -> Sequence[Sheet]:
@@ -90,7 +116,7 @@ def _same_part(recoding: Recoding, page: int, new: Sequence[Sheet]) -> Sequence[
 
 def _fit(box: Box, word: Word, texts: tuple[str, str] | None) -> float | None:
     if texts:
-        return -math.dist(box[:2], word.box[:2]) if word.text in texts else None
+        return -math.dist(box[:2], word.box[:2]) if word_checksum(word.text) in map(word_checksum, texts) else None
     common = area(intersection(box, word.box))
     return common if 2 * common > min(area(box), area(word.box)) else None
 
@@ -109,10 +135,7 @@ def _box_move(old: Sheet, record: PageRecord, sheets: Sequence[Sheet]) -> BoxMov
 
 
 def _moved(box: Box, old: PageRecord, new: PageRecord) -> Box:
-    """By way of the scan."""
-    corners = [(box[x], box[y]) for x in (0, 2) for y in (1, 3)]
-    points = on_page(on_scan(corners, old.to_scan), new.to_scan).tolist()
-    return union((round(x), round(y), round(x), round(y)) for x, y in points)
+    return moved_words([Word("", box)], old, new)[0].box
 
 
 def _middle(frame: Sequence[Point]) -> Point:

@@ -1,10 +1,10 @@
 """Turns a page's pictures. One that cannot be turned exactly keeps its original, from which any later turn starts."""
 
-import struct
 from dataclasses import replace
 from zlib import crc32
 
 from ebk_codec.container import chunks
+from ebk_codec.container.chunks import ORIGINAL, ORIGINAL_HEAD
 from ebk_codec.container.groups import Group
 from ebk_codec.container.records import Fill, HeldStream, Raster
 from ebk_codec.container.shapes import CODECS, RASTER_CODECS
@@ -15,9 +15,6 @@ from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.jbig import decode_levels, encode_levels
 from ebk_codec.streams.jpeg_avif_jxl import encode_exactly
 
-ORIGINAL = b"orig"
-# The CRC of the stream that stands in for the original, the quarter turns between them, and the original's codec.
-_HEAD = struct.Struct(">IBB")
 _JPEG_QUALITIES = (70, 82, 90, 96, 100)
 
 
@@ -28,10 +25,10 @@ class PictureTurner:
         self._originals: dict[int, tuple[int, HeldStream]] = {}
         self._kept: list[bytes] = []
         for kind, part in page.chunks:
-            if kind == ORIGINAL and len(data := page.read(kind, part)) > _HEAD.size:
-                crc, quarters, codec = _HEAD.unpack_from(data)
+            if kind == ORIGINAL and len(data := page.read(kind, part)) > ORIGINAL_HEAD.size:
+                crc, quarters, codec = ORIGINAL_HEAD.unpack_from(data)
                 if quarters < 4 and codec < len(RASTER_CODECS):
-                    self._originals[crc] = 90 * quarters, HeldStream(CODECS[codec], data[_HEAD.size :])
+                    self._originals[crc] = 90 * quarters, HeldStream(CODECS[codec], data[ORIGINAL_HEAD.size :])
 
     def fill(self, fill: Fill) -> Fill:
         return self.raster(fill) if isinstance(fill, Raster) else fill
@@ -50,7 +47,7 @@ class PictureTurner:
         if stream.codec == "jxl":
             return exact_raster(pixels)
         turned = exact_raster(pixels) if self._exact else _faithful_raster(pixels)
-        head = _HEAD.pack(crc32(turned.stream.read()), degrees // 90, CODECS.index(stream.codec))
+        head = ORIGINAL_HEAD.pack(crc32(turned.stream.read()), degrees // 90, CODECS.index(stream.codec))
         self._kept.append(head + stream.data)
         return turned
 

@@ -6,17 +6,12 @@ from dataclasses import replace
 from ebk_codec.container.reader import BookFile
 from ebk_codec.editing.originals import outlines_of
 from ebk_codec.editing.quarter_turns import Turning
-from ebk_codec.editing.sheets import Gathering, RevisedFile, Sheet, stored_patterns
+from ebk_codec.editing.sheets import RevisedFile, pages_of
 
 
 def as_coded(book: BookFile) -> tuple[BookFile, Mapping[int, Turning]]:
     """With the way from each page that was turned back to the book's own. Only its pages may be read."""
-    if isinstance(book, RevisedFile):
-        gathering = book.gathering
-    else:
-        # Not `gathering_of`, for which damaged contents or labels would be an error.
-        own = tuple(Sheet(book, page, size, page) for page, size in enumerate(book.page_sizes()))
-        gathering = Gathering(book, own, stored_patterns(book), book.summary.metadata, (), (), len(book))
+    gathering = pages_of(book)
     sheets, turnings = list(gathering.sheets), {}
     for page, record in outlines_of(book).items():
         if degrees := (record.lineage.turn + sheets[page].turn) % 360:

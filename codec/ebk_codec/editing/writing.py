@@ -7,7 +7,8 @@ from typing import BinaryIO
 
 from ebk_codec.container.front import Front
 from ebk_codec.container.records import BookRecord
-from ebk_codec.container.writer import Kept, assemble, pack_pattern, pack_protected
+from ebk_codec.container.writer import Kept, assemble, pack_protected
+from ebk_codec.editing.passing_on import passed_on
 from ebk_codec.editing.sheets import RevisedFile
 from ebk_codec.errors import Cancelled
 from ebk_codec.geometry import Size
@@ -18,6 +19,7 @@ def write_revised(
     book: RevisedFile, file: BinaryIO, progress: Callable[[int, int], object] | None, cancel: threading.Event | None
 ) -> int:
     """Gives the book's size."""
+    book = passed_on(book)
     summary = book.summary
     with book.blaming("what its pages share"):
         extensions = book.front.get(lambda front: front.group.copied(front.group.extensions()))
@@ -38,9 +40,7 @@ def write_revised(
 
 
 def _pattern(book: RevisedFile, id: int) -> bytes:
-    file, stored_id, is_idle = book.gathering.patterns[id]
-    if is_idle:
-        return pack_pattern(book.pattern(id), id)
+    file, stored_id = book.gathering.patterns[id]
 
     def copied(front: Front) -> bytes:
         return front.pattern_group(stored_id).copied(owner=id)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ebk_codec.container.records import Lineage
-from ebk_codec.corrections.file import correction_digest
+from ebk_codec.corrections.file import correction_digest, correction_text
 from ebk_codec.corrections.model import Corrections, ScanCorrection
 from ebk_codec.geometry import Size, area, box_size
 from ebk_codec.prepare.planning.plan import BookPlan, PagePlan
@@ -28,6 +28,8 @@ class Host:
     dictionary: bytes | None = field(repr=False)
     # By name and index, scans that are only surveyed, so that the others are judged among their fellows.
     company: frozenset[tuple[str, int]] = frozenset()
+    # Likewise, scans whose pages keep the words that they have if no others can be had.
+    has_words: frozenset[tuple[str, int]] = frozenset()
     # In a book that was told to split every scan: a page's width over its height, and the digests of those scans.
     leaf_shape: float | None = None
     spreads: frozenset[bytes] = frozenset()
@@ -92,4 +94,4 @@ def lineage_of(scan: ScanSource, corrections: Corrections, *, was_read: bool) ->
     correction = corrections.get((scan.name, scan.index), ScanCorrection())
     # A placeholder must not pass for the page of a scan that was only out of reach.
     digest = scan.digest if was_read or is_unchanged(scan) else b""
-    return Lineage(digest, correction_digest(correction), correction.turn)
+    return Lineage(digest, correction_digest(correction), correction.turn, correction_text=correction_text(correction))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ebk_codec.container.entries import Word
-from ebk_codec.container.records import BookRecord, HeldStream, PageRecord
+from ebk_codec.container.records import BookRecord, HeldStream, PageRecord, TextOrigin
 from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.carrying import Carried, summary_of
@@ -26,6 +26,7 @@ from ebk_codec.prepare.survey import SurveyTask
 from ebk_codec.scans.digest import pinned
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
+from ebk_codec.streams.bare_jpeg import with_bare_jpegs
 from ebk_codec.text.contents.vocabulary import squeezed
 from ebk_codec.text.ocr.advice import is_legible, language_advice
 from ebk_codec.text.structure import PageText, Structure, find_structure
@@ -84,7 +85,8 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     book = BookRecord(
         metadata, asdict(job.options), patterns=database.patterns, proofread=options.profile != "lossless"
     )
-    if dictionary and any(record.ink and record.ink.stream.codec == "compact" for record in records):
+    # A page for another book needs that book's dictionary once it is turned.
+    if dictionary and (job.host or any(record.ink and record.ink.stream.codec == "compact" for record in records)):
         book = replace(book, dictionary=HeldStream("compact", dictionary))
     scans = [page.scan for page in plan.pages]
     labels = job.carried.labels(scans)
@@ -160,8 +162,16 @@ def _with_own_text(
     record: PageRecord, draft: CodedPage, scan: ScanSource, corrections: Corrections
 ) -> tuple[PageRecord, Sequence[Word]]:
     """OCR may have been tried again since the record was finished, so its flags and words come from the draft."""
-    lineage = lineage_of(scan, corrections, was_read=draft.readable)
-    return replace(record, flags=draft.record.flags, lineage=lineage), draft.words
+    lineage = replace(lineage_of(scan, corrections, was_read=draft.readable), text_origin=_text_origin(draft, scan))
+    return replace(with_bare_jpegs(record), flags=draft.record.flags, lineage=lineage), draft.words
+
+
+def _text_origin(draft: CodedPage, scan: ScanSource) -> TextOrigin | None:
+    if draft.is_unread or draft.ocr_failure:
+        return None
+    if draft.has_given_words:
+        return "transcript" if scan.companion else "document"
+    return None if draft.confidence is None else "ocr"
 
 
 def _result(
@@ -178,7 +188,8 @@ def _result(
     for index, (record, draft) in enumerate(zip(records, drafts, strict=True)):
         raw_size += draft.raw_size
         passed += not record.review
-        given, unread = given + draft.has_given_words, unread + draft.is_unread
+        given += draft.has_given_words
+        unread += draft.is_unread and not (job.host and record.scan[:2] in job.host.has_words)
         left_out |= dict.fromkeys(draft.text_notes)
         if draft.confidence is not None:
             readings.append((draft.confidence, len(draft.words)))

@@ -32,12 +32,12 @@ def write_alto(job: Job) -> None:
     """The files are named as `ebk decode` names the pages' images."""
     book, labels = job.book, job.book.labels()
     language = language_tag(book.summary.metadata.get("language", ""))
-    stems = {index: f"{index + 1:0{max(NAME_DIGITS, len(str(len(book))))}}" for index in job.pages}
-    with _all_or_none(job.path, [f"{stem}.xml" for stem in stems.values()], force=job.force) as folder:
+    stems = [f"{number + 1:0{max(NAME_DIGITS, len(str(job.whole_length)))}}" for number in job.numbers]
+    with _all_or_none(job.path, [f"{stem}.xml" for stem in stems], force=job.force) as folder:
         for index in job.indices():
             root = Element("alto", ROOT_ATTRIBUTES)
             _describe(root, f"{stems[index]}.png")
-            _lay_out(root, index + 1, book.page(index), book.words(index), labels[index], language)
+            _lay_out(root, job.numbers[index] + 1, book.page(index), book.words(index), labels[index], language)
             indent(root, " ")
             (folder / f"{stems[index]}.xml").write_bytes(tostring(root, "UTF-8", xml_declaration=True) + b"\n")
         job.stop_if_cancelled()

@@ -24,9 +24,8 @@ def write_hocr(job: Job, output: BinaryIO) -> None:
     output.write(_head(book.summary.metadata, len(job.pages)).encode())
     labels = book.labels()
     for index in job.indices():
-        output.writelines(
-            f"{row}\n".encode() for row in _page(index, book.page(index), book.words(index), labels[index])
-        )
+        rows = _page(job.numbers[index], book.page(index), book.words(index), labels[index])
+        output.writelines(f"{row}\n".encode() for row in rows)
     output.write(b"</body>\n</html>\n")
 
 

@@ -2,11 +2,10 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from ebk_codec.container.entries import TocEntry
 from ebk_codec.container.reader import BookFile
 from ebk_codec.errors import Cancelled
 
@@ -15,9 +14,11 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Job:
+    # Only what is exported, as `passed_on` gives it.
     book: BookFile
-    # The indices of the pages to export, in their new order.
-    pages: Sequence[int]
+    # The index of each page in the whole book, and that book's length.
+    numbers: Sequence[int]
+    whole_length: int
     path: Path
     force: bool
     progress: Callable[[int, int], object] | None
@@ -26,26 +27,8 @@ class Job:
     notes: list[str] = field(default_factory=list)
 
     @property
-    def is_whole(self) -> bool:
-        return list(self.pages) == list(range(len(self.book)))
-
-    def labels(self) -> tuple[str | None, ...]:
-        labels = self.book.labels()
-        return tuple(labels[index] for index in self.pages)
-
-    def toc(self) -> tuple[TocEntry, ...]:
-        """Of a part of the book, only the entries that lead into it."""
-        if self.is_whole:
-            return self.book.toc()
-        places: dict[int | None, int] = {index: place for place, index in enumerate(self.pages)}
-        return tuple(
-            replace(
-                entry, page=places[entry.page], printed_on=printed_on, box=None if printed_on is None else entry.box
-            )
-            for entry in self.book.toc()
-            if entry.page in places
-            for printed_on in [places.get(entry.printed_on)]
-        )
+    def pages(self) -> range:
+        return range(len(self.book))
 
     def counting(self, pages: Iterator[Result]) -> Iterator[Result]:
         """Passes on one result for each page. The last step is not reported: it is the file's arrival."""

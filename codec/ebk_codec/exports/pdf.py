@@ -51,7 +51,7 @@ class _SpooledPage:
 
 def write_pdf(job: Job, output: BinaryIO) -> None:
     book, font = job.book, HiddenFont()
-    toc, labels = job.toc(), job.labels()
+    toc, labels = book.toc(), book.labels()
     # Beside the output: the system's temporary folder may be small, or in memory.
     with tempfile.TemporaryFile(dir=job.path.parent) as file:
         spool = StreamSpool(file)

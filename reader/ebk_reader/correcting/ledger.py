@@ -18,9 +18,14 @@ class _Step:
 
 
 class Ledger:
-    def __init__(self, book: Path) -> None:
+    def __init__(self, book: Path, recorded: Corrections | None = None) -> None:
+        """`recorded` are the book's own, which stand for each scan that the file does not name."""
         self.path = book.with_suffix(ZONES_SUFFIX)
-        self.corrections: Corrections = ebk_codec.read_corrections(self.path) if self.path.exists() else {}
+        self._recorded = recorded or {}
+        saved = ebk_codec.read_corrections(self.path) if self.path.exists() else {}
+        named = {(name.casefold(), index) for name, index in saved}
+        unnamed = {key: scan for key, scan in self._recorded.items() if (key[0].casefold(), key[1]) not in named}
+        self.corrections: Corrections = {**unnamed, **saved}
         self.undoable: list[_Step] = []
         self.redoable: list[_Step] = []
         # Why the file is behind.
@@ -51,8 +56,12 @@ class Ledger:
         return self._travel(self.redoable, self.undoable)
 
     def save(self) -> None:
+        # An empty entry undoes what the book records.
+        kept = {
+            key: scan for key, scan in self.corrections.items() if scan != ScanCorrection() or key in self._recorded
+        }
         try:
-            ebk_codec.write_corrections(self.path, self.corrections)
+            ebk_codec.write_corrections(self.path, kept, keep_empty=True)
             self.problem = None
         except EbkError as error:
             self.problem = str(error)

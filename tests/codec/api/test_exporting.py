@@ -201,8 +201,8 @@ def test_pages_are_not_held_in_memory(folder):
     noise = encode_jpeg(np.random.default_rng(0).integers(0, 256, (400, 400), np.uint8), 2)
 
     def page(index):
-        # What follows a JPEG's end is ignored, and makes each page's stream its own.
-        stream = replace(noise, data=noise.data + b"%d" % index)
+        # The resolution in its JFIF header makes each page's stream its own.
+        stream = replace(noise, data=noise.data[:14] + (index + 1).to_bytes(2) + noise.data[16:])
         return replace(books.blank_page((400, 400)), paper=Raster(stream, (400, 400))), books.page_words(index)
 
     def peak(count):

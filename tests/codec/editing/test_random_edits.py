@@ -115,7 +115,7 @@ def assert_same(book, leaves):
         assert difference.max() <= (6 if leaf.turn else 0)
         assert {entry.title for entry in book.toc if entry.page == page.index} == leaf.targets
         assert {entry.title: entry.box for entry in book.toc if entry.printed_on == page.index} == leaf.links
-    assert len(book.toc) == PAGES
+    assert {entry.title for entry in book.toc} == {title for leaf in leaves for title in (*leaf.targets, *leaf.links)}
     assert len(set(book.page_ids)) == len(leaves)
 
 

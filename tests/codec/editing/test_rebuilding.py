@@ -69,7 +69,7 @@ def test_only_a_page_whose_scan_or_correction_has_changed_is_coded(desk):
     assert pages(desk, lambda page: page.size)[1] == (380, 320)
     assert rebuilt(desk, {("p2.png", 0): CROP}) == ([], [])
     shutil.copy(desk / "all" / "p5.png", desk / "scans" / "p4.png")
-    coded, (note,) = rebuilt(desk)
+    coded, (note,) = rebuilt(desk, {("p2.png", 0): ScanCorrection()})
     assert coded == [1, 3] and note.startswith("p4.png has changed")
     assert len(set(pages(desk, lambda page: page.size))) == 1
     assert [text in texts for text in pages(desk, lambda page: page.text)][2:] == [True, False]
@@ -148,7 +148,7 @@ def test_contents_and_labels_follow_a_split_and_a_deleted_half_stays_deleted(des
         (entry,) = book.toc
         assert (entry.page, entry.printed_on, list(book.labels)[:3]) == (2, 1, ["i", None, "ii"])
         assert book[1].to_scan([entry.box[:2]]) == pytest.approx(printed_at, abs=2)
-        joined = rebuild(book, desk / "scans", {})
+        joined = rebuild(book, desk / "scans", {("p1.png", 0): ScanCorrection()})
         assert (len(joined), joined.toc[0].page, joined.toc[0].printed_on) == (4, 1, 0)
     edit(desk / "b.ebk", delete=0)
     assert rebuilt(desk, {("p1.png", 0): ScanCorrection(split=210.0)})[0] == [0]

@@ -100,3 +100,11 @@ def test_a_flattened_page_has_a_curved_frame_until_it_is_cropped():
     flat = Draft(ScanGeometry(KEY, Image.new("L", (500, 600)), {0: source}, (), {"whole": bent}), ScanCorrection())
     assert flat.outline("whole") == bent
     assert len(flat.with_crop("whole", PHOTO.points).outline("whole")) == 4
+
+
+def test_the_books_own_corrections_stand_until_they_are_removed_and_that_is_remembered(tmp_path):
+    recorded = {KEY: ScanCorrection(zones=(PHOTO,))}
+    ledger = Ledger(tmp_path / "b.ebk", recorded)
+    assert ledger.of(KEY).zones == (PHOTO,)
+    ledger.change({KEY: ScanCorrection()}, 0)
+    assert Ledger(tmp_path / "b.ebk", recorded).corrections == {KEY: ScanCorrection()}

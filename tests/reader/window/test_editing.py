@@ -64,13 +64,13 @@ def test_pages_are_moved_by_keys_and_an_entry_says_that_its_page_is_gone(window)
     window.press("Backspace", "Backspace")
     retype(window, "iv")
     assert (order(window.reading.book)[:5], window.viewport.page) == ([1, 2, 3, 0, 4], 3)
-    window.press("PgUp", "Ctrl+Delete")
-    assert "“Preface” led to a deleted page" in window.toast
+    window.press("PgDn", "Ctrl+Delete")
+    assert "“The Tides” led to a deleted page" in window.toast
     window.press("F6")
-    assert texts_on(window.list.canvas)[:2] == ["Preface", "no page"]
-    window.click_row(0)
-    window.press("Ctrl+Home", "Esc", "Home", "Ctrl+K")
-    assert window.reading.toc[0].page == 0
+    assert texts_on(window.list.canvas)[2:4] == ["The Tides", "no page"]
+    window.click_row(1)
+    window.press("Esc", "Home", "Ctrl+K")
+    assert window.reading.toc[1].page == 0
 
 
 def test_title_author_labels_contents_and_a_word_are_changed_in_place(window):

@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 import ebk_codec
-from ebk_codec import Book, TocEntry, edit, encode, rebuild
+from ebk_codec import Book, ScanCorrection, TocEntry, Zone, edit, encode, rebuild, write_corrections
 from ebk_reader.ui.kit.widgets import set_text
 from ebk_reader.ui.making.form import NO_RECOGNITION
 from tests.reader.books import write_real_scans
@@ -280,3 +280,20 @@ def test_enter_presses_the_button_that_has_the_focus(open_window):
     window.find_button("Cancel").focus_set()
     window.press("Enter")
     assert window.dialog is None
+
+
+def test_a_rebuild_keeps_what_was_erased_by_a_corrections_file_that_the_reader_never_saw(open_window, shore, tmp_path):
+    with Book.open(shore) as book:
+        (left, top, right, bottom), scan = book[0].graphics[0].box, (book[0].source.file, 0)
+        corners = book[0].to_scan(
+            [(left - 9, top - 9), (right + 9, top - 9), (right + 9, bottom + 9), (left - 9, bottom + 9)]
+        )
+    zone = Zone("background", tuple(map(tuple, corners.round().tolist())))
+    write_corrections(tmp_path / "z.toml", {scan: ScanCorrection(zones=(zone,))})
+    encode(shore.with_suffix(""), shore, zones=tmp_path / "z.toml", ocr=False, force=True)
+    window = open_window(shore)
+    window.press("Ctrl+E", "F9", "]", "Ctrl+Enter")
+    window.button("Rebuild")
+    with Book.open(shore) as book:
+        assert book.corrections[scan].whole.skew is not None and book.corrections[scan].zones == (zone,)
+        assert not book[0].graphics

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import BinaryIO, TypeVar
 
+from ebk_codec.container import chunks
 from ebk_codec.container.pages import pack_group
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import Fill, HeldStream, PageRecord, Raster
@@ -36,7 +37,7 @@ def needs_a_copy(job: Job) -> bool:
             foreign += any(map(_is_foreign, _fills(stored.record, job.book)))
             stored.group.copied()
         except DamagedBookError:
-            damaged.append(index + 1)
+            damaged.append(job.numbers[index] + 1)
     name = job.book.source.name
     if foreign:
         pages = "1 page has" if foreign == 1 else f"{foreign:,} pages have"
@@ -44,7 +45,7 @@ def needs_a_copy(job: Job) -> bool:
     if damaged:
         pages = f"page {damaged[0]} is" if len(damaged) == 1 else f"page {damaged[0]} and {len(damaged) - 1:,} more are"
         job.notes.append(f"{name}: {pages} damaged, and the viewer will say so; `ebk verify` tells more")
-    return bool(foreign) or not (job.is_whole and job.book.is_stored)
+    return bool(foreign) or not job.book.is_as_stored()
 
 
 def own_pieces(job: Job) -> Iterator[bytes]:
@@ -58,7 +59,7 @@ def own_pieces(job: Job) -> Iterator[bytes]:
 
 def write_copy(job: Job, file: BinaryIO) -> None:
     book = job.book
-    record = replace(book.record(), toc=job.toc(), labels=job.labels())
+    record = book.record()
     with book.blaming("a pattern"):
         patterns = [replace(pattern, raster=_converted(pattern.raster)) for pattern in record.patterns]
     shared = pack_protected(record, Kept([pack_pattern(pattern, id) for id, pattern in enumerate(patterns)]))
@@ -68,11 +69,19 @@ def write_copy(job: Job, file: BinaryIO) -> None:
 
 def _groups(job: Job) -> Generator[tuple[Size, bytes], None, None]:
     """Closing it stops the threads, which must not outlive the open book."""
-    yield from ordered_map(partial(_group, job), range(len(job.pages)))
+    yield from ordered_map(partial(_group, job), job.pages)
 
 
-def _group(job: Job, place: int) -> tuple[Size, bytes]:
-    book, index = job.book, job.pages[place]
+def _group(job: Job, index: int) -> tuple[Size, bytes]:
+    """Nobody can tell what a damaged page holds, so only an empty record goes, which the viewer finds damaged too."""
+    try:
+        job.book.stored_page(index).group.copied()
+    except DamagedBookError:
+        return job.book.page_sizes()[index], chunks.pack_chunk(chunks.PAGE, b"", index)
+    return _converted_group(job.book, index)
+
+
+def _converted_group(book: BookFile, index: int) -> tuple[Size, bytes]:
     record = book.page(index)
     with book.drawing(index, record):
         record = replace(
@@ -81,7 +90,7 @@ def _group(job: Job, place: int) -> tuple[Size, bytes]:
             ink=record.ink and replace(record.ink, colour=_converted(record.ink.colour)),
             graphics=tuple(replace(entry, raster=_converted(entry.raster)) for entry in record.graphics),
         )
-    return record.size, pack_group(record, book.words(index), place)
+    return record.size, pack_group(record, book.words(index), index)
 
 
 def _fills(record: PageRecord, book: BookFile) -> list[Fill]:

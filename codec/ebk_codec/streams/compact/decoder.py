@@ -39,6 +39,8 @@ class Dictionary:
     greys: Pixels = field(default_factory=lambda: np.zeros(0, np.uint8))
     # By a page's levels, where the book has trained them.
     weights: Mapping[int, Weights] = field(default_factory=dict)
+    # The levels and the number of glyphs of each.
+    sheets: tuple[tuple[int, int], ...] = ()
 
     def with_sheet(self, shades: Pixels, levels: int, measures: Table) -> "Dictionary":
         """`measures` has a row for each glyph of the sheet: width, height, lead, drop and advance."""
@@ -46,7 +48,8 @@ class Dictionary:
         areas = (measures[:, 0] + 2) * (measures[:, 1] + 2)
         starts = self.greys.size + areas.cumsum() - areas
         glyphs = np.vstack([self.glyphs, np.column_stack([starts, measures])]).astype(np.int32)
-        grown = Dictionary(glyphs, np.concatenate([self.greys, np.zeros(areas.sum(), np.uint8)]), self.weights)
+        room = np.concatenate([self.greys, np.zeros(areas.sum(), np.uint8)])
+        grown = Dictionary(glyphs, room, self.weights, (*self.sheets, (levels, len(measures))))
         for number, (left, top) in enumerate(sheet_layout(measures[:, :2].tolist())[0], len(self.glyphs)):
             picture = grown.picture(number)
             picture[:] = greys[top : top + picture.shape[0], left : left + picture.shape[1]]
@@ -86,6 +89,12 @@ def decode_compact(data: bytes, dictionary: Dictionary, size: tuple[int, int], l
         return np.ascontiguousarray(shades)
 
 
+def glyphs_in(data: bytes, dictionary: Dictionary, size: tuple[int, int]) -> set[int]:
+    """Those that predict a page. No pixel is decoded."""
+    with _refusing("the compact ink"):
+        return set(_read_placements(Coder(bytes(data)), dictionary, size)[:, 0].tolist())
+
+
 def load_dictionary(data: bytes | None) -> Dictionary:
     dictionary = Dictionary()
     if data is None:
@@ -108,7 +117,7 @@ def load_dictionary(data: bytes | None) -> Dictionary:
             dictionary = dictionary.with_sheet(shades, levels, measures)
         weights = {levels: _read_weights(coder, dictionary, levels) for levels in PAGE_LEVELS if coder.number(0, 1)}
         coder.finish()
-        return Dictionary(dictionary.glyphs, dictionary.greys, weights)
+        return Dictionary(dictionary.glyphs, dictionary.greys, weights, dictionary.sheets)
 
 
 @contextmanager
@@ -131,11 +140,15 @@ def _read_weights(coder: Coder, dictionary: Dictionary, levels: int) -> Weights:
     return weights
 
 
-def _read_plane(coder: Coder, dictionary: Dictionary, size: tuple[int, int], levels: int) -> Pixels:
+def _read_placements(coder: Coder, dictionary: Dictionary, size: tuple[int, int]) -> Table:
     area = area_allowed(*size)
     placements = np.zeros((coder.number(0, min(area // LEAST_PLACED_AREA, MAX_PLACEMENTS)), 4), np.int32)
     coder.placements(placements, dictionary.glyphs, coder.number(0, MAX_COARSENESS), area)
-    canvas = Canvas(*size)
+    return placements
+
+
+def _read_plane(coder: Coder, dictionary: Dictionary, size: tuple[int, int], levels: int) -> Pixels:
+    placements, canvas = _read_placements(coder, dictionary, size), Canvas(*size)
     canvas.predict(placements, dictionary.glyphs, dictionary.greys)
     coder.plane(canvas, starting_weights(dictionary, levels))
     return canvas.shades

@@ -28,6 +28,8 @@ class GlyphSheet:
     pictures: Sequence[Pixels]
     # A row for each: lead, drop and advance.
     bearings: Table
+    # No grey may move to a cheaper shade.
+    exact: bool = False
 
 
 def encode_compact(plane: InkPlane, dictionary: Dictionary, settled: Pixels | None = None) -> tuple[bytes, Pixels]:
@@ -95,6 +97,8 @@ def _sheet_plane(sheet: GlyphSheet, sizes: Table) -> InkPlane:
         greys[top : top + picture.shape[0], left : left + picture.shape[1]] = picture
     exact = np.arange(256) * (sheet.levels - 1) / 255
     nearest = np.rint(exact)
+    if sheet.exact:
+        return InkPlane(nearest.astype(np.uint8)[greys], sheet.levels)
     # A glyph's pixel that lies half way between two shades may as well take the cheaper.
     prices = np.sign(exact - nearest) * np.clip(np.rint(GLYPH_PRICE * (1 - 2 * np.abs(exact - nearest))), 1, 127)
     return InkPlane(nearest.astype(np.uint8)[greys], sheet.levels, prices.astype(np.int8)[greys])

@@ -50,7 +50,7 @@ def toggle_correcting(app: Shell) -> None:
 
 def start_correcting(app: Shell, *, to_review: bool = False) -> None:
     try:
-        ledger = Ledger(app.reading.path)
+        ledger = Ledger(app.reading.path, app.reading.book.corrections)
     except EbkError as error:
         app.show_error("The corrections file needs mending first", error)
     else:

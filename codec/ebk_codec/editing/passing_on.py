@@ -1,0 +1,162 @@
+"""A book as it may be passed on: only the words, patterns, pictures and names of what it shows.
+
+Every edit is written, and every export read, through `passed_on`. docs/privacy.md says the same for users.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
+from functools import cached_property
+
+from ebk_codec.container import chunks
+from ebk_codec.container.entries import TocEntry
+from ebk_codec.container.groups import Group
+from ebk_codec.container.history_format import nameless, word_checksum
+from ebk_codec.container.reader import BookFile
+from ebk_codec.container.records import HeldStream, PageRecord, Stream
+from ebk_codec.container.source import ByteSource
+from ebk_codec.editing.sheets import Gathering, RevisedFile, Sheet, pages_of
+from ebk_codec.editing.titles import tokens_of, without_lost_words
+from ebk_codec.errors import DamagedBookError
+from ebk_codec.streams.bare_jpeg import bare_jpeg, with_bare_jpegs
+from ebk_codec.text.shown import erased_words
+
+
+def passed_on(book: BookFile, pages: Sequence[int] | None = None) -> "SharedFile":
+    """All of the book, or these pages in this order. Damage stays where it is, and shows when that part is read."""
+    numbers, whole = range(len(book)) if pages is None else pages, pages_of(book)
+    sheets = tuple(_cleaned(whole.sheets[number]) for number in numbers)
+    gathering = replace(whole, sheets=sheets, deleted=tuple(dict.fromkeys(map(nameless, whole.deleted))))
+    # Each page that was ever deleted, replaced or coded again has used an id up.
+    has_lost = len(sheets) != whole.unused_id or bool(whole.deleted)
+    return SharedFile(_with_used_patterns(gathering) if has_lost else gathering, book, numbers, has_lost=has_lost)
+
+
+class SharedFile(RevisedFile):
+    """Streams are cleaned only when they are asked for, so an export of the text reads none."""
+
+    def __init__(self, gathering: Gathering, whole: BookFile, numbers: Sequence[int], *, has_lost: bool) -> None:
+        super().__init__(gathering)
+        self._whole, self._numbers, self._has_lost = whole, numbers, has_lost
+        self._is_whole = list(numbers) == list(range(len(whole)))
+        self.summary = replace(self.summary, has_labels=whole.summary.has_labels)
+
+    def is_as_stored(self) -> bool:
+        stored = self._whole
+        if not (self._is_whole and stored.is_as_stored()):
+            return False
+        if (self.summary.deleted, self.summary.pattern_count) != (stored.summary.deleted, stored.summary.pattern_count):
+            return False
+        for index, sheet in enumerate(self.gathering.sheets):
+            with suppress(DamagedBookError):
+                if not sheet.is_as_stored or any(self._bare_chunks(index)):
+                    return False
+        with suppress(DamagedBookError):
+            return self.dictionary() == stored.dictionary()
+        return True
+
+    def toc(self) -> tuple[TocEntry, ...]:
+        """Of a part of the book, only the entries that lead into it."""
+        toc, sheets = self._whole.toc(), self.gathering.sheets
+        if not self._is_whole:
+            places: dict[int | None, int] = {number: place for place, number in enumerate(self._numbers)}
+            toc = tuple(
+                replace(entry, page=places[entry.page], printed_on=at, box=None if at is None else entry.box)
+                for entry in toc
+                if entry.page in places
+                for at in [places.get(entry.printed_on)]
+            )
+        return tuple(without_lost_words(e, self._erased(e.page) | self._erased(e.printed_on), sheets) for e in toc)
+
+    def labels(self) -> tuple[str | None, ...]:
+        labels = self._whole.labels()
+        return tuple(labels[number] for number in self._numbers)
+
+    def dictionary(self) -> Stream | None:
+        return self._dictionary
+
+    def page(self, index: int) -> PageRecord:
+        return with_bare_jpegs(super().page(index))
+
+    def page_group(self, index: int) -> Group:
+        group = super().page_group(index)
+        if not (bare := dict(self._bare_chunks(index))):
+            return group
+        owner = self.gathering.sheets[index].index
+        data = b"".join(
+            chunks.pack_chunk(kind, bare[kind, part], owner, part) if (kind, part) in bare else group.copied([chunk])
+            for (kind, part), chunk in group.chunks.items()
+        )
+        return Group(ByteSource.holding(data, self.source.name), (0, len(data)), owner, chunks.PAGE_KINDS)
+
+    def drawing(self, index: int, record: PageRecord) -> AbstractContextManager[None]:  # type: ignore[override]
+        """Damage is told by the page's number in the whole book."""
+        return super().drawing(self._numbers[index], record)
+
+    def _erased(self, index: int | None) -> set[str]:
+        """The words that the whole book has for erased print of this page."""
+        if index is None or (sheet := self.gathering.sheets[index]).text is None:
+            return set()
+        return tokens_of(self._whole.words(self._numbers[index])) - tokens_of(sheet.words())
+
+    def _bare_chunks(self, index: int) -> Iterator[tuple[tuple[bytes, int], bytes]]:
+        """Those that hold a JPEG with more than its picture, by kind and part, and without it."""
+        page = self.stored_page(index)
+        starts = {(chunks.STREAM, part): 0 for part, codec in page.codecs.items() if codec == "jpeg"}
+        starts |= {key: chunks.ORIGINAL_HEAD.size for key in page.group.chunks if key[0] == chunks.ORIGINAL}
+        for key, start in starts.items():
+            data = page.group.read(*key)
+            if (bare := data[:start] + bare_jpeg(data[start:])) != data:
+                yield key, bare
+
+    @cached_property
+    def _dictionary(self) -> Stream | None:
+        stream = self._whole.dictionary()
+        if stream is None or not self._has_lost:
+            return stream
+        from ebk_codec.streams.compact.decoder import glyphs_in, load_dictionary
+        from ebk_codec.streams.compact.pruning import pruned
+
+        with self.blaming("the glyph dictionary"):
+            dictionary = load_dictionary(stream.read())
+        used = set[int]()
+        for index in range(len(self)):
+            with suppress(DamagedBookError):
+                record = self.page(index)
+                if record.ink and record.ink.stream.codec == "compact":
+                    used |= glyphs_in(record.ink.stream.read(), dictionary, record.size)
+        data = pruned(dictionary, used)
+        return HeldStream("compact", data) if data else stream
+
+
+def _cleaned(sheet: Sheet) -> Sheet:
+    """Without the words of erased print, and with only a checksum of what a respelled word was."""
+    try:
+        record = sheet.outline()
+        words = sheet.words() if record.erased else ()
+    except DamagedBookError:
+        return sheet
+    misread = {position: word_checksum(text) for position, text in record.lineage.misread}
+    if any(erased := erased_words(words, record)):
+        kept = [position for position, gone in enumerate(erased) if not gone]
+        misread = {new: misread[old] for new, old in enumerate(kept) if old in misread}
+        sheet = replace(sheet, text=tuple(words[position] for position in kept), spellings=())
+    elif misread == dict(record.lineage.misread):
+        return sheet
+    return replace(sheet, lineage=replace(record.lineage, misread=tuple(misread.items())))
+
+
+def _with_used_patterns(gathering: Gathering) -> Gathering:
+    uses: list[tuple[int, ...]] = []
+    for sheet in gathering.sheets:
+        uses.append(())
+        with suppress(DamagedBookError):
+            uses[-1] = sheet.used_patterns()
+    # A turned page draws its patterns itself.
+    used = sorted({id for sheet, ids in zip(gathering.sheets, uses, strict=True) if not sheet.turn for id in ids})
+    new_ids = {id: new for new, id in enumerate(used)}
+    sheets = (
+        sheet if sheet.turn or all(new_ids[id] == id for id in ids) else sheet.using(map(new_ids.__getitem__, ids))
+        for sheet, ids in zip(gathering.sheets, uses, strict=True)
+    )
+    return replace(gathering, sheets=tuple(sheets), patterns=tuple(gathering.patterns[id] for id in used))
