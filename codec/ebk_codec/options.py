@@ -1,7 +1,9 @@
 """The options that decide a book's bytes."""
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from typing import Any, Literal, get_args
 
 from ebk_codec.errors import OptionError
 
@@ -78,6 +80,37 @@ class Options:
             return None if self.deskew and self.cleans_up else 0
         turns = self.rotate.split(",")
         return int(turns[position % len(turns)])
+
+
+def chosen_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of Options that these keywords of `encode` set, each in its one spelling."""
+    chosen: dict[str, Any] = {}
+    for field in fields(Options):
+        name, negated = field.name, f"no_{field.name}"
+        if isinstance(field.default, bool) and (name in keywords or negated in keywords):
+            chosen[name] = bool(keywords.get(name, True)) and not keywords.get(negated)
+        elif name in keywords:
+            chosen[name] = _SPELLINGS[name](keywords[name]) if name in _SPELLINGS else keywords[name]
+    return chosen
+
+
+_SPELLINGS: dict[str, Callable[[Any], object]] = {
+    "lang": str,
+    "text_shades": lambda value: {"2": 2, "4": 4}.get(str(value), value),
+    "rotate": lambda value: (
+        ",".join(map(str, value)) if isinstance(value, tuple | list) else str(value).replace(" ", "")
+    ),
+}
+
+
+def overruled(weaker: Mapping[str, Any], stronger: Mapping[str, Any]) -> dict[str, Any]:
+    """Two sets of chosen options as one. Of the weaker, what contradicts the stronger goes, as rtl does beside ltr."""
+    merged = dict(stronger)
+    for name, value in weaker.items():
+        with suppress(OptionError):
+            Options(**{name: value, **merged})
+            merged.setdefault(name, value)
+    return merged
 
 
 def _check_range(name: str, value: object, low: int, high: int) -> None:

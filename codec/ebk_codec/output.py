@@ -67,7 +67,7 @@ class PendingFile:
 
     def __init__(self, path: StrPath, *, force: bool, sync: bool = True) -> None:
         self.path, self._force, self._sync = check_output(path, force=force), force, sync
-        stem = _hidden_stem(self.path.name)
+        stem = hidden_stem(self.path.name)
         self.temporary = self.path.with_name(f"{stem}.{os.urandom(4).hex()}.part")
         with ExitStack() as stack, blaming_output(self.path):
             if sync:
@@ -107,7 +107,7 @@ class PendingFile:
         self._tidy()
 
 
-def _hidden_stem(name: str) -> str:
+def hidden_stem(name: str) -> str:
     if len(name) > _NAME_KEPT:
         name = f"{name[:_NAME_KEPT]}~{zlib.crc32(os.fsencode(name)):08x}"
     return f".{name}"

@@ -4,15 +4,25 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
+from functools import partial, wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from ebk_codec.book import Page, place_of
 from ebk_codec.container.entries import Source
 from ebk_codec.container.records import PageRecord
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.errors import OptionError
-from ebk_codec.options import DEFAULT_LANGUAGE, DefaultLanguage, Options, Order, Profile, Split, TextShades
+from ebk_codec.options import (
+    DEFAULT_LANGUAGE,
+    DefaultLanguage,
+    Options,
+    Order,
+    Profile,
+    Split,
+    TextShades,
+    chosen_options,
+)
 from ebk_codec.output import StrPath
 from ebk_codec.text_files import read_password
 
@@ -23,7 +33,25 @@ MAX_JOBS = 1024
 # The longer side of the pictures that `on_page` is given.
 GLIMPSE_SIDE = 480
 
+Encoder = TypeVar("Encoder", bound=Callable[..., EncodeResult])
 
+
+def _obeying_settings(function: Encoder) -> Encoder:
+    """Only a wrapper can tell a keyword that was given, which overrules the settings file, from its default."""
+
+    @wraps(function)
+    def encode(inputs: StrPath | Iterable[StrPath], output: StrPath, **given: Any) -> EncodeResult:
+        from ebk_codec.encoder.collection import with_settings
+
+        paths = listed(inputs)
+        keywords, notes = with_settings(list(map(Path, paths)), given)
+        result = function(paths, output, **keywords)
+        return replace(result, notes=(*notes, *result.notes))
+
+    return cast(Encoder, encode)
+
+
+@_obeying_settings
 def encode(
     inputs: StrPath | Iterable[StrPath],
     output: StrPath,
@@ -67,32 +95,14 @@ def encode(
     """Make the book `output` from image files, folders, multi-page TIFFs, PDFs, DjVu files and ZIP archives.
 
     The keywords mirror the flags of `ebk encode`; `--no-ocr` is `no_ocr=True` or `ocr=False`, and so on.
+    Those that are not given come from a book.toml in the folder, or NAME.toml beside NAME.pdf.
     `password` opens locked PDFs, as the first line of `password_file` does; without it they raise PasswordError.
     `progress(done, total)` is called on this thread with the scans' worth of work done. Setting `cancel` raises
     Cancelled. Bad input raises EbkError, and the book appears whole or not at all. What is measured and
     decided goes to the logger "ebk_codec.encoder" at level INFO, or with `verbose` to standard error.
     `on_page(index, image)` is given a small picture of each page as soon as that is made.
     """
-    options = Options(
-        profile=profile,
-        quality=quality,
-        text_shades=_SHADES_AS_TEXT.get(str(text_shades), text_shades),
-        as_scanned=bool(as_scanned),
-        split=split,
-        rtl=bool(rtl),
-        deskew=bool(deskew) and not no_deskew,
-        crop=bool(crop) and not no_crop,
-        enhance=bool(enhance) and not no_enhance,
-        dpi=dpi,
-        lang=str(lang),
-        ocr=bool(ocr) and not no_ocr,
-        skip_bad=bool(skip_bad),
-        force_ocr=bool(force_ocr),
-        rotate=",".join(map(str, rotate)) if isinstance(rotate, tuple | list) else str(rotate).replace(" ", ""),
-        dewarp=bool(dewarp) and not no_dewarp,
-        ltr=bool(ltr),
-        order=order,
-    )
+    options = Options(**chosen_options(locals()))
     if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise OptionError(f"jobs cannot be {jobs!r}; give a whole number from 1 to {MAX_JOBS}")
     names = {key: _name(key, value) for key, value in (("title", title), ("author", author)) if value}
@@ -140,7 +150,6 @@ def ocr_languages() -> list[str]:
     return sorted(installed_languages() or ())
 
 
-_SHADES_AS_TEXT: dict[str, TextShades] = {"2": 2, "4": 4}
 _LONGEST_NAME = 1000
 
 

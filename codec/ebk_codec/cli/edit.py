@@ -1,6 +1,5 @@
 """`ebk edit`."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -93,8 +92,7 @@ def edit(
     def write_outlines(book: Book) -> None:
         for path, text in ((write_contents, format_contents(book.toc)), (write_labels, format_labels(book.labels))):
             if path == STANDARD_OUTPUT:
-                say(text.rstrip("\n"))
-                sys.stdout.flush()
+                say(text.rstrip("\n"), flush=True)
             elif path is not None:
                 with atomic_output(path, force=force) as file:
                     file.write(text.encode())

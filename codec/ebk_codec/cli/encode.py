@@ -1,11 +1,12 @@
 """`ebk encode`."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
 import click
+from click.core import ParameterSource
 
 from ebk_codec.api import encoding
 from ebk_codec.cli.arguments import PATH, force_option, password_option, quiet_option
@@ -13,6 +14,7 @@ from ebk_codec.cli.terminal import counted, format_bytes, name_pages, progress_b
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.options import DEFAULT_LANGUAGE, DPI_RANGE, Options, Order, Profile, Split, TextShades
 
+LOOK_AT = "look at"
 _DEFAULTS = Options()
 
 
@@ -66,6 +68,12 @@ def encoding_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
+def typed(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Those that are on the command line, and not there by default."""
+    source_of = click.get_current_context().get_parameter_source
+    return {key: value for key, value in keywords.items() if source_of(key) is not ParameterSource.DEFAULT}
+
+
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=PATH)
 @click.option("-o", "--output", required=True, type=PATH, metavar="BOOK.ebk", help="The book to write.")
@@ -78,12 +86,13 @@ def encoding_options(command: Callable[..., None]) -> Callable[..., None]:
 def encode(inputs: tuple[Path, ...], output: Path, quiet: bool, **keywords: Any) -> None:
     """Make a book from images, folders, multi-page TIFFs, PDFs, DjVu files, and ZIP or CBZ archives.
 
+    A book.toml in the folder, or NAME.toml beside NAME.pdf, gives what the flags do not.
     If a long run is broken off, the same command carries on from where it stopped.
     """
     with progress_bar("Scans", quiet=quiet) as progress:
-        result = encoding.encode(inputs, output, progress=progress, **keywords)
+        result = encoding.encode(inputs, output, progress=progress, **typed(keywords))
     if not quiet:
-        for line in remarks(result):
+        for line in (*result.notes, *flagged_lines(result.flagged)):
             warn(line)
         say(f"{result.path}: {closing_figures(result)}")
 
@@ -97,10 +106,10 @@ def closing_figures(result: EncodeResult) -> str:
     )
 
 
-def remarks(result: EncodeResult) -> list[str]:
-    """The notes, then the pages that deserve a look, by reason."""
+def flagged_lines(flagged: Mapping[int, Sequence[str]]) -> list[str]:
+    """The pages that deserve a look, by reason."""
     pages = defaultdict(list)
-    for index, reasons in result.flagged.items():
+    for index, reasons in flagged.items():
         for reason in reasons:
             pages[reason].append(index)
-    return [*result.notes, *(f"look at {name_pages(indices)}: {reason}" for reason, indices in pages.items())]
+    return [f"{LOOK_AT} {name_pages(indices)}: {reason}" for reason, indices in pages.items()]

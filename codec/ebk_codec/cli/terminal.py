@@ -31,8 +31,8 @@ def one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def say(text: str = "") -> None:
-    print(printable(text))
+def say(text: str = "", *, flush: bool = False) -> None:
+    print(printable(text), flush=flush)
 
 
 def say_json(value: object) -> None:

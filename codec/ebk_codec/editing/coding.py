@@ -32,6 +32,8 @@ _USUAL_DPI = 300
 class Watcher:
     progress: Callable[[int, int], object] | None = None
     cancel: threading.Event | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
 
 
 def options_of(book: BookFile) -> Options:
@@ -60,9 +62,9 @@ def host_of(book: BookFile, company: frozenset[tuple[str, int]] = frozenset()) -
     host = Host(counts, dpi, dictionary.read() if dictionary else None, company)
     if book.summary.options.get("split") != "yes":
         return host
-    records = outlines_of(book).values()
-    shapes = [(each.size[0] / each.size[1]) ** (-1 if each.lineage.turn % 180 else 1) for each in records]
-    spreads = frozenset(each.lineage.scan for each in records if each.source.half)
+    halves = [each for each in outlines_of(book).values() if each.source.half]
+    shapes = [(each.size[0] / each.size[1]) ** (-1 if each.lineage.turn % 180 else 1) for each in halves]
+    spreads = frozenset(each.lineage.scan for each in halves)
     return replace(host, leaf_shape=median(shapes) if shapes else None, spreads=spreads)
 
 
@@ -81,7 +83,7 @@ def code_scans(
     with scratch_folder() as folder:
         path = folder / "pages.ebk"
         job = EncodeJob(scans, path, options, corrections, metadata, False, (), Carried({}, {}, ()), (), lack, host)
-        result = run(job, None, None, watcher.progress, watcher.cancel, verbose=False)
+        result = run(job, watcher.jobs, watcher.scheduler, watcher.progress, watcher.cancel, verbose=False)
         # A file without a name, which goes with the last page that needs it, however the process ends.
         nameless = tempfile.TemporaryFile()  # noqa: SIM115
         try:

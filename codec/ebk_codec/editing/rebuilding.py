@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from ebk_codec.text.structure import PageText, find_structure
 
 # A zone is looked at in so many rows and columns.
 _SAMPLES = 32
+UNFOUND = "missing or unreadable"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,12 @@ class Wishes:
     add_new: bool = False
     everything: bool = False
     reread: bool = False
+    # The names of scans to code again whether they have changed or not.
+    again: frozenset[str] = frozenset()
+    # By name and index, new turns for the scans that their owner has not turned. None leaves it to the encoder.
+    turns: Mapping[tuple[str, int], int | None] = field(default_factory=dict)
+    # The pages need not have the size of the book's present ones.
+    own_sizes: bool = False
 
 
 def rebuilt(
@@ -50,7 +57,9 @@ def rebuilt(
     corrections = matched(wishes.corrections, [*names, *(scan.name for scan in new.values())])
     recodings = recodings_of(gathering.sheets, pairing.records, pairing.found.get, corrections, options)
     wanted = {
-        scan: each for scan, each in recodings.items() if wishes.everything or each.has_changed or _is_damaged(each)
+        scan: each
+        for scan, each in recodings.items()
+        if wishes.everything or scan.name in wishes.again or each.has_changed or _is_damaged(each)
     }
     changed = {scan: each for scan, each in wanted.items() if not each.lacks_corrections}
     notes = _left_as_they_were(pairing, recodings, corrections) + _rescanned(changed.values())
@@ -62,6 +71,12 @@ def rebuilt(
         host = host_of(book, frozenset(scan[:2] for scan in taking_part.keys() - changed.keys()))
         host = replace(host, has_words=frozenset(scan[:2] for scan, each in changed.items() if not each.is_rescan))
         told = {**corrections, **{scan[:2]: each.for_the_encoder for scan, each in taking_part.items()}}
+        told |= {
+            scan[:2]: replace(each.correction, turn=wishes.turns[scan[:2]])
+            for scan, each in changed.items()
+            if scan[:2] in wishes.turns and not each.is_turned_by_owner
+        }
+        host = replace(host, sizes={}) if wishes.own_sizes else host
         sources = [*(each.scan for each in taking_part.values()), *new.values()]
         gathering, coded, coding_notes = code_scans(gathering, host, sources, told, watcher)
         gathering, placing_notes = _placed(gathering, coded, changed, _places(pairing, scans, new))
@@ -95,7 +110,7 @@ def _left_as_they_were(
         name, place, _ = next(iter(scans))
         which = f"{scan_title(name, place)} " + (f"and {len(scans) - 1:,} more are" if len(scans) > 1 else "is")
         kept = "their pages were kept as they were" if len(scans) > 1 else "its page was kept as it was"
-        notes.append(f"{which} missing or unreadable, so {kept}" + ", without the new corrections" * is_corrected)
+        notes.append(f"{which} {UNFOUND}, so {kept}" + ", without the new corrections" * is_corrected)
     return notes
 
 

@@ -65,6 +65,10 @@ class Recoding:
             return self.correction
         return replace(self.correction, turn=(self._first_turn + 180 * self._was_upside_down) % 360)
 
+    @property
+    def is_turned_by_owner(self) -> bool:
+        return self.correction.turn is not None or any(map(self._own_turn, self.records))
+
     def turn_after(self, page: int) -> int:
         """What is left of the owner's turn of a page, once the scan has been coded."""
         return self._own_turn(page) if self._keeps_turns and not self._was_upside_down else 0

@@ -1,20 +1,24 @@
 """The books of a collection: one for each entry of a folder, with the settings that lie beside it."""
 
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from ebk_codec.errors import InputError
-from ebk_codec.options import Options
+from ebk_codec.errors import InputError, OptionError
+from ebk_codec.options import Options, chosen_options, overruled
 from ebk_codec.scans.formats.recognition import START_BYTES, has_scan_suffix, recognise
 from ebk_codec.scans.listing import is_junk_folder, reading_order
-from ebk_codec.scans.problems import BadScan
+from ebk_codec.scans.model import ScanSource
+from ebk_codec.scans.problems import BadScan, printable
 from ebk_codec.text.given.companions import has_transcript_suffix, is_text_folder_of
 from ebk_codec.text_files import read_toml_file
 
 SETTINGS_NAME = "book.toml"
-_SWITCHES = ("deskew", "crop", "enhance", "ocr")
+_SWITCHES = ("deskew", "dewarp", "crop", "enhance", "ocr")
 _FILES = ("zones", "password_file")
 _TYPES: dict[str, tuple[type, ...]] = {
     **{field.name: (type(field.default),) for field in fields(Options)},
@@ -22,6 +26,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("title", "author", *_FILES), (str,)),
     "dpi": (int,),
     "text_shades": (str, int),
+    "rotate": (str, int),
 }
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", str: "text in quotes"}
 
@@ -33,7 +38,11 @@ class Member:
 
     @property
     def settings_file(self) -> Path:
-        return self.scans / SETTINGS_NAME if self.scans.is_dir() else self.scans.with_suffix(".toml")
+        return settings_file_of(self.scans)
+
+
+def settings_file_of(scans: Path) -> Path:
+    return scans / SETTINGS_NAME if scans.is_dir() else scans.with_suffix(".toml")
 
 
 def list_members(folder: Path, output: Path) -> list[Member]:
@@ -53,6 +62,20 @@ def list_members(folder: Path, output: Path) -> list[Member]:
         taken.add(name.casefold())
         names[entry] = name
     return [Member(entry, output / f"{names[entry]}.ebk") for entry in entries]
+
+
+def volumes_notes(member: Member, scans: Sequence[ScanSource]) -> list[str]:
+    """Folders and files of many pages that lie side by side may be a book's chapters, or books of their own."""
+    documents = {scan.name for scan in scans if scan.index}
+    paths = [scan.name.split("/") + [""] * (scan.name in documents) for scan in scans]
+    above = [level[0] for level in takewhile(lambda level: len(set(level)) == 1, zip(*paths, strict=False))]
+    parts = list(dict.fromkeys(path[len(above)] for path in paths if len(path) > len(above) + 1))
+    if len(parts) < 2:
+        return []
+    which = f"{parts[0]} and {parts[1] if len(parts) == 2 else f'{len(parts) - 1:,} more'}"
+    holder = (member.scans if member.scans.is_dir() else member.scans.parent).joinpath(*above)
+    where = printable(str(holder)) + ("" if holder.is_dir() else ", unpacked")
+    return [f"{which} became one book; for a book each, run `ebk batch` on {where}"]
 
 
 def _in_order(folder: Path) -> list[Path]:
@@ -106,4 +129,25 @@ def read_settings(path: Path) -> dict[str, Any]:
             settings |= {key.removeprefix("no_"): on, f"no_{key.removeprefix('no_')}": not on}
         else:
             settings[key] = path.parent / value if key in _FILES else value
+    try:
+        Options(**chosen_options(settings))
+    except OptionError as error:
+        raise InputError(f"{path}: {error}") from error
     return settings
+
+
+def with_settings(inputs: Sequence[Path], given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The keywords that were given to `encode`, and for the rest those of its inputs' settings file; and notes."""
+    # "atlas.toml" beside "atlas.pdf" may well be its corrections.
+    zones = given.get("zones") and Path(given["zones"]).resolve()
+    beside = (settings_file_of(path) for path in inputs if os.path.exists(path))  # noqa: PTH110
+    files = [file for file in dict.fromkeys(beside) if os.path.isfile(file) and file.resolve() != zones]  # noqa: PTH113
+    if not files:
+        return dict(given), []
+    settings = read_settings(files[0])
+    given = {key: value for key, value in given.items() if value is not None}
+    if "password" in given:
+        settings.pop("password_file", None)
+    others = {key: value for key, value in {**settings, **given}.items() if not chosen_options({key: value})}
+    notes = [f"the settings in {files[0]} were used" + "".join(f", and not those in {each}" for each in files[1:2])]
+    return others | overruled(chosen_options(settings), chosen_options(given)), notes

@@ -24,6 +24,10 @@ FALLBACK_SIZE: Size = (1240, 1754)
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
+class NoScans(InputError):
+    """An input is there, and has no scan in it."""
+
+
 @dataclass(frozen=True)
 class _File:
     # As the user wrote it, for messages.
@@ -70,7 +74,7 @@ def find_scans(inputs: Iterable[PathLike], *, skip_bad: bool = False, password: 
             if len(found) > MAX_PAGES:
                 raise InputError(f"{title}: the book passes the limit of {MAX_PAGES} pages; split it into volumes")
         if len(found) == before:
-            raise InputError(f"{title}: it holds no scans; give images, PDF or ZIP files, or a folder of them")
+            raise NoScans(f"{title}: it holds no scans; give images, PDF or ZIP files, or a folder of them")
     if not found:
         raise InputError("no scans were given; give images, PDF or ZIP files, or a folder of them")
     return _sources(found)

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from ebk_codec import Book, InputError
+from ebk_codec import Book, InputError, encode
 from ebk_codec.cli import main
 from ebk_codec.encoder.collection import list_members, read_settings
 from tests.encoding import small_scans
@@ -70,3 +70,44 @@ def test_a_wrong_setting_is_named(tmp_path, text, said):
     (tmp_path / "book.toml").write_text(text)
     with pytest.raises(InputError, match=said):
         read_settings(tmp_path / "book.toml")
+
+
+def test_volumes_that_became_one_book_get_a_note_that_says_how_to_get_two(tmp_path):
+    periodicals = tmp_path / "shelf" / "Periodicals"
+    for folder in (periodicals / "v1", periodicals / "v2", tmp_path / "shelf" / "single" / "images"):
+        small_scans(folder, 1, dpi=100)
+    batch(tmp_path / "shelf", tmp_path / "out")
+    lines = [line.strip() for line in (tmp_path / "out" / "report.txt").read_text().splitlines() if "one book" in line]
+    assert lines == [f"v1 and v2 became one book; for a book each, run `ebk batch` on {periodicals}"]
+    assert batch(periodicals, tmp_path / "out") == (0, {"v1": "encoded", "v2": "encoded"})
+
+
+def test_encode_obeys_a_settings_file_and_there_flags_win(tmp_path, capsys):
+    scans, path = small_scans(tmp_path / "scans", 1, dpi=100), tmp_path / "book.ebk"
+    (scans / "book.toml").write_text(
+        'title = "A"\nauthor = "B"\nquality = 20\nrtl = true\nno-ocr = true\nno-dewarp = true'
+    )
+
+    def made():
+        with Book.open(path) as book:
+            return [
+                (book.metadata | book.options)[key] for key in ("title", "author", "quality", "direction", "dewarp")
+            ]
+
+    assert main(["encode", str(scans), "-o", str(path)]) == 0
+    assert made() == ["A", "B", 20, "rtl", False]
+    assert f"the settings in {scans / 'book.toml'} were used" in capsys.readouterr().err
+    assert main(["encode", str(scans), "-o", str(path), "--force", "--title", "C", "--quality", "50", "--ltr"]) == 0
+    assert made() == ["C", "B", 50, "ltr", False]
+    encode(scans, path, force=True, author="D", title=None, dewarp=True)
+    assert made() == ["A", "D", 20, "rtl", True]
+    (scans / "book.toml").write_text("quality = 500")
+    assert main(["encode", str(scans), "-o", str(path), "--force"]) == 1
+    assert "book.toml: quality cannot be 500" in capsys.readouterr().err
+
+
+def test_corrections_with_the_scans_name_are_not_taken_for_settings(tmp_path):
+    scan = small_scans(tmp_path, 1, dpi=100) / "p1.png"
+    (tmp_path / "p1.toml").write_text('[[scan]]\nfile = "p1.png"\nturn = 180')
+    with Book.open(encode(scan, tmp_path / "book.ebk", zones=tmp_path / "p1.toml", ocr=False).path) as book:
+        assert book[0].source.turn == 180
