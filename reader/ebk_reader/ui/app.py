@@ -95,7 +95,7 @@ class App:
     def run_command(self, name: str) -> None:
         """Keys still come here in the moment before a dialog has the focus, and must not change the book under it."""
         self.refresh()
-        if self.job or dialogs.topmost(self.root):
+        if self.job or dialogs.is_any_open(self.root):
             return
         try:
             self.view.finish_typing()
@@ -193,7 +193,7 @@ class App:
         self._heartbeat.stop()
 
     def _close_window(self) -> None:
-        if not dialogs.is_anything_open(self.root):
+        if not dialogs.is_held(self.root):
             self.leaving(self.quit)
         elif not (self._reading and self._reading.edits.changes):
             self.quit()
@@ -226,7 +226,7 @@ class App:
     def _watch_the_file(self) -> None:
         """A file that is still being written is left until it has stood still for a beat."""
         reading = self._reading
-        if reading is None or dialogs.is_anything_open(self.root):
+        if reading is None or dialogs.is_held(self.root):
             return
         stamp, before = stamp_of(reading.path), self._stamp_seen
         self._stamp_seen = stamp
@@ -265,6 +265,9 @@ class App:
         self._last_seen = state
 
     def _press(self, event: "tk.Event[tk.Misc]") -> str | None:
+        if dialogs.is_any_open(self.root):
+            dialogs.hand_focus_over(self.root)
+            return "break"
         pressed = keys.chord(event, self.theme.system)
         if not keys.belongs_to(event.widget, pressed):
             for name in (name for name, command in COMMANDS.items() if pressed in command.keys):

@@ -21,7 +21,7 @@ def _hover(app: Shell, at: Point | None) -> None:
 
 def _drop(app: Shell, paths: list[Path], at: Point) -> None:
     """A book opens. Scans go into the open book, but a folder only if it is dropped among the thumbnails."""
-    if dialogs.is_anything_open(app.root):
+    if dialogs.is_held(app.root):
         return
     view = app.view
     view.before_command()

@@ -29,6 +29,8 @@ class Faults:
 
     def show(self, title: str, error: BaseException) -> None:
         """Something that the user asked for has failed, which is told each time."""
+        if self._is_over:
+            return
         is_foreseen = isinstance(error, EbkError | OSError | MemoryError)
         self._tell(title, describe(error), *(() if is_foreseen else self._write_down(title, error)))
 

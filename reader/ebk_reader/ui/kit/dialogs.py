@@ -1,7 +1,8 @@
 """Modal dialogs. None runs an event loop of its own: the answer goes to a callback."""
 
 import tkinter as tk
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from tkinter import ttk
 
 from ebk_reader.ui.kit.theme import Theme
@@ -9,6 +10,9 @@ from ebk_reader.ui.kit.widgets import on
 
 TEXT_WIDTH = 420
 _RETRY_MS = 50
+
+# The windows that are waiting for a file dialog. Their timers run meanwhile, and the system's own dialogs hold no grab.
+_asking: set[tk.Tk] = set()
 
 
 class Dialog(tk.Toplevel):
@@ -54,7 +58,7 @@ class Dialog(tk.Toplevel):
         if not self.winfo_exists():
             return
         under = topmost(root)
-        if _grab_holder(root) not in ("", str(under)):
+        if root in _asking or _grab_holder(root) not in ("", str(under)):
             root.after(_RETRY_MS, self.present, focus)
             return
         over, self.level = under or root, under.level + 1 if under else 1
@@ -108,9 +112,29 @@ def topmost(root: tk.Tk) -> Dialog | None:
     return max(shown, key=lambda dialog: dialog.level, default=None)
 
 
-def is_anything_open(root: tk.Tk) -> bool:
-    """A dialog, a menu or a drop-down."""
-    return bool(topmost(root) or _grab_holder(root))
+@contextmanager
+def asking_for_a_file(root: tk.Tk) -> Iterator[None]:
+    _asking.add(root)
+    try:
+        yield
+    finally:
+        _asking.discard(root)
+
+
+def is_any_open(root: tk.Tk) -> bool:
+    """One of ours, or a file dialog."""
+    return root in _asking or topmost(root) is not None
+
+
+def is_held(root: tk.Tk) -> bool:
+    """By a dialog, a menu or a drop-down."""
+    return is_any_open(root) or bool(_grab_holder(root))
+
+
+def hand_focus_over(root: tk.Tk) -> None:
+    """To the dialog that should have it."""
+    if holder := _grab_holder(root):
+        root.tk.call("focus", "-force", root.tk.call("focus", "-lastfor", holder))
 
 
 def _grab_holder(root: tk.Tk) -> str:

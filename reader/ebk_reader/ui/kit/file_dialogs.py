@@ -8,7 +8,7 @@ from tkinter import filedialog
 from typing import Any, TypeVar
 
 from ebk_reader.model.files import in_name_order
-from ebk_reader.ui.kit.dialogs import topmost
+from ebk_reader.ui.kit.dialogs import asking_for_a_file, topmost
 from ebk_reader.ui.kit.icons import draw_icon
 from ebk_reader.ui.kit.palette import LIGHT
 from ebk_reader.ui.kit.theme import Theme
@@ -68,7 +68,8 @@ def _shown(dialog: Callable[..., T], theme: Theme, **options: Any) -> T:
     if theme.system == "x11":
         with suppress(tk.TclError):
             _dress_tk_dialog(theme, parent)
-    return dialog(parent=parent, **options)
+    with asking_for_a_file(theme.root):
+        return dialog(parent=parent, **options)
 
 
 def _dress_tk_dialog(theme: Theme, parent: tk.Misc) -> None:
