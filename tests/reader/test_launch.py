@@ -6,17 +6,15 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
-from contextlib import contextmanager
 
 import pytest
 from PIL import ImageGrab
 
 from ebk_reader.launch import main
 from tests.reader.books import paper_of
+from tests.reader.desktop import PATIENCE, desktop, environment_for, needs_a_desktop, running, wait_for
 from tests.reader.display import virtual_display
 
-PATIENCE = 120
 F12_MAXIMISES = """<openbox_config xmlns="http://openbox.org/3.4/rc">
 <keyboard><keybind key="F12"><action name="ToggleMaximize"/></keybind></keyboard>
 </openbox_config>"""
@@ -29,23 +27,6 @@ def complaint(capsys):
 
 def python(code):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (outcome := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-    return outcome
-
-
-@contextmanager
-def running(command, environment, **options):
-    with subprocess.Popen(command, env=environment, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 @pytest.mark.parametrize("arguments", [["--page"], ["b.ebk", "--page", "0"], ["--page", "2"], ["a", "b"], ["--nope"]])
@@ -105,10 +86,6 @@ def width_of(page, display):
     return max((count for row in rows for count, colour in row if colour == paper_of(page)), default=0)
 
 
-def environment_for(display, home):
-    return {**os.environ, "DISPLAY": display, "XDG_CONFIG_HOME": str(home), "HOME": str(home)}
-
-
 def remembered(home):
     (memory,) = json.loads((home / "ebk" / "reader.json").read_text())["books"].values()
     return memory
@@ -135,22 +112,6 @@ def test_on_a_fine_screen_it_scales_loads_no_encoder_and_ends_cleanly_on_ctrl_c(
     assert "ebk_codec.render.page" in loaded
     assert not loaded & {"cv2", "pytesseract", "pikepdf", "pypdfium2", "ebk_codec.encoder.run", "ebk_codec.scans"}
     assert remembered(tmp_path)["page"] == 4
-
-
-needs_a_desktop = pytest.mark.skipif(
-    not all(map(shutil.which, ("Xvfb", "openbox", "xdotool"))), reason="needs Xvfb, openbox, xdotool"
-)
-
-
-@contextmanager
-def desktop(home, screen, *flags, **display_options):
-    """Gives the environment of a display that openbox manages, started with these flags."""
-    ready = home / "ready"
-    with virtual_display(screen, **display_options) as display:
-        environment = environment_for(display, home)
-        with running(["openbox", *flags, "--startup", f"touch {ready}"], environment, stderr=subprocess.DEVNULL):
-            wait_for(ready.exists)
-            yield environment
 
 
 @needs_a_desktop

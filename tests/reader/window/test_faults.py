@@ -109,8 +109,8 @@ def test_a_message_waits_until_a_drop_down_has_closed(window):
 
 
 def test_a_key_that_slips_in_before_a_dialog_changes_nothing(window, monkeypatch):
-    go_on, write = threading.Event(), Edits.write_copy
-    monkeypatch.setattr(Edits, "write_copy", lambda *arguments: (write(*arguments), go_on.wait()))
+    go_on, write = threading.Event(), Edits.write
+    monkeypatch.setattr(Edits, "write", lambda *arguments: (write(*arguments), go_on.wait())[0])
     for key, state in (("s", 4), ("Delete", 4)):
         window.canvas.event_generate("<KeyPress>", keysym=key, state=state)
     pages = len(window.reading.book)
