@@ -8,6 +8,7 @@ import numpy as np
 import ebk_codec
 from ebk_codec import Book
 from ebk_codec.book import file_of
+from ebk_codec.editing.passing_on import passed_on
 from ebk_codec.render.layers import LayerCache, ink_shades
 from tests.browser.serving import serving
 
@@ -33,6 +34,7 @@ def assert_decoded_alike(browsers, folder, path, *, worst=255, webassembly=True)
     ebk_codec.export(path, folder / "book.html", linked=True, force=True)
     with Book.open(path) as book:
         file, cache = file_of(book), LayerCache()
+        shown = passed_on(file)
         for page in book:
             record = file.page(page.index)
             (folder / f"{page.index}.ink").write_bytes(ink_shades(record, file, cache).tobytes() if record.ink else b"")
@@ -47,4 +49,5 @@ def assert_decoded_alike(browsers, folder, path, *, worst=255, webassembly=True)
                     assert found["wrong"] == 0, place
                     assert found["worst"] <= worst, place
                     assert 10 * np.log10(255**2 / max(1e-9, found["squaredError"])) >= LEAST_DECIBELS, place
-                    assert found["words"] == [[w.text, list(w.box), w.line, w.paragraph] for w in page.words], place
+                    words = shown.words(page.index)
+                    assert found["words"] == [[w.text, list(w.box), w.line, w.paragraph] for w in words], place

@@ -151,3 +151,10 @@ def test_a_black_bar_on_a_scan_takes_its_word_and_white_type_on_black_stays(tmp_
     scan = marked.save(tmp_path / "1.png", replace(letter, pixels=pixels), whole_lines=whole_lines)
     (words,) = texts(encode(scan, tmp_path / "b.ebk", profile="lossless", jobs=1).path)
     assert WORD not in words and words[:6] == LINES[0].split() and words[-5:] == LINES[2].split()
+
+
+def test_words_in_a_deep_shadow_stay(tmp_path, letter):
+    pixels = letter.pixels.copy()
+    pixels[:, :140] = 0.35 * pixels[:, :140]
+    scan = marked.save(tmp_path / "1.png", replace(letter, pixels=pixels))
+    assert texts(encode(scan, tmp_path / "b.ebk", profile="lossless", jobs=1).path) == [" ".join(LINES).split()]

@@ -19,6 +19,8 @@ LEAST_CONTRAST = 24
 RIM = 0.3
 # A dark bar is longer than any stroke: so many letters, and as long as the line is high.
 BAR_LETTERS = 1.3
+# In pixels. A lower box, such as an accent's, fits within a stroke.
+LEAST_HEIGHT = 6
 
 
 def with_covered_parts(text: GivenText, scan: Pixels) -> GivenText:
@@ -56,10 +58,14 @@ def _bars(grey: Pixels, box: Box, text: str, dark: float) -> Iterator[Box]:
     # Between the words of white type on black, the ground is a short bar too.
     least = round(max(BAR_LETTERS * letter, height * (2 if " " in text else 1)))
     first = max(0, left - least)
-    starts, stops = runs(grey[top:bottom, first : right + least].max(axis=0) < dark)
+    band = grey[top:bottom, first : right + least]
+    starts, stops = runs((band.max(axis=0) < dark) & (height >= LEAST_HEIGHT))
     for start, stop in zip((starts + first).tolist(), (stops + first).tolist(), strict=True):
         if stop - start >= least and min(stop, right) - max(start, left) >= 0.75 * letter:
-            yield start, box[1], stop, box[3]
+            # Print in a shadow is dark all over too, but not flat. The ends of a bar may be soft.
+            greys = band[:, start - first : stop - first].mean(axis=0)
+            if np.ptp(np.percentile(greys, (10, 90))) <= LEAST_CONTRAST:
+                yield start, box[1], stop, box[3]
 
 
 def _band(box: Box) -> Box:
