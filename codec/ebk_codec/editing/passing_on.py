@@ -16,20 +16,21 @@ from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import HeldStream, PageRecord, Stream
 from ebk_codec.container.source import ByteSource
 from ebk_codec.editing.sheets import Gathering, RevisedFile, Sheet, pages_of
-from ebk_codec.editing.titles import tokens_of, without_lost_words
+from ebk_codec.editing.titles import without_lost_words
 from ebk_codec.errors import DamagedBookError
 from ebk_codec.streams.bare_jpeg import bare_jpeg, with_bare_jpegs
-from ebk_codec.text.shown import erased_words
+from ebk_codec.text.shown import erased_words, tokens_of
 
 
 def passed_on(book: BookFile, pages: Sequence[int] | None = None) -> "SharedFile":
     """All of the book, or these pages in this order. Damage stays where it is, and shows when that part is read."""
     numbers, whole = range(len(book)) if pages is None else pages, pages_of(book)
-    sheets = tuple(_cleaned(whole.sheets[number]) for number in numbers)
+    sheets, uses = zip(*(_examined(whole.sheets[number]) for number in numbers), strict=True)
     gathering = replace(whole, sheets=sheets, deleted=tuple(dict.fromkeys(map(nameless, whole.deleted))))
+    gathering = _with_used_patterns(gathering, uses)
     # Each page that was ever deleted, replaced or coded again has used an id up.
-    has_lost = len(sheets) != whole.unused_id or bool(whole.deleted)
-    return SharedFile(_with_used_patterns(gathering) if has_lost else gathering, book, numbers, has_lost=has_lost)
+    has_lost = len(sheets) != whole.unused_id or bool(whole.deleted) or gathering.patterns != whole.patterns
+    return SharedFile(gathering, book, numbers, has_lost=has_lost)
 
 
 class SharedFile(RevisedFile):
@@ -49,7 +50,7 @@ class SharedFile(RevisedFile):
             return False
         for index, sheet in enumerate(self.gathering.sheets):
             with suppress(DamagedBookError):
-                if not sheet.is_as_stored or any(self._bare_chunks(index)):
+                if not sheet.is_as_stored or any(self._bare_chunks(index, stored.page_group(index))):
                     return False
         with suppress(DamagedBookError):
             return self.dictionary() == stored.dictionary()
@@ -80,7 +81,7 @@ class SharedFile(RevisedFile):
 
     def page_group(self, index: int) -> Group:
         group = super().page_group(index)
-        if not (bare := dict(self._bare_chunks(index))):
+        if not (bare := dict(self._bare_chunks(index, group))):
             return group
         owner = self.gathering.sheets[index].index
         data = b"".join(
@@ -99,15 +100,15 @@ class SharedFile(RevisedFile):
             return set()
         return tokens_of(self._whole.words(self._numbers[index])) - tokens_of(sheet.words())
 
-    def _bare_chunks(self, index: int) -> Iterator[tuple[tuple[bytes, int], bytes]]:
+    def _bare_chunks(self, index: int, group: Group) -> Iterator[tuple[tuple[bytes, int], bytes]]:
         """Those that hold a JPEG with more than its picture, by kind and part, and without it."""
-        page = self.stored_page(index)
-        starts = {(chunks.STREAM, part): 0 for part, codec in page.codecs.items() if codec == "jpeg"}
-        starts |= {key: chunks.ORIGINAL_HEAD.size for key in page.group.chunks if key[0] == chunks.ORIGINAL}
-        for key, start in starts.items():
-            data = page.group.read(*key)
-            if (bare := data[:start] + bare_jpeg(data[start:])) != data:
-                yield key, bare
+        for kind, part in group.chunks:
+            if kind in (chunks.STREAM, chunks.ORIGINAL):
+                data, start = group.read(kind, part), chunks.ORIGINAL_HEAD.size * (kind == chunks.ORIGINAL)
+                bare = data[:start] + bare_jpeg(data[start:])
+                # Compact ink may begin as a JPEG does.
+                if bare != data and (start or self.stored_page(index).codecs.get(part) == "jpeg"):
+                    yield (kind, part), bare
 
     @cached_property
     def _dictionary(self) -> Stream | None:
@@ -129,13 +130,21 @@ class SharedFile(RevisedFile):
         return HeldStream("compact", data) if data else stream
 
 
-def _cleaned(sheet: Sheet) -> Sheet:
-    """Without the words of erased print, and with only a checksum of what a respelled word was."""
+def _examined(sheet: Sheet) -> tuple[Sheet, tuple[int, ...]]:
+    """Cleaned, and with the patterns that it needs. A turned page draws its own."""
     try:
         record = sheet.outline()
-        words = sheet.words() if record.erased else ()
     except DamagedBookError:
-        return sheet
+        return sheet, ()
+    uses = () if sheet.turn else sheet.used_patterns(record)
+    with suppress(DamagedBookError):
+        sheet = _cleaned(sheet, record)
+    return sheet, uses
+
+
+def _cleaned(sheet: Sheet, record: PageRecord) -> Sheet:
+    """Without the words of erased print, and with only a checksum of what a respelled word was."""
+    words = sheet.words() if record.erased else ()
     misread = {position: word_checksum(text) for position, text in record.lineage.misread}
     if any(erased := erased_words(words, record)):
         kept = [position for position, gone in enumerate(erased) if not gone]
@@ -146,17 +155,11 @@ def _cleaned(sheet: Sheet) -> Sheet:
     return replace(sheet, lineage=replace(record.lineage, misread=tuple(misread.items())))
 
 
-def _with_used_patterns(gathering: Gathering) -> Gathering:
-    uses: list[tuple[int, ...]] = []
-    for sheet in gathering.sheets:
-        uses.append(())
-        with suppress(DamagedBookError):
-            uses[-1] = sheet.used_patterns()
-    # A turned page draws its patterns itself.
-    used = sorted({id for sheet, ids in zip(gathering.sheets, uses, strict=True) if not sheet.turn for id in ids})
+def _with_used_patterns(gathering: Gathering, uses: Sequence[tuple[int, ...]]) -> Gathering:
+    used = sorted({id for ids in uses for id in ids})
     new_ids = {id: new for new, id in enumerate(used)}
     sheets = (
-        sheet if sheet.turn or all(new_ids[id] == id for id in ids) else sheet.using(map(new_ids.__getitem__, ids))
+        sheet if all(new_ids[id] == id for id in ids) else sheet.using(map(new_ids.__getitem__, ids))
         for sheet, ids in zip(gathering.sheets, uses, strict=True)
     )
     return replace(gathering, sheets=tuple(sheets), patterns=tuple(gathering.patterns[id] for id in used))

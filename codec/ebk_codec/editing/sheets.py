@@ -62,8 +62,8 @@ class Sheet:
         read = self._read_words()
         return tuple(replace(word, text=texts[at]) if at in texts else word for at, word in enumerate(read))
 
-    def used_patterns(self) -> tuple[int, ...]:
-        return self.pattern_ids or tuple(use.id for use in self.file.page(self.index).patterns)
+    def used_patterns(self, record: PageRecord) -> tuple[int, ...]:
+        return self.pattern_ids or tuple(use.id for use in record.patterns)
 
     def using(self, pattern_ids: Iterable[int]) -> "Sheet":
         return replace(self, pattern_ids=tuple(pattern_ids))
@@ -189,7 +189,7 @@ def _turned_group(sheet: Sheet, group: Group, record: PageRecord, words: Sequenc
 def _patched(sheet: Sheet, record: PageRecord, words: Sequence[Word]) -> bytes:
     """Streams, and keys and chunks that we do not know, stay as they are."""
     group = sheet.file.page_group(sheet.index)
-    uses = [[id, use.dx, use.dy] for id, use in zip(sheet.used_patterns(), record.patterns, strict=True)]
+    uses = [[id, use.dx, use.dy] for id, use in zip(sheet.used_patterns(record), record.patterns, strict=True)]
     fields = unpack_record(group.read(chunks.PAGE)) | {"h": store_lineage(record.lineage), "u": uses}
     if sheet.spellings or sheet.text is not None:
         new = {chunks.PAGE: fields | {"w": len(words) or None}}

@@ -13,10 +13,10 @@ from ebk_codec.editing.kept_words import moved_words, with_kept_words
 from ebk_codec.editing.quarter_turns import Turning
 from ebk_codec.editing.recoding import Recoding
 from ebk_codec.editing.sheets import Sheet
-from ebk_codec.editing.titles import lost_to_rescan, tokens_of
+from ebk_codec.editing.titles import lost_to_rescan
 from ebk_codec.errors import DamagedBookError
 from ebk_codec.geometry import Box, Point, area, intersection
-from ebk_codec.text.shown import erased_words, shown_words
+from ebk_codec.text.shown import erased_words, shown_words, tokens_of
 
 
 @dataclass

@@ -1,22 +1,17 @@
 """Contents are often read from the pages, so a word that leaves a page leaves its entries too."""
 
-import re
 from collections.abc import Iterable, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 
-from ebk_codec.container.entries import TocEntry, Word
+from ebk_codec.container.entries import TocEntry
 from ebk_codec.editing.sheets import Sheet
 from ebk_codec.errors import DamagedBookError
-from ebk_codec.text.scripts import fold, is_unspaced
+from ebk_codec.text.scripts import fold
+from ebk_codec.text.shown import blanked, tokens_of
 
-_TOKEN = re.compile(r"[^\W_]+")
 # Out of 100: a word that is read so much like another may be the same print.
 _ALIKE = 70
-
-
-def tokens_of(words: Iterable[Word]) -> set[str]:
-    return {token for word in words for token in _TOKEN.findall(fold(word.text))}
 
 
 def lost_to_rescan(old: Sheet, new: Sequence[Sheet]) -> set[str]:
@@ -32,14 +27,7 @@ def without_lost_words(entry: TocEntry, lost: Set[str], sheets: Sequence[Sheet])
     """Each of the `lost` tokens becomes an ellipsis, unless the entry's own page or contents page still has it."""
     if suspects := {token for token in lost if token in fold(entry.title)}:
         suspects -= _tokens_on(sheets[page] for page in (entry.page, entry.printed_on) if page is not None)
-    return replace(entry, title=_blanked(entry.title, suspects)) if suspects else entry
-
-
-def _blanked(title: str, tokens: Set[str]) -> str:
-    def is_lost(run: str) -> bool:
-        return any(token == run or (is_unspaced(token[0]) and token in run) for token in tokens)
-
-    return _TOKEN.sub(lambda found: "…" if is_lost(fold(found[0])) else found[0], title)
+    return replace(entry, title=blanked(entry.title, suspects)) if suspects else entry
 
 
 def _tokens_on(sheets: Iterable[Sheet]) -> set[str]:

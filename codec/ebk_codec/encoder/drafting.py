@@ -53,6 +53,7 @@ class CodedPage:
     is_unread: bool = False
     # What was left out of the source's text.
     text_notes: tuple[str, ...] = ()
+    hidden_words: frozenset[str] = frozenset()
     # None where tesseract did not read it.
     confidence: float | None = None
     ocr_failure: str | None = None
@@ -124,6 +125,7 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         has_given_words=bool(given.words),
         is_unread=wants_reading and not may_read and bool(record.texts),
         text_notes=given.notes,
+        hidden_words=given.hidden,
         confidence=float(reading.confidence) if reading else None,
         ocr_failure=reading.failure if reading else None,
         leeway=None if leeway is None else bytes(imagecodecs.zstd_encode(leeway.tobytes(), 1)),

@@ -29,6 +29,7 @@ from ebk_codec.scans.problems import scan_title
 from ebk_codec.streams.bare_jpeg import with_bare_jpegs
 from ebk_codec.text.contents.vocabulary import squeezed
 from ebk_codec.text.ocr.advice import is_legible, language_advice
+from ebk_codec.text.shown import blanked
 from ebk_codec.text.structure import PageText, Structure, find_structure
 
 MOST_TEXT_NOTES = 10
@@ -115,7 +116,11 @@ def _structure(
     if not job.carried.has_bookmarks:
         return found
     toc = job.carried.toc(scans, lambda page: squeezed("".join(word.text for word in drafts[page].words)), found.toc)
-    return replace(found, toc=toc)
+    # Bookmarks often repeat a heading, and so what was erased or blacked out in it.
+    titles = (
+        entry.title if entry.page is None else blanked(entry.title, drafts[entry.page].hidden_words) for entry in toc
+    )
+    return replace(found, toc=tuple(replace(entry, title=title) for entry, title in zip(toc, titles, strict=True)))
 
 
 def _survey(
@@ -167,11 +172,11 @@ def _with_own_text(
 
 
 def _text_origin(draft: CodedPage, scan: ScanSource) -> TextOrigin | None:
-    if draft.is_unread or draft.ocr_failure:
-        return None
-    if draft.has_given_words:
+    is_read = not (draft.is_unread or draft.ocr_failure)
+    # A source whose words were all hidden has spoken too: a rebuild must not keep the old ones.
+    if (draft.has_given_words and is_read) or draft.hidden_words:
         return "transcript" if scan.companion else "document"
-    return None if draft.confidence is None else "ocr"
+    return "ocr" if is_read and draft.confidence is not None else None
 
 
 def _result(

@@ -1,6 +1,7 @@
 """Which words a page shows. One that has lost a letter goes whole, or its text would give that letter away."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence, Set
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +10,9 @@ from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Box, Point, box_size
 from ebk_codec.mesh import Points, on_page
+from ebk_codec.text.scripts import fold, is_unspaced
 
+_TOKEN = re.compile(r"[^\W_]+")
 # Of a longer word, so many places are looked at.
 _MOST_LETTERS = 256
 
@@ -18,7 +21,7 @@ def erased_words(words: Sequence[Word], record: PageRecord) -> list[bool]:
     """Only the middle of each letter counts, since a zone often grazes the lines above and below."""
     if not (record.erased and words):
         return [False] * len(words)
-    letters = [letter_middles(word.box, len(word.text)) for word in words]
+    letters = [_letter_middles(word.box, len(word.text)) for word in words]
     erased = erased_at(np.vstack(letters), record.erased)
     starts = np.cumsum([0, *map(len, letters[:-1])])
     return list(map(bool, np.logical_or.reduceat(erased, starts)))
@@ -44,7 +47,21 @@ def shown_words(words: Sequence[Word], record: PageRecord) -> list[bool]:
     return [framed and not erased for framed, erased in pairs]
 
 
-def letter_middles(box: Box, letters: int) -> Points:
+def tokens_of(words: Iterable[Word]) -> set[str]:
+    """Their runs of letters and figures, folded."""
+    return {token for word in words for token in _TOKEN.findall(fold(word.text))}
+
+
+def blanked(title: str, tokens: Set[str]) -> str:
+    """With an ellipsis for each of these tokens."""
+
+    def is_lost(run: str) -> bool:
+        return any(token == run or (is_unspaced(token[0]) and token in run) for token in tokens)
+
+    return _TOKEN.sub(lambda found: "…" if is_lost(fold(found[0])) else found[0], title)
+
+
+def _letter_middles(box: Box, letters: int) -> Points:
     """Evenly along the longer side."""
     count, (width, height) = min(max(letters, 1), _MOST_LETTERS), box_size(box)
     along, across = (np.arange(count) + 0.5) / count, np.full(count, 0.5)

@@ -158,3 +158,13 @@ def test_words_in_a_deep_shadow_stay(tmp_path, letter):
     pixels[:, :140] = 0.35 * pixels[:, :140]
     scan = marked.save(tmp_path / "1.png", replace(letter, pixels=pixels))
     assert texts(encode(scan, tmp_path / "b.ebk", profile="lossless", jobs=1).path) == [" ".join(LINES).split()]
+
+
+@pytest.mark.parametrize("cover", ["black", "zone"])
+def test_a_bookmark_loses_the_word_that_its_page_has_lost(tmp_path, letter, cover):
+    pdf = redacted(letter, "hidden", cover)
+    with pdf.open_outline() as outline:
+        outline.root.append(pikepdf.OutlineItem(f"How we met {WORD}’s uncle", 0))
+    pdf.save(tmp_path / "a.pdf")
+    with Book.open(encoded(tmp_path / "a.pdf", *[marked.eraser(letter, WORD)] * (cover == "zone")).path) as book:
+        assert book.toc[0].title == "How we met …’s uncle"

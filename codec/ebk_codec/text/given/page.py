@@ -22,6 +22,7 @@ from ebk_codec.text.given.markup import BadText, Transcript
 from ebk_codec.text.given.parsing import MAX_MARKUP_BYTES, parse
 from ebk_codec.text.given.placing import Placer
 from ebk_codec.text.given.scale import on_the_scan
+from ebk_codec.text.shown import tokens_of
 
 # Text is rubbish if this share of its characters mean nothing, or if less than that share are letters or figures.
 MEANINGLESS, LEAST_LETTERS = 0.2, 0.5
@@ -39,11 +40,13 @@ class Given:
     is_partial: bool = False
     # What was left out, and why.
     notes: tuple[str, ...] = ()
+    # The tokens that the source has only where the page is erased or painted over.
+    hidden: frozenset[str] = frozenset()
 
 
 def given_words(scan: ScanSource, placer: Placer) -> Given:
     """From the file beside the scan, or else from the scan's own."""
-    notes = []
+    notes, hidden = list[str](), frozenset[str]()
     for name in filter(None, (scan.companion, scan_title(scan.name, scan.index))):
         try:
             text = _beside(name, scan, placer) if isinstance(name, Companion) else _own(scan)
@@ -56,9 +59,12 @@ def given_words(scan: ScanSource, placer: Placer) -> Given:
         if covered := sum(bool(phrase.covered) for line in text.lines for phrase in line.phrases):
             title, places = scan_title(scan.name, scan.index), f"{covered:,} place{'s' * (covered > 1)}"
             notes.append(f"{title} is blacked out or painted over in {places}; the words there were left out")
-        if words := placer.words(text):
-            return Given(words, text.is_typeset and _is_partial(words, placer), tuple(notes))
-    return Given(notes=tuple(notes))
+        words = placer.words(text)
+        if covered or placer.record.erased:
+            hidden |= tokens_of(_all_words(text, placer)) - tokens_of(words)
+        if words:
+            return Given(words, text.is_typeset and _is_partial(words, placer), tuple(notes), hidden)
+    return Given(notes=tuple(notes), hidden=hidden)
 
 
 def with_read_words(given: Sequence[Word], read: Sequence[Word], placer: Placer) -> tuple[Word, ...]:
@@ -67,6 +73,12 @@ def with_read_words(given: Sequence[Word], read: Sequence[Word], placer: Placer)
     kept = [word for word in read if 2 * np.count_nonzero(covered[slices(word.box)]) < area(word.box)]
     line, paragraph = (kept[-1].line + 1, kept[-1].paragraph + 1) if kept else (0, 0)
     return (*kept, *(replace(word, line=word.line + line, paragraph=word.paragraph + paragraph) for word in given))
+
+
+def _all_words(text: GivenText, placer: Placer) -> tuple[Word, ...]:
+    """As if nothing were erased or covered."""
+    lines = (replace(line, phrases=tuple(replace(each, covered=()) for each in line.phrases)) for line in text.lines)
+    return Placer(replace(placer.record, erased=()), placer.ink).words(replace(text, lines=tuple(lines)))
 
 
 def _own(scan: ScanSource) -> GivenText:
