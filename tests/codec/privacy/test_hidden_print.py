@@ -7,7 +7,7 @@ import pikepdf
 import pytest
 from pikepdf import Dictionary, Name
 
-from ebk_codec import Book, ScanCorrection, Zone, encode, proof, write_corrections
+from ebk_codec import Book, PageCorrection, ScanCorrection, Zone, encode, proof, write_corrections
 from ebk_codec.geometry import grown, shifted, slices
 from tests.codec.privacy import marked
 from tests.codec.privacy.marked import WORD, texts
@@ -168,3 +168,12 @@ def test_a_bookmark_loses_the_word_that_its_page_has_lost(tmp_path, letter, cove
     pdf.save(tmp_path / "a.pdf")
     with Book.open(encoded(tmp_path / "a.pdf", *[marked.eraser(letter, WORD)] * (cover == "zone")).path) as book:
         assert book.toc[0].title == "How we met …’s uncle"
+
+
+@pytest.mark.parametrize("whole_lines", [False, True])
+def test_a_crop_takes_the_ends_of_the_lines_that_it_cuts(tmp_path, letter, whole_lines):
+    scan, edge = marked.save(tmp_path / "1.png", letter, whole_lines=whole_lines), box_of_word(letter)[0] + 20
+    crop = PageCorrection(skew=0, crop=marked.outline((0, 0, edge, letter.size[1])))
+    write_corrections(tmp_path / "z.toml", {("1.png", 0): ScanCorrection(whole=crop)})
+    shown = [word.text for word in letter.truth.words if word.box[0] + word.box[2] < 2 * edge]
+    assert texts(encode(scan, tmp_path / "b.ebk", zones=tmp_path / "z.toml", jobs=1).path) == [shown]

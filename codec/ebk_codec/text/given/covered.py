@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ebk_codec.geometry import Box, Pixels, box_size, intersection, size_of, slices
-from ebk_codec.imaging.arrays import luma
 from ebk_codec.imaging.morphology import runs
 from ebk_codec.scans.extras import GivenText, Phrase, rectangle
 
@@ -23,9 +22,8 @@ BAR_LETTERS = 1.3
 LEAST_HEIGHT = 6
 
 
-def with_covered_parts(text: GivenText, scan: Pixels) -> GivenText:
+def with_covered_parts(text: GivenText, grey: Pixels) -> GivenText:
     """Each phrase's `covered` is then what the pixels confirm of it, and any dark bar that lies over the phrase."""
-    grey = luma(scan)
     dark = DARK * float(np.median(grey[::8, ::8]))
 
     def checked(phrase: Phrase) -> Phrase:

@@ -11,7 +11,7 @@ import numpy as np
 from ebk_codec.container.entries import Word
 from ebk_codec.errors import InputError
 from ebk_codec.geometry import area, slices
-from ebk_codec.imaging.arrays import Mask
+from ebk_codec.imaging.arrays import Mask, luma
 from ebk_codec.scans.content import content_of
 from ebk_codec.scans.extras import GivenText
 from ebk_codec.scans.model import Companion, ScanSource
@@ -55,7 +55,8 @@ def given_words(scan: ScanSource, placer: Placer) -> Given:
             notes.append(f"the text of {name.name if isinstance(name, Companion) else name} was left out: {fault}")
             continue
         if text.lines:
-            text = with_covered_parts(text, read_scan(scan).pixels)
+            grey = luma(read_scan(scan).pixels)
+            text, placer = with_covered_parts(text, grey), replace(placer, scan=grey)
         if covered := sum(bool(phrase.covered) for line in text.lines for phrase in line.phrases):
             title, places = scan_title(scan.name, scan.index), f"{covered:,} place{'s' * (covered > 1)}"
             notes.append(f"{title} is blacked out or painted over in {places}; the words there were left out")
@@ -78,7 +79,7 @@ def with_read_words(given: Sequence[Word], read: Sequence[Word], placer: Placer)
 def _all_words(text: GivenText, placer: Placer) -> tuple[Word, ...]:
     """As if nothing were erased or covered."""
     lines = (replace(line, phrases=tuple(replace(each, covered=()) for each in line.phrases)) for line in text.lines)
-    return Placer(replace(placer.record, erased=()), placer.ink).words(replace(text, lines=tuple(lines)))
+    return replace(placer, record=replace(placer.record, erased=())).words(replace(text, lines=tuple(lines)))
 
 
 def _own(scan: ScanSource) -> GivenText:

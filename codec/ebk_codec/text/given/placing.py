@@ -14,8 +14,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
-from ebk_codec.geometry import Affine, Box, Pixels, Point, area, box_size, intersection, inverted, slices, union
+from ebk_codec.geometry import (
+    Affine,
+    Box,
+    Pixels,
+    Point,
+    area,
+    box_size,
+    intersection,
+    inverted,
+    shifted,
+    slices,
+    union,
+)
+from ebk_codec.imaging.arrays import as_pixels
 from ebk_codec.imaging.polygons import as_polygon
+from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import on_page
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase
 from ebk_codec.text.given.dividing import divided, in_pieces
@@ -29,6 +43,8 @@ _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\
 PARAGRAPH_GAP, INDENT = 0.7, 0.8
 # Counting letters places a word within this fraction of its line.
 DOUBT = 0.05
+# A line is cut if the page shows between these fractions of its box.
+CUT = (0.1, 0.95)
 
 
 @dataclass(frozen=True)
@@ -36,6 +52,8 @@ class Placer:
     record: PageRecord
     # Not 0 on the page's print.
     ink: Pixels = field(repr=False)
+    # The whole scan in grey, for lines that run off the page.
+    scan: Pixels | None = field(default=None, repr=False)
 
     def words(self, text: GivenText) -> tuple[Word, ...]:
         """Those that the page shows."""
@@ -82,9 +100,7 @@ class Placer:
         covers = ((True, as_polygon(on_page(each, self.record.to_scan))) for each in phrase.covered)
         record = replace(self.record, erased=(*self.record.erased, *covers)) if phrase.covered else self.record
         is_harmed = bool(phrase.covered) or erased_words([whole], record)[0]
-        # What is left of the ink would draw the words that are gone to itself, so letters are counted instead.
-        ink = self.ink[:0] if is_harmed else self.ink
-        boxes = divided(spellings, whole.box, outline, ink) if len(spellings) > 1 else [whole.box]
+        boxes = self._divided(spellings, whole.box, outline, is_harmed) if len(spellings) > 1 else [whole.box]
         words = [
             Word(spelling, (left, top, max(right, left + 1), max(bottom, top + 1)))
             for word in zip(spellings, boxes, strict=False)
@@ -96,6 +112,20 @@ class Placer:
             return []
         gone = erased_words([_with_doubt(word, whole) for word in words], record)
         return [word for word, is_gone in zip(words, gone, strict=True) if not is_gone]
+
+    def _divided(self, spellings: Sequence[str], box: Box, outline: Sequence[Point], is_harmed: bool) -> list[Box]:
+        """Where part of a line is gone, what is left of its ink would draw the words of that part to itself."""
+        if is_harmed:
+            return divided(spellings, box, outline, self.ink[:0])
+        shown = intersection(box, _around(on_page(self.record.source.frame, self.record.to_scan).tolist()))
+        if self.scan is None or not CUT[0] * area(box) < area(shown) < CUT[1] * area(box):
+            return divided(spellings, box, outline, self.ink)
+        (left, top), grey = box[:2], laid_on_page(self.scan, self.record.to_scan, box)
+        _, ink = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
+        inner = [(x - left, y - top) for x, y in outline]
+        return [
+            shifted(each, left, top) for each in divided(spellings, shifted(box, -left, -top), inner, as_pixels(ink))
+        ]
 
 
 def _with_doubt(word: Word, line: Word) -> Word:
