@@ -14,7 +14,7 @@ from typing import Any
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.source import ByteSource
 from ebk_codec.corrections.model import Corrections
-from ebk_codec.editing.originals import outline_of, outlines_of
+from ebk_codec.editing.originals import outlines_of
 from ebk_codec.editing.sheets import Gathering, Sheet, stored_patterns
 from ebk_codec.encoder.carrying import Carried
 from ebk_codec.encoder.host import Host
@@ -32,6 +32,8 @@ _USUAL_DPI = 300
 class Watcher:
     progress: Callable[[int, int], object] | None = None
     cancel: threading.Event | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
 
 
 def options_of(book: BookFile) -> Options:
@@ -56,13 +58,13 @@ def host_of(book: BookFile, company: frozenset[tuple[str, int]] = frozenset()) -
     sizes, dpi, dictionary = book.page_sizes(), _USUAL_DPI, book.dictionary()
     counts = Counter(sizes)
     with suppress(DamagedBookError):
-        dpi = outline_of(book, sizes.index(counts.most_common(1)[0][0])).dpi
+        dpi = book.outline(sizes.index(counts.most_common(1)[0][0])).dpi
     host = Host(counts, dpi, dictionary.read() if dictionary else None, company)
     if book.summary.options.get("split") != "yes":
         return host
-    records = outlines_of(book).values()
-    shapes = [(each.size[0] / each.size[1]) ** (-1 if each.lineage.turn % 180 else 1) for each in records]
-    spreads = frozenset(each.lineage.scan for each in records if each.source.half)
+    halves = [each for each in outlines_of(book).values() if each.source.half]
+    shapes = [(each.size[0] / each.size[1]) ** (-1 if each.lineage.turn % 180 else 1) for each in halves]
+    spreads = frozenset(each.lineage.scan for each in halves)
     return replace(host, leaf_shape=median(shapes) if shapes else None, spreads=spreads)
 
 
@@ -73,13 +75,15 @@ def code_scans(
     options, lack = options_of(gathering.base), None
     if options.ocr:
         options, lack = for_reading(options, scans, None)
-        if not options.ocr:
-            raise InputError(f"{scans[0].name} would have no searchable text, unlike the rest of the book: {lack}")
+        with_text = {(scan.path, scan.member) for scan in scans if scan.offers_text}
+        needy = (scan for scan in scans if (scan.name, scan.index) not in host.company | host.has_words)
+        if lack and (unread := next((scan for scan in needy if (scan.path, scan.member) not in with_text), None)):
+            raise InputError(f"{unread.name} would have no searchable text, unlike the rest of the book: {lack}")
     metadata = {"profile": options.profile, "language": options.lang}
     with scratch_folder() as folder:
         path = folder / "pages.ebk"
         job = EncodeJob(scans, path, options, corrections, metadata, False, (), Carried({}, {}, ()), (), lack, host)
-        result = run(job, None, None, watcher.progress, watcher.cancel, verbose=False)
+        result = run(job, watcher.jobs, watcher.scheduler, watcher.progress, watcher.cancel, verbose=False)
         # A file without a name, which goes with the last page that needs it, however the process ends.
         nameless = tempfile.TemporaryFile()  # noqa: SIM115
         try:
@@ -92,7 +96,7 @@ def code_scans(
     weakref.finalize(file.source, nameless.close)
     first = len(gathering.patterns)
     sheets = [
-        Sheet(file, index, size, gathering.unused_id + index, first_pattern=first)
+        Sheet(file, index, size, gathering.unused_id + index).using(first + use.id for use in file.page(index).patterns)
         for index, size in enumerate(file.page_sizes())
     ]
     patterns = gathering.patterns + stored_patterns(file)

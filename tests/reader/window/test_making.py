@@ -3,13 +3,16 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
+from PIL import Image
 
 import ebk_codec
-from ebk_codec import Book, TocEntry, edit, encode, rebuild
+from ebk_codec import Book, ScanCorrection, TocEntry, Zone, edit, encode, rebuild, write_corrections
 from ebk_reader.ui.kit.widgets import set_text
 from ebk_reader.ui.making.form import NO_RECOGNITION
 from tests.reader.books import write_real_scans
 from tests.reader.driver import texts_on
+from tests.transcripts import alto
+from tests.typed_pages import TypedPage
 
 
 @pytest.fixture(scope="module")
@@ -202,6 +205,36 @@ def test_the_summary_leads_to_the_places_to_review(open_window, tmp_path, choose
     assert window.view.editor.draft.geometry.key == ("2.png", 0)
 
 
+def test_a_doubled_and_a_missing_page_come_first_in_the_summary_and_lead_to_their_pages(
+    open_window, tmp_path, choose_file
+):
+    (scans := tmp_path / "mill").mkdir()
+    for position, number in enumerate((2, 3, 3, 4, 5, 7, 8)):
+        page = TypedPage().head("THE MILL", str(number)).body().done()
+        Image.new("L", page.size, 255).save(scans / f"{position}.png")
+        (scans / f"{position}.xml").write_text(alto(page.words, page.size), "utf-8")
+    window = open_window()
+    window.press("Ctrl+N")
+    choose_file(scans)
+    window.button("Folder…")
+    window.click(window.dialog.more)
+    window.click(window.dialog.as_scanned)
+    window.button("Make book")
+    breaks = window.dialog.breaks
+    assert window.dialog.body.pack_slaves()[0] is breaks and "seems" not in " ".join(texts_on(window.dialog))
+    assert texts_on(breaks.canvas) == [
+        "A page seems to be there twice",
+        "The 2nd and 3rd pages of the file both have the printed number 3.",
+        "A page seems to be missing",
+        "The printed numbers jump from 5 to 7 after the 5th page of the file.",
+    ]
+    window.click(breaks.canvas, (100, 20))
+    window.press("Delete", "F4")
+    assert [page.source.file for page in window.reading.book][1:3] == ["1.png", "3.png"]
+    window.press("Enter")
+    assert (window.dialog, window.reading.labels[window.viewport.page]) == (None, "5")
+
+
 @pytest.mark.parametrize("typed", [False, True])
 def test_one_click_in_tks_own_dialog_chooses_a_folder_unless_another_is_typed(
     open_window, tmp_path, monkeypatch, typed
@@ -247,3 +280,20 @@ def test_enter_presses_the_button_that_has_the_focus(open_window):
     window.find_button("Cancel").focus_set()
     window.press("Enter")
     assert window.dialog is None
+
+
+def test_a_rebuild_keeps_what_was_erased_by_a_corrections_file_that_the_reader_never_saw(open_window, shore, tmp_path):
+    with Book.open(shore) as book:
+        (left, top, right, bottom), scan = book[0].graphics[0].box, (book[0].source.file, 0)
+        corners = book[0].to_scan(
+            [(left - 9, top - 9), (right + 9, top - 9), (right + 9, bottom + 9), (left - 9, bottom + 9)]
+        )
+    zone = Zone("background", tuple(map(tuple, corners.round().tolist())))
+    write_corrections(tmp_path / "z.toml", {scan: ScanCorrection(zones=(zone,))})
+    encode(shore.with_suffix(""), shore, zones=tmp_path / "z.toml", ocr=False, force=True)
+    window = open_window(shore)
+    window.press("Ctrl+E", "F9", "]", "Ctrl+Enter")
+    window.button("Rebuild")
+    with Book.open(shore) as book:
+        assert book.corrections[scan].whole.skew is not None and book.corrections[scan].zones == (zone,)
+        assert not book[0].graphics
