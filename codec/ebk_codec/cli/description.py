@@ -71,7 +71,7 @@ def _describe_page(page: StoredPage, label: str | None) -> Json:
         "review": [asdict(each) for each in record.review],
         "word_count": page.word_count,
         "bytes": page.group.length,
-        "graphics": [asdict(entry.graphic) for entry in record.graphics],
+        "graphics": [asdict(figure) for figure in record.figures],
     }
 
 

@@ -27,7 +27,7 @@ def page_streams(page: PageRecord) -> Iterator[NamedStream]:
         yield NamedStream("paper", "paper", page.paper.stream)
     for number, record in enumerate(page.graphics, 1):
         if record.raster:
-            yield NamedStream(f"picture-{number}", "pictures", record.raster.stream)
+            yield NamedStream(f"{'picture' if record.is_figure else 'tone'}-{number}", "pictures", record.raster.stream)
 
 
 def pattern_streams(pattern: PatternRecord) -> Iterator[NamedStream]:

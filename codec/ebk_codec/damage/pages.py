@@ -88,7 +88,7 @@ class SavedPage:
         if self._decodes("picture", record.raster):
             return record
         self._holes.append(record.graphic.box)
-        return GraphicRecord(record.graphic)
+        return replace(record, raster=None)
 
     def _save_patterns(self, record: PageRecord) -> PageRecord:
         levels = len(record.ink.shades) if record.ink else None

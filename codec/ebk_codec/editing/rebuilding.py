@@ -202,7 +202,7 @@ def _reread(gathering: Gathering) -> Gathering:
 
     def text_of(page: int) -> PageText:
         record = book.page(page)
-        return PageText(record.size, book.words(page), record.texts, tuple(each.graphic for each in record.graphics))
+        return PageText(record.size, book.words(page), record.texts, record.figures)
 
     found = find_structure(Lazy(len(book), text_of))
     sheets = (replace(sheet, label=label) for sheet, label in zip(gathering.sheets, found.labels, strict=True))

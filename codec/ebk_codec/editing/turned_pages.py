@@ -20,6 +20,7 @@ _SAME_RULE = 24
 
 
 def turned_page(record: PageRecord, book: BookFile, turning: Turning, pictures: PictureTurner) -> PageRecord:
+    how = record.restoration
     return replace(
         record,
         size=turning.size,
@@ -38,6 +39,7 @@ def turned_page(record: PageRecord, book: BookFile, turning: Turning, pictures: 
         review=tuple(replace(place, box=turning.box(place.box)) for place in record.review),
         scope=turning.polygon(record.scope),
         erased=tuple((erases, turning.polygon(polygon)) for erases, polygon in record.erased),
+        restoration=how and replace(how, leaf=tuple(map(turning.polygon, how.leaf)), pictures=tuple(map(turning.polygon, how.pictures))),
         mesh=record.mesh and turning.mesh(record.mesh),
         lineage=replace(record.lineage, turn=(record.lineage.turn + turning.degrees) % 360),
     )
@@ -76,7 +78,7 @@ def _frame(frame: TextFrame, turning: Turning) -> TextFrame:
 
 def _graphic(entry: GraphicRecord, turning: Turning, pictures: PictureTurner) -> GraphicRecord:
     graphic = replace(entry.graphic, box=turning.box(entry.graphic.box), captions=turning.boxes(entry.graphic.captions))
-    return GraphicRecord(graphic, entry.raster and pictures.raster(entry.raster))
+    return replace(entry, graphic=graphic, raster=entry.raster and pictures.raster(entry.raster))
 
 
 def _all_graphics(record: PageRecord, book: BookFile) -> list[GraphicRecord]:

@@ -85,8 +85,8 @@ def _lay_out(
         block = _add_paragraph(space, f"{number}_{place}", list(lines))
         if language:
             block.set("LANG", language)
-    for place, entry in enumerate(record.graphics, 1):
-        _placed(space, "Illustration", f"picture_{number}_{place}", entry.graphic.box)
+    for place, figure in enumerate(record.figures, 1):
+        _placed(space, "Illustration", f"picture_{number}_{place}", figure.box)
 
 
 def _add_paragraph(space: Element, place: str, lines: Sequence[TextLine]) -> Element:

@@ -61,9 +61,9 @@ def _page(index: int, record: PageRecord, words: Sequence[Word], label: str | No
     paragraphs = groupby(lines_of(words, record.texts), lambda line: line.words[0].paragraph)
     for number, (_, lines) in enumerate(paragraphs, 1):
         yield from _paragraph(f"{page}_{number}", list(lines))
-    for number, entry in enumerate(record.graphics, 1):
-        kind = "ocr_linedrawing" if entry.graphic.kind == "bwp" else "ocr_photo"
-        yield f" {_opening('div', kind, f'picture_{page}_{number}', entry.graphic.box)}</div>"
+    for number, figure in enumerate(record.figures, 1):
+        kind = "ocr_linedrawing" if figure.kind == "bwp" else "ocr_photo"
+        yield f" {_opening('div', kind, f'picture_{page}_{number}', figure.box)}</div>"
     yield "</div>"
 
 

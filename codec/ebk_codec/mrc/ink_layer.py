@@ -1,5 +1,6 @@
 """A page's ink: the strokes that two or four shades explain, as far as the ladder lets them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import cv2
@@ -7,8 +8,9 @@ import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.records import HeldStream, Ink
-from ebk_codec.geometry import Pixels, area, intersection, size_of, slices
-from ebk_codec.imaging.arrays import Floats, Mask, as_floats, filled, gaussian
+from ebk_codec.geometry import Box, Pixels, area, intersection, size_of, slices
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, filled, shrunk
+from ebk_codec.imaging.boxes import as_box
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed
 from ebk_codec.layout.model import Layout
@@ -25,6 +27,12 @@ from ebk_codec.streams.smoothing import KNOT_POSITIONS, blurred, hard_coverage, 
 BLACK = (0, 0, 0)
 # A mark is ink if it has this fraction of the depth of the page's print. Paler ones are left to the tone layer.
 DEEP = 0.5
+# In levels, the palest print; and the most of it that may hang on ink, as a fraction of that.
+PALE_PRINT = 20
+MOST_PALE = 0.2
+# A letter of type has worn strokes, which a faint shade draws better.
+MOST_PALE_ON_TYPE = 0.8
+LARGEST_LETTER = 4
 # In type heights: how far a letter's blur reaches.
 HALO = 1 / 14
 # The coverage that the two faint shades are seen with, and the fraction of its shade that a thin stroke keeps.
@@ -44,7 +52,9 @@ class InkLayer:
         self.pixels, self.analysis, self.options, self.budget = pixels, analysis, options, budget
         self.type_height = analysis.metrics.height
         self.darkness, self.coverage = _proposed(analysis, layout)
+        self.is_soft = not analysis.bilevel and options.text_shades != 2 and is_soft(analysis)
         self.plane, self.ink = self._shaded() if not analysis.bilevel else self._bilevel()
+        self.removed = np.zeros(self.coverage.shape, bool)
         self.pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]
 
     def _bilevel(self) -> tuple[InkPlane, Ink]:
@@ -64,11 +74,12 @@ class InkLayer:
         return not self.analysis.bilevel and self.plane.levels <= self.plane.leap + 1
 
     def take_four_shades(self) -> None:
-        self.plane, self.ink = self._shaded(soft=True)
+        self.is_soft = True
+        self.plane, self.ink = self._shaded()
 
-    def _shaded(self, *, soft: bool = False) -> tuple[InkPlane, Ink]:
+    def _shaded(self) -> tuple[InkPlane, Ink]:
         analysis, budget, darkness, coverage = self.analysis, self.budget, self.darkness, self.coverage
-        if soft or (self.options.text_shades != 2 and is_soft(analysis)):
+        if self.is_soft:
             plane, table = soft_shades(darkness, coverage, budget.shade_price, analysis.blur * analysis.metrics.x_height)
         elif ink_levels(self.options, analysis.metrics) == 4:
             plane, table = four_shades(darkness, coverage, budget.shade_price)
@@ -85,6 +96,17 @@ class InkLayer:
     def halo(self, shades: Pixels) -> Mask:
         """On and around the ink, where the page shows the blur of its letters."""
         return dilated(shades > 0, 2 * max(1, round(HALO * self.type_height)) + 1)
+
+    def unexplained(self, lines: Iterable[Box]) -> Mask:
+        """The marks that have much paler print hanging on them, such as pencil, a stamp or a painting."""
+        step = max(1, round(self.type_height / 30))
+        depths, halo = (shrunk(each, step) for each in (self.analysis.foreground.depth, self.halo(self.plane.shades) * np.uint8(255)))
+        marks, in_line = Components(depths >= PALE_PRINT), np.zeros(depths.shape, bool)
+        for line in lines:
+            in_line[slices(as_box(np.divide(line, step)))] = True
+        most = np.where(marks.overlap(in_line & (halo > 0)) > 0.5 * marks.overlap(halo > 0), MOST_PALE_ON_TYPE, MOST_PALE)
+        outside, inside = (marks.mean(depths * each) for each in (halo == 0, halo > 0))
+        return enlarged(marks.mask((outside > most * inside) & (inside > 0)), step, size_of(self.pixels))
 
     def add_faint_strokes(self, lost: Pixels, step: int, beside_ink: Mask) -> bool:
         """Draws the marks that are `lost` from the ink as pale as they are. Both maps are in samples of `step` pixels."""
@@ -104,7 +126,7 @@ class InkLayer:
 
     def shade_anew(self, where: Mask) -> None:
         """Each pixel on or beside the ink gets the nearest of four shades; a bilevel scan's gets its own back."""
-        places = np.flatnonzero(where & self.halo(self.coverage >> 7))
+        places = np.flatnonzero(where & self.halo(self.plane.shades) & ~self.halo(self.removed.view(np.uint8)))
         greys = self.darkness.ravel()[places]
         if self.options.text_shades == 2 or (self.analysis.bilevel and np.isin(greys, (0, 255)).all()):
             shades = self.plane.shades.copy()
@@ -127,8 +149,18 @@ class InkLayer:
         shades.ravel()[places] = nearest if least is None else np.maximum(np.maximum(nearest, least), shades.ravel()[places])
         self.plane = self.plane.changed_to(shades)
 
-    def remove(self, where: Mask) -> None:
-        self.plane = self.plane.changed_to(self.plane.shades * ~where, where)
+    def remove(self, where: Mask) -> Mask:
+        """A letter goes whole, so that it has no seam. Returns all that has gone so far."""
+        marks = Components(self.plane.shades > 0)
+        gone = marks.mask((marks.overlap(where) > 0) & (marks.longer < LARGEST_LETTER * self.type_height))
+        gone |= where & (self.plane.shades > 0)
+        self.plane, self.removed = self.plane.changed_to(self.plane.shades * ~gone), self.removed | gone
+        return self.removed
+
+    def lifted(self) -> Mask:
+        """What the tone layer need not hold: the ink and its blur, but not the print that the ink has given up."""
+        halo = self.halo(self.plane.shades)
+        return halo & ~(self.halo(self.removed.view(np.uint8)) & (self.plane.shades == 0)) if self.removed.any() else halo
 
     def fit_colour(self) -> None:
         """The colour that, laid through the ink over what lies around it, comes nearest to the page."""

@@ -21,11 +21,12 @@ FINER = 0.6
 WORD = 2.5
 BLOCK = 7
 # Where this share of the ink of a block, or of the page, has taken a step, the rest follows, so that it looks alike.
-MOST = 0.4
+MOST = 0.45
 # From this round on, a place takes one more step each round.
 PATIENCE = 5
 # In levels. A missing mark with less contrast is no stroke of the ink.
-STROKE = 60
+STROKE = 75
+POOR_INK = 0.04
 
 
 class Ladder:
@@ -37,6 +38,8 @@ class Ladder:
         self.ink, self.figures = np.zeros_like(tone), np.zeros_like(inked)
         self._keeps_ink, self._bare = keeps_ink, bare
         self._rounds = 0
+        # Soft type has four shades already.
+        self.skips_shades = False
 
     def climb(self, verdict: Verdict, usual_step: float) -> bool:
         """False if no failing place has a step left. `usual_step` is the quantiser's, at the usual tone."""
@@ -50,15 +53,28 @@ class Ladder:
         for_ink |= dilated(harms["added"] | harms["opened"], 3) & has_ink
         for_tone = verdict.failing & ~dilated(for_ink, 3) & ~self._bare
         # Where a fine tone has not helped, the ink beside it is at fault.
-        for_ink |= dilated(for_tone & (self.tone > USUAL_TONE + 2), 5) & has_ink
+        for_ink |= dilated(for_tone & (self.tone > USUAL_TONE + 3), 3) & has_ink
 
         self._raise_ink(for_ink, in_areas)
         # A pale mark needs a quantiser step of about its own contrast.
         contrasts = np.where(in_marks & (verdict.contrasts > 0), verdict.contrasts, 255)
-        needed = USUAL_TONE + np.log(np.minimum(2 * as_floats(contrasts) / usual_step, 1)) / np.log(FINER)
+        needed = USUAL_TONE + np.log(np.minimum(as_floats(contrasts) / usual_step, 1)) / np.log(FINER)
         steps = np.maximum(self.tone + 1 + max(0, self._rounds - PATIENCE), needed.astype(np.uint8)) * for_tone
         self.raise_tone(steps, self.type_height)
         return not (np.array_equal(before[0], self.ink) and np.array_equal(before[1], self.tone))
+
+    def is_ink_poor(self, verdict: Verdict) -> bool:
+        """Whether so much of it fails that mending its strokes one by one would only clot them."""
+        harms, has_ink = verdict.harms, self.inked & (self.ink < NO_INK)
+        failing = (harms["lost"] & (verdict.contrasts > STROKE)) | harms["filled"] | harms["opened"] | harms["added"]
+        return bool(np.count_nonzero(failing & has_ink) > POOR_INK * max(np.count_nonzero(has_ink), 1000))
+
+    def leave_to_tone(self, cells: Mask) -> None:
+        self._raise_ink(cells & self.inked & ~self._keeps_ink & ~self._bare, cells)
+
+    def give_tone(self, print_without_ink: Mask) -> None:
+        """Type needs a finer step than a drawing does."""
+        self.raise_tone(print_without_ink * (USUAL_TONE + ~self.figures), 5)
 
     def raise_tone(self, steps: Pixels, reach: float) -> None:
         spread = cv2.dilate(np.minimum(steps, FINEST_TONE).astype(np.uint8), np.ones((int(reach) | 1,) * 2, np.uint8))
@@ -66,19 +82,16 @@ class Ladder:
 
     def _raise_ink(self, failing: Mask, in_areas: Mask) -> None:
         """Shades cannot mend a hue or a tone."""
-        steps = np.where(in_areas | (self._rounds > PATIENCE), NO_INK, self.ink + 1) * failing
-        for step in (FOUR_SHADES, NO_INK):
-            if not (steps >= step).any():
-                continue
-            taken = self._objects(steps >= step) & (self.ink < step)
-            taken |= self._following(taken | (self.ink >= step)) & (self.ink < step) & dilated(taken, 2 * BLOCK * self.type_height)
-            if np.count_nonzero((taken | (self.ink == step)) & self.inked & (self.ink <= step) & (steps <= step)) > MOST * np.count_nonzero(self.inked):
-                taken = self.ink < step
-            taken = dilated(taken, 3) & ~self._keeps_ink
-            if step == NO_INK:
-                taken &= ~self._bare
-                self.raise_tone((taken & self.inked & (self.ink < NO_INK)) * (USUAL_TONE + ~self.figures), 5)
-            self.ink[taken] = np.maximum(self.ink[taken], step)
+        steps = np.where(in_areas | self.skips_shades | (self._rounds > PATIENCE), NO_INK, self.ink + 1) * failing
+        shaded = self._objects(steps == FOUR_SHADES) & (self.ink < FOUR_SHADES) & ~self._keeps_ink
+        self.ink[shaded] = FOUR_SHADES
+        if not (gone := self._objects(steps == NO_INK) & (self.ink < NO_INK)).any():
+            return
+        gone |= self._following(gone | (self.ink == NO_INK)) & dilated(gone, 2 * BLOCK * self.type_height)
+        text = self.inked & ~self.figures
+        if np.count_nonzero((gone | (self.ink == NO_INK)) & text) > MOST * np.count_nonzero(text):
+            gone = ~self.figures | gone
+        self.ink[gone & ~self._keeps_ink & ~self._bare] = NO_INK
 
     def _objects(self, failing: Mask) -> Mask:
         """The words that the cells lie in. Of a frame or a drawing, only the part nearby."""

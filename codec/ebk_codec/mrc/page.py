@@ -91,6 +91,10 @@ class _Coder:
             self.ladder.figures[self.tone.cells_of(figure.box)] = True
             if figure.kind != "bwp":
                 self.ladder.tone[self.tone.cells_of(figure.box)] = USUAL_TONE
+        self.ladder.skips_shades = self.ink.is_soft
+        if not page.bilevel:
+            self.ladder.leave_to_tone(self._cells(self.ink.unexplained(line for text in layout.texts for line in text.lines)))
+            self._remove_ink()
         self.rules = [
             VectorRule(entry, *fitted)
             for entry, rule in enumerate(record.lines)
@@ -104,7 +108,16 @@ class _Coder:
         layers, verdict = self._judged(budget)
         while self._refuse_shortcuts(verdict):
             layers, verdict = self._judged(budget)
-        if self._add_faint_strokes(verdict):
+        if self.options.text_shades != 2 and not self.page.bilevel and self.ladder.is_ink_poor(verdict):
+            self.ladder.skips_shades = True
+            if self.ink.has_two_shades:
+                self.steps["four shades"] = None
+                self.ink.take_four_shades()
+                self._remove_ink()
+                self.ladder.inked |= self._cells(self.ink.plane.shades > 0)
+                self.ink.fit_colour()
+                layers, verdict = self._judged(budget)
+        elif self._add_faint_strokes(verdict):
             self.steps["faint strokes"] = None
             layers, verdict = self._judged(budget)
         while True:
@@ -122,7 +135,7 @@ class _Coder:
         plane = self.ink.plane
         graphics = self.record.graphics
         if not self.page.bilevel and (self.ladder.tone.any() or graphics):
-            graphics = self.tone.coded(self.ladder, self.ink.halo(plane.shades), budget)
+            graphics = self.tone.coded(self.ladder, self.ink.lifted(), budget)
         if self.rules:
             plane = plane.changed_to(without_rules(plane.shades, self.rules))
         lines, ink = with_rules(self.record.lines, self.rules), self.ink.coded(plane)
@@ -140,21 +153,17 @@ class _Coder:
             return False
         changed = self.ladder.ink != before
         if (anew := changed & (self.ladder.ink == FOUR_SHADES)).any():
-            if self.ink.has_two_shades and (self.ladder.ink >= FOUR_SHADES)[self.ladder.inked].all():
-                # The whole page takes four shades that suit it, and from there each place starts again.
-                self.ink.take_four_shades()
-                self.ladder.ink[self.ladder.ink == FOUR_SHADES] = USUAL_INK
-                before[:] = USUAL_INK
-                changed, self.steps["four shades"] = self.ladder.ink != before, None
-                self.ink.fit_colour()
-            else:
-                self.ink.shade_anew(self._pixels(anew))
-        if (removed := self.ladder.ink == NO_INK).any():
-            self.ink.remove(self._pixels(removed))
+            self.ink.shade_anew(self._pixels(anew))
+        if (changed & (self.ladder.ink == NO_INK)).any():
+            self._remove_ink()
         self.ladder.inked |= self._cells(self.ink.plane.shades > 0)
         if np.count_nonzero(changed & self.ladder.inked) > np.count_nonzero(self.ladder.inked) / 10:
             self.ink.fit_colour()
         return True
+
+    def _remove_ink(self) -> None:
+        if (cells := self.ladder.ink == NO_INK).any():
+            self.ladder.give_tone(self._cells(self.ink.remove(self._pixels(cells))))
 
     def _refuse_shortcuts(self, verdict: Verdict) -> bool:
         """A vector or a palette in which anything is amiss goes back to ink, or to continuous tone."""
@@ -172,7 +181,7 @@ class _Coder:
         return changes
 
     def _add_faint_strokes(self, verdict: Verdict) -> bool:
-        if self.options.text_shades == 2 or self.page.bilevel:
+        if self.options.text_shades == 2 or self.page.bilevel or self.ink.is_soft:
             return False
         # Marks apart from the ink are left to the tone layer, where they cannot turn into specks.
         beside_ink = dilated(shrunk((self.ink.plane.shades > 0) * np.uint8(255), self.judge.step) > 0, 5)

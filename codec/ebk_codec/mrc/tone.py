@@ -28,7 +28,7 @@ USUAL_BYTES = 1 / 80
 # A figure takes its next step whole, where finer regions would cover this share of it.
 MOST_PATCHED = 0.35
 # In type heights, the coarsest pixel that each step may have, from the usual tone on.
-COARSEST = (1 / 6, 1 / 12, 1 / 18, 1 / 26, 1 / 36)
+COARSEST = (1 / 6, 1 / 20, 1 / 28, 1 / 36, 1 / 48)
 MOST_BOXES = 150
 
 

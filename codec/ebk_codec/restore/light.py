@@ -67,7 +67,7 @@ class Ground:
         self.means = logs_of(shrunk(self.samples, self.across))
         self.closed = logs_of(shrunk(morphed(self.samples, cv2.MORPH_CLOSE, WIDEST_STROKE * self.across), self.across))
         # The dots of a pale screen close up like strokes, but leave no cell bare.
-        coarse = logs_of(morphed(shrunk(self.samples, self.across), cv2.MORPH_CLOSE, WIDEST_STROKE))
+        self.closed_means = coarse = logs_of(morphed(shrunk(self.samples, self.across), cv2.MORPH_CLOSE, WIDEST_STROKE))
         screened = brightness_of(self.closed - coarse) > LIKE_PAPER
         screened = opened(screened & (brightness_of(coarse - self.means) < WRITTEN), 1.5 * CELLS_PER_TYPE_HEIGHT)
         self.closed[screened] = coarse[screened]
@@ -95,8 +95,11 @@ def fit_light(ground: Ground, usable: Mask, usual: Colour | None, *, photographe
 def light_on(ground: Ground, paper: Mask, *, is_camera: bool) -> Light:
     """The closing rides on the peaks of the grain, so the cells' means give the level."""
     bare = paper & ~dilated(ground.depth > 2 * LIKE_PAPER, 3)
-    bias = fitted(ground.closed - ground.means, bare if bare.any() else paper, HUE_BLUR / 2)
-    level = fitted(ground.closed, paper, BRIGHTNESS_BLUR) - np.minimum(bias, 2 * LIKE_PAPER)
+    bias = np.median((ground.closed - ground.means)[bare if bare.any() else paper][::7], axis=0)
+    # Blur dims the paper within a line of type, so there only the lighter cells count.
+    first = fitted(ground.brightness[..., None], paper, BRIGHTNESS_BLUR)[..., 0]
+    lit = paper & ((ground.brightness >= first) | ~dilated(ground.depth > WRITTEN, 3))
+    level = fitted(ground.closed, lit if lit.any() else paper, BRIGHTNESS_BLUR) - np.minimum(bias, 2 * LIKE_PAPER)
     return Light(ground.cell, _levels(level), paper, is_camera)
 
 
@@ -187,11 +190,13 @@ def _aged(ground: Ground, light: Floats, field: Mask, usable: Mask) -> Mask:
     change = ground.closed - light
     hue = hue_of(change)
     brown = hue @ _BROWNING if hue.shape[2] == 3 else np.zeros_like(ground.depth)
-    is_aged = (brown > -2 * LIKE_PAPER) & (brightness_of(change) > -3 * LIKE_PAPER - 2 * np.maximum(brown, 0))
+    is_aged, dimmed = brown > -2 * LIKE_PAPER, -brightness_of(change) - 2 * np.maximum(brown, 0)
     if hue.shape[2] == 3:
         is_aged &= largest(hue - brown[..., None] * _BROWNING) < LIKE_PAPER
     among_type = closed(field & (ground.depth > WRITTEN), 3 * CELLS_PER_TYPE_HEIGHT)
-    return is_aged & dilated(field, 9) & (dilated(among_type, 9) | near_outside(usable, 2 * MARGIN * min(ground.size)))
+    in_margin = near_outside(usable, 2 * MARGIN * min(ground.size))
+    is_aged &= (dilated(among_type, 9) & (dimmed < 3 * LIKE_PAPER)) | (in_margin & (dimmed < 1.5 * LIKE_PAPER))
+    return is_aged & dilated(field, 9)
 
 
 def _paper_for_camera(ground: Ground, field: Mask, smooth: Mask, usable: Mask) -> Mask:

@@ -7,11 +7,11 @@ import cv2
 import numpy as np
 
 from ebk_codec.container.records import PageRecord
-from ebk_codec.geometry import Pixels, Size, size_of
+from ebk_codec.geometry import IDENTITY, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, luma, spread
 from ebk_codec.imaging.boxes import Values, quantile
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed, resized
-from ebk_codec.imaging.polygons import as_polygon, drawn, drawn_in_layers
+from ebk_codec.imaging.polygons import as_polygon, corners, drawn, drawn_in_layers, moved_back
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import on_page
 from ebk_codec.restore.check import checked_light
@@ -49,6 +49,8 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
     assert how is not None
     interpolation = cv2.INTER_LINEAR if bilevel or how.type_height >= LARGE_TYPE else cv2.INTER_CUBIC
     pixels, leaf = laid_on_page(scan, record.to_scan, (0, 0, *record.size), 1, interpolation), leaf_of(record)
+    if record.mesh or record.source.to_scan != IDENTITY:
+        leaf &= drawn([moved_back(corners((0, 0, *size_of(scan))), record.to_scan)], record.size)
     if bilevel:
         return Restored(as_pixels(cv2.copyTo(pixels, leaf.view(np.uint8), np.full_like(pixels, 255))))
 
@@ -57,8 +59,8 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
     light = checked_light(ground, on_leaf & ~told, how)
     samples = Samples(ground, light)
     depths = white_depths(samples, ground, light, told)
-    reach = spread(as_pixels(cv2.convertScaleAbs(depths, alpha=PAPER)), ground.across, size_of(samples.grey))
-    marked = cv2.subtract(PAPER, samples.darkest) > reach
+    reach = samples.from_cells(depths, PAPER)
+    marked = samples.depths > reach
     if how.whitens:
         white = _at_pixels(light.level * (1 - depths[..., None]), ground.cell, record.size)
         page = as_pixels(cv2.divide(pixels, white, scale=255))

@@ -21,15 +21,15 @@ CELL = 4
 # In type heights. A mark is what is narrower than this; the rest is its ground.
 WIDEST_MARK = 0.4
 # A mark is missing where the other image lacks this fraction of its contrast.
-MISSING = 0.5
+MISSING = 0.42
 # A mark or a change of tone can be seen from this many levels...
 VISIBLE = 9
 # ...plus this fraction of the contrast right beside it, and of half the darkness of its ground...
-MASKING = 0.17
+MASKING = 0.15
 # ...plus this multiple of the texture that lies all around it.
 TEXTURE = 3
 # A square of one type height fails if marks are missing from this share of it. Those under CLEAR levels count for less.
-LEAST_LOSS = 0.008
+LEAST_LOSS = 0.006
 CLEAR = 48
 # A hue may be off by this many levels, plus half of itself.
 VISIBLE_HUE = 9
@@ -135,6 +135,6 @@ def _changed_hue(wanted: _Image, seen: _Image, leniency: float) -> Mask:
     def strength(hue: Floats) -> Floats:
         return as_floats(cv2.magnitude(*cv2.split(hue)))
 
-    allowed = VISIBLE_HUE + MISSING * strength(wanted.hue) + MASKING / 10 * wanted.contrast
+    allowed = VISIBLE_HUE + strength(wanted.hue) / 2 + MASKING / 10 * wanted.contrast
     changed = strength(wanted.hue - seen.hue) > leniency * allowed
     return np.asarray(changed & (cv2.boxFilter(changed.view(np.uint8), -1, (3, 3), normalize=False) > 3))

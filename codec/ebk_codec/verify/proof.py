@@ -18,6 +18,7 @@ from ebk_codec.scans.digest import pinned
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.scans.reading import read_scan
+from ebk_codec.verify.reference import page_faults
 from ebk_codec.verify.pictures import Pair, overview, paired_places
 from ebk_codec.verify.review import REASONS, review_of
 
@@ -80,7 +81,7 @@ def audit_page(book: BookFile, scans: Mapping[ScanIdentity, ScanSource], illustr
         return Audited(index, name, (Difference(whole, str(error)),), compared=False)
     if record.source.half and not record.scope:
         record = replace(record, scope=_own_half(book, index, record, size_of(scan)))
-    faults = () if np.array_equal(plain, scan) else compare(Original(scan, record), record, drawn).faults
+    faults = () if np.array_equal(plain, scan) else page_faults(scan, record, drawn, options)
     differences = review_of(faults, record.size)
     # The earliest books record no digest, so there only the comparison can tell.
     if record.lineage.scan and not is_own:
@@ -90,14 +91,14 @@ def audit_page(book: BookFile, scans: Mapping[ScanIdentity, ScanSource], illustr
         return audited
     worst = faults[:PLACES_SHOWN]
     pairs = paired_places(scan, drawn, record, [fault.box for fault in worst])
-    places = (Place(index, REASONS[fault.kind], fault.cells, pair) for fault, pair in zip(worst, pairs, strict=True))
+    places = (Place(index, REASONS[fault.kind], fault.weight, pair) for fault, pair in zip(worst, pairs, strict=True))
     return replace(audited, overview=overview(scan, drawn, record), places=tuple(places))
 
 
 def _lies_on(record: PageRecord, scan: Size) -> bool:
     """Print that lies beyond the scan's edge would be compared with nothing, and pass."""
     boxes = [box for text in record.texts for box in text.lines or (text.box,)]
-    boxes += [entry.graphic.box for entry in record.graphics]
+    boxes += [figure.box for figure in record.figures]
     inner = np.array([[1 - CORNER, CORNER], [CORNER, 1 - CORNER]])
     corners = [(x, y) for box in boxes for x in inner @ box[::2] for y in inner @ box[1::2]]
     points = np.vstack([on_scan(corners, record.to_scan), np.mean(record.source.frame, axis=0)])

@@ -42,7 +42,7 @@ export function planFlow(layers, words) {
   const parts = { ...shareOut(print, lines), pictures: [], crumbs: [] };
   setFramesAside(parts, print);
   const grounds = groundsOf(layers);
-  for (const graphic of page.graphics.filter(({ box }) => !grounds.has(box))) {
+  for (const graphic of page.graphics.filter(({ box, isFigure }) => isFigure && !grounds.has(box))) {
     const box = intersection(scaled(graphic.box, scale), print.whole);
     if (areaOf(box) && heightOf(box) >= LOWEST_PICTURE * unit) showWhole(parts, box, unit);
   }

@@ -13,7 +13,7 @@ import { size, streamsOf, string, within } from "./values.js";
  * @typedef {import("./values.js").Rule} Rule
  * @typedef {{box: Box, role: string, vertical: boolean}} Frame
  * @typedef {{text: string, box: Box, line: number, paragraph: number}} Word
- * @typedef {{box: Box, raster: import("./values.js").Raster | null, hasTones: boolean}} Graphic
+ * @typedef {{box: Box, raster: import("./values.js").Raster | null, hasTones: boolean, isFigure: boolean}} Graphic
  * @typedef {ReturnType<typeof readInk>} Ink
  * @typedef {Awaited<ReturnType<typeof readPage>>} Page
  */
@@ -29,14 +29,16 @@ const STRAIGHT_TONE = Uint8Array.from({ length: 17 }, (_, knot) => Math.min(255,
  * @param {(id: unknown) => Promise<import("./shared_records.js").Pattern>} patternOf
  */
 export async function readPage(fields, group, patternOf) {
-  const { p = WHITE, i, g, l, u, t } = Object.fromEntries(fields);
+  const { p = WHITE, i, g, l, n, u, t } = Object.fromEntries(fields);
   const [page, streams] = [readSize(fields), streamsOf(group, "STRM")];
+  const print = new Set(list(n, 4000));
   /** @type {Graphic[]} */
-  const graphics = list(g, 4000).map((graphic) => {
+  const graphics = list(g, 4000).map((graphic, number) => {
     const [place, kind, picture = null] = list(graphic);
     const drawnIn = box(place, page);
     const hasTones = integer(kind, 0, 4) > 0;
-    return { box: drawnIn, raster: picture === null ? null : raster(picture, drawnIn, streams), hasTones };
+    const pixels = picture === null ? null : raster(picture, drawnIn, streams);
+    return { box: drawnIn, raster: pixels, hasTones, isFigure: !print.has(number) };
   });
   const rules = list(l, 20000).map(rule).filter((line) => line.drawn);
   checkWork(graphics.map((graphic) => (graphic.raster ? areaOf(graphic.box) : 0)), page);
@@ -48,7 +50,7 @@ export async function readPage(fields, group, patternOf) {
     const [dx, dy] = [1, 2].map((n) => integer(list(use)[n], -MAX_SIDE, MAX_SIDE));
     const place = shifted(pattern.box, dx, dy);
     if (pattern.ink) stamps.push({ box: place, data: pattern.ink.data });
-    if (pattern.raster) graphics.push({ box: place, raster: pattern.raster, hasTones: true });
+    if (pattern.raster) graphics.push({ box: place, raster: pattern.raster, hasTones: true, isFigure: true });
     if (pattern.rule) rules.push({ ...pattern.rule, x: pattern.rule.x + dx, y: pattern.rule.y + dy });
     work.push(pattern.ink || pattern.raster ? areaOf(place) : 0, pattern.rule ? Math.floor(ruleArea(pattern.rule)) : 0);
   }
