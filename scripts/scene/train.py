@@ -72,7 +72,9 @@ def example(seed: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
     return cv2.resize(made.pixels, (SIDE, SIDE), interpolation=cv2.INTER_AREA), labels, paper, math.log(made.aspect)
 
 
-def batch_of(examples: list[tuple[np.ndarray, np.ndarray, np.ndarray, float]], rng: np.random.Generator) -> list[torch.Tensor]:
+def batch_of(
+    examples: list[tuple[np.ndarray, np.ndarray, np.ndarray, float]], rng: np.random.Generator
+) -> list[torch.Tensor]:
     """Each is mirrored or not, and gets another exposure."""
     varied = []
     for pixels, labels, paper, aspect in examples:
@@ -113,11 +115,15 @@ def main(output: Path, steps: int = STEPS, start: str | None = None) -> None:
     if start:
         model.load_state_dict(torch.load(start))
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.02, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 2e-3 if start else 4e-3, total_steps=steps, pct_start=0.05)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, 2e-3 if start else 4e-3, total_steps=steps, pct_start=0.05
+    )
     pool, losses = [example(next(seeds)) for _ in range(10 * BATCH)], []
     for step in range(1, steps + 1):
         fresh = [example(next(seeds)) for _ in range(FRESH)]
-        pixels, labels, paper, aspects = batch_of(fresh + [pool[at] for at in rng.integers(len(pool), size=BATCH - FRESH)], rng)
+        pixels, labels, paper, aspects = batch_of(
+            fresh + [pool[at] for at in rng.integers(len(pool), size=BATCH - FRESH)], rng
+        )
         pool = (pool + fresh)[-POOL:]
         with torch.autocast("cpu", torch.bfloat16):
             scores = model(pixels.permute(0, 3, 1, 2) / 128 - 1, aspects)

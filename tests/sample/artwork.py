@@ -13,7 +13,7 @@ from tests.sample.typesetting import FACES, font
 
 SHEET, PITCH = 1400, 24
 KINDS = {
-    "prose": 26, "columns": 9, "magazine": 14, "ruled": 8, "table": 7, "music": 5, "comic": 5, "bleed": 7,
+    "prose": 26, "columns": 11, "magazine": 20, "ruled": 10, "table": 7, "music": 5, "comic": 5, "bleed": 7,
     "plate": 6, "hand": 5, "sparse": 5, "map": 3,
 }  # fmt: skip
 
@@ -144,7 +144,9 @@ class _Page:
             weights = 1
             if cut_out:
                 x, y = np.meshgrid(*(np.linspace(-1, 1, side, dtype=np.float32) for side in size))
-                weights = ((0.8 - np.hypot(x, y))[..., None] + 0.2 * noise(self.rng, size, 5)) * self.rng.choice([3, 40])
+                weights = ((0.8 - np.hypot(x, y))[..., None] + 0.2 * noise(self.rng, size, 5)) * self.rng.choice(
+                    [3, 40]
+                )
                 weights = weights.clip(0, 1)
             window += (picture(self.rng, size) - window) * weights
 
@@ -194,7 +196,7 @@ def artwork(rng, size, design, *, bound_left):
     if kind != "blank" and rng.random() < 0.6:
         x, y = rng.choice([box[0], width / 2, box[2] - 10]), rng.choice([box[1] / 3, (box[3] + height) / 2])
         page.text((x, y, x + rng.choice([10, 10, width / 3]), y + design.pitch), ragged=0)
-    if rng.random() < 0.06:
+    if rng.random() < 0.12:
         y, depth = rng.uniform(0, 0.9) * height, rng.uniform(0.03, 0.08) * width
         page.fill((width - depth if bound_left else 0, y, width if bound_left else depth, y + 45), colour(rng, 0.7))
     return page.pixels
@@ -226,7 +228,7 @@ def _running(page, box, bound_left):
 def _magazine(page, box, bound_left):
     rng, width, height = page.rng, page.width, page.height
     _running(page, box, bound_left)
-    for _ in range(rng.integers(1, 5)):
+    for _ in range(rng.choice([1, 1, 2, 3, 4])):
         depth = rng.uniform(0.04, 0.45)
         bands = [(0, 0, 1, depth), (0, 1 - depth, 1, 1), (0, 0, depth, 1), (1 - depth, 0, 1, 1)]
         corners = [(0, 0, 0.6, depth), (0.4, 1 - depth, 1, 1), (0.4, 0, 1, depth), (0, 1 - depth, 0.6, 1)]
@@ -234,6 +236,7 @@ def _magazine(page, box, bound_left):
         place = page.some_box(box, 0.15, 0.6) if rng.random() < 0.4 else place
         if rng.random() < 0.5:
             page.picture(place)
+            page.window(place)[:] **= rng.choice([1, 1, 3])
             continue
         tint = [page.design.accent, colour(rng), np.float32(rng.uniform(0, 0.9))][rng.integers(3)]
         page.fill(place, tint)
@@ -344,7 +347,9 @@ def _scribble(page, box, count):
     for _ in range(count):
         angles = np.cumsum(rng.normal(0, rng.choice([0.02, 0.5]), 14)) + rng.integers(4) * math.pi / 2
         steps = np.stack([np.cos(angles), np.sin(angles)], 1) * rng.uniform(1, 8)
-        points = (np.add(box[:2], rng.random(2) * np.subtract(box[2:], box[:2])) + steps.cumsum(0)).clip(box[:2], box[2:])
+        points = (np.add(box[:2], rng.random(2) * np.subtract(box[2:], box[:2])) + steps.cumsum(0)).clip(
+            box[:2], box[2:]
+        )
         cv2.polylines(page.pixels, [points.astype(np.int32)], False, page.design.ink.tolist())
 
 

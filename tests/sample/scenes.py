@@ -26,10 +26,10 @@ class Scene:
 
 def scene(seed):
     rng = np.random.default_rng(seed)
-    device = rng.choice(["tight", "flatbed", "camera"], p=(0.3, 0.35, 0.35))
-    is_spread = rng.random() < 0.33
+    device = rng.choice(["tight", "flatbed", "camera"], p=(0.36, 0.29, 0.35))
+    is_spread = rng.random() < 0.3
     is_bound = is_spread or rng.random() < 0.75
-    is_wide = rng.random() < (0.05 if is_spread else 0.17)
+    is_wide = rng.random() < (0.05 if is_spread else 0.35 if device == "tight" else 0.15)
     width = round(PAGE_HEIGHT * (rng.uniform(0.95, 1.7) if is_wide else rng.uniform(0.52, 0.85)))
     book, parts = _book(rng, width, device, is_bound=is_bound, is_spread=is_spread)
     view = _view(rng, width, device, is_bound=is_bound, is_spread=is_spread)
@@ -38,7 +38,7 @@ def scene(seed):
     part, paper, solid = cv2.split(cv2.remap(parts, *places, cv2.INTER_NEAREST))
     labels = np.array([SURROUND, LEFT, RIGHT] if is_spread else [SURROUND, FACING, SINGLE], np.uint8)[part]
 
-    ground = _ground(rng, device, book[PAD + 3, PAD + width + width // 2])
+    ground = _ground(rng, device)
     solid = solid.astype(np.float32)
     if rng.random() < 0.7:
         shadow = np.roll(cv2.blur(solid, (int(rng.integers(3, 25)),) * 2), rng.integers(-4, 5, 2), (0, 1))
@@ -46,12 +46,16 @@ def scene(seed):
     if device != "tight":
         _props(rng, ground, device)
     pixels = ground + (pixels - ground) * cv2.blur(solid, (2, 2))[..., None]
-    if device != "tight" and rng.random() < (0.3 if device == "camera" else 0.08):
+    if device != "tight" and rng.random() < (0.5 if device == "camera" else 0.15):
         _hands(rng, pixels, labels, to_scene, width, is_spread=is_spread)
     pixels = _exposed(rng, pixels, device)
     paper = (paper > 0) & (labels != HAND)
     if rng.random() < 0.5:
-        pixels, labels, paper = pixels[:, ::-1], np.array([0, 1, RIGHT, LEFT, 4, 5], np.uint8)[labels[:, ::-1]], paper[:, ::-1]
+        pixels, labels, paper = (
+            pixels[:, ::-1],
+            np.array([0, 1, RIGHT, LEFT, 4, 5], np.uint8)[labels[:, ::-1]],
+            paper[:, ::-1],
+        )
     quarters = rng.choice(4, p=(0.8, 0.06, 0.08, 0.06))
     # Pages that lie one above the other are not parted.
     labels = np.array([0, 1, *((LEFT, RIGHT), (1, 1), (RIGHT, LEFT), (1, 1))[quarters], 4, 5], np.uint8)[labels]
@@ -83,7 +87,7 @@ def _book(rng, width, device, *, is_bound, is_spread):
         truth = cv2.merge([np.full_like(leaf, 1 + number, np.uint8), _bare(art), np.ones_like(leaf, np.uint8)])
         cv2.copyTo(truth, leaf.view(np.uint8).copy(), parts[rows, columns])
     if is_bound:
-        book *= _gutter(rng, size, fold, device)
+        book *= _gutter(rng, size, fold, device, is_spread=is_spread)
         if rng.random() < 0.06:
             # The spine's cradle shows beyond the head and the foot.
             for ends in (slice(0, PAD), slice(PAD + height, None)):
@@ -131,10 +135,12 @@ def _binding(rng, book, parts, width, paper):
             book[column], parts[(*column, 2)] = paper * shade * rng.uniform(0.72, 1.05), 1
 
 
-def _gutter(rng, size, fold, device):
+def _gutter(rng, size, fold, device, *, is_spread):
     """The shadow of the binding: deep, faint, a mere line, or none."""
     x = np.arange(size[0], dtype=np.float32) + 0.5 - fold
     strength = rng.choice([0, 0.25, 1], p=(0.15, 0.3, 0.55) if device == "tight" else (0.04, 0.3, 0.66))
+    # Where no fold shows, the rest of a facing page cannot be told from a column.
+    strength = strength if is_spread else max(strength, 0.45)
     reach = np.where(x < 0, *np.exp(rng.uniform(0.3, 3.5, 2)))
     depth = np.exp(-np.abs(x) / reach) * np.where(x < 0, *rng.uniform(0.05, 0.65, 2))
     depth += np.exp(-((x / rng.uniform(0.6, 3)) ** 2)) * rng.uniform(0, 0.7)
@@ -147,7 +153,7 @@ def _gutter(rng, size, fold, device):
 
 def _view(rng, width, device, *, is_bound, is_spread):
     """The box that is seen, in pixels of the flat book."""
-    looseness = rng.choice([0.03, 0.08, 0.2, 0.4], p=(0.3, 0.35, 0.27, 0.08))
+    looseness = rng.choice([0.03, 0.08, 0.2, 0.55], p=(0.28, 0.33, 0.27, 0.12))
 
     def margin():
         if device == "tight" or rng.random() < 0.18:
@@ -157,11 +163,13 @@ def _view(rng, width, device, *, is_bound, is_spread):
     left, top, right, bottom = (margin() for _ in range(4))
     if is_bound and not is_spread:
         left = min(left, 0.5 * width)
-        if rng.random() < (0.08 if device == "tight" else 0.45):
+        if rng.random() < (0.05 if device == "tight" else 0.45):
             left = rng.uniform(0.02, 0.55 if device == "camera" else 0.3) * width
-    if not is_spread and rng.random() < 0.08:
+    if not is_spread and rng.random() < 0.14:
         # A part of a page.
         top, bottom = (top, -rng.uniform(0.2, 0.65) * PAGE_HEIGHT)[:: rng.choice([1, -1])]
+        if rng.random() < 0.5:
+            left, right = -rng.uniform(0, 0.25, 2) * width
     return PAD + width * (not is_spread) - left, PAD - top, PAD + 2 * width + right, PAD + PAGE_HEIGHT + bottom
 
 
@@ -169,7 +177,9 @@ def _projection(rng, view, width, device, *, is_bound, is_spread):
     """For each pixel of the scene its place on the flat book; the map back, but for the curl; and the scene's aspect."""
     left, top, right, bottom = view
     corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
-    angle = math.radians(rng.normal(0, {"tight": 0.4, "flatbed": 1.2, "camera": 3}[device]) * rng.choice([1] * 9 + [4]))
+    angle = math.radians(
+        rng.normal(0, {"tight": 0.4, "flatbed": 1.2, "camera": 3}[device]) * rng.choice([1] * 8 + [3, 7])
+    )
     angle *= 0.3 if device == "tight" else 1
     middle = corners.mean(0)
     corners = middle + (corners - middle) @ [[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]]
@@ -187,16 +197,16 @@ def _projection(rng, view, width, device, *, is_bound, is_spread):
         rise *= np.where(u < 0, *rng.uniform(0, 0.08 * amount, 2)).astype(np.float32)
         if not is_spread and rng.random() < 0.35:
             # In a cradle the facing page rises towards the camera.
-            rise += np.maximum(-u, 0) * np.float32(rng.uniform(0.2, 1.6) * amount)
+            rise += np.maximum(-u, 0) * np.float32(rng.uniform(0.2, 2.5) * amount)
         centre = np.float32(PAD + PAGE_HEIGHT * rng.uniform(0.3, 1.1))
         y = centre + (y - centre) / (1 + rise)
     return (x, y), np.linalg.inv(matrix), (right - left) / (bottom - top)
 
 
-def _ground(rng, device, paper):
+def _ground(rng, device):
     size = SIDE, SIDE
     if device != "camera" or rng.random() < 0.2:
-        level = rng.choice([rng.uniform(0, 0.15), rng.uniform(0.15, 0.8), rng.uniform(0.9, 1.1)], p=(0.5, 0.25, 0.25))
+        level = rng.choice([rng.uniform(0, 0.15), rng.uniform(0.15, 0.8), rng.uniform(0.9, 1.1)], p=(0.5, 0.35, 0.15))
         tint = colour(rng) if rng.random() < 0.08 else np.float32(level + rng.normal(0, 0.01, 3))
         return tint * (1 + rng.uniform(0, 0.05) * noise(rng, size, 5) + rng.uniform(0, 0.04) * noise(rng, size, 150))
     kind = rng.choice(["wood", "cloth", "room", "plain"], p=(0.35, 0.3, 0.2, 0.15))
@@ -220,7 +230,7 @@ def _props(rng, ground, device):
         top, depth = rng.integers(0, 14), rng.integers(6, 26)
         left = rng.integers(0, SIDE // 2) * rng.integers(2)
         strip = strip[top : top + depth, left : SIDE if rng.random() < 0.4 else left + rng.integers(60, 200)]
-        kind = rng.choice(["ruler", "chart", "caption", "lamp"], p=(0.3, 0.25, 0.3, 0.15 ))
+        kind = rng.choice(["ruler", "chart", "caption", "lamp"], p=(0.3, 0.25, 0.3, 0.15))
         strip[:] = rng.choice([0.95, 0.85, 0.1]) if kind != "lamp" else 1.3
         ink = 0.9 if strip.mean() < 0.5 else 0.15
         if kind == "ruler":
@@ -233,7 +243,9 @@ def _props(rng, ground, device):
             line[rng.random(line.shape[:2]) < 0.45] = ink
     if device == "camera" and rng.random() < 0.25:
         corners = rng.choice([0, SIDE], 2) + rng.normal(0, 70, (5, 2))
-        cv2.fillConvexPoly(ground, cv2.convexHull(corners.astype(np.int32)), (colour(rng) * rng.uniform(0.1, 1.2)).tolist())
+        cv2.fillConvexPoly(
+            ground, cv2.convexHull(corners.astype(np.int32)), (colour(rng) * rng.uniform(0.1, 1.2)).tolist()
+        )
 
 
 def _hands(rng, pixels, labels, to_scene, width, *, is_spread):
@@ -246,7 +258,7 @@ def _hands(rng, pixels, labels, to_scene, width, *, is_spread):
         edge = (PAD + width * (not is_spread), edge[1]) if side == 2 else edge
         angle = (0, math.pi / 2, math.pi)[side] + rng.normal(0, 0.5)
         outwards = np.array([math.cos(angle), math.sin(angle)])
-        tip = cv2.perspectiveTransform(np.float32([[edge]]), to_scene)[0, 0] - outwards * rng.uniform(0, 25)
+        tip = cv2.perspectiveTransform(np.float32([[edge]]), to_scene)[0, 0] - outwards * rng.uniform(3, 35)
         is_clip, thickness = rng.random() < 0.15, int(rng.integers(12, 36))
         for finger in range(1 if is_clip else rng.choice([1, 1, 2, 4])):
             start = tip + outwards[::-1] * (1, -1) * thickness * finger + outwards * rng.uniform(0, 15) * finger
@@ -265,7 +277,7 @@ def _exposed(rng, pixels, device):
     if device == "camera" or rng.random() < 0.15:
         light = rng.uniform(0.55, 1) * np.exp(rng.uniform(0.03, 0.2) * noise(rng, size, 3))
         if rng.random() < 0.3:
-            light *= 1 - rng.uniform(0.1, 0.55) * ((noise(rng, size, 3) - 0.4) * rng.uniform(2, 12)).clip(0, 1)
+            light *= 1 - rng.uniform(0.1, 0.7) * ((noise(rng, size, 3) - 0.4) * rng.uniform(2, 12)).clip(0, 1)
         pixels *= light.astype(np.float32) * np.exp(rng.normal(0, 0.05) * np.float32([1, 0.1, -1]))
     pixels = cv2.convertScaleAbs(np.maximum(pixels, 0), alpha=255 * rng.uniform(0.92, 1.08))
     mode = rng.random()
@@ -274,6 +286,8 @@ def _exposed(rng, pixels, device):
         if mode < 0.2:
             # From afar, a bilevel scan has white paper, black shadows, and grey type.
             white = np.quantile(grey[::8, ::8], 0.8) * rng.uniform(0.75, 0.95)
-            grey = cv2.LUT(grey, np.interp(np.arange(256), (white * rng.uniform(0.3, 0.7), white + 1), (0, 255)).astype(np.uint8))
+            grey = cv2.LUT(
+                grey, np.interp(np.arange(256), (white * rng.uniform(0.3, 0.7), white + 1), (0, 255)).astype(np.uint8)
+            )
         pixels = cv2.merge([255 - grey if mode > 0.343 else grey] * 3)
     return cv2.GaussianBlur(pixels, (3, 3), rng.uniform(0.2, 0.9))

@@ -39,7 +39,10 @@ def turned_page(record: PageRecord, book: BookFile, turning: Turning, pictures: 
         review=tuple(replace(place, box=turning.box(place.box)) for place in record.review),
         scope=turning.polygon(record.scope),
         erased=tuple((erases, turning.polygon(polygon)) for erases, polygon in record.erased),
-        restoration=how and replace(how, leaf=tuple(map(turning.polygon, how.leaf)), pictures=tuple(map(turning.polygon, how.pictures))),
+        restoration=how
+        and replace(
+            how, leaf=tuple(map(turning.polygon, how.leaf)), pictures=tuple(map(turning.polygon, how.pictures))
+        ),
         mesh=record.mesh and turning.mesh(record.mesh),
         lineage=replace(record.lineage, turn=(record.lineage.turn + turning.degrees) % 360),
     )

@@ -44,7 +44,9 @@ def finish_page(options: Options, job: Finish) -> PageRecord:
     if not draft.record.restoration or not (draft.leeway or _shared_blocks(draft, job.occurrences)):
         return record
     begin("judging")
-    restored = restored_page(read_scan(job.scan, keep_values=not options.cleans_up).pixels, record, bilevel=draft.bilevel)
+    restored = restored_page(
+        read_scan(job.scan, keep_values=not options.cleans_up).pixels, record, bilevel=draft.bilevel
+    )
     judge = judge_of(restored.pixels, draft.record.restoration.type_height, bilevel=draft.bilevel)
     # What the user's options cost is in the review already.
     known = judge.verdict(draw(draft.record)).failing if draft.record.review else False

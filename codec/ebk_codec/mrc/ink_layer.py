@@ -47,7 +47,9 @@ THIN_STROKE = 3
 
 
 class InkLayer:
-    def __init__(self, pixels: Pixels, analysis: PageAnalysis, layout: Layout, options: Options, budget: Budget) -> None:
+    def __init__(
+        self, pixels: Pixels, analysis: PageAnalysis, layout: Layout, options: Options, budget: Budget
+    ) -> None:
         """`pixels` is the restored page."""
         self.pixels, self.analysis, self.options, self.budget = pixels, analysis, options, budget
         self.type_height = analysis.metrics.height
@@ -59,7 +61,13 @@ class InkLayer:
 
     def _bilevel(self) -> tuple[InkPlane, Ink]:
         marks = self.analysis.components
-        is_thin = len(marks) and np.median(marks.strokes[marks.longer > self.type_height / 4] if (marks.longer > self.type_height / 4).any() else 0) < THIN_STROKE
+        is_thin = (
+            len(marks)
+            and np.median(
+                marks.strokes[marks.longer > self.type_height / 4] if (marks.longer > self.type_height / 4).any() else 0
+            )
+            < THIN_STROKE
+        )
         sigma, tone = bilevel_smoothing(self.type_height)
         ink = Ink(HeldStream("jbig", b""), sigma=sigma, tone=tone)
         if self.options.profile == "lossless":
@@ -80,7 +88,9 @@ class InkLayer:
     def _shaded(self) -> tuple[InkPlane, Ink]:
         analysis, budget, darkness, coverage = self.analysis, self.budget, self.darkness, self.coverage
         if self.is_soft:
-            plane, table = soft_shades(darkness, coverage, budget.shade_price, analysis.blur * analysis.metrics.x_height)
+            plane, table = soft_shades(
+                darkness, coverage, budget.shade_price, analysis.blur * analysis.metrics.x_height
+            )
         elif ink_levels(self.options, analysis.metrics) == 4:
             plane, table = four_shades(darkness, coverage, budget.shade_price)
         else:
@@ -100,11 +110,16 @@ class InkLayer:
     def unexplained(self, lines: Iterable[Box]) -> Mask:
         """The marks that have much paler print hanging on them, such as pencil, a stamp or a painting."""
         step = max(1, round(self.type_height / 30))
-        depths, halo = (shrunk(each, step) for each in (self.analysis.foreground.depth, self.halo(self.plane.shades) * np.uint8(255)))
+        depths, halo = (
+            shrunk(each, step)
+            for each in (self.analysis.foreground.depth, self.halo(self.plane.shades) * np.uint8(255))
+        )
         marks, in_line = Components(depths >= PALE_PRINT), np.zeros(depths.shape, bool)
         for line in lines:
             in_line[slices(as_box(np.divide(line, step)))] = True
-        most = np.where(marks.overlap(in_line & (halo > 0)) > 0.5 * marks.overlap(halo > 0), MOST_PALE_ON_TYPE, MOST_PALE)
+        most = np.where(
+            marks.overlap(in_line & (halo > 0)) > 0.5 * marks.overlap(halo > 0), MOST_PALE_ON_TYPE, MOST_PALE
+        )
         outside, inside = (marks.mean(depths * each) for each in (halo == 0, halo > 0))
         return enlarged(marks.mask((outside > most * inside) & (inside > 0)), step, size_of(self.pixels))
 
@@ -144,9 +159,13 @@ class InkLayer:
             first, second = np.minimum(faint, 254).round().astype(int).tolist()
             self.plane = InkPlane(self.plane.shades * np.uint8(3), 4, self.plane.leeway, leap=3)
             self.ink = replace(self.ink, shades=(0, first, second, 255))
-        seen = np.append(np.interp(BLURRED * np.array(self.ink.shades[:-1]), KNOT_POSITIONS, list(self.ink.tone)) / 255, 1)
+        seen = np.append(
+            np.interp(BLURRED * np.array(self.ink.shades[:-1]), KNOT_POSITIONS, list(self.ink.tone)) / 255, 1
+        )
         shades, nearest = self.plane.shades.copy(), np.searchsorted((seen[1:] + seen[:-1]) / 2, coverage)
-        shades.ravel()[places] = nearest if least is None else np.maximum(np.maximum(nearest, least), shades.ravel()[places])
+        shades.ravel()[places] = (
+            nearest if least is None else np.maximum(np.maximum(nearest, least), shades.ravel()[places])
+        )
         self.plane = self.plane.changed_to(shades)
 
     def remove(self, where: Mask) -> Mask:
@@ -160,7 +179,9 @@ class InkLayer:
     def lifted(self) -> Mask:
         """What the tone layer need not hold: the ink and its blur, but not the print that the ink has given up."""
         halo = self.halo(self.plane.shades)
-        return halo & ~(self.halo(self.removed.view(np.uint8)) & (self.plane.shades == 0)) if self.removed.any() else halo
+        return (
+            halo & ~(self.halo(self.removed.view(np.uint8)) & (self.plane.shades == 0)) if self.removed.any() else halo
+        )
 
     def fit_colour(self) -> None:
         """The colour that, laid through the ink over what lies around it, comes nearest to the page."""
@@ -169,7 +190,9 @@ class InkLayer:
         cell = max(2, self.budget.colour_cell * self.type_height)
         width, height = (max(1, round(side / cell)) for side in size_of(self.pixels))
         ground = paper_layer(self.pixels, ~self.halo(self.plane.shades) * np.uint8(255), (width, height))
-        under = filled(ground.values, as_floats(ground.weights > 0)) if ground.weights.any() else ground.values * 0 + 255
+        under = (
+            filled(ground.values, as_floats(ground.weights > 0)) if ground.weights.any() else ground.values * 0 + 255
+        )
         coverage = toned(blurred(hard_coverage(self.plane.shades, self.ink.shades), self.ink.sigma), self.ink.tone)
         wanted = ink_colour_layer(self.pixels, under, coverage)
         self.ink = replace(self.ink, colour=code_colour_layer(wanted, self.budget, BLACK, full_chroma=True).fill)
@@ -187,7 +210,11 @@ def _proposed(analysis: PageAnalysis, layout: Layout) -> tuple[Pixels, Pixels]:
         return foreground.darkness, foreground.coverage
     marks = analysis.components
     is_pale = marks.peak(foreground.depth) < DEEP * foreground.print_depth
-    keep = ~dilated(marks.mask(is_pale), 3) | marks.mask(~is_pale) if is_pale.any() else np.ones(foreground.mask.shape, bool)
+    keep = (
+        ~dilated(marks.mask(is_pale), 3) | marks.mask(~is_pale)
+        if is_pale.any()
+        else np.ones(foreground.mask.shape, bool)
+    )
     pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]
     wrapped = [f.box for f in layout.texts if not any(area(intersection(f.box, text.box)) for text in layout.lifted)]
     outside = np.ones_like(keep)

@@ -49,7 +49,9 @@ class Ladder:
         in_areas = harms["tone"] | harms["hue"]
         # A tone under the ink is tried before the ink is blamed for an area.
         is_strong = verdict.contrasts > STROKE
-        for_ink = has_ink & ((in_marks & (is_strong | self._bare)) | (in_areas & ((self.tone > USUAL_TONE) | self._bare)))
+        for_ink = has_ink & (
+            (in_marks & (is_strong | self._bare)) | (in_areas & ((self.tone > USUAL_TONE) | self._bare))
+        )
         for_ink |= dilated(harms["added"] | harms["opened"], 3) & has_ink
         for_tone = verdict.failing & ~dilated(for_ink, 3) & ~self._bare
         # Where a fine tone has not helped, the ink beside it is at fault.

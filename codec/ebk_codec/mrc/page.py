@@ -11,14 +11,14 @@ from ebk_codec.container.entries import Graphic
 from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, PageRecord, Raster, Savings
 from ebk_codec.geometry import Pixels, size_of, slices
-from ebk_codec.imaging.arrays import Mask, as_floats, shrunk
+from ebk_codec.imaging.arrays import Mask, shrunk
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, enlarged, opened
 from ebk_codec.imaging.polygons import drawn, drawn_in_layers
 from ebk_codec.layout.model import Layout
 from ebk_codec.mrc.colour_layers import code_colour_layer, paper_layer
 from ebk_codec.mrc.ink_layer import InkLayer
-from ebk_codec.mrc.ladder import FOUR_SHADES, NO_INK, USUAL_INK, USUAL_TONE, Ladder
+from ebk_codec.mrc.ladder import FOUR_SHADES, NO_INK, USUAL_TONE, Ladder
 from ebk_codec.mrc.quality import Budget, budget_for
 from ebk_codec.mrc.shortcuts import LINE_BYTES, VectorRule, with_rules, without_rules
 from ebk_codec.mrc.tone import ToneLayer
@@ -86,14 +86,18 @@ class _Coder:
         self.bare = self._zoned("text", "drawing") | page.bilevel
         tone = self._toned(paper, height / self.cell, figures) * np.uint8(USUAL_TONE)
         keeps_ink = np.full_like(self.bare, options.text_shades == 2 and not page.bilevel)
-        self.ladder = Ladder(self._cells(self.ink.plane.shades > 0), tone, height / self.cell, keeps_ink=keeps_ink, bare=self.bare)
+        self.ladder = Ladder(
+            self._cells(self.ink.plane.shades > 0), tone, height / self.cell, keeps_ink=keeps_ink, bare=self.bare
+        )
         for figure in figures:
             self.ladder.figures[self.tone.cells_of(figure.box)] = True
             if figure.kind != "bwp":
                 self.ladder.tone[self.tone.cells_of(figure.box)] = USUAL_TONE
         self.ladder.skips_shades = self.ink.is_soft
         if not page.bilevel:
-            self.ladder.leave_to_tone(self._cells(self.ink.unexplained(line for text in layout.texts for line in text.lines)))
+            self.ladder.leave_to_tone(
+                self._cells(self.ink.unexplained(line for text in layout.texts for line in text.lines))
+            )
             self._remove_ink()
         self.rules = [
             VectorRule(entry, *fitted)
@@ -143,8 +147,19 @@ class _Coder:
         pixels = draw(record, cache=self.cache)
         verdict = self.judge.verdict(pixels)
         import os
+
         if os.environ.get("TRACE"):
-            print("   round", ink and ink.stream.length, sum(g.raster.stream.length for g in graphics if g.raster), sum(1 for g in graphics if g.raster), {k: int(v.sum()) for k, v in verdict.harms.items() if v.any()}, "ink", np.bincount(self.ladder.ink[self.ladder.inked]).tolist(), "tone", np.bincount(self.ladder.tone.ravel()).tolist())
+            print(
+                "   round",
+                ink and ink.stream.length,
+                sum(g.raster.stream.length for g in graphics if g.raster),
+                sum(1 for g in graphics if g.raster),
+                {k: int(v.sum()) for k, v in verdict.harms.items() if v.any()},
+                "ink",
+                np.bincount(self.ladder.ink[self.ladder.inked]).tolist(),
+                "tone",
+                np.bincount(self.ladder.tone.ravel()).tolist(),
+            )
         return Layers(record, plane if ink else None, pixels), verdict
 
     def _climb(self, verdict: Verdict) -> bool:
@@ -170,7 +185,9 @@ class _Coder:
         failing, size = verdict.failing, self.judge.size
         if not failing.any():
             return False
-        passed = [rule for rule in self.rules if not (dilated(drawn([rule.outline], size, 1 / self.cell), 3) & failing).any()]
+        passed = [
+            rule for rule in self.rules if not (dilated(drawn([rule.outline], size, 1 / self.cell), 3) & failing).any()
+        ]
         refused = {
             number
             for number, figure in enumerate(self.figures)
@@ -199,7 +216,9 @@ class _Coder:
         bare = ~self.ink.halo(self.ink.plane.shades)
         for graphic in self.ink.pictures:
             bare[slices(graphic)] = False
-        return code_colour_layer(paper_layer(self.page.pixels, bare * np.uint8(255), (width, height)), self.budget, WHITE).fill
+        return code_colour_layer(
+            paper_layer(self.page.pixels, bare * np.uint8(255), (width, height)), self.budget, WHITE
+        ).fill
 
     def _toned(self, paper: Pixels, type_height: float, figures: Sequence[Graphic]) -> Mask:
         """A cheap test for where the judge will want a tone: areas that are neither ink nor paper, to their edges."""
@@ -216,12 +235,18 @@ class _Coder:
         return dilated(areas.mask(areas.overlap(seeds) > 0), type_height)
 
     def _savings(self, record: PageRecord, tones: dict[tuple[int, int, int, int], Raster]) -> Savings:
-        rasters = ((each.raster, tones[each.graphic.box]) for each in record.graphics if each.is_figure and each.raster and each.raster != tones[each.graphic.box])
+        rasters = (
+            (each.raster, tones[each.graphic.box])
+            for each in record.graphics
+            if each.is_figure and each.raster and each.raster != tones[each.graphic.box]
+        )
         palettes = sum(tone.stream.length - own.stream.length - 3 * len(own.palette) for own, tone in rasters)
         if not self.rules:
             return Savings(palettes=palettes)
         before, after = (ink.stream.length if ink else 0 for ink in (self.ink.coded(self.ink.plane), record.ink))
-        return Savings(lines=before - after - LINE_BYTES * (len(record.lines) - len(self.record.lines)), palettes=palettes)
+        return Savings(
+            lines=before - after - LINE_BYTES * (len(record.lines) - len(self.record.lines)), palettes=palettes
+        )
 
     def _cells(self, pixels: Mask) -> Mask:
         return np.asarray(shrunk(dilated(pixels, 3) * np.uint8(255), self.cell) > 0)
@@ -230,4 +255,6 @@ class _Coder:
         return enlarged(cells, self.cell, self.record.size)
 
     def _zoned(self, *kinds: str) -> Mask:
-        return drawn_in_layers(((zone.kind in kinds, zone.points) for zone in self.page.zones), self.judge.size, 1 / self.cell)
+        return drawn_in_layers(
+            ((zone.kind in kinds, zone.points) for zone in self.page.zones), self.judge.size, 1 / self.cell
+        )

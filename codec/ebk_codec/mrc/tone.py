@@ -42,7 +42,9 @@ class Region:
 
 
 class ToneLayer:
-    def __init__(self, page: Pixels, paper: Pixels, figures: Sequence[Graphic], cell: int, type_height: int, dpi: int) -> None:
+    def __init__(
+        self, page: Pixels, paper: Pixels, figures: Sequence[Graphic], cell: int, type_height: int, dpi: int
+    ) -> None:
         """`paper` is the paper layer as it is drawn, in any size. The ladder has cells of `cell` pixels."""
         self.page, self.paper, self.figures, self.cell, self.type_height = page, paper, figures, cell, type_height
         self._coded: dict[object, tuple[Raster, Raster | None]] = {}
@@ -108,7 +110,9 @@ class ToneLayer:
     def _rasters(self, region: Region, shown: Pixels, halo: Mask, budget: Budget) -> tuple[Raster, Raster | None]:
         """In continuous tone; and as a palette, if that is better."""
         window = slices(region.box)
-        marks = np.packbits(halo[window]).tobytes() + shown[self.cells_of(region.box)].tobytes() * (region.figure is None)
+        marks = np.packbits(halo[window]).tobytes() + shown[self.cells_of(region.box)].tobytes() * (
+            region.figure is None
+        )
         key = region, budget.avif, zlib.crc32(marks)
         if key not in self._coded:
             pixels = self._lifted(region.box, halo)
@@ -117,7 +121,9 @@ class ToneLayer:
             coarsest = COARSEST[region.step - 1] * self.type_height if region.step <= len(COARSEST) else 1
             if region.figure is not None or region.step > USUAL_TONE:
                 coarsest = min(coarsest, budget.most_reduction) if region.step > USUAL_TONE else budget.most_reduction
-            own = replace(budget, picture_step=budget.picture_step * FINER ** (region.step - 1), most_reduction=coarsest)
+            own = replace(
+                budget, picture_step=budget.picture_step * FINER ** (region.step - 1), most_reduction=coarsest
+            )
             tone = code_picture(pixels, own, full_chroma=region.step > len(COARSEST))
             is_tried = region.figure is not None and region.figure not in self.refused
             self._coded[key] = tone, code_planes(pixels, tone, own) if is_tried else None
@@ -145,7 +151,9 @@ class ToneLayer:
             return pixels
         opacity = as_floats(spread(weights, self.cell, box_size(box))) / 255
         paper = stretched(self.paper, size_of(self.page), box)
-        paper = np.ascontiguousarray(np.broadcast_to(paper, (*paper.shape[:2], 3)) if pixels.ndim == 3 else paper[..., 0])
+        paper = np.ascontiguousarray(
+            np.broadcast_to(paper, (*paper.shape[:2], 3)) if pixels.ndim == 3 else paper[..., 0]
+        )
         return as_pixels(cv2.blendLinear(pixels, paper, opacity, 1 - opacity))
 
 

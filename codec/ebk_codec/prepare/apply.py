@@ -43,10 +43,14 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
         if cut_off and not plan.cut.by_hand:
             plan, cut_off = widened(plan, cut_off, height), []
             record = _record(plan, height)
-    pixels, gain = Restored(_exact(scan, record)) if is_exact else restored_page(scan.pixels, record, bilevel=scan.bilevel)
+    pixels, gain = (
+        Restored(_exact(scan, record)) if is_exact else restored_page(scan.pixels, record, bilevel=scan.bilevel)
+    )
     jpeg = scan.jpeg if pixels is scan.pixels else None
     known = _known(plan, pixels)
-    return PreparedPage(pixels, record, metrics, scan.bilevel, jpeg, _zones(plan), known, readable, tuple(cut_off), gain)
+    return PreparedPage(
+        pixels, record, metrics, scan.bilevel, jpeg, _zones(plan), known, readable, tuple(cut_off), gain
+    )
 
 
 def _record(plan: PagePlan, type_height: int | None) -> PageRecord:

@@ -162,7 +162,9 @@ def _may_be_paper(ground: Ground, field: Mask, usual: Colour | None) -> bool:
         return True
     hue = np.resize(hue_of(colour), 3)
     brown = float(hue @ _BROWNING)
-    is_paper = BROWNS[0] < brown < BROWNS[1] and np.abs(hue - brown * _BROWNING).max() < 1.5 * LIKE_PAPER + abs(brown) / 10
+    is_paper = (
+        BROWNS[0] < brown < BROWNS[1] and np.abs(hue - brown * _BROWNING).max() < 1.5 * LIKE_PAPER + abs(brown) / 10
+    )
     return bool(is_paper and colour.max() > _LOGS[DIMMEST_PAPER])
 
 
@@ -206,7 +208,9 @@ def _paper_for_camera(ground: Ground, field: Mask, smooth: Mask, usable: Mask) -
     for blur in (4 * HUE_BLUR, 2 * HUE_BLUR, HUE_BLUR):
         change = largest(ground.hue - fitted(ground.hue, paper, blur))
         tinted = opened(change > 0.6 * LIKE_PAPER + SHADOW_HUE * np.maximum(lit - ground.brightness, 0), 3)
-        is_bright = ground.brightness > fitted(ground.brightness[..., None], paper, BRIGHTNESS_BLUR)[..., 0] - LIKE_PAPER
+        is_bright = (
+            ground.brightness > fitted(ground.brightness[..., None], paper, BRIGHTNESS_BLUR)[..., 0] - LIKE_PAPER
+        )
         # A field joins as a whole, so that a tint does not where a shadow lies beside it.
         joined = field | fields.mask(fields.overlap(is_bright) > 0.75 * fields.area)
         paper = usable & (joined | (is_bright & ~smooth & dilated(joined, 9))) & ~dilated(tinted, 5)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import IDENTITY, Pixels, Size, size_of
-from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, luma, spread
+from ebk_codec.imaging.arrays import Floats, Mask, as_pixels, luma, spread
 from ebk_codec.imaging.boxes import Values, quantile
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed, resized
 from ebk_codec.imaging.polygons import as_polygon, corners, drawn, drawn_in_layers, moved_back

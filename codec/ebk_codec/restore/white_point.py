@@ -11,7 +11,7 @@ from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, luma, s
 from ebk_codec.imaging.boxes import quantile
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import closed, dilated, morphed
-from ebk_codec.restore.light import CELLS_PER_TYPE_HEIGHT, LIKE_PAPER, Ground, Light, fitted, largest
+from ebk_codec.restore.light import CELLS_PER_TYPE_HEIGHT, Ground, Light, fitted, largest
 
 # Division puts the paper here and not at 255, so that its grain is not clipped before it is measured.
 PAPER = 200
@@ -67,7 +67,9 @@ def white_depths(samples: Samples, ground: Ground, light: Light, pictures: Mask)
     # Soft type has strokes as pale as show-through, but they hang on darker ones.
     in_print = closed(samples.in_cells(samples.grey < (1 - DEEP) * PAPER) > 0, 3)
     usual = np.minimum(usual, np.where(in_print, 1.5 * WHITE_DEPTHS[0], 1))
-    depths = usual + (np.minimum(gentle, WHITE_DEPTHS[0]) - usual) * cv2.dilate(as_floats(care), np.ones((3, 3), np.uint8))
+    depths = usual + (np.minimum(gentle, WHITE_DEPTHS[0]) - usual) * cv2.dilate(
+        as_floats(care), np.ones((3, 3), np.uint8)
+    )
     return as_floats(cv2.blur(as_floats(depths), (3, 3)))
 
 
@@ -83,7 +85,9 @@ def _noise(samples: Samples, light: Light) -> Floats:
     local = fitted(lighter[..., None], clear, 2 * CELLS_PER_TYPE_HEIGHT)[..., 0] / np.float32(16 * PAPER * 0.4)
     # Pale print passes for noise where it lies, so a place may be noisier than most only as far as it is darker.
     level = light.level[..., light.level.shape[2] // 2]
-    return as_floats(np.minimum(local, quantile(local[clear], 0.6) * np.maximum(quantile(level[clear]) / np.maximum(level, 1), 1)))
+    return as_floats(
+        np.minimum(local, quantile(local[clear], 0.6) * np.maximum(quantile(level[clear]) / np.maximum(level, 1), 1))
+    )
 
 
 class _Marks:
@@ -109,7 +113,9 @@ class _Marks:
         marks = Components(self.inside & is_pale)
         edges = self.edges & marks.mask(marks.longer >= height / 4)
         # Stains are brown and show-through is grey, so a mark of another colour is a stamp or a pen's.
-        sharp = edges & ((rises >= cv2.convertScaleAbs(peaks, alpha=SHARP_ENOUGH * own)) | (samples.colour > peaks >> 2))
+        sharp = edges & (
+            (rises >= cv2.convertScaleAbs(peaks, alpha=SHARP_ENOUGH * own)) | (samples.colour > peaks >> 2)
+        )
         side = 2 * CELLS_PER_TYPE_HEIGHT + 1
         # A stroke has two edges.
         sharp_length, length = (

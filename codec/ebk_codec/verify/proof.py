@@ -18,8 +18,8 @@ from ebk_codec.scans.digest import pinned
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.scans.reading import read_scan
-from ebk_codec.verify.reference import page_faults
 from ebk_codec.verify.pictures import Pair, overview, paired_places
+from ebk_codec.verify.reference import page_faults
 from ebk_codec.verify.review import REASONS, review_of
 
 # Of one page, the report shows so many places.

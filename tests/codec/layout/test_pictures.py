@@ -1,11 +1,11 @@
 import cv2
 import numpy as np
 import pytest
+from ebk_codec.layout.flags import TEXT_IN_PICTURE
 
 from ebk_codec.analysis.type_size import usual_type
 from ebk_codec.geometry import area, intersection, slices
 from ebk_codec.imaging.arrays import luma
-from ebk_codec.layout.flags import TEXT_IN_PICTURE
 from ebk_codec.restore.halftone import descreened, screen_period
 from tests.codec.layout.layout_checks import overlap, share_in
 from tests.sample import Canvas, bilevel, picture, prose, scanned

@@ -48,7 +48,9 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Bo
     whole = moved_back(corners((0, 0, *size_of(scan))), record.to_scan)
     scope = record.scope or whole
     around = overlap(widened(levelled_extent(scope, 0), BEYOND_CUT * cell), levelled_extent(whole, 0))
-    seen = union([intersection(as_box(np.array(around)), (-width, -height, 2 * width, 2 * height)), (0, 0, width, height)])
+    seen = union(
+        [intersection(as_box(np.array(around)), (-width, -height, 2 * width, 2 * height)), (0, 0, width, height)]
+    )
     window = seen[0] // cell * cell, seen[1] // cell * cell, -(-seen[2] // cell) * cell, -(-seen[3] // cell) * cell
     samples = laid_on_page(shrunk(scan, step), record.to_scan, window, step)
     filled = morphed(samples, cv2.MORPH_CLOSE, 9)
@@ -57,8 +59,13 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Bo
     def placed(polygon: Polygon) -> Polygon:
         return moved(polygon, (1 / cell, 0, -window[0] / cell, 0, 1 / cell, -window[1] / cell))
 
-    on_scan, frame = drawn([placed(whole)], size), drawn([placed(as_polygon(on_page(record.source.frame, record.to_scan)))], size)
-    shown = drawn(map(placed, record.restoration.leaf), size) if record.restoration and record.restoration.leaf else frame
+    on_scan, frame = (
+        drawn([placed(whole)], size),
+        drawn([placed(as_polygon(on_page(record.source.frame, record.to_scan)))], size),
+    )
+    shown = (
+        drawn(map(placed, record.restoration.leaf), size) if record.restoration and record.restoration.leaf else frame
+    )
     erased = drawn_in_layers(((erases, placed(each)) for erases, each in record.erased), size)
     owed = ~dilated(~on_scan, 3) & ~dilated(erased, 5)
     if not (owed & ~dilated(shown, 3)).any() or not (shown & owed).any():
@@ -68,12 +75,18 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Bo
     depths = as_pixels(np.maximum.reduce([depths[y::2, x::2] for y in (0, 1) for x in (0, 1)]))
     inked = depths[shown & (depths >= FAINTEST)]
     marks = owed & (depths >= max(FAINTEST, STRONG * quantile(inked, 0.8) if inked.size else 0))
-    leaf = find_leaf(shrunk(luma(samples), 2), ground, marks, own=on_scan & drawn([placed(scope)], size), frame=frame, owed=owed)
+    leaf = find_leaf(
+        shrunk(luma(samples), 2), ground, marks, own=on_scan & drawn([placed(scope)], size), frame=frame, owed=owed
+    )
 
     parts = Components(closed(marks & ~leaf.printed, 3))
     is_sliver = (parts.longer > SLIVER * parts.shorter) & (parts.longer > LONGEST_LETTER)
     is_letter = (parts.longer >= LETTER) & (parts.shorter > 1) & (parts.overlap(leaf.paper) == parts.area)
-    is_letter &= ~is_sliver | (parts.overlap(leaf.inland) == parts.area) | (parts.width > parts.height) & (parts.height >= LETTER)
+    is_letter &= (
+        ~is_sliver
+        | (parts.overlap(leaf.inland) == parts.area)
+        | (parts.width > parts.height) & (parts.height >= LETTER)
+    )
     printed = Components((marks & leaf.printed) | parts.mask(is_letter))
     missing = printed.mask(printed.overlap(~dilated(shown, 3)) >= LETTER) & ~shown
     boxes = [*Components(dilated(missing, 5)).boxes, *_cut_pictures(ground, shown, frame & owed)]
