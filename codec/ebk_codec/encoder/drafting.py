@@ -8,8 +8,9 @@ import numpy as np
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.page_kind import Kind
 from ebk_codec.analysis.type_size import TypeMetrics
-from ebk_codec.container.entries import Difference, Word
+from ebk_codec.container.entries import Difference
 from ebk_codec.container.records import UNREAD, PageRecord
+from ebk_codec.encoder.page_words import PageWords, page_words
 from ebk_codec.encoder.proofing import WIDER_FRAME, Proofing
 from ebk_codec.encoder.steps import begin
 from ebk_codec.layers.page import Layers, code_layers
@@ -24,9 +25,6 @@ from ebk_codec.prepare.widening import widened
 from ebk_codec.proofreader.review import review_of
 from ebk_codec.streams.jbig import decode_levels
 from ebk_codec.streams.plane import InkPlane
-from ebk_codec.text.given.page import Given, given_words, with_read_words
-from ebk_codec.text.given.placing import Placer
-from ebk_codec.text.ocr.page import read_words
 
 
 @dataclass(frozen=True)
@@ -47,16 +45,7 @@ class CodedPage:
     remedies: tuple[str, ...] = ()
     # False for a placeholder.
     readable: bool = True
-    words: tuple[Word, ...] = ()
-    has_given_words: bool = False
-    # It has print that neither its source nor tesseract gave the words of.
-    is_unread: bool = False
-    # What was left out of the source's text.
-    text_notes: tuple[str, ...] = ()
-    hidden_words: frozenset[str] = frozenset()
-    # None where tesseract did not read it.
-    confidence: float | None = None
-    ocr_failure: str | None = None
+    text: PageWords = field(default_factory=PageWords)
     # The ink's leeway, compressed, where the compact coder is still to use it.
     leeway: bytes | None = field(default=None, repr=False)
     leap: int = 1
@@ -91,26 +80,16 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
     if attempt.page.readable and not exact:
         attempt, proofing = _proofread(options, plan, attempt)
     page, analysis, layers = attempt.page, attempt.analysis, proofing.layers if proofing else attempt.layers
-    record, plane, reading = layers.record, layers.plane, None
+    record, plane = layers.record, layers.plane
     if proofing:
         record = replace(record, review=review_of(proofing.findings.faults, record.size))
     if not page.readable:
         record = replace(record, review=(Difference((0, 0, *record.size), UNREAD),))
-    given, placer = Given(), Placer(record, analysis.foreground.mask)
-    if options.ocr and page.readable and plan.scan.offers_text and not options.force_ocr:
-        begin("source text")
-        given = given_words(plan.scan, placer)
-    words, wants_reading = given.words, options.ocr and (given.is_partial or not given.words)
-    if wants_reading and may_read:
-        begin("OCR")
-        # Text and picture cannot disagree, if the words are read from what the book shows.
-        reading = read_words(analysis.of(proofing.drawn) if proofing else analysis, attempt.layout, options.lang)
-    if reading:
-        words = with_read_words(words, reading.words, placer) if words else reading.words
+    scan, drawn = plan.scan if page.readable else None, proofing.drawn if proofing else None
+    text = page_words(options, scan, record, analysis, attempt.layout, drawn, may_read=may_read)
+    record = replace(record, flags=(*record.flags, *text.flags))
     begin("blocks")
     leeway = plane.leeway if plane and options.profile == "compact" else None
-    if reading and reading.failure:
-        record = replace(record, flags=(*record.flags, f"it has no searchable text: {reading.failure}"))
     return CodedPage(
         record,
         page_blocks(record, attempt.layers.record.graphics, analysis.foreground.coverage, analysis.metrics.height),
@@ -121,13 +100,7 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         proofread=proofing is not None,
         remedies=tuple(proofing.remedies) if proofing else (),
         readable=page.readable,
-        words=words,
-        has_given_words=bool(given.words),
-        is_unread=wants_reading and not may_read and bool(record.texts),
-        text_notes=given.notes,
-        hidden_words=given.hidden,
-        confidence=float(reading.confidence) if reading else None,
-        ocr_failure=reading.failure if reading else None,
+        text=text,
         leeway=None if leeway is None else bytes(imagecodecs.zstd_encode(leeway.tobytes(), 1)),
         leap=plane.leap if plane else 1,
     )

@@ -78,10 +78,10 @@ def _decisions(plan: PagePlan, page: CodedPage, gutter: str) -> Iterator[str]:
     yield f"shades: {len(record.ink.shades) if record.ink else 'no ink layer'}"
     if page.remedies:
         yield f"mended: {', '.join(page.remedies)}"
-    if page.words:
-        origin = "from the source" if page.confidence is None else f"confidence {page.confidence:.0f}%"
-        yield f"words: {len(page.words)}, {origin}"
-    yield from (f"note: {note}" for note in page.text_notes)
+    if page.text.words:
+        origin = "from the source" if page.text.confidence is None else f"confidence {page.text.confidence:.0f}%"
+        yield f"words: {len(page.text.words)}, {origin}"
+    yield from (f"note: {note}" for note in page.text.notes)
     yield from (f"flag: {flag}" for flag in record.flags)
 
 

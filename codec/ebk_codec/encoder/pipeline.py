@@ -115,7 +115,7 @@ def _structure(
     found = replace(found, labels=tuple(labels.get(page, label) for page, label in enumerate(found.labels)))
     if not job.carried.has_bookmarks:
         return found
-    toc = job.carried.toc(scans, lambda page: squeezed("".join(word.text for word in drafts[page].words)), found.toc)
+    toc = job.carried.toc(scans, lambda page: squeezed("".join(word.text for word in drafts[page].text.words)), found.toc)
     # Bookmarks often repeat a heading, and so what was erased or blacked out in it.
     titles = (
         entry.title if entry.page is None else blanked(entry.title, drafts[entry.page].hidden_words) for entry in toc
@@ -160,7 +160,7 @@ def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> 
 def _text_of(draft: CodedPage) -> PageText:
     record = draft.record
     graphics = tuple(entry.graphic for entry in record.graphics)
-    return PageText(record.size, draft.words, record.texts, graphics, is_legible(draft.confidence))
+    return PageText(record.size, draft.text.words, record.texts, graphics, is_legible(draft.text.confidence))
 
 
 def _with_own_text(
@@ -168,13 +168,13 @@ def _with_own_text(
 ) -> tuple[PageRecord, Sequence[Word]]:
     """OCR may have been tried again since the record was finished, so its flags and words come from the draft."""
     lineage = replace(lineage_of(scan, corrections, was_read=draft.readable), text_origin=_text_origin(draft, scan))
-    return replace(with_bare_jpegs(record), flags=draft.record.flags, lineage=lineage), draft.words
+    return replace(with_bare_jpegs(record), flags=draft.record.flags, lineage=lineage), draft.text.words
 
 
 def _text_origin(draft: CodedPage, scan: ScanSource) -> TextOrigin | None:
     is_read = not (draft.is_unread or draft.ocr_failure)
     # A source whose words were all hidden has spoken too: a rebuild must not keep the old ones.
-    if (draft.has_given_words and is_read) or draft.hidden_words:
+    if (draft.has_given_words and is_read) or draft.text.hidden:
         return "transcript" if scan.companion else "document"
     return "ocr" if is_read and draft.confidence is not None else None
 
@@ -193,11 +193,11 @@ def _result(
     for index, (record, draft) in enumerate(zip(records, drafts, strict=True)):
         raw_size += draft.raw_size
         passed += not record.review
-        given += draft.has_given_words
-        unread += draft.is_unread and not (job.host and record.scan[:2] in job.host.has_words)
-        left_out |= dict.fromkeys(draft.text_notes)
-        if draft.confidence is not None:
-            readings.append((draft.confidence, len(draft.words)))
+        given += draft.text.has_given_words
+        unread += draft.text.is_unread and not (job.host and record.scan[:2] in job.host.has_words)
+        left_out |= dict.fromkeys(draft.text.notes)
+        if draft.text.confidence is not None:
+            readings.append((draft.text.confidence, len(draft.text.words)))
         if flags := replace(record, flags=draft.record.flags).all_flags:
             flagged[index] = flags
     bookmarks = sum(len(extras.bookmarks) for extras in job.carried.files.values())
@@ -221,4 +221,4 @@ def _text_notes(job: EncodeJob, left_out: list[str], unread: int, readings: list
 
 def _was_read(draft: CodedPage) -> bool:
     """A scan that was out of reach in the last run, or a tesseract that died with it, deserves another try."""
-    return draft.readable and draft.ocr_failure is None
+    return draft.readable and draft.text.failure is None

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ebk_codec.analysis.type_size import scaled
-from ebk_codec.encoder import drafting
+from ebk_codec.encoder import drafting, page_words
 from ebk_codec.geometry import area, intersection
 from ebk_codec.options import Options
 from tests.codec.prepare.sheets import canvas, full_page
@@ -23,7 +23,7 @@ def test_a_corrected_type_size_reaches_every_later_step(plan, monkeypatch):
         read_at.append(page.metrics.height)
         return SimpleNamespace(words=(), confidence=0, failure=None)
 
-    monkeypatch.setattr(drafting, "read_words", read_words)
+    monkeypatch.setattr(page_words, "read_words", read_words)
     misjudged = replace(true, metrics=scaled(true.metrics, 0.45))
     expected, page = (drafting.code_page(Options(), each) for each in (true, misjudged))
     assert page.type_height == pytest.approx(expected.type_height, rel=0.1)
