@@ -85,6 +85,7 @@ class Word:
     box: Box
     line: int
     paragraph: int
+    confidence: float | None
 
 
 @dataclass(frozen=True)
@@ -169,6 +170,9 @@ def read_words(data: bytes, count: int) -> list[Word]:
     texts = record["s"].split("\0")
     runs = runs_of(3, record["r"])
     require(len(texts) == sum(run[0] for run in runs) == count, "the page has not the words that it states")
+    percents = record.get("c")
+    if not isinstance(percents, bytes) or len(percents) != count:
+        percents = b"\xff" * count
     words: list[Word] = []
     line = paragraph = margin = top = bottom = 0
     for length, line_step, paragraph_step in runs:
@@ -181,7 +185,8 @@ def read_words(data: bytes, count: int) -> list[Word]:
             right = left + record["a"] * len(texts[i]) + record["w"][i]
             top += record["t"][i]
             bottom += record["b"][i]
-            words.append(Word(texts[i], (left, top, right, bottom), line, paragraph))
+            confidence = percents[i] / 100 if percents[i] <= 100 else None
+            words.append(Word(texts[i], (left, top, right, bottom), line, paragraph, confidence))
             if i == first:
                 margin = left
     return words

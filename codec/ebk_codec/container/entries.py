@@ -105,6 +105,8 @@ class Word:
     box: Box
     line: int = 0
     paragraph: int = 0
+    # From 0 to 1, in hundredths. None where the source gave none.
+    confidence: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

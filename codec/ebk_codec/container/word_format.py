@@ -12,6 +12,7 @@ from ebk_codec.limits import MAX_PAGE_SIDE
 
 _SEPARATOR = "\0"
 _LARGEST = 2**31 - 1
+_UNKNOWN = 255
 
 
 def store_words(words: Sequence[Word], page: Size) -> Fields:
@@ -32,7 +33,9 @@ def store_words(words: Sequence[Word], page: Size) -> Fields:
             _, top, right, bottom = box
     gaps, widths, tops, bottoms = map(list, zip(*rows, strict=True))
     text = _SEPARATOR.join(word.text.replace(_SEPARATOR, "\ufffd") for word in words)
-    return {"s": text, "a": advance, "r": runs, "x": gaps, "t": tops, "b": bottoms, "w": widths}
+    fields: Fields = {"s": text, "a": advance, "r": runs, "x": gaps, "t": tops, "b": bottoms, "w": widths}
+    percents = bytes(_UNKNOWN if word.confidence is None else round(100 * word.confidence) for word in words)
+    return fields | {"c": percents} if set(percents) != {_UNKNOWN} else fields
 
 
 def load_words(fields: Fields, count: int, page: Size) -> tuple[Word, ...]:
@@ -44,7 +47,7 @@ def load_words(fields: Fields, count: int, page: Size) -> tuple[Word, ...]:
         raise invalid("the number of words")
     if len(runs) % 3 or sum(runs[::3]) != count or min(runs[::3], default=0) < 1:
         raise invalid("the list of lines")
-    rows = zip(texts, *columns, strict=True)
+    rows = zip(texts, _confidences(fields.get("c"), count), *columns, strict=True)
     words = []
     line = paragraph = margin = top = bottom = 0
     for length, line_step, paragraph_step in zip(runs[::3], runs[1::3], runs[2::3], strict=True):
@@ -52,9 +55,16 @@ def load_words(fields: Fields, count: int, page: Size) -> tuple[Word, ...]:
         paragraph = integer(paragraph + paragraph_step, "a paragraph's number", 0, MAX_WORDS)
         right = margin
         for _ in range(length):
-            text, gap, width, top_step, bottom_step = next(rows)
+            text, confidence, gap, width, top_step, bottom_step = next(rows)
             left, top, bottom = right + gap, top + top_step, bottom + bottom_step
             right = left + advance * len(text) + width
-            words.append(Word(text, checked_box((left, top, right, bottom), "a word", page), line, paragraph))
+            box = checked_box((left, top, right, bottom), "a word", page)
+            words.append(Word(text, box, line, paragraph, confidence))
         margin = words[-length].box[0]
     return tuple(words)
+
+
+def _confidences(percents: object, count: int) -> list[float | None]:
+    if not isinstance(percents, bytes) or len(percents) != count:
+        return [None] * count
+    return [percent / 100 if percent <= 100 else None for percent in percents]

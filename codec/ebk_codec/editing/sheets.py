@@ -60,7 +60,9 @@ class Sheet:
         """Before `turn`."""
         texts = dict(self.spellings)
         read = self._read_words()
-        return tuple(replace(word, text=texts[at]) if at in texts else word for at, word in enumerate(read))
+        return tuple(
+            replace(word, text=texts[at], confidence=1.0) if at in texts else word for at, word in enumerate(read)
+        )
 
     def used_patterns(self, record: PageRecord) -> tuple[int, ...]:
         return self.pattern_ids or tuple(use.id for use in record.patterns)

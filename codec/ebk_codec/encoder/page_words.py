@@ -43,7 +43,7 @@ def page_words(
     *,
     may_read: bool,
 ) -> PageWords:
-    """`scan` is None for a placeholder. `drawn` is the page as the book shows it, where that is not the analysed one."""
+    """`scan` is None for a placeholder. `drawn` is what the book shows, where that is not the analysed page."""
     given, placer, reading = Given(), Placer(record, analysis.foreground.mask), None
     if options.ocr and scan and scan.offers_text and not options.force_ocr:
         begin("source text")

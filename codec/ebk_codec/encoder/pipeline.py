@@ -115,10 +115,12 @@ def _structure(
     found = replace(found, labels=tuple(labels.get(page, label) for page, label in enumerate(found.labels)))
     if not job.carried.has_bookmarks:
         return found
-    toc = job.carried.toc(scans, lambda page: squeezed("".join(word.text for word in drafts[page].text.words)), found.toc)
+    toc = job.carried.toc(
+        scans, lambda page: squeezed("".join(word.text for word in drafts[page].text.words)), found.toc
+    )
     # Bookmarks often repeat a heading, and so what was erased or blacked out in it.
     titles = (
-        entry.title if entry.page is None else blanked(entry.title, drafts[entry.page].hidden_words) for entry in toc
+        entry.title if entry.page is None else blanked(entry.title, drafts[entry.page].text.hidden) for entry in toc
     )
     return replace(found, toc=tuple(replace(entry, title=title) for entry, title in zip(toc, titles, strict=True)))
 

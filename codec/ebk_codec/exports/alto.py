@@ -105,12 +105,16 @@ def _add_line(block: Element, place: str, line: TextLine) -> list[Element]:
     element = _placed(block, "TextLine", f"line_{place}", line.box)
     if line.leftwards:
         element.set("BASEDIRECTION", "rtl")
+    elif line.course != "across":
+        element.set("BASEDIRECTION", "ttb" if line.course == "down" else "btt")
     strings: list[Element] = []
     for number, word in enumerate(line.words):
         if number and space_between(line.words[number - 1].text, word.text):
             SubElement(element, "SP")
         strings.append(_placed(element, "String", f"word_{place}_{number + 1}", word.box))
         strings[-1].set("CONTENT", word.text)
+        if word.confidence is not None:
+            strings[-1].set("WC", f"{word.confidence:.2f}")
     return strings
 
 

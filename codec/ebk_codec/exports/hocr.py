@@ -14,7 +14,7 @@ from ebk_codec.exports.text_lines import TextLine, lines_of
 from ebk_codec.geometry import Box, union
 from ebk_codec.text.scripts import is_unspaced, space_between
 
-CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocr_photo ocr_linedrawing ocrp_lang ocrp_dir"
+CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocr_photo ocr_linedrawing ocrp_lang ocrp_dir ocrp_wconf"
 # Degrees counter-clockwise.
 TEXT_ANGLES = {"up": 90, "down": 270}
 
@@ -84,10 +84,15 @@ def _line(place: str, line: TextLine) -> str:
     facts = [f"textangle {TEXT_ANGLES[line.course]}"] if turned else []
     gaps = ["", *(space_between(before.text, word.text) for before, word in pairwise(line.words))]
     spans = (
-        f"{gap}{_opening('span', 'ocrx_word', f'word_{place}_{number}', word.box)}{escape(word.text)}</span>"
+        gap + _word(f"{place}_{number}", word)
         for number, (gap, word) in enumerate(zip(gaps, line.words, strict=True), 1)
     )
     return f"{_opening('span', 'ocr_line', f'line_{place}', line.box, facts)}{''.join(spans)}</span>"
+
+
+def _word(place: str, word: Word) -> str:
+    facts = [] if word.confidence is None else [f"x_wconf {round(100 * word.confidence)}"]
+    return f"{_opening('span', 'ocrx_word', f'word_{place}', word.box, facts)}{escape(word.text)}</span>"
 
 
 def _opening(tag: str, kind: str, id: str, box: Box, facts: Sequence[str] = (), *, leftwards: bool = False) -> str:

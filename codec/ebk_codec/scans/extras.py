@@ -14,6 +14,8 @@ class Phrase:
     outline: tuple[Point, ...]
     # The outlines of its parts that lie under paint.
     covered: tuple[tuple[Point, ...], ...] = ()
+    # From 0 to 1.
+    confidence: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +64,6 @@ def rectangle(left: float, top: float, right: float, bottom: float) -> tuple[Poi
 def moved_text(text: GivenText, by: Affine) -> GivenText:
     def moved(phrase: Phrase) -> Phrase:
         outline, *covered = (tuple(transformed(p, by) for p in each) for each in (phrase.outline, *phrase.covered))
-        return Phrase(phrase.text, outline, tuple(covered))
+        return replace(phrase, outline=outline, covered=tuple(covered))
 
     return replace(text, lines=tuple(replace(line, phrases=tuple(map(moved, line.phrases))) for line in text.lines))

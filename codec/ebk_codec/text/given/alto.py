@@ -4,7 +4,17 @@ from dataclasses import replace
 
 from ebk_codec.geometry import Point
 from ebk_codec.scans.extras import GivenLine, Phrase, rectangle
-from ebk_codec.text.given.markup import Element, Transcript, children, line_of, name_of, number, page_size, points
+from ebk_codec.text.given.markup import (
+    Element,
+    Transcript,
+    children,
+    confidence,
+    line_of,
+    name_of,
+    number,
+    page_size,
+    points,
+)
 from ebk_codec.text.scripts import HYPHENS
 
 _UNITS: dict[str, float | None] = {"pixel": None, "mm10": 254.0, "inch1200": 1200.0}
@@ -36,7 +46,9 @@ def _words(line: Element) -> list[Phrase]:
     for child in line:
         is_broken = name_of(child) == "HYP" or child.get("SUBS_TYPE") == "HypPart1"
         if name_of(child) == "String":
-            words.append(Phrase(child.get("CONTENT", ""), _box(child) or _polygon(child)))
+            words.append(
+                Phrase(child.get("CONTENT", ""), _box(child) or _polygon(child), (), confidence(child.get("WC")))
+            )
         if is_broken and words and words[-1].text[-1:] not in HYPHENS:
             words[-1] = replace(words[-1], text=words[-1].text + "-")
     return words

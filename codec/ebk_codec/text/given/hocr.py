@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from ebk_codec.geometry import Point
 from ebk_codec.scans.extras import GivenLine, Phrase, rectangle
-from ebk_codec.text.given.markup import Element, Transcript, line_of, page_size, points, stacked
+from ebk_codec.text.given.markup import Element, Transcript, confidence, line_of, page_size, points, stacked
 
 _WORDS = {"ocrx_word", "ocr_word"}
 _CHARACTERS = {"ocrx_cinfo", "ocr_cinfo", "ocr_glyph", "ocr_symbol"}
 _BLOCKS = {"ocr_page", "ocr_carea", "ocr_column", "ocr_par", "ocrx_block"}
 _BOX = re.compile(r"(?:^|;)\s*bbox\s([^;]*)")
+_CONFIDENCE = re.compile(r"(?:^|;)\s*x_wconf\s([^;]*)")
 
 
 def pages(root: Element) -> list[Transcript]:
@@ -56,7 +57,7 @@ def _words(element: Element) -> Iterator[Phrase]:
             letters = [each for each in child.iterchildren("*") if _classes(each) & _CHARACTERS and each.text]
             # Nested character elements are other readings; and those that have boxes stand on lines of their own.
             text = (child.text or "").strip() or "".join(each.text.strip() for each in letters)
-            yield Phrase(text if letters or _has_readings(child) else _text(child), _box(child))
+            yield Phrase(text if letters or _has_readings(child) else _text(child), _box(child), (), _confidence(child))
         elif _is_inline(child):
             yield from _words(child)
 
@@ -86,6 +87,11 @@ def _classes(element: Element) -> set[str]:
 
 def _text(element: Element) -> str:
     return "".join(element.itertext())
+
+
+def _confidence(word: Element) -> float | None:
+    found = _CONFIDENCE.search(word.get("title") or "")
+    return confidence(found[1], 100) if found else None
 
 
 def _box(element: Element) -> tuple[Point, ...]:

@@ -44,6 +44,11 @@ def number(text: str | None) -> float | None:
     return value if math.isfinite(value) and abs(value) < _FARTHEST else None
 
 
+def confidence(text: str | None, most: float = 1) -> float | None:
+    value = number(text)
+    return round(value / most, 2) if value is not None and 0 <= value <= most else None
+
+
 def points(text: str | None) -> tuple[Point, ...]:
     """As "x,y x,y" or "x y x y". Nothing unless they are at least two."""
     values = [number(each) for each in re.findall(r"[^\s,;()]+", text or "")]

@@ -10,6 +10,7 @@ from ebk_codec.text.given.markup import (
     Element,
     Transcript,
     children,
+    confidence,
     line_of,
     name_of,
     number,
@@ -87,7 +88,7 @@ def _references(group: Element) -> Iterator[str]:
 
 
 def _line(line: Element, paragraph: int) -> list[GivenLine]:
-    words = [Phrase(_text(word), _outline(word)) for word in children(line, "Word")]
+    words = [Phrase(_text(word), _outline(word), (), _confidence(word)) for word in children(line, "Word")]
     text = _text(line)
     # People correct the line, and leave its words as the machine read them.
     if text.strip() and "".join(text.split()) != "".join("".join(word.text for word in words).split()):
@@ -98,10 +99,17 @@ def _line(line: Element, paragraph: int) -> list[GivenLine]:
     return line_of(words, _outline(line) or _outline(line.getparent()), paragraph)
 
 
+def _readings(element: Element) -> list[Element]:
+    """The one with the lowest index is the one that counts."""
+    return sorted(children(element, "TextEquiv"), key=lambda each: number(each.get("index")) or 0)
+
+
+def _confidence(element: Element) -> float | None:
+    return next((confidence(each.get("conf")) for each in _readings(element)), None)
+
+
 def _text(element: Element) -> str:
-    """The reading with the lowest index is the one that counts."""
-    readings = sorted(children(element, "TextEquiv"), key=lambda each: number(each.get("index")) or 0)
-    texts = (each.findtext("{*}Unicode") or each.findtext("{*}PlainText") for each in readings)
+    texts = (each.findtext("{*}Unicode") or each.findtext("{*}PlainText") for each in _readings(element))
     return next(filter(None, texts), "")
 
 

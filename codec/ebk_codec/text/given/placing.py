@@ -63,15 +63,15 @@ class Placer:
         for line in text.lines:
             whole = [word for phrase in line.phrases for word in self._split(phrase)]
             placed = [
-                (word.text, inside)
+                replace(word, box=inside)
                 for word, is_framed in zip(whole, framed_words(whole, self.record), strict=True)
                 if is_framed and area(inside := intersection(word.box, (0, 0, *self.record.size)))
             ]
             if placed:
-                box = union(box for _, box in placed)
+                box = union(word.box for word in placed)
                 number += 1
                 paragraph += above is None or _opens_paragraph(line, box, *above)
-                words += [Word(spelling, box, number, paragraph) for spelling, box in placed]
+                words += [replace(word, line=number, paragraph=paragraph) for word in placed]
                 above = line, box
         return tuple(words)
 
@@ -102,7 +102,7 @@ class Placer:
         is_harmed = bool(phrase.covered) or erased_words([whole], record)[0]
         boxes = self._divided(spellings, whole.box, outline, is_harmed) if len(spellings) > 1 else [whole.box]
         words = [
-            Word(spelling, (left, top, max(right, left + 1), max(bottom, top + 1)))
+            Word(spelling, (left, top, max(right, left + 1), max(bottom, top + 1)), confidence=phrase.confidence)
             for word in zip(spellings, boxes, strict=False)
             for spelling, (left, top, right, bottom) in in_pieces(*word)
         ]

@@ -41,7 +41,7 @@ def in_reading_order(found: Sequence[Found], frames: Sequence[TextFrame]) -> tup
         for above, row in pairwise([[], *rows]):
             line += 1
             paragraph += not above or _opens_paragraph(above, row, block)
-            words += [Word(word.text, word.box, line, paragraph) for word in _along(row)]
+            words += [Word(word.text, word.box, line, paragraph, round(word.confidence) / 100) for word in _along(row)]
     return tuple(words)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from ebk_codec import Book, TextFrame, Word, encode
+from ebk_codec import Book, TextFrame, Word, encode, export
 from ebk_codec.container.records import PageRecord
 from ebk_codec.encoder.collection import list_members
 from ebk_codec.geometry import union
@@ -80,6 +80,23 @@ def test_every_word_lands_in_its_place(given, page, form):
 def test_any_usual_encoding(given, page, write, encoding):
     words = [Word("café", (40, 40, 90, 60)), Word("<&>été", (100, 40, 150, 60))]
     assert_placed(given(("\r\n" + write(words, page.size)).encode(encoding)), words)
+
+
+@pytest.mark.parametrize(
+    ("write", "plain", "rated"),
+    [
+        (alto, "<String ", '<String WC="0.634" '),
+        (page_xml, "<TextEquiv>", '<TextEquiv conf="0.63">'),
+        (hocr, "x_wconf 90", "x_wconf 63"),
+    ],
+)
+def test_a_sources_confidences_are_kept_and_exported(tmp_path, page, no_tesseract, write, plain, rated):
+    page.image().save(tmp_path / "1.png")
+    (tmp_path / "1.xml").write_text(write(page.truth.words, page.size).replace(plain, rated), "utf-8")
+    with Book.open(encode(tmp_path / "1.png", tmp_path / "b.ebk", as_scanned=True).path) as book:
+        assert {word.confidence for word in book[0].words} == {0.63}
+    export(tmp_path / "b.ebk", tmp_path / "out.hocr")
+    assert "x_wconf 63" in (tmp_path / "out.hocr").read_text("utf-8")
 
 
 def test_a_declared_code_page(given, page):

@@ -52,6 +52,7 @@ def test_words_have_their_boxes_and_captions_and_folios_are_read(tmp_path):
     page = scanned(canvas.page(), skew=1.0)
     words = read(tmp_path, page)
     assert share_found(words, page.truth) > 0.9
+    assert 0.8 < np.median([word.confidence for word in words]) <= 1
     assert text_of(words).endswith("Morning mist from the beacon 27")
     for word, true in zip(words[-6:], page.truth.words[-6:], strict=True):
         assert area(intersection(word.box, true.box)) > 0.6 * area(union((word.box, true.box)))
