@@ -174,11 +174,11 @@ def _with_own_text(
 
 
 def _text_origin(draft: CodedPage, scan: ScanSource) -> TextOrigin | None:
-    is_read = not (draft.is_unread or draft.ocr_failure)
+    is_read = not (draft.text.is_unread or draft.text.failure)
     # A source whose words were all hidden has spoken too: a rebuild must not keep the old ones.
-    if (draft.has_given_words and is_read) or draft.text.hidden:
+    if (draft.text.has_given_words and is_read) or draft.text.hidden:
         return "transcript" if scan.companion else "document"
-    return "ocr" if is_read and draft.confidence is not None else None
+    return "ocr" if is_read and draft.text.confidence is not None else None
 
 
 def _result(
