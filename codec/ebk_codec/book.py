@@ -85,7 +85,7 @@ class Book:
 
     @property
     def metadata(self) -> dict[str, str]:
-        """The keys are "title" and "author" where known, "language", "profile" and "direction"."""
+        """It has "profile" and "direction", and where known "title", "author", "language" and Dublin Core fields."""
         return dict(self._file.summary.metadata)
 
     @property

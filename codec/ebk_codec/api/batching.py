@@ -12,11 +12,13 @@ from typing import Any
 from ebk_codec.api.editing import Revision, edit_in_place, revise
 from ebk_codec.api.encoding import encode
 from ebk_codec.book import Book, file_of
+from ebk_codec.container.dublin_core import FIELDS, checked_meta
 from ebk_codec.corrections.file import correction_digest, read_corrections
 from ebk_codec.corrections.model import Corrections, ScanCorrection
 from ebk_codec.damage.examination import verify_book
 from ebk_codec.editing.coding import Watcher
 from ebk_codec.editing.updating import Stock, changed_options, take_stock, updated
+from ebk_codec.encoder.carrying import recorded_metadata
 from ebk_codec.encoder.collection import Member, read_settings, volumes_notes
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.errors import EbkError, InputError, OptionError
@@ -29,14 +31,14 @@ from ebk_codec.text.given.companions import with_companions
 from ebk_codec.text.ocr.tesseract import installed_languages
 from ebk_codec.text_files import read_password
 
-_NAMES = ("title", "author")
+_NAMES = ("title", "author", *FIELDS)
 
 
 @dataclass(frozen=True)
 class Recipe:
     """What a book was last made from. It tells a changed input, which is applied, from an edit, which is kept."""
 
-    # The options that were typed, and the options, title and author of its settings file.
+    # The options that were typed, and the options and catalogue data of its settings file.
     flags: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     # Hashes: of the scans' path, of their names in order, and of each scan's corrections and file of text.
@@ -48,6 +50,13 @@ class Recipe:
     unedited: str = ""
     # What was said as it was made.
     notes: list[str] = field(default_factory=list)
+    # The catalogue data that was typed, and that of its METS or MODS file.
+    meta: dict[str, str] = field(default_factory=dict)
+    recorded: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def given_names(self) -> dict[str, str]:
+        return self.meta | {name: self.settings[name] for name in _NAMES if name in self.settings}
 
     @property
     def options(self) -> dict[str, Any]:
@@ -81,15 +90,19 @@ def make_member(member: Member, typed: Mapping[str, Any], before: Recipe | None,
         # The scans of a finished book may have been put away.
         scans = []
     corrections = read_corrections(settings["zones"]) if "zones" in settings else {}
+    named = settings | settings.get("meta", {})
     recipe = Recipe(
         # A flag that is left out is not taken back: forgetting one must not turn a lossless book into a lossy one.
         overruled(before.flags, flags) if before and is_there else flags,
-        chosen_options(settings) | {name: settings[name] for name in _NAMES if name in settings},
+        chosen_options(settings) | {name: named[name] for name in _NAMES if name in named},
         _hash([os.fsencode(member.scans.resolve())]),
         _hash(scan.name.encode() + b"\0" for scan in scans),
         {f"{index}/{name}": correction_digest(each).hex() for (name, index), each in corrections.items()},
         {scan.name: _text_hash(scan) for scan in scans if scan.companion},
+        meta=(before.meta if before and is_there else {}) | checked_meta(typed.get("meta")),
+        recorded=recorded_metadata([member.scans], scans)[0],
     )
+    keywords["meta"] = recipe.meta | settings.get("meta", {})
     if is_there:
         made = _brought_up_to_date(member, scans, keywords, recipe, before)
     else:
@@ -152,7 +165,8 @@ def _brought_up_to_date(
             update = updated(file_of(book), scans, options, corrections, texts, keywords.get("password"), watcher)
             book = Revision(book, *update)
             notes.extend(book.notes)
-        return revise(book, title=names.get("title"), author=names.get("author"))
+        meta = {name: value for name, value in names.items() if name in FIELDS}
+        return revise(book, title=names.get("title"), author=names.get("author"), meta=meta)
 
     if changes or names:
         edit_in_place(member.book, change)
@@ -207,16 +221,22 @@ def _new_corrections(path: Path, recipe: Recipe, known: Recipe) -> Corrections:
 
 
 def _new_names(member: Member, book: Book, recipe: Recipe, known: Recipe) -> tuple[dict[str, str], list[str]]:
-    """The title and author that the settings have changed; and notes."""
-    old, new = ({name: each.settings[name] for name in _NAMES if name in each.settings} for each in (known, recipe))
+    """The title, author and catalogue fields that have changed; and notes."""
+    old, new = known.given_names, recipe.given_names
     own = {name: book.metadata.get(name, "") for name in _NAMES}
     # A name that has left the settings leaves the book too, unless it was edited since.
     wanted = _changed(old, new, {name: "" if own[name] == old.get(name) else own[name] for name in _NAMES})
     names = {name: value for name, value in wanted.items() if value.strip() != own[name].strip()}
-    if names and not known.place and member.settings_file.stat().st_mtime <= member.book.stat().st_mtime:
-        # With no record of the last run, only the later of the two can be told.
-        return {}, [f"the book's {name} is not that of {member.settings_file}, which is older" for name in names]
-    return names, []
+    stale = [] if known.place else [name for name in names if name in recipe.settings]
+    # With no record of the last run, only the later of the two can be told.
+    if stale and member.settings_file.stat().st_mtime > member.book.stat().st_mtime:
+        stale = []
+    for name, value in _changed(known.recorded, recipe.recorded, known.recorded).items():
+        # A catalogue record overrules neither the settings nor an edit.
+        if name in _NAMES and name not in new and value != own[name] == known.recorded.get(name, ""):
+            names[name] = value
+    notes = [f"the book's {name} is not that of {member.settings_file}, which is older" for name in stale]
+    return {name: value for name, value in names.items() if name not in stale}, notes
 
 
 def _changed(old: Mapping[str, Any], new: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

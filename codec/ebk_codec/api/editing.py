@@ -1,4 +1,4 @@
-"""Changing a book: its pages, its words, its title, author, contents and labels."""
+"""Changing a book: its pages, its words, its title, catalogue data, contents and labels."""
 
 import dataclasses
 import os
@@ -10,6 +10,7 @@ from pathlib import Path
 from ebk_codec.api import requests
 from ebk_codec.api.requests import NumberAndScan, Pages, PagesAndNumber
 from ebk_codec.book import Book, file_of, share_layers
+from ebk_codec.container.dublin_core import checked_meta
 from ebk_codec.container.entries import TocEntry
 from ebk_codec.container.faults import refusing
 from ebk_codec.editing.arranging import arranged
@@ -82,6 +83,7 @@ def edit(
     *,
     title: str | None = None,
     author: str | None = None,
+    meta: Mapping[str, str] | None = None,
     toc: Iterable[TocEntry] | None = None,
     labels: Iterable[str | None] | None = None,
     delete: Pages = (),
@@ -103,6 +105,7 @@ def edit(
             opened,
             title=title,
             author=author,
+            meta=meta,
             toc=toc,
             labels=labels,
             delete=delete,
@@ -151,6 +154,7 @@ def revise(
     *,
     title: str | None = None,
     author: str | None = None,
+    meta: Mapping[str, str] | None = None,
     toc: Iterable[TocEntry] | None = None,
     labels: Iterable[str | None] | None = None,
     delete: Pages = (),
@@ -167,7 +171,8 @@ def revise(
 
     `move` is (pages, position), `rotate` (pages, degrees clockwise), `insert` (position, scan) and `replace`
     (page, scan), or a list of such pairs. `words` is {page: {position among its words: text}}. Pages count from 0 in
-    `book`; positions, `toc` and `labels` speak of the result. An empty title, author, `toc` or `labels` removes it.
+    `book`; positions, `toc` and `labels` speak of the result. `meta` sets the Dublin Core fields that it names.
+    An empty title, author, field, `toc` or `labels` removes it.
     """
     file = file_of(book)
     inserts, scans = requests.checked_scans("insert", insert), requests.checked_scans("replace", replace)
@@ -175,6 +180,7 @@ def revise(
     wanted = requests.checked_arrangement(file, delete, move, rotate, words or {}, replaced)
     names = {"title": title, "author": author}
     named = {key: requests.checked_text(key, value) for key, value in names.items() if value is not None}
+    named |= checked_meta(meta)
     gathering, notes = gathering_of(file), list[str]()
     if inserts or scans:
         from ebk_codec.editing.coding import Watcher

@@ -2,13 +2,14 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from ebk_codec.book import Page, place_of
+from ebk_codec.container.dublin_core import checked_meta
 from ebk_codec.container.entries import Source
 from ebk_codec.container.records import PageRecord
 from ebk_codec.encoder.result import EncodeResult
@@ -75,6 +76,7 @@ def encode(
     force_ocr: bool = False,
     title: str | None = None,
     author: str | None = None,
+    meta: Mapping[str, str] | None = None,
     zones: StrPath | None = None,
     password: str | None = None,
     password_file: StrPath | None = None,
@@ -95,6 +97,7 @@ def encode(
     """Make the book `output` from image files, folders, multi-page TIFFs, PDFs, DjVu files and ZIP archives.
 
     The keywords mirror the flags of `ebk encode`; `--no-ocr` is `no_ocr=True` or `ocr=False`, and so on.
+    `meta` holds Dublin Core fields, as in {"date": "1920"}.
     Those that are not given come from a book.toml in the folder, or NAME.toml beside NAME.pdf.
     `password` opens locked PDFs, as the first line of `password_file` does; without it they raise PasswordError.
     `progress(done, total)` is called on this thread with the scans' worth of work done. Setting `cancel` raises
@@ -106,6 +109,7 @@ def encode(
     if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise OptionError(f"jobs cannot be {jobs!r}; give a whole number from 1 to {MAX_JOBS}")
     names = {key: _name(key, value) for key, value in (("title", title), ("author", author)) if value}
+    names |= checked_meta(meta)
     if not isinstance(lang, DefaultLanguage):
         names["language"] = options.lang
     password = password if password_file is None else read_password(password_file)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from ebk_codec.container.dublin_core import FIELDS, SEPARATOR, checked_meta
 from ebk_codec.errors import OptionError
 
 # Whether a path can be used is the library's to say: that is bad input, not wrong usage.
@@ -21,6 +22,21 @@ password_option = click.option(
 )
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only errors.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, in which pages count from 0.")
+
+
+def _meta(context: click.Context, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    values: dict[str, list[str]] = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise OptionError(f"--meta cannot be {pair!r}; give a field and its value, such as date=1920")
+        values.setdefault(key.strip().lower(), []).append(value)
+    return checked_meta({key: SEPARATOR.join(filter(None, each)) for key, each in values.items()})
+
+
+meta_option = click.option(
+    "--meta", multiple=True, callback=_meta, metavar="KEY=VALUE", help=f"Catalogue data: {', '.join(FIELDS)}."
+)
 
 _RANGE = re.compile(r"\s*([0-9]{1,9})?\s*(-)?\s*([0-9]{1,9})?\s*")
 _FILE_NAME_DIGITS = 4

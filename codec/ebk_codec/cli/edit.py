@@ -8,7 +8,15 @@ import click
 
 from ebk_codec.api.editing import Revision, edit_in_place, revise, with_printed_places
 from ebk_codec.book import Book
-from ebk_codec.cli.arguments import PATH, book_argument, force_option, password_option, quiet_option, select_pages
+from ebk_codec.cli.arguments import (
+    PATH,
+    book_argument,
+    force_option,
+    meta_option,
+    password_option,
+    quiet_option,
+    select_pages,
+)
 from ebk_codec.cli.status import ignore_stops, report_done
 from ebk_codec.cli.terminal import counted, name_pages, progress_bar, say
 from ebk_codec.errors import OptionError
@@ -33,6 +41,7 @@ _FROM_ONE = click.IntRange(min=1)
 @click.option("--replace", multiple=True, type=(_FROM_ONE, PATH), metavar="PAGE SCAN", help="The label and links stay.")
 @click.option("--title", metavar="T", help='Set the title; "" removes it.')
 @click.option("--author", metavar="A", help='Set the author; "" removes it.')
+@meta_option
 @click.option("--contents", type=PATH, metavar="FILE", help="Replace the contents with those in this file.")
 @click.option("--labels", type=PATH, metavar="FILE", help="Replace the page labels with those in this file.")
 @click.option(
@@ -46,6 +55,7 @@ def edit(
     book_path: Path,
     title: str | None,
     author: str | None,
+    meta: dict[str, str],
     contents: Path | None,
     labels: Path | None,
     write_contents: Path | None,
@@ -55,7 +65,7 @@ def edit(
     quiet: bool,
     **pages: Sequence[Any],
 ) -> None:
-    """Change the pages, title, author, contents or page labels of BOOK in place. Other pages stay as they are stored.
+    """Change the pages, title, catalogue data, contents or labels of BOOK in place. Other pages stay as stored.
 
     PAGES count as they do before the edit, and POSITION as it will afterwards. Those five flags may be repeated.
 
@@ -65,7 +75,7 @@ def edit(
       (correct contents.txt in any editor)
       ebk edit book.ebk --contents contents.txt
     """
-    changes = any(pages.values()) or any(value is not None for value in (title, author, contents, labels))
+    changes = meta or any(pages.values()) or any(value is not None for value in (title, author, contents, labels))
     outputs = [path for path in (write_contents, write_labels) if path is not None]
     if not changes and not outputs:
         raise OptionError("there is nothing to do; give a change, such as --delete or --title, or a --write option")
@@ -79,7 +89,9 @@ def edit(
     def change(book: Book) -> Revision:
         keywords = _page_keywords(len(book), report, **pages)
         with progress_bar("Scans", quiet=quiet or not (pages["insert"] or pages["replace"])) as progress:
-            revision = revise(book, title=title, author=author, password=password, progress=progress, **keywords)
+            revision = revise(
+                book, title=title, author=author, meta=meta, password=password, progress=progress, **keywords
+            )
         notes.extend(revision.notes)
         if any(pages.values()):
             report.append(f"{book_path}: {counted(len(revision), 'page')}")
@@ -101,6 +113,7 @@ def edit(
     def before_rename(revision: Revision) -> None:
         """All that can fail comes first, so that a status of 0, and no other, means that the book has changed."""
         report.extend(f"Set the {name}" for name, value in (("title", title), ("author", author)) if value is not None)
+        report.extend(f"{'Set' if value else 'Removed'} the {name}" for name, value in meta.items())
         if contents:
             linked = sum(entry.page is not None for entry in revision.toc)
             report.append(f"Set the contents: {counted(len(revision.toc), 'entry', 'entries')}, {linked:,} linked")

@@ -9,7 +9,7 @@ import click
 from click.core import ParameterSource
 
 from ebk_codec.api import encoding
-from ebk_codec.cli.arguments import PATH, force_option, password_option, quiet_option
+from ebk_codec.cli.arguments import PATH, force_option, meta_option, password_option, quiet_option
 from ebk_codec.cli.terminal import counted, format_bytes, name_pages, progress_bar, say, warn
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.options import DEFAULT_LANGUAGE, DPI_RANGE, Options, Order, Profile, Split, TextShades
@@ -24,6 +24,7 @@ def _choice(flag: str, choices: object, default: object, help: str) -> Callable[
 
 
 _SHARED_OPTIONS = (
+    meta_option,
     _choice("--profile", Profile, _DEFAULTS.profile, "Standard streams, the smallest file, or every pixel."),
     click.option(
         "--quality", type=click.IntRange(1, 100), default=_DEFAULTS.quality, show_default=True, help="Size or fidelity."

@@ -11,8 +11,10 @@ from ebk_codec.output import StrPath
 
 
 class ByteSource:
-    def __init__(self, file: BinaryIO, name: str, *, owned: bool) -> None:
+    def __init__(self, file: BinaryIO, name: str, *, owned: bool, path: Path | None = None) -> None:
         self.name = name
+        # Absolute, where it was opened from one.
+        self.path = path
         self._file = file
         self._owned = owned
         self._closed = False
@@ -29,7 +31,7 @@ class ByteSource:
     def open(cls, book: StrPath | BinaryIO) -> Self:
         """A file that the caller opened stays open when this is closed."""
         if isinstance(book, str | os.PathLike):
-            return cls(_open_path(Path(book)), os.fspath(book), owned=True)
+            return cls(_open_path(Path(book)), os.fspath(book), owned=True, path=Path(book).absolute())
         if isinstance(book, io.TextIOBase) or not (hasattr(book, "read") and hasattr(book, "seek")):
             raise InputError(f"a book cannot be read from a {type(book).__name__}; give a path or a binary file")
         name = getattr(book, "name", None)

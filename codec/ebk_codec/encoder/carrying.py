@@ -1,13 +1,16 @@
-"""Carries a source's title, author, language, bookmarks and labels over to the book, and says what was."""
+"""Carries a source's title, catalogue data, language, bookmarks and labels over to the book, and says what was."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ebk_codec.container.dublin_core import FIELDS, LONGEST_VALUE
 from ebk_codec.container.entries import TocEntry
 from ebk_codec.container.limits import MAX_LABEL_LENGTH, MAX_TOC_ENTRIES, MAX_TOC_LEVEL
+from ebk_codec.encoder.catalogue_records import records_for
 from ebk_codec.errors import InputError
+from ebk_codec.output import StrPath
 from ebk_codec.scans.extras import Bookmark, Extras
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import read_extras
@@ -28,7 +31,7 @@ class Carried:
     """What the files of a book say of themselves."""
 
     files: Mapping[_FileKey, Extras]
-    # Title, author and language, where the files that give one agree.
+    # Title, author, language and catalogue data, where the files that give one agree.
     metadata: Mapping[str, str]
     notes: tuple[str, ...]
 
@@ -76,7 +79,8 @@ class Carried:
         return any(extras.bookmarks for extras in self.files.values())
 
 
-def carried_from(scans: Sequence[ScanSource]) -> Carried:
+def carried_from(scans: Sequence[ScanSource], inputs: Sequence[StrPath] = ()) -> Carried:
+    """A catalogue record that goes with the `inputs` overrules what the files say."""
     files: dict[_FileKey, Extras] = {}
     notes = []
     for scan in scans:
@@ -87,13 +91,24 @@ def carried_from(scans: Sequence[ScanSource]) -> Carried:
                 files[file] = Extras()
                 notes.append(f"the title, bookmarks and labels of {scan.name} were left out: {error}")
             notes += [f"{scan.name}: {note}" for note in files[file].notes]
+    own = [{"title": e.title, "author": e.author, "language": e.language, **e.fields} for e in files.values()]
+    recorded, more = recorded_metadata(inputs, scans)
+    return Carried(files, _agreed(own) | recorded, (*notes, *more))
+
+
+def recorded_metadata(inputs: Sequence[StrPath], scans: Sequence[ScanSource]) -> tuple[dict[str, str], list[str]]:
+    """From METS and MODS files, with notes."""
+    records, notes = records_for(inputs, scans) if inputs and scans else ([], [])
+    return _agreed(records), notes
+
+
+def _agreed(sources: Sequence[Mapping[str, str]]) -> dict[str, str]:
     said = {
-        "title": [_name(extras.title) for extras in files.values()],
-        "author": [_name(extras.author) for extras in files.values()],
-        "language": [tesseract_name(extras.language) or "" for extras in files.values()],
+        **{key: [_name(each.get(key, "")) for each in sources] for key in ("title", "author")},
+        "language": [tesseract_name(each.get("language", "")) or "" for each in sources],
+        **{key: [_clean(each.get(key, ""), LONGEST_VALUE) for each in sources] for key in FIELDS},
     }
-    agreed = {key: known.pop() for key, values in said.items() if len(known := set(values) - {""}) == 1}
-    return Carried(files, agreed, tuple(notes))
+    return {key: known.pop() for key, values in said.items() if len(known := set(values) - {""}) == 1}
 
 
 def summary_of(names: Sequence[str], bookmarks: int, labels: int, texts: int) -> list[str]:

@@ -3,11 +3,13 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import date
 from difflib import get_close_matches
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from ebk_codec.container.dublin_core import FIELDS, SEPARATOR, SYNONYMS, checked_meta
 from ebk_codec.errors import InputError, OptionError
 from ebk_codec.options import Options, chosen_options, overruled
 from ebk_codec.scans.formats.recognition import START_BYTES, has_scan_suffix, recognise
@@ -24,6 +26,8 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **{field.name: (type(field.default),) for field in fields(Options)},
     **{f"no_{switch}": (bool,) for switch in _SWITCHES},
     **dict.fromkeys(("title", "author", *_FILES), (str,)),
+    # A year or a day needs no quotes, and subjects may be a list.
+    **dict.fromkeys(FIELDS, (str, int, date, list)),
     "dpi": (int,),
     "text_shades": (str, int),
     "rotate": (str, int),
@@ -112,25 +116,31 @@ def read_settings(path: Path) -> dict[str, Any]:
     if not path.is_file():
         return {}
     table = read_toml_file(path)
-    if isinstance(table.get("options"), dict):
-        table |= table.pop("options")
+    for section in ("options", "meta"):
+        if isinstance(table.get(section), dict):
+            table |= table.pop(section)
     settings: dict[str, Any] = {}
     for written, value in table.items():
         key = written.lower().replace("-", "_")
         key = "lang" if key == "language" else key
         if key not in _TYPES:
-            hint = next((f"did you mean {name}?" for name in get_close_matches(key, _TYPES, n=1)), "remove it")
+            near = get_close_matches(SYNONYMS.get(key, key), _TYPES, n=1)
+            hint = next((f"did you mean {name}?" for name in near), "remove it")
             raise InputError(f"{path}: there is no setting {written!r}; {hint}")
-        if type(value) not in _TYPES[key]:
+        items = value if isinstance(value, list) else [value]
+        if type(value) not in _TYPES[key] or any(type(item) not in set(_TYPES[key]) - {list} for item in items):
             raise InputError(f"{path}: {written} cannot be {value!r}; give {_TYPE_NAMES[_TYPES[key][0]]}")
         if key.removeprefix("no_") in _SWITCHES:
             # Both spellings are set, so that either overrules the command line.
             on = value != key.startswith("no_")
             settings |= {key.removeprefix("no_"): on, f"no_{key.removeprefix('no_')}": not on}
+        elif key in FIELDS:
+            settings.setdefault("meta", {})[key] = SEPARATOR.join(map(str, items))
         else:
             settings[key] = path.parent / value if key in _FILES else value
     try:
         Options(**chosen_options(settings))
+        checked_meta(settings.get("meta"))
     except OptionError as error:
         raise InputError(f"{path}: {error}") from error
     return settings
@@ -149,5 +159,6 @@ def with_settings(inputs: Sequence[Path], given: Mapping[str, Any]) -> tuple[dic
     if "password" in given:
         settings.pop("password_file", None)
     others = {key: value for key, value in {**settings, **given}.items() if not chosen_options({key: value})}
+    others["meta"] = settings.get("meta", {}) | checked_meta(given.get("meta"))
     notes = [f"the settings in {files[0]} were used" + "".join(f", and not those in {each}" for each in files[1:2])]
     return others | overruled(chosen_options(settings), chosen_options(given)), notes

@@ -55,9 +55,10 @@ def validate(
     _check_not_a_scan(path, sources)
     sources = in_order(sources, options.order)
     corrections = matched(corrections, (source.name for source in sources))
-    carried = carried_from(sources)
+    carried = carried_from(sources, inputs)
     notes = [*_unused_corrections(corrections, sources, zones), *carried.notes]
-    metadata = {**carried.metadata, **names, "profile": options.profile}
+    metadata = {key: value for key, value in {**carried.metadata, **names}.items() if value}
+    metadata["profile"] = options.profile
     lack = None
     if options.ocr:
         sources = with_companions(sources)

@@ -8,6 +8,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from ebk_codec.container.dublin_core import values_of
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
 from ebk_codec.errors import EbkError
@@ -36,7 +37,7 @@ def write_alto(job: Job) -> None:
     with _all_or_none(job.path, [f"{stem}.xml" for stem in stems], force=job.force) as folder:
         for index in job.indices():
             root = Element("alto", ROOT_ATTRIBUTES)
-            _describe(root, f"{stems[index]}.png")
+            _describe(root, f"{stems[index]}.png", inert(book.summary.metadata.get("identifier", "")))
             _lay_out(root, job.numbers[index] + 1, book.page(index), book.words(index), labels[index], language)
             indent(root, " ")
             (folder / f"{stems[index]}.xml").write_bytes(tostring(root, "UTF-8", xml_declaration=True) + b"\n")
@@ -64,10 +65,13 @@ def _all_or_none(folder: Path, names: Sequence[str], *, force: bool) -> Iterator
                 path.rmdir()
 
 
-def _describe(root: Element, image: str) -> None:
+def _describe(root: Element, image: str, identifier: str) -> None:
     description = SubElement(root, "Description")
     SubElement(description, "MeasurementUnit").text = "pixel"
-    SubElement(SubElement(description, "sourceImageInformation"), "fileName").text = image
+    source = SubElement(description, "sourceImageInformation")
+    SubElement(source, "fileName").text = image
+    for value in values_of(identifier):
+        SubElement(source, "documentIdentifier").text = value
     software = SubElement(SubElement(description, "Processing", ID="export"), "processingSoftware")
     SubElement(software, "softwareName").text = "ebk"
 

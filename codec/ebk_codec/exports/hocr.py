@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
+from ebk_codec.exports.catalogue_data import exported_title, meta_elements
 from ebk_codec.exports.characters import inert
 from ebk_codec.exports.job import Job
 from ebk_codec.exports.languages import language_tag
@@ -21,7 +22,7 @@ TEXT_ANGLES = {"up": 90, "down": 270}
 
 def write_hocr(job: Job, output: BinaryIO) -> None:
     book = job.book
-    output.write(_head(book.summary.metadata, len(job.pages)).encode())
+    output.write(_head(book.summary.metadata, exported_title(job), len(job.pages)).encode())
     labels = book.labels()
     for index in job.indices():
         rows = _page(job.numbers[index], book.page(index), book.words(index), labels[index])
@@ -29,14 +30,13 @@ def write_hocr(job: Job, output: BinaryIO) -> None:
     output.write(b"</body>\n</html>\n")
 
 
-def _head(metadata: Mapping[str, str], page_count: int) -> str:
+def _head(metadata: Mapping[str, str], title: str, page_count: int) -> str:
     tag = language_tag(metadata.get("language", ""))
     language = f' xml:lang="{tag}" lang="{tag}"' if tag else ""
     facts = {
         "ocr-system": "ebk",
         "ocr-capabilities": CAPABILITIES,
         "ocr-number-of-pages": str(page_count),
-        "author": inert(metadata.get("author", "")),
     }
     rows = [
         '<?xml version="1.0" encoding="UTF-8"?>',
@@ -44,8 +44,9 @@ def _head(metadata: Mapping[str, str], page_count: int) -> str:
         f'<html xmlns="http://www.w3.org/1999/xhtml"{language}>',
         "<head>",
         '<meta http-equiv="Content-Type" content="text/html; charset=utf-8"/>',
-        f"<title>{escape(inert(metadata.get('title', '')))}</title>",
+        f"<title>{escape(title)}</title>",
         *(f'<meta name="{name}" content="{escape(value)}"/>' for name, value in facts.items() if value),
+        *meta_elements(metadata, title),
         "</head>",
         "<body>\n",
     ]

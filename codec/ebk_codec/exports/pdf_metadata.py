@@ -1,15 +1,21 @@
-"""Title, author, language and reading direction. There is no date, so that a book always gives the same file."""
+"""Catalogue data, language and reading direction. The file has no date of its own, so a book always gives the same."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 
 import pikepdf
 from pikepdf import Dictionary, Name
 
+from ebk_codec.container.dublin_core import values_of
+from ebk_codec.exports.catalogue_data import fields_in
 from ebk_codec.exports.languages import language_tag
 from ebk_codec.exports.pdf_navigation import fitted, text_string
 
 PRODUCER = "ebk"
+_DEFAULT = ' xml:lang="x-default"'
+# PDF/A allows no other date, such as "ca. 1920".
+_XMP_DATE = re.compile(r"[0-9]{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12][0-9]|3[01]))?)?")
 
 _PACKET = """<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>
 <x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
@@ -30,13 +36,14 @@ def add_metadata(pdf: pikepdf.Pdf, metadata: Mapping[str, str], *, script_runs_l
     if title := fitted(metadata.get("title", "")):
         pdf.docinfo.Title = text_string(title)
         preferences.DisplayDocTitle = True
-        properties.append(_property("title", "Alt", title, ' xml:lang="x-default"'))
+        properties.append(_property("title", "Alt", [title], _DEFAULT))
     if author := fitted(metadata.get("author", "")):
         pdf.docinfo.Author = text_string(author)
-        properties.append(_property("creator", "Seq", author))
+        properties.append(_property("creator", "Seq", [author]))
     if language := language_tag(metadata.get("language", "")):
         pdf.Root.Lang = language
-        properties.append(_property("language", "Bag", language))
+        properties.append(_property("language", "Bag", [language]))
+    properties += _catalogue_data(pdf, fields_in(metadata))
     # Pdfium takes this for the direction of the script, and would jumble the phrases of a Japanese book.
     if metadata.get("direction") == "rtl" and script_runs_leftwards:
         preferences.Direction = Name.R2L
@@ -45,6 +52,24 @@ def add_metadata(pdf: pikepdf.Pdf, metadata: Mapping[str, str], *, script_runs_l
     pdf.Root.Metadata = pdf.make_stream(packet, Type=Name.Metadata, Subtype=Name.XML)
 
 
-def _property(name: str, container: str, value: str, attributes: str = "") -> str:
-    item = f"<rdf:li{attributes}>{escape(value)}</rdf:li>"
+def _catalogue_data(pdf: pikepdf.Pdf, fields: Mapping[str, str]) -> Iterator[str]:
+    for name, whole in fields.items():
+        value = fitted(whole)
+        if name in ("publisher", "subject"):
+            yield _property(name, "Bag", values_of(value))
+        elif name in ("description", "rights"):
+            yield _property(name, "Alt", [value], _DEFAULT)
+        elif name != "date":
+            yield f"<dc:{name}>{escape(value)}</dc:{name}>"
+        elif _XMP_DATE.fullmatch(value):
+            yield _property(name, "Seq", [value])
+    if description := fields.get("description"):
+        pdf.docinfo.Subject = text_string(description)
+    if subject := fields.get("subject"):
+        pdf.docinfo.Keywords = text_string(subject)
+        yield f"<pdf:Keywords>{escape(fitted(subject))}</pdf:Keywords>"
+
+
+def _property(name: str, container: str, values: Iterable[str], attributes: str = "") -> str:
+    item = "".join(f"<rdf:li{attributes}>{escape(value)}</rdf:li>" for value in values)
     return f"<dc:{name}><rdf:{container}>{item}</rdf:{container}></dc:{name}>"

@@ -55,6 +55,8 @@ class Extras:
     labels: Mapping[int, str] = field(default_factory=dict)
     # For the user, without the file's name.
     notes: tuple[str, ...] = ()
+    # By Dublin Core's names.
+    fields: Mapping[str, str] = field(default_factory=dict)
 
 
 def rectangle(left: float, top: float, right: float, bottom: float) -> tuple[Point, ...]:

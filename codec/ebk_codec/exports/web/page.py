@@ -14,7 +14,7 @@ from typing import BinaryIO
 from urllib.parse import quote
 
 from ebk_codec.errors import EbkError
-from ebk_codec.exports.characters import inert
+from ebk_codec.exports.catalogue_data import exported_title, meta_elements
 from ebk_codec.exports.job import Job
 from ebk_codec.exports.languages import language_tag
 from ebk_codec.exports.web.copying import PIECE_BYTES, needs_a_copy, own_pieces, write_copy
@@ -67,7 +67,7 @@ def _holds_the_book(path: Path, job: Job) -> bool:
 
 
 def _write_page(job: Job, output: BinaryIO, pieces: Iterable[bytes] = (), link: str = "") -> None:
-    metadata = job.book.summary.metadata
+    metadata, title = job.book.summary.metadata, exported_title(job)
     script, style = joined_script("main.js"), unindented(viewer_file("style.css"))
     policy = [
         "default-src 'none'",
@@ -82,7 +82,8 @@ def _write_page(job: Job, output: BinaryIO, pieces: Iterable[bytes] = (), link: 
     ]
     values = {
         "policy": "; ".join(policy),
-        "title": escape(inert(metadata.get("title", "")) or "The book"),
+        "title": escape(title),
+        "head": "\n".join(meta_elements(metadata, title)),
         "language": language_tag(metadata.get("language", "")) or "",
         "book": quote(link, errors="surrogateescape"),
         "style": style,

@@ -21,6 +21,16 @@ TIMEOUT_SECONDS = 600
 _START_BYTES = 32
 _SEPARATE = re.compile(rb"AT&TFORM....DJVMDIRM....[\0-\x7f]", re.DOTALL)
 _SIZE = re.compile(rb"^width=(\d+) height=(\d+)(?: rotation=(\d))?", re.MULTILINE)
+# DjVu takes its keys from BibTeX, and from PDF.
+_FIELDS = {
+    "date": (b"date", b"year"),
+    "publisher": (b"publisher",),
+    "identifier": (b"identifier", b"isbn", b"doi"),
+    "rights": (b"rights", b"copyright"),
+    "subject": (b"keywords",),
+    "description": (b"description", b"abstract", b"subject"),
+    "source": (b"source",),
+}
 _PAGE_LINE = re.compile(r"^ *(\d+) P +\d+  (.+?)(?: F=(.+?))?(?: T=(.*?))?\r?$", re.MULTILINE)
 
 
@@ -78,6 +88,7 @@ def extras(content: ScanFile) -> Extras:
     return Extras(
         title=facts.get(b"title") or facts.get(b"booktitle", ""),
         author=facts.get(b"author", ""),
+        fields={name: next(filter(None, map(facts.get, keys)), "") for name, keys in _FIELDS.items()},
         bookmarks=tuple(djvu_syntax.bookmarks(outline, pages or {"1": 0})),
         # Some programs give each page the name of its file for a title.
         labels={int(page) - 1: title for page, _, _, title in listed if title and ".djv" not in title.lower()},

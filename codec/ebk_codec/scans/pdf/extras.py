@@ -1,6 +1,7 @@
-"""A PDF's title, author, language, bookmarks, page labels and attachments. All here needs the pdfium lock."""
+"""A PDF's title, catalogue data, language, bookmarks, page labels and attachments. All here needs the pdfium lock."""
 
 import ctypes
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -16,11 +17,15 @@ from ebk_codec.scans.pdf.structure import PdfStructure
 from ebk_codec.scans.problems import printable
 
 _MOST_NAMED = 10
+_FIELDS = ("date", "publisher", "identifier", "rights", "subject", "description", "source")
+# Programs fill these with the moment at which they made the file, and with a number of their own.
+_OF_THE_FILE = {"date": re.compile(r"T\d\d:"), "identifier": re.compile(r"^(urn:)?uuid:")}
 
 
 def document_extras(document: pdfium.PdfDocument, structure: PdfStructure | None) -> Extras:
     """pdfium resolves destinations and labels; only qpdf tells of XMP and the language."""
-    title, author = (_text(partial(raw.FPDF_GetMetaText, document, key)) or "" for key in (b"Title\0", b"Author\0"))
+    keys = b"Title\0", b"Author\0", b"Subject\0", b"Keywords\0"
+    title, author, subject, keywords = (_text(partial(raw.FPDF_GetMetaText, document, key)) or "" for key in keys)
     labels = {index: _text(partial(raw.FPDF_GetPageLabel, document, index)) for index in range(len(document))}
     xmp = _xmp(structure.document) if structure else {}
     language = structure.document.Root.get("/Lang") if structure else None
@@ -36,6 +41,7 @@ def document_extras(document: pdfium.PdfDocument, structure: PdfStructure | None
         bookmarks=tuple(_bookmarks(document)),
         labels={index: label for index, label in labels.items() if label is not None},
         notes=tuple(notes),
+        fields={"description": subject, "subject": keywords} | {key: xmp[key] for key in _FIELDS if xmp.get(key)},
     )
 
 
@@ -54,9 +60,10 @@ def _xmp(document: pikepdf.Pdf) -> dict[str, str]:
     # Broken XMP raises errors of many classes, and is no reason to refuse a book.
     with suppress(Exception):
         packet = document.open_metadata()
-        for key in ("title", "creator", "language"):
+        for key in ("title", "creator", "language", *_FIELDS):
             value = packet.get(f"dc:{key}") or ""
-            found[key] = value if isinstance(value, str) else "; ".join(value if key == "creator" else sorted(value))
+            text = value if isinstance(value, str) else "; ".join(value if key == "creator" else sorted(value))
+            found[key] = "" if key in _OF_THE_FILE and _OF_THE_FILE[key].search(text) else text
     return found
 
 
