@@ -44,7 +44,7 @@ def desk(tmp_path_factory):
 def test_the_examples_run(page, desk, tmp_path, monkeypatch):
     shutil.copytree(desk, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    names = {}
+    names = {"__name__": "__main__"}
     for language, code in examples(page):
         if language == "python":
             exec(compile(code, named(page), "exec"), names)

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from ebk_codec.api.editing import Revision, edit, revise
     from ebk_codec.api.encoding import encode, ocr_languages, open_scan
     from ebk_codec.api.exporting import export
+    from ebk_codec.api.pillow_plugin import register_pillow_opener
     from ebk_codec.api.proofing import PageProof, proof
     from ebk_codec.api.rebuilding import new_scans, preview, rebuild
     from ebk_codec.api.repairing import repair
@@ -68,6 +69,7 @@ __all__ = [
     "proof",
     "read_corrections",
     "rebuild",
+    "register_pillow_opener",
     "repair",
     "revise",
     "running_text",
@@ -79,6 +81,7 @@ _HOMES = {
     "api.editing": "Revision edit revise",
     "api.encoding": "encode ocr_languages open_scan",
     "api.exporting": "export",
+    "api.pillow_plugin": "register_pillow_opener",
     "api.proofing": "PageProof proof",
     "api.rebuilding": "new_scans preview rebuild",
     "api.repairing": "repair",

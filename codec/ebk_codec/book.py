@@ -1,10 +1,12 @@
 """A book and its pages, as programs see them."""
 
 import operator
+import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
-from typing import TYPE_CHECKING, BinaryIO, Self, overload
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +27,7 @@ from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import PageRecord
 from ebk_codec.corrections.model import Corrections, ScanCorrection
 from ebk_codec.corrections.recorded import erasing_zones, parsed_correction
-from ebk_codec.errors import DamagedBookError, OptionError
+from ebk_codec.errors import DamagedBookError, InputError, OptionError
 from ebk_codec.geometry import Box, Size
 from ebk_codec.mesh import Points, on_page, on_scan
 from ebk_codec.output import StrPath
@@ -36,6 +38,12 @@ if TYPE_CHECKING:
 
     from ebk_codec.render.layers import LayerCache
     from ebk_codec.render.tint import PaperStyle
+
+
+class _Origin(NamedTuple):
+    path: Path
+    size: int
+    modified: int
 
 
 class Book:
@@ -52,6 +60,28 @@ class Book:
     def open(cls, book: StrPath | BinaryIO) -> Self:
         """Open a path, or a binary file that can seek. Such a file stays the caller's to close."""
         return cls(BookFile.open(book))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the path travels."""
+        return {"_origin": self._origin}
+
+    @cached_property
+    def _origin(self) -> _Origin:
+        source = self._file.source
+        if source.path is None or not self._file.is_as_stored():
+            raise TypeError(f"{self!r} cannot be pickled, since no path holds it; save it, and open it by its path")
+        return _Origin(source.path, source.size, source.modified)
+
+    @cached_property
+    def _file(self) -> BookFile:
+        """Of a book that was unpickled. An error in the unpickling itself would hang a pool of processes."""
+        file, origin = BookFile.open(self._origin.path), self._origin
+        # Nobody else may close it: a page travels without its `with`.
+        weakref.finalize(file, file.source.close)
+        if (file.source.size, file.source.modified) != (origin.size, origin.modified):
+            raise InputError(f"{origin.path} has changed since it was opened; open it again")
+        self.__dict__["_layers"] = _layers_at(origin)
+        return file
 
     def close(self) -> None:
         self._file.close()
@@ -173,7 +203,6 @@ class Page:
     def __init__(self, book: Book, index: int) -> None:
         """Use `book[index]`."""
         self._book = book
-        self._file = book._file
         self._index = index
         # A damaged page raises when it is used, so that a loop over the book can step past it.
         with suppress(DamagedBookError):
@@ -181,6 +210,13 @@ class Page:
 
     def __repr__(self) -> str:
         return f"<Page {self._index} of {self._file.source.name!r}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_book": self._book, "_index": self._index}
+
+    @property
+    def _file(self) -> BookFile:
+        return self._book._file
 
     @cached_property
     def _record(self) -> PageRecord:
@@ -254,6 +290,13 @@ class Page:
     def text(self) -> str:
         return page_text(self.words)
 
+    @cached_property
+    def is_blank(self) -> bool:
+        """Whether the drawn page shows nothing but paper and dust."""
+        from ebk_codec.render.blank import is_blank
+
+        return is_blank(np.asarray(self.render()), self.dpi)
+
     def render(
         self,
         scale: float = 1.0,
@@ -273,6 +316,22 @@ class Page:
         record, cache = self._record, self._book._layers
         with self._file.drawing(self._index, record):
             return render_page(record, self._file, scale=scale, smooth=smooth, box=box, paper=paper, cache=cache)
+
+
+@lru_cache(maxsize=1)
+def _layers_at(origin: _Origin) -> "LayerCache":
+    """A worker is sent page after page, and should load their glyph dictionary once."""
+    from ebk_codec.render.layers import LayerCache
+
+    return LayerCache()
+
+
+def mode_of(page: Page) -> str:
+    """That of its picture, without decoding its ink."""
+    from ebk_codec.render.page import page_channels
+
+    with page._file.drawing(page.index, page._record):
+        return "L" if page_channels(page._record, page._file, page._book._layers) == 1 else "RGB"
 
 
 def recorded_correction(records: Sequence[PageRecord]) -> ScanCorrection:

@@ -47,6 +47,7 @@ class Options:
     dewarp: bool = True
     ltr: bool = False
     order: Order = "names"
+    drop_blank: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("profile", Profile), ("split", Split), ("text_shades", TextShades), ("order", Order)):

@@ -170,7 +170,8 @@ def revise(
     """The book with these changes. Nothing is written, and `book` stays as it is.
 
     `move` is (pages, position), `rotate` (pages, degrees clockwise), `insert` (position, scan) and `replace`
-    (page, scan), or a list of such pairs. `words` is {page: {position among its words: text}}. Pages count from 0 in
+    (page, scan), or a list of such pairs. An .ebk may be inserted too.
+    `words` is {page: {position among its words: text}}. Pages count from 0 in
     `book`; positions, `toc` and `labels` speak of the result. `meta` sets the Dublin Core fields that it names.
     An empty title, author, field, `toc` or `labels` removes it.
     """
@@ -184,11 +185,13 @@ def revise(
     gathering, notes = gathering_of(file), list[str]()
     if inserts or scans:
         from ebk_codec.editing.coding import Watcher
-        from ebk_codec.editing.inserting import with_new_pages
+        from ebk_codec.editing.joining import arranged_with
 
-        watcher = Watcher(progress, cancel)
-        gathering, wanted, notes = with_new_pages(file, wanted, inserts, dict(scans), password, watcher)
-    gathering, followed = arranged(gathering, wanted)
+        gathering, notes, followed = arranged_with(
+            file, wanted, inserts, dict(scans), password, Watcher(progress, cancel)
+        )
+    else:
+        gathering, followed = arranged(gathering, wanted)
     sheets, entries = gathering.sheets, gathering.toc
     if toc is not None:
         entries, followed = requests.checked_toc(tuple(toc), len(sheets)), []

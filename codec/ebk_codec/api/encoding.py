@@ -1,12 +1,13 @@
 """Making a book. The encoder is loaded on the first call, so that a program that only reads never pays for it."""
 
+import inspect
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias, TypeVar, cast
 
 from ebk_codec.book import Page, place_of
 from ebk_codec.container.dublin_core import checked_meta
@@ -24,11 +25,14 @@ from ebk_codec.options import (
     TextShades,
     chosen_options,
 )
-from ebk_codec.output import StrPath
+from ebk_codec.output import StrPath, check_output
 from ebk_codec.text_files import read_password
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
     from PIL import Image
+
+Input: TypeAlias = "StrPath | Image.Image | NDArray[Any] | BinaryIO"
 
 MAX_JOBS = 1024
 # The longer side of the pictures that `on_page` is given.
@@ -41,12 +45,17 @@ def _obeying_settings(function: Encoder) -> Encoder:
     """Only a wrapper can tell a keyword that was given, which overrules the settings file, from its default."""
 
     @wraps(function)
-    def encode(inputs: StrPath | Iterable[StrPath], output: StrPath, **given: Any) -> EncodeResult:
+    def encode(inputs: "Input | Iterable[Input]", output: StrPath, **given: Any) -> EncodeResult:
+        from ebk_codec.api.spooling import as_paths
         from ebk_codec.encoder.collection import with_settings
 
-        paths = listed(inputs)
-        keywords, notes = with_settings(list(map(Path, paths)), given)
-        result = function(paths, output, **keywords)
+        # A generator cannot be read twice, so it is not used up for a book that would be refused.
+        inspect.signature(function).bind(inputs, output, **given)
+        Options(**chosen_options({key: value for key, value in given.items() if value is not None}))
+        check_output(output, force=given.get("force", False))
+        with as_paths(inputs, given.get("cancel")) as paths:
+            keywords, notes = with_settings(list(map(Path, paths)), given)
+            result = function(paths, output, **keywords)
         return replace(result, notes=(*notes, *result.notes))
 
     return cast(Encoder, encode)
@@ -54,7 +63,7 @@ def _obeying_settings(function: Encoder) -> Encoder:
 
 @_obeying_settings
 def encode(
-    inputs: StrPath | Iterable[StrPath],
+    inputs: "Input | Iterable[Input]",
     output: StrPath,
     *,
     profile: Profile = "standard",
@@ -83,6 +92,7 @@ def encode(
     jobs: int | None = None,
     scheduler: str | None = None,
     skip_bad: bool = False,
+    drop_blank: bool = False,
     force: bool = False,
     verbose: bool = False,
     progress: Callable[[int, int], object] | None = None,
@@ -96,6 +106,7 @@ def encode(
 ) -> EncodeResult:
     """Make the book `output` from image files, folders, multi-page TIFFs, PDFs, DjVu files and ZIP archives.
 
+    Pillow images, arrays and binary files may stand among the paths, and a generator may yield them.
     The keywords mirror the flags of `ebk encode`; `--no-ocr` is `no_ocr=True` or `ocr=False`, and so on.
     `meta` holds Dublin Core fields, as in {"date": "1920"}.
     Those that are not given come from a book.toml in the folder, or NAME.toml beside NAME.pdf.
@@ -116,7 +127,8 @@ def encode(
 
     from ebk_codec.encoder.run import run, validate
 
-    job = validate(listed(inputs), output, options, names, zones, force, password)
+    # The wrapper has given each input a path.
+    job = validate(listed(cast(Iterable[StrPath], inputs)), output, options, names, zones, force, password)
     if on_page:
         job = replace(job, arrived=partial(_glimpse, on_page))
     return run(job, jobs, scheduler, progress, cancel, verbose=bool(verbose))

@@ -24,6 +24,7 @@ def export(
     format: str | None = None,
     pages: Iterable[int] | None = None,
     linked: bool = False,
+    on_scans: bool = False,
     force: bool = False,
     progress: Callable[[int, int], object] | None = None,
     cancel: threading.Event | None = None,
@@ -32,16 +33,19 @@ def export(
     which `output` is a folder. Gives notes on the result, such as what had to be converted.
 
     `pages` count from 0. A `linked` web page reads the book from a file beside it.
+    With `on_scans`, hOCR and ALTO describe each scan in its own pixels.
     `progress` is called with the pages done and their total. If anything fails, or `cancel` is set, nothing is written.
     """
     path = Path(output)
     format = _format_of(path, format, linked)
+    if on_scans and format not in ("hocr", "alto"):
+        raise OptionError(f"{path}: only hOCR and ALTO can be placed on the scans; choose one, or drop --on-scans")
     with ExitStack() as stack:
         if not isinstance(book, Book):
             book = stack.enter_context(Book.open(book))
         _check_not_the_book(path, book)
         numbers = _chosen(pages, len(book))
-        job = Job(passed_on(file_of(book), numbers), numbers, len(book), path, force, progress, cancel)
+        job = Job(passed_on(file_of(book), numbers), numbers, len(book), path, force, progress, cancel, on_scans)
         if format == "alto":
             from ebk_codec.exports.alto import write_alto
 

@@ -1,12 +1,14 @@
 """The arguments and options that several commands share."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
 
+from ebk_codec.book import Book, Page
 from ebk_codec.container.dublin_core import FIELDS, SEPARATOR, checked_meta
-from ebk_codec.errors import OptionError
+from ebk_codec.errors import DamagedBookError, OptionError
 
 # Whether a path can be used is the library's to say: that is bad input, not wrong usage.
 PATH = click.Path(path_type=Path, readable=False)
@@ -15,7 +17,7 @@ book_argument = click.argument("book_path", metavar="BOOK", type=PATH)
 folder_option = click.option(
     "-o", "--output", "folder", required=True, type=PATH, metavar="DIR", help="The folder to write into."
 )
-pages_option = click.option("--pages", metavar="LIST", help="Only these pages, counted from 1, such as 1,3-5,20-.")
+pages_option = click.option("--pages", metavar="LIST", help="Only these pages, from 1: 1,3-5,20-, odd, even or blank.")
 force_option = click.option("--force", is_flag=True, help="Replace the output if it exists.")
 password_option = click.option(
     "--password-file", type=PATH, metavar="FILE", help="Its first line is the password of locked PDFs."
@@ -42,25 +44,43 @@ _RANGE = re.compile(r"\s*([0-9]{1,9})?\s*(-)?\s*([0-9]{1,9})?\s*")
 _FILE_NAME_DIGITS = 4
 
 
-def select_pages(text: str | None, page_count: int, flag: str = "--pages") -> list[int]:
+def select_pages(text: str | None, book: Book, flag: str = "--pages") -> list[int]:
     """The indices, from 0, of the pages that a flag names: in the order given, each once."""
     if text is None:
-        return list(range(page_count))
+        return list(range(len(book)))
     selected: dict[int, None] = {}
     for item in text.split(","):
-        match = _RANGE.fullmatch(item)
-        first, dash, last = match.groups() if match else (None, None, None)
-        if not (first or last) or (last and not dash):
-            raise OptionError(f"{flag} cannot be {text!r}; give numbers and ranges, such as 1,3-5")
-        start = int(first or 1)
-        stop = int(last or page_count) if dash else start
-        for number in (start, stop):
-            if not 1 <= number <= page_count:
-                raise OptionError(f"there is no page {number}; this book's pages are 1 to {page_count}")
-        if stop < start:
-            raise OptionError(f"the range {start}-{stop} runs backwards; write {stop}-{start}")
-        selected.update(dict.fromkeys(range(start - 1, stop)))
+        match item.strip().lower():
+            case "odd":
+                pages: Iterable[int] = range(0, len(book), 2)
+            case "even":
+                pages = range(1, len(book), 2)
+            case "blank":
+                pages = [page.index for page in book if _is_blank(page)]
+            case _:
+                pages = _range(item, len(book), f"{flag} cannot be {text!r}")
+        selected.update(dict.fromkeys(pages))
     return list(selected)
+
+
+def _range(text: str, page_count: int, complaint: str) -> range:
+    match = _RANGE.fullmatch(text)
+    first, dash, last = match.groups() if match else (None, None, None)
+    if not (first or last) or (last and not dash):
+        raise OptionError(f"{complaint}; give numbers and ranges, such as 1,3-5, or odd, even or blank")
+    start = int(first or 1)
+    stop = int(last or page_count) if dash else start
+    for number in (start, stop):
+        if not 1 <= number <= page_count:
+            raise OptionError(f"there is no page {number}; this book's pages are 1 to {page_count}")
+    return range(start - 1, stop) if start <= stop else range(start - 1, stop - 2, -1)
+
+
+def _is_blank(page: Page) -> bool:
+    try:
+        return page.is_blank
+    except DamagedBookError:
+        return False
 
 
 def page_stem(index: int, page_count: int) -> str:

@@ -9,11 +9,11 @@ import click
 COMMANDS = {
     "encode": ("encode", "Make a book from scans."),
     "batch": ("batch", "Make a book from each entry of a folder."),
-    "info": ("info", "Describe a book, and where its bytes went."),
+    "info": ("info", "Describe a book, or list several."),
     "decode": ("decode", "Write pages as PNG files."),
     "export": ("export", "Write a book as PDF, text or hOCR."),
     "text": ("text", "Print the recognised text."),
-    "search": ("text", "Find words in a book."),
+    "search": ("text", "Find words in books."),
     "edit": ("edit", "Change a book's pages, title, contents or page labels."),
     "inspect": ("inspect", "Draw the layout over each page."),
     "extract": ("extract", "Write each stream as it is stored."),

@@ -30,7 +30,7 @@ def decode(
 ) -> None:
     """Write the pages of BOOK as 0001.png, 0002.png and so on."""
     with Book.open(book_path) as book:
-        indices = select_pages(pages, len(book))
+        indices = select_pages(pages, book)
         write_page_images(
             book, indices, folder, lambda page: page.render(scale, not no_smooth), force=force, quiet=quiet, jobs=jobs
         )

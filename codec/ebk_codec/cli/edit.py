@@ -30,13 +30,13 @@ _FROM_ONE = click.IntRange(min=1)
 
 @click.command()
 @book_argument
-@click.option("--delete", multiple=True, metavar="PAGES", help="Take out these pages, such as 3,7-9.")
+@click.option("--delete", multiple=True, metavar="PAGES", help="Take out these pages, such as 3,7-9 or blank.")
 @click.option(
     "--move", multiple=True, type=(str, _FROM_ONE), metavar="PAGES POSITION", help="The first ends up at POSITION."
 )
 @click.option("--rotate", multiple=True, type=(str, int), metavar="PAGES DEGREES", help="Clockwise: 90, 180 or 270.")
 @click.option(
-    "--insert", multiple=True, type=(_FROM_ONE, PATH), metavar="POSITION SCAN", help="Its page ends up at POSITION."
+    "--insert", multiple=True, type=(_FROM_ONE, PATH), metavar="POSITION SCAN", help="A scan, or another .ebk."
 )
 @click.option("--replace", multiple=True, type=(_FROM_ONE, PATH), metavar="PAGE SCAN", help="The label and links stay.")
 @click.option("--title", metavar="T", help='Set the title; "" removes it.')
@@ -87,7 +87,7 @@ def edit(
     report, notes = list[str](), list[str]()
 
     def change(book: Book) -> Revision:
-        keywords = _page_keywords(len(book), report, **pages)
+        keywords = _page_keywords(book, report, **pages)
         with progress_bar("Scans", quiet=quiet or not (pages["insert"] or pages["replace"])) as progress:
             revision = revise(
                 book, title=title, author=author, meta=meta, password=password, progress=progress, **keywords
@@ -132,7 +132,7 @@ def edit(
 
 
 def _page_keywords(
-    count: int,
+    book: Book,
     report: list[str],
     delete: Sequence[str],
     move: Sequence[tuple[str, int]],
@@ -141,13 +141,13 @@ def _page_keywords(
     replace: Sequence[tuple[int, Path]],
 ) -> dict[str, Any]:
     """The flags as `revise` takes them. What they will do is added to `report`."""
-    deleted = [page for text in delete for page in select_pages(text, count, "--delete")]
-    moves = [(select_pages(text, count, "--move"), position - 1) for text, position in move]
-    turns = [(select_pages(text, count, "--rotate"), degrees) for text, degrees in rotate]
-    rescans = [(select_pages(str(page), count)[0], scan) for page, scan in replace]
-    report += [f"Deleted {name_pages(deleted)}"] if deleted else []
-    report += [f"Moved {name_pages(pages)} to {position + 1}" for pages, position in moves]
-    report += [f"Turned {name_pages(pages)} by {degrees} degrees" for pages, degrees in turns]
+    deleted = [page for text in delete for page in select_pages(text, book, "--delete")]
+    moves = [(select_pages(text, book, "--move"), position - 1) for text, position in move]
+    turns = [(select_pages(text, book, "--rotate"), degrees) for text, degrees in rotate]
+    rescans = [(select_pages(str(page), book)[0], scan) for page, scan in replace]
+    report += [f"Deleted {name_pages(deleted)}"] if deleted else ["There is no such page to delete"] * bool(delete)
+    report += [f"Moved {name_pages(pages)} to {position + 1}" for pages, position in moves if pages]
+    report += [f"Turned {name_pages(pages)} by {degrees} degrees" for pages, degrees in turns if pages]
     report += [f"Replaced page {page} with {scan}" for page, scan in replace]
     report += [f"Inserted {scan} at {position}" for position, scan in insert]
     inserts = [(position - 1, scan) for position, scan in insert]

@@ -42,6 +42,7 @@ _SHARED_OPTIONS = (
         show_default=True,
         help="Degrees clockwise; 90,270 for odd and even scans.",
     ),
+    click.option("--drop-blank", is_flag=True, help="Leave out pages that show nothing, such as empty backs."),
     click.option("--no-deskew", is_flag=True, help="Do not turn, straighten or flatten pages."),
     click.option("--no-dewarp", is_flag=True, help="Do not flatten pages or correct their perspective."),
     click.option("--no-crop", is_flag=True, help="Keep borders, and each scan's size."),

@@ -1,6 +1,7 @@
 """`ebk export`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -19,20 +20,17 @@ OUTPUT_HELP = "A file whose name ends in .html, .pdf, .txt or .hocr, or a folder
 @click.option("-o", "--output", required=True, type=PATH, metavar="PATH", help=OUTPUT_HELP)
 @click.option("--format", type=click.Choice(exporting.FORMATS), help="By default, what the output's name ends in.")
 @click.option("--linked", is_flag=True, help="Make a small web page, which reads the book beside it on a web server.")
+@click.option("--on-scans", is_flag=True, help="Give hOCR or ALTO in the pixels of the scans, a page for each scan.")
 @pages_option
 @force_option
 @quiet_option
-def export(
-    book_path: Path, output: Path, format: str | None, linked: bool, pages: str | None, force: bool, quiet: bool
-) -> None:
+def export(book_path: Path, output: Path, pages: str | None, quiet: bool, **keywords: Any) -> None:
     """Write BOOK as a web page that any browser opens, as a searchable PDF, as plain text, or as hOCR or ALTO, which
     give each word its box."""
     with Book.open(book_path) as book:
-        indices = select_pages(pages, len(book))
+        indices = select_pages(pages, book)
         with progress_bar("Exporting", quiet=quiet) as progress:
-            notes = exporting.export(
-                book, output, format=format, pages=indices, linked=linked, force=force, progress=progress
-            )
+            notes = exporting.export(book, output, pages=indices, progress=progress, **keywords)
         if quiet:
             return
         for note in notes:

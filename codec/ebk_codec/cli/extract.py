@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from ebk_codec.book import Book
 from ebk_codec.cli.arguments import book_argument, folder_option, page_stem, pages_option, quiet_option, select_pages
 from ebk_codec.cli.terminal import counted, noting_damage, raise_damage, say
 from ebk_codec.container.inventory import NamedStream, page_streams, pattern_streams
@@ -28,7 +29,7 @@ def extract(book_path: Path, folder: Path, pages: str | None, quiet: bool) -> No
     """
     with BookFile.open(book_path) as file:
         extraction = _Extraction(file, folder)
-        for index in select_pages(pages, len(file)):
+        for index in select_pages(pages, Book(file)):
             extraction.write(page_stem(index, len(file)), partial(extraction.page, index))
         for id in range(file.summary.pattern_count) if pages is None else sorted(extraction.used_patterns):
             extraction.write(f"pattern-{id}", partial(extraction.pattern, id))

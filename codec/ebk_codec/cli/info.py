@@ -1,29 +1,75 @@
 """`ebk info`."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import click
 
-from ebk_codec.cli.arguments import book_argument, json_option
+from ebk_codec.cli.arguments import PATH, json_option
 from ebk_codec.cli.description import Json, describe_book
-from ebk_codec.cli.terminal import counted, format_bytes, name_pages, one_line, raise_damage, say, say_json
+from ebk_codec.cli.terminal import (
+    counted,
+    format_bytes,
+    name_pages,
+    noting_failure,
+    one_line,
+    raise_damage,
+    say,
+    say_json,
+)
 from ebk_codec.container.reader import BookFile
+from ebk_codec.container.shelf import find_books
+from ebk_codec.exports.catalogue_data import title_of
 
 _NAME_WIDTH = 12
 
 
 @click.command()
-@book_argument
+@click.argument("paths", metavar="BOOK_OR_FOLDER...", type=PATH, nargs=-1, required=True)
 @json_option
-def info(book_path: Path, as_json: bool) -> None:
-    """Describe BOOK, and where its bytes went. The JSON also has the layout of every page."""
+def info(paths: tuple[Path, ...], as_json: bool) -> None:
+    """Describe a book, and where its bytes went; or several, in a line each.
+
+    The JSON has a line for each book, with the layout of every page.
+    """
+    if len(paths) == 1 and not paths[0].is_dir():
+        _describe_one(paths[0], as_json)
+    else:
+        _list(find_books(paths), as_json)
+
+
+def _list(paths: Sequence[Path], as_json: bool) -> None:
+    errors: list[str] = []
+    totals = Counter[str]()
+    for path in paths:
+        with noting_failure(errors), BookFile.open(path) as file:
+            book = describe_book(file, errors, layout=as_json)
+            totals.update(books=1, pages=len(file), size=book["size"])
+            if as_json:
+                say_json({"book": str(path), **book})
+            else:
+                say(one_line(f"{path}: {_in_brief(book, path)}"))
+    if not as_json:
+        say(f"{counted(totals['books'], 'book')}, {counted(totals['pages'], 'page')}, {format_bytes(totals['size'])}")
+    raise_damage(errors)
+
+
+def _in_brief(book: Json, path: Path) -> str:
+    metadata, pages = book["metadata"], [page for page in book["pages"] if page]
+    names = [f"“{title_of(metadata, path)}”", metadata.get("author"), metadata.get("date")]
+    words, flagged = sum(page["word_count"] for page in pages), sum(bool(page["flags"]) for page in pages)
+    facts = [counted(len(book["pages"]), "page"), format_bytes(book["size"]), metadata.get("language")]
+    facts += [counted(words, "word") if words else "no text", flagged and f"{counted(flagged, 'page')} to look at"]
+    return "; ".join(", ".join(filter(None, part)) for part in (names, facts))
+
+
+def _describe_one(book_path: Path, as_json: bool) -> None:
     errors: list[str] = []
     with BookFile.open(book_path) as file:
         book = describe_book(file, errors, layout=as_json)
     if as_json:
-        say_json(book)
+        say_json({"book": str(book_path), **book})
     else:
         size, pages = book["size"], len(book["pages"])
         say(f"{book_path}: {counted(pages, 'page')}, {format_bytes(size)}, {format_bytes(size / pages)} a page")

@@ -23,7 +23,7 @@ def inspect(
 ) -> None:
     """Draw the blocks, their kinds and their reading order over each page of BOOK."""
     with Book.open(book_path) as book:
-        indices = select_pages(pages, len(book))
+        indices = select_pages(pages, book)
         write_page_images(
             book,
             indices,

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
 
-from ebk_codec.errors import DamagedBookError
+from ebk_codec.errors import DamagedBookError, InputError
 
 # All control characters but tab and newline, and the marks that would reorder the rest of a line.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202d\u202e]")
@@ -49,6 +49,15 @@ def noting_damage(messages: list[str]) -> Iterator[None]:
     try:
         yield
     except DamagedBookError as error:
+        messages.append(str(error))
+
+
+@contextmanager
+def noting_failure(messages: list[str]) -> Iterator[None]:
+    """As `noting_damage`, for one book of several: that it is missing must not stop the rest either."""
+    try:
+        yield
+    except (DamagedBookError, InputError) as error:
         messages.append(str(error))
 
 

@@ -11,7 +11,7 @@ from ebk_codec.limits import MAX_PAGES
 
 _LARGEST = 2**31 - 1
 _DIGEST_LENGTHS = range(65)
-_LINEAGE_DEFAULTS: tuple[object, ...] = (b"", None, 0, 0, [], "", 0)
+_LINEAGE_DEFAULTS: tuple[object, ...] = (b"", None, 0, 0, [], "", 0, [])
 _TEXT_ORIGINS: tuple[TextOrigin | None, ...] = (None, "ocr", "document", "transcript")
 # No word has this character.
 _CHECKSUM_MARK = "\0"
@@ -42,13 +42,14 @@ def store_lineage(lineage: Lineage) -> list[object] | None:
     misread = [list(pair) for pair in lineage.misread]
     origin = _TEXT_ORIGINS.index(lineage.text_origin)
     items = [lineage.scan, lineage.correction, told, lineage.turn // 90, int(lineage.added), misread]
-    return trimmed([*items, lineage.correction_text, origin], *_LINEAGE_DEFAULTS)
+    return trimmed([*items, lineage.correction_text, origin, list(lineage.scan_size or ())], *_LINEAGE_DEFAULTS)
 
 
 def load_lineage(value: object) -> Lineage:
     what = "a page's lineage"
     try:
-        scan, correction, told, turn, added, misread, corrections, origin = row(value, what, 1, *_LINEAGE_DEFAULTS)
+        scan, correction, told, turn, added, misread, table, origin, size = row(value, what, 1, *_LINEAGE_DEFAULTS)
+        sides = [integer(side, what, 1, _LARGEST) for side in (row(size, what, 2) if size else ())]
         pairs = (row(pair, what, 2) for pair in array(misread, what, MAX_WORDS))
         return Lineage(
             binary(scan, what, _DIGEST_LENGTHS),
@@ -57,8 +58,9 @@ def load_lineage(value: object) -> Lineage:
             90 * integer(turn, what, 0, 3),
             bool(integer(added, what, 0, 1)),
             tuple((integer(position, what, 0, MAX_WORDS), string(text, what)) for position, text in pairs),
-            string(corrections, what),
+            string(table, what),
             choice(origin, what, _TEXT_ORIGINS),
+            (sides[0], sides[1]) if sides else None,
         )
     except DamagedBookError:
         return Lineage()

@@ -121,6 +121,8 @@ class Lineage:
     correction_text: str = ""
     # None where that is not known, or some of its print could not be read.
     text_origin: TextOrigin | None = None
+    # Of the upright scan, where it is known.
+    scan_size: Size | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,8 @@ class ByteSource:
         self.name = name
         # Absolute, where it was opened from one.
         self.path = path
+        # Tells this file from a later one of that name.
+        self.modified = os.fstat(file.fileno()).st_mtime_ns if path else 0
         self._file = file
         self._owned = owned
         self._closed = False

@@ -10,10 +10,11 @@ from ebk_codec.container.entries import Word
 from ebk_codec.container.faults import refusing
 from ebk_codec.container.framing import HEADER_BYTES, MAX_GROUP_BYTES, Header, TableEntry, Trailer
 from ebk_codec.container.front import Front, read_whole
+from ebk_codec.container.history_format import nameless
 from ebk_codec.container.label_format import store_labels
 from ebk_codec.container.limits import MAX_SHARED_BYTES
 from ebk_codec.container.pages import pack_group
-from ebk_codec.container.records import BookRecord, PageRecord, PatternRecord, Stream
+from ebk_codec.container.records import BookRecord, PageRecord, PatternRecord, ScanIdentity, Stream
 from ebk_codec.container.source import ByteSource
 from ebk_codec.container.values import Fields, pack_record
 from ebk_codec.errors import DamagedBookError
@@ -32,7 +33,12 @@ class Kept:
 
 
 def write_book(
-    path: StrPath, book: BookRecord, pages: Iterable[tuple[PageRecord, Sequence[Word]]], *, force: bool = False
+    path: StrPath,
+    book: BookRecord,
+    pages: Iterable[tuple[PageRecord, Sequence[Word]]],
+    *,
+    force: bool = False,
+    deleted: Iterable[ScanIdentity] = (),
 ) -> int:
     """Write the book, holding one page at a time, and give its size in bytes. It appears whole or not at all."""
 
@@ -44,7 +50,8 @@ def write_book(
 
     with atomic_output(path, force=force) as file, refusing(str(path)):
         patterns = [pack_pattern(pattern, id) for id, pattern in enumerate(book.patterns)]
-        return assemble(file, pack_protected(book, Kept(patterns)), groups())
+        summary = Summary(deleted=tuple(dict.fromkeys(map(nameless, deleted))))
+        return assemble(file, pack_protected(book, Kept(patterns, summary)), groups())
 
 
 def pack_pattern(record: PatternRecord, id: int) -> bytes:

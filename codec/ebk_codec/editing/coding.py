@@ -6,10 +6,11 @@ import threading
 import weakref
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from statistics import median
-from typing import Any
+from typing import Any, BinaryIO
 
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.source import ByteSource
@@ -84,16 +85,8 @@ def code_scans(
         path = folder / "pages.ebk"
         job = EncodeJob(scans, path, options, corrections, metadata, False, (), Carried({}, {}, ()), (), lack, host)
         result = run(job, watcher.jobs, watcher.scheduler, watcher.progress, watcher.cancel, verbose=False)
-        # A file without a name, which goes with the last page that needs it, however the process ends.
-        nameless = tempfile.TemporaryFile()  # noqa: SIM115
-        try:
-            with path.open("rb") as coded:
-                shutil.copyfileobj(coded, nameless)
-        except OSError as error:
-            nameless.close()
-            raise no_room(str(error.strerror)) from error
-    file = BookFile(ByteSource(nameless, gathering.base.source.name, owned=False))
-    weakref.finalize(file.source, nameless.close)
+        with path.open("rb") as coded:
+            file = held_book(partial(shutil.copyfileobj, coded), gathering.base.source.name)
     first = len(gathering.patterns)
     sheets = [
         Sheet(file, index, size, gathering.unused_id + index).using(first + use.id for use in file.page(index).patterns)
@@ -101,3 +94,16 @@ def code_scans(
     ]
     patterns = gathering.patterns + stored_patterns(file)
     return replace(gathering, patterns=patterns, unused_id=sheets[-1].id + 1), sheets, list(result.notes)
+
+
+def held_book(write: Callable[[BinaryIO], object], name: str) -> BookFile:
+    """In a file without a name, which goes with the last page that needs it, however the process ends."""
+    with ExitStack() as on_failure:
+        nameless = on_failure.enter_context(tempfile.TemporaryFile())
+        try:
+            write(nameless)
+        except OSError as error:
+            raise no_room(str(error.strerror)) from error
+        file = BookFile(ByteSource(nameless, name, owned=False))
+        weakref.finalize(file.source, on_failure.pop_all().close)
+    return file

@@ -59,6 +59,8 @@ class ScanNames:
         self._digests = dict(digests)
 
     def given(self, scan: ScanSource) -> ScanSource:
-        digest = scan_digest(scan)
-        names = (scan.name if number == 1 else f"{scan.name} ({number})" for number in count(1))
-        return replace(scan, name=next(name for name in names if self._digests.setdefault(name, digest) == digest))
+        return replace(scan, name=self.free(scan.name, scan_digest(scan)))
+
+    def free(self, name: str, digest: bytes) -> str:
+        names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+        return next(each for each in names if self._digests.setdefault(each, digest) == digest)

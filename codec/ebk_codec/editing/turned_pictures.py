@@ -46,7 +46,7 @@ class PictureTurner:
         pixels = turned_pixels(decode_raster(original), degrees)
         if stream.codec == "jxl":
             return exact_raster(pixels)
-        turned = exact_raster(pixels) if self._exact else _faithful_raster(pixels)
+        turned = exact_raster(pixels) if self._exact else faithful_raster(pixels)
         head = ORIGINAL_HEAD.pack(crc32(turned.stream.read()), degrees // 90, CODECS.index(stream.codec))
         self._kept.append(head + stream.data)
         return turned
@@ -60,5 +60,5 @@ def exact_raster(pixels: Pixels) -> Raster:
     return Raster(encode_exactly(pixels[..., 0] if pixels.shape[2] == 1 else pixels), size_of(pixels))
 
 
-def _faithful_raster(pixels: Pixels) -> Raster:
+def faithful_raster(pixels: Pixels) -> Raster:
     return Raster(HeldStream("jpeg", faithful_jpeg(pixels, _JPEG_QUALITIES)), size_of(pixels))

@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from ebk_codec.book import Book
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import UNREAD, PageRecord
 from ebk_codec.corrections.model import Corrections
@@ -13,13 +14,14 @@ from ebk_codec.editing.coding import Watcher
 from ebk_codec.editing.originals import pair_up
 from ebk_codec.editing.rebuilding import UNFOUND, Wishes, rebuilt
 from ebk_codec.editing.sheets import Gathering, RevisedFile
+from ebk_codec.encoder.blank_pages import dropped_note
 from ebk_codec.options import Options, chosen_options, overruled
 from ebk_codec.prepare.planning.order import in_order
 from ebk_codec.scans.digest import scan_digest
 from ebk_codec.scans.model import ScanSource
 
 # No page has to be coded again for these.
-_OF_THE_WHOLE = {"order", "skip_bad"}
+_OF_THE_WHOLE = {"order", "skip_bad", "drop_blank"}
 
 
 @dataclass(frozen=True)
@@ -86,10 +88,26 @@ def updated(
     gathering, notes = rebuilt(_with_options(book, options, changes), scans, wishes, password, watcher)
     if everything and (kept := sum(sheet.file.source is book.source for sheet in gathering.sheets)):
         notes.append(f"the new options were not applied to {kept:,} page{'s' * (kept > 1)}, for lack of the scan")
+    if options.drop_blank:
+        known = () if "drop_blank" in changes else book.page_ids()
+        gathering, dropped = _without_blanks(gathering, set(known))
+        notes += dropped
+    elif "drop_blank" in changes:
+        notes.append("the blank pages that were left out stay out; --force makes the book anew")
     if changes.keys() & {"order", "rtl", "ltr"}:
         gathering = _reordered(gathering, scans, by_scans="order" in changes)
     # Which scans are missing is said at each run, and only while it is true.
     return gathering, [note for note in notes if UNFOUND not in note]
+
+
+def _without_blanks(gathering: Gathering, judged: set[int]) -> tuple[Gathering, list[str]]:
+    """With notes. `judged` are the ids of pages that stay in any case."""
+    pages = (page for page in Book(RevisedFile(gathering)) if gathering.sheets[page.index].id not in judged)
+    blank = {page.index: page.source for page in pages if not page.review and page.is_blank}
+    if not blank:
+        return gathering, []
+    gathering, notes = arranged(gathering, Arrangement(delete=frozenset(blank)))
+    return gathering, [dropped_note(list(blank.values())), *notes]
 
 
 def _stored(book: BookFile) -> Options:

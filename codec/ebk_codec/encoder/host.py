@@ -94,4 +94,5 @@ def lineage_of(scan: ScanSource, corrections: Corrections, *, was_read: bool) ->
     correction = corrections.get((scan.name, scan.index), ScanCorrection())
     # A placeholder must not pass for the page of a scan that was only out of reach.
     digest = scan.digest if was_read or is_unchanged(scan) else b""
-    return Lineage(digest, correction_digest(correction), correction.turn, correction_text=correction_text(correction))
+    text = correction_text(correction)
+    return Lineage(digest, correction_digest(correction), correction.turn, correction_text=text, scan_size=scan.size)

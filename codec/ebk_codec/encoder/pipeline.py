@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ebk_codec.container.entries import Word
-from ebk_codec.container.records import BookRecord, HeldStream, PageRecord, TextOrigin
+from ebk_codec.container.records import BookRecord, HeldStream, PageRecord, ScanIdentity, TextOrigin
 from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
+from ebk_codec.encoder.blank_pages import dropped_note, may_be_dropped
 from ebk_codec.encoder.carrying import Carried, summary_of
 from ebk_codec.encoder.drafting import CodedPage, code_page
 from ebk_codec.encoder.finishing import Finish, finish_page, own_ink
@@ -19,6 +20,7 @@ from ebk_codec.encoder.log import title_of
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.encoder.stages import Stages
 from ebk_codec.encoder.steps import Seconds
+from ebk_codec.errors import InputError
 from ebk_codec.options import Options
 from ebk_codec.patterns.database import Database, find_patterns
 from ebk_codec.prepare.planning.book import PagePlan, plan_book
@@ -31,6 +33,7 @@ from ebk_codec.text.contents.vocabulary import squeezed
 from ebk_codec.text.ocr.advice import is_legible, language_advice
 from ebk_codec.text.shown import blanked
 from ebk_codec.text.structure import PageText, Structure, find_structure
+from ebk_codec.threads import ordered_map
 
 MOST_TEXT_NOTES = 10
 
@@ -69,9 +72,15 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     options = replace(job.options, rtl=plan.rtl)
     keys = [key_of("draft", options, job.may_read, page) for page in plan.pages]
     titles = [title_of(page) for page in plan.pages]
-    drafted, finished = partial(_drafted, job, stages, plan.pages), partial(_tell, stages.log.finished, plan.pages)
+    drafted = partial(_drafted, job, stages, plan.pages)
     draft = partial(code_page, options, may_read=job.may_read)
     drafts = stages.watched(stages.run("draft", draft, plan.pages, keys, titles, drafted, stands=_was_read))
+    deleted: list[ScanIdentity] = []
+    if options.drop_blank and not job.host:
+        kept, deleted, notes = stages.step("blank pages", lambda: _without_blanks(job, plan.pages, drafts))
+        plan = replace(plan, pages=tuple(plan.pages[n] for n in kept), notes=(*plan.notes, *notes))
+        keys, titles, drafts = [keys[n] for n in kept], [titles[n] for n in kept], _chosen(drafts, kept)
+    finished = partial(_tell, stages.log.finished, plan.pages)
     # A page that an earlier run could not read has the same key now that it can be.
     book_key = key_of(keys, [draft.readable for draft in drafts] if options.skip_bad else None)
     database = stages.once("patterns", book_key, lambda: find_patterns(drafts))
@@ -94,10 +103,27 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     structure = _structure(job, stages, scans, drafts, labels)
     book = replace(book, labels=structure.labels if options.ocr or labels else (), toc=structure.toc)
     pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n], scans[n], job.corrections))
-    size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force))
+    size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force, deleted=deleted))
     result = _result(job, book, size, records, drafts, plan.notes, sum(map(bool, labels.values())))
     # A missing or doubled page matters most.
     return replace(result, notes=(*structure.notes, *result.notes))
+
+
+def _without_blanks(
+    job: EncodeJob, plans: Sequence[PagePlan], drafts: Sequence[CodedPage]
+) -> tuple[list[int], list[ScanIdentity], list[str]]:
+    """The pages that stay; the scans of the others, which a rebuild must not bring back; and notes."""
+    verdicts = list(ordered_map(may_be_dropped, (draft.record for draft in drafts)))
+    if all(verdicts):
+        raise InputError(f"{job.output}: every page is blank; check the scans, or drop --drop-blank")
+    blank = [index for index, verdict in enumerate(verdicts) if verdict]
+    scans = [ScanIdentity(scan.name, scan.index, scan.digest) for scan in (plans[index].scan for index in blank)]
+    notes = [dropped_note([drafts[index].record.source for index in blank])] if blank else []
+    return [index for index, verdict in enumerate(verdicts) if not verdict], scans, notes
+
+
+def _chosen(drafts: Sequence[CodedPage], indices: Sequence[int]) -> Sequence[CodedPage]:
+    return Lazy(len(indices), lambda n: drafts[indices[n]])
 
 
 def _structure(

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import groupby, pairwise
 from pathlib import Path
@@ -15,13 +15,13 @@ from ebk_codec.errors import EbkError
 from ebk_codec.exports.characters import inert
 from ebk_codec.exports.job import Job
 from ebk_codec.exports.languages import language_tag
+from ebk_codec.exports.on_scans import DescribedImage, described_images
 from ebk_codec.exports.text_lines import TextLine, lines_of
 from ebk_codec.geometry import Box, box_size, union
 from ebk_codec.output import check_output, make_folder
 from ebk_codec.text.scripts import is_broken, space_between
 from ebk_codec.text.search import running_text
 
-NAME_DIGITS = 4
 ROOT_ATTRIBUTES = {
     "xmlns": "http://www.loc.gov/standards/alto/ns-v4#",
     "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
@@ -30,32 +30,35 @@ ROOT_ATTRIBUTES = {
 
 
 def write_alto(job: Job) -> None:
-    """The files are named as `ebk decode` names the pages' images."""
-    book, labels = job.book, job.book.labels()
-    language = language_tag(book.summary.metadata.get("language", ""))
-    stems = [f"{number + 1:0{max(NAME_DIGITS, len(str(job.whole_length)))}}" for number in job.numbers]
-    with _all_or_none(job.path, [f"{stem}.xml" for stem in stems], force=job.force) as folder:
-        for index in job.indices():
-            root = Element("alto", ROOT_ATTRIBUTES)
-            _describe(root, f"{stems[index]}.png", inert(book.summary.metadata.get("identifier", "")))
-            _lay_out(root, job.numbers[index] + 1, book.page(index), book.words(index), labels[index], language)
-            indent(root, " ")
-            (folder / f"{stems[index]}.xml").write_bytes(tostring(root, "UTF-8", xml_declaration=True) + b"\n")
+    with _all_or_none(job.path) as folder:
+        for image in described_images(job)[1]:
+            check_output(job.path / f"{image.stem}.xml", force=job.force)
+            (folder / f"{image.stem}.xml").write_bytes(alto_of(image, job.book.summary.metadata))
         job.stop_if_cancelled()
 
 
+def alto_of(image: DescribedImage, metadata: Mapping[str, str]) -> bytes:
+    root = Element("alto", ROOT_ATTRIBUTES)
+    _describe(root, inert(image.file), inert(metadata.get("identifier", "")))
+    language = language_tag(metadata.get("language", ""))
+    _lay_out(root, image.number + 1, image.record, image.words, image.label, language)
+    if not image.has_size:
+        for page in root.iter("Page"):
+            del page.attrib["WIDTH"], page.attrib["HEIGHT"]
+    indent(root, " ")
+    return bytes(tostring(root, "UTF-8", xml_declaration=True)) + b"\n"
+
+
 @contextmanager
-def _all_or_none(folder: Path, names: Sequence[str], *, force: bool) -> Iterator[Path]:
+def _all_or_none(folder: Path) -> Iterator[Path]:
     """A place to write the files, from which they move into `folder` when the block ends without an error."""
     missing = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
         make_folder(folder)
-        for name in names:
-            check_output(folder / name, force=force)
         with tempfile.TemporaryDirectory(".part", ".", folder) as temporary:
             yield Path(temporary)
-            for name in names:
-                Path(temporary, name).replace(folder / name)
+            for file in list(Path(temporary).iterdir()):
+                file.replace(folder / file.name)
     except OSError as error:
         remedy = "free some space, or choose another place"
         raise EbkError(f"{folder} cannot be written: {error.strerror or error}; {remedy}") from error

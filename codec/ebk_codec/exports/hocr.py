@@ -11,6 +11,7 @@ from ebk_codec.exports.catalogue_data import exported_title, meta_elements
 from ebk_codec.exports.characters import inert
 from ebk_codec.exports.job import Job
 from ebk_codec.exports.languages import language_tag
+from ebk_codec.exports.on_scans import described_images
 from ebk_codec.exports.text_lines import TextLine, lines_of
 from ebk_codec.geometry import Box, union
 from ebk_codec.text.scripts import is_unspaced, space_between
@@ -21,11 +22,10 @@ TEXT_ANGLES = {"up": 90, "down": 270}
 
 
 def write_hocr(job: Job, output: BinaryIO) -> None:
-    book = job.book
-    output.write(_head(book.summary.metadata, exported_title(job), len(job.pages)).encode())
-    labels = book.labels()
-    for index in job.indices():
-        rows = _page(job.numbers[index], book.page(index), book.words(index), labels[index])
+    count, images = described_images(job)
+    output.write(_head(job.book.summary.metadata, exported_title(job), count).encode())
+    for image in images:
+        rows = _page(image.number, image.record, image.words, image.label, image.file if job.on_scans else None)
         output.writelines(f"{row}\n".encode() for row in rows)
     output.write(b"</body>\n</html>\n")
 
@@ -53,9 +53,11 @@ def _head(metadata: Mapping[str, str], title: str, page_count: int) -> str:
     return "\n".join(rows)
 
 
-def _page(index: int, record: PageRecord, words: Sequence[Word], label: str | None) -> Iterator[str]:
+def _page(index: int, record: PageRecord, words: Sequence[Word], label: str | None, scan: str | None) -> Iterator[str]:
     page = index + 1
     facts = [f"ppageno {index}", f"scan_res {record.dpi} {record.dpi}"]
+    if scan:
+        facts.append(f"image {_quoted(scan)}")
     if label:
         facts.append(f"lpageno {_quoted(label)}")
     yield _opening("div", "ocr_page", f"page_{page}", (0, 0, *record.size), facts)

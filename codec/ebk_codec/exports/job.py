@@ -23,6 +23,8 @@ class Job:
     force: bool
     progress: Callable[[int, int], object] | None
     cancel: threading.Event | None
+    # Boxes are in the pixels of the pages' scans.
+    on_scans: bool = False
     # What the user should know of the result, a line each.
     notes: list[str] = field(default_factory=list)
 

@@ -68,6 +68,13 @@ def page_pixels(record: PageRecord, shared: Shared, cache: LayerCache) -> Pixels
     return _drawn(record, shared, _view(record.size, 1, None), True, cache)
 
 
+def page_channels(record: PageRecord, shared: Shared, cache: LayerCache) -> int:
+    """1 or 3, whichever part of the page is drawn."""
+    fills = [record.paper, *(raster for _, raster in placed_rasters(record, shared))]
+    fills += [*(line.colour for line in placed_lines(record, shared)), *([record.ink.colour] if record.ink else [])]
+    return max(int(fill_pixels(fill, cache).shape[2]) for fill in fills)
+
+
 def placed_rasters(record: PageRecord, shared: Shared) -> list[tuple[Box, Raster]]:
     """The page's own pictures and those of its patterns, in the order of drawing."""
     rasters = [(entry.graphic.box, entry.raster) for entry in record.graphics if entry.raster]
@@ -111,11 +118,7 @@ def _overlaps(box: Edges, page: Size) -> bool:
 def _drawn(record: PageRecord, shared: Shared, view: RenderWindow, smooth: bool, cache: LayerCache) -> Pixels:
     rasters = placed_rasters(record, shared)
     lines = placed_lines(record, shared)
-    fills = [record.paper, *(raster for _, raster in rasters), *(line.colour for line in lines)]
-    if record.ink:
-        fills.append(record.ink.colour)
-    # The mode is the page's, whichever part of it is drawn.
-    channels = max(fill_pixels(fill, cache).shape[2] for fill in fills)
+    channels = page_channels(record, shared, cache)
     canvas = _blank(fill_pixels(record.paper, cache), view, channels)
     for box, raster in rasters:
         placed = view.scaled(box)

@@ -1,3 +1,4 @@
+import io
 import os
 import signal
 import subprocess
@@ -6,6 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from ebk_codec import Book
 from ebk_codec.cli import main, wildcards
 from ebk_codec.cli.arguments import page_stem, select_pages
 from ebk_codec.cli.commands import COMMANDS
@@ -14,6 +16,7 @@ from ebk_codec.container.records import BookRecord
 from ebk_codec.container.writer import write_book
 from ebk_codec.errors import InputError, OptionError
 from tests import books
+from tests.books import full_book_bytes
 
 
 @pytest.fixture
@@ -87,16 +90,26 @@ def test_a_file_or_pipe_gets_utf_8_whatever_the_code_page(info, environment, tit
 
 @pytest.mark.parametrize(
     ("text", "indices"),
-    [(None, [0, 1, 2, 3, 4]), ("1,3-4", [0, 2, 3]), ("4-", [3, 4]), ("-2", [0, 1]), (" 3, 1 - 3", [2, 0, 1])],
+    [
+        (None, [0, 1, 2, 3, 4]),
+        ("1,3-4", [0, 2, 3]),
+        ("4-", [3, 4]),
+        ("-2", [0, 1]),
+        (" 3, 1 - 3", [2, 0, 1]),
+        ("4-2", [3, 2, 1]),
+        ("5-1", [4, 3, 2, 1, 0]),
+        ("Even, odd", [1, 3, 0, 2, 4]),
+        ("blank", []),
+    ],
 )
 def test_page_lists(text, indices):
-    assert select_pages(text, 5) == indices
+    assert select_pages(text, Book.open(io.BytesIO(full_book_bytes(5)))) == indices
 
 
-@pytest.mark.parametrize("text", ["", "-", "0", "6", "2-9", "4-2", "1,,2", "1 2", "iv", "1-2-3", "9" * 12])
+@pytest.mark.parametrize("text", ["", "-", "0", "6", "2-9", "6-2", "odds", "1,,2", "1 2", "iv", "1-2-3", "9" * 12])
 def test_wrong_page_lists(text):
     with pytest.raises(OptionError):
-        select_pages(text, 5)
+        select_pages(text, Book.open(io.BytesIO(full_book_bytes(5))))
 
 
 def test_names_and_numbers_for_people():

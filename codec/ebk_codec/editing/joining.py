@@ -1,0 +1,184 @@
+"""Another book as part of this one. A stream is coded again only where this book cannot hold it."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import BinaryIO, TypeVar
+
+from ebk_codec.container.entries import TocEntry
+from ebk_codec.container.pages import pack_group
+from ebk_codec.container.reader import BookFile
+from ebk_codec.container.records import BookRecord, Fill, HeldStream, Ink, PageRecord, Raster, Stream
+from ebk_codec.container.writer import Kept, assemble, pack_pattern, pack_protected
+from ebk_codec.editing.arranging import Arrangement, arranged
+from ebk_codec.editing.coding import Watcher, held_book
+from ebk_codec.editing.inserting import ScanNames, with_new_pages
+from ebk_codec.editing.originals import outlines_of
+from ebk_codec.editing.passing_on import passed_on
+from ebk_codec.editing.sheets import Gathering, Sheet, gathering_of, stored_patterns
+from ebk_codec.editing.turned_pictures import exact_raster, faithful_raster
+from ebk_codec.errors import Cancelled, OptionError
+from ebk_codec.geometry import Size
+from ebk_codec.output import StrPath
+from ebk_codec.render.layers import LayerCache, ink_shades
+from ebk_codec.streams.compact.smallest import smallest_stream
+from ebk_codec.streams.decoding import decode_raster
+from ebk_codec.streams.jbig import encode_levels
+from ebk_codec.streams.plane import InkPlane
+
+Paint = TypeVar("Paint", Fill, Raster | None)
+
+# Beside JBIG and JPEG, which every profile holds.
+_OWN_CODEC = {"compact": "avif", "lossless": "jxl"}
+
+
+@dataclass(frozen=True)
+class _Guest:
+    """A book that is being inserted. Its contents count its own pages."""
+
+    sheets: Sequence[Sheet]
+    toc: Sequence[TocEntry]
+    notes: Sequence[str]
+
+
+def arranged_with(
+    book: BookFile,
+    wanted: Arrangement,
+    inserts: Sequence[tuple[int, StrPath]],
+    replacements: Mapping[int, StrPath],
+    password: str | None,
+    watcher: Watcher,
+) -> tuple[Gathering, list[str], list[str]]:
+    """The book with these scans and books in their places; notes on them; and notes on its contents."""
+    gathering, notes = gathering_of(book), list[str]()
+    if book_path := next(filter(_is_book, replacements.values()), None):
+        raise OptionError(f"{book_path} is a book, and only a scan can replace a page; insert it, and delete the page")
+    scans = [(position, path) for position, path in inserts if not _is_book(path)]
+    if scans or replacements:
+        gathering, wanted, notes = with_new_pages(book, wanted, scans, replacements, password, watcher)
+    names = ScanNames({record.source.file: record.lineage.scan for record in outlines_of(book).values()})
+    coded, placed, guests = iter(wanted.inserts), [], []
+    for position, path in inserts:
+        if _is_book(path):
+            gathering, guest = _taken_in(gathering, path, names, watcher)
+            guests.append(guest)
+        placed.append((position, guests[-1].sheets) if _is_book(path) else next(coded))
+    gathering, followed = arranged(gathering, replace(wanted, inserts=placed))
+    for guest in guests:
+        gathering = _with_contents_of(guest, gathering)
+        notes += guest.notes
+    return gathering, notes, followed
+
+
+def _is_book(path: StrPath) -> bool:
+    return Path(path).suffix.lower() == ".ebk"
+
+
+def _taken_in(gathering: Gathering, path: StrPath, names: ScanNames, watcher: Watcher) -> tuple[Gathering, _Guest]:
+    """The gathering with the other book's patterns; and that book's pages, which are in no place yet."""
+    with BookFile.open(path) as stored:
+        other = passed_on(stored)
+        adapter = _Adapter(other, gathering.base, names, watcher)
+        file, toc, labels = held_book(adapter.write, other.source.name), other.toc(), other.labels()
+    first = len(gathering.patterns)
+    sheets = [
+        Sheet(file, index, size, gathering.unused_id + index, labels[index]).using(
+            first + use.id for use in file.page(index).patterns
+        )
+        for index, size in enumerate(file.page_sizes())
+    ]
+    base = gathering.base
+    if base.summary.proofread and not other.summary.proofread and _profile(other) != "lossless":
+        base = copy(base)
+        base.summary = replace(base.summary, proofread=False)
+    patterns, deleted = gathering.patterns + stored_patterns(file), gathering.deleted + other.summary.deleted
+    gathering = replace(gathering, base=base, patterns=patterns, deleted=deleted, unused_id=sheets[-1].id + 1)
+    return gathering, _Guest(sheets, toc, adapter.notes())
+
+
+def _with_contents_of(guest: _Guest, gathering: Gathering) -> Gathering:
+    """Its entries go before the first that leads to a later page."""
+    start = next(at for at, sheet in enumerate(gathering.sheets) if sheet.id == guest.sheets[0].id)
+
+    def moved(page: int | None) -> int | None:
+        return None if page is None else start + page
+
+    own, entries = gathering.toc, [replace(e, page=moved(e.page), printed_on=moved(e.printed_on)) for e in guest.toc]
+    at = next((at for at, entry in enumerate(own) if entry.page is not None and entry.page > start), len(own))
+    return replace(gathering, toc=(*own[:at], *entries, *own[at:]))
+
+
+class _Adapter:
+    """Writes a book as it would be with its host's profile and glyph dictionary."""
+
+    def __init__(self, book: BookFile, host: BookFile, names: ScanNames, watcher: Watcher) -> None:
+        self._book, self._host, self._watcher, self._cache = book, host, watcher, LayerCache()
+        self._names, self._dictionary = names, _bytes_of(host.dictionary())
+        self._shares_glyphs = _profile(host) == "compact" and _bytes_of(book.dictionary()) == self._dictionary
+        self._converted = 0
+
+    def write(self, file: BinaryIO) -> None:
+        book = self._book
+        with book.blaming("a pattern"):
+            patterns = [replace(each, raster=self._paint(each.raster)) for each in book.record().patterns]
+            kept = Kept([pack_pattern(pattern, id) for id, pattern in enumerate(patterns)])
+        record = BookRecord({"profile": _profile(self._host)}, dictionary=self._host.dictionary())
+        assemble(file, pack_protected(record, kept), map(self._group, range(len(book))))
+
+    def notes(self) -> list[str]:
+        name, profile, notes = self._book.source.name, _profile(self._host), []
+        if profile == "lossless" != _profile(self._book):
+            notes.append(f"{name} is not lossless, and its pages do not become so")
+        elif count := self._converted:
+            notes.append(f"{name}: {count:,} picture{'s' * (count > 1)} became JPEG, which a {profile} book can hold")
+        if len({each.summary.metadata.get("direction", "ltr") for each in (self._book, self._host)}) > 1:
+            notes.append(f"{name} reads in the other direction; its pages now run as this book's do")
+        return notes
+
+    def _group(self, index: int) -> tuple[Size, bytes]:
+        book, watcher = self._book, self._watcher
+        if watcher.cancel and watcher.cancel.is_set():
+            raise Cancelled("the edit was cancelled, and the book is as it was")
+        stored = book.stored_page(index)
+        record = book.page(index)
+        with book.drawing(index, record):
+            record = replace(
+                record,
+                source=replace(record.source, file=self._names.free(record.source.file, record.lineage.scan)),
+                lineage=replace(record.lineage, added=True),
+                paper=self._paint(record.paper),
+                ink=record.ink and self._ink(record, record.ink),
+                graphics=tuple(replace(entry, raster=self._paint(entry.raster)) for entry in record.graphics),
+            )
+            others = book.page_group(index).copied(stored.group.extensions(), owner=index)
+            group = pack_group(record, book.words(index), index) + others
+        if watcher.progress:
+            watcher.progress(index + 1, len(book))
+        return record.size, group
+
+    def _ink(self, record: PageRecord, ink: Ink) -> Ink:
+        """Compact ink needs its own book's glyphs. Coded again, it keeps every pixel."""
+        stream = ink.stream
+        if stream.codec == "compact" and not self._shares_glyphs:
+            shades, levels = ink_shades(replace(record, patterns=()), self._book, self._cache), len(ink.shades)
+            if _profile(self._host) == "compact":
+                stream, _ = smallest_stream(InkPlane(shades, levels), self._dictionary)
+            else:
+                stream = HeldStream("jbig", encode_levels(shades, levels))
+        return replace(ink, stream=stream, colour=self._paint(ink.colour))
+
+    def _paint(self, paint: Paint) -> Paint:
+        profile = _profile(self._host)
+        if not isinstance(paint, Raster) or paint.stream.codec in ("jbig", "jpeg", _OWN_CODEC.get(profile)):
+            return paint
+        self._converted += 1
+        return (exact_raster if profile == "lossless" else faithful_raster)(decode_raster(paint))
+
+
+def _profile(book: BookFile) -> str:
+    return book.summary.metadata.get("profile", "standard")
+
+
+def _bytes_of(stream: Stream | None) -> bytes | None:
+    return stream.read() if stream else None

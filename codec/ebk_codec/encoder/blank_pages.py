@@ -1,0 +1,22 @@
+"""Which pages `--drop-blank` leaves out, and what is said of them."""
+
+from collections.abc import Sequence
+
+from ebk_codec.container.entries import Source
+from ebk_codec.container.records import PageRecord
+from ebk_codec.encoder.held_pages import draw
+from ebk_codec.render.blank import is_blank
+from ebk_codec.scans.problems import scan_title
+
+_MOST_NAMED = 10
+
+
+def may_be_dropped(record: PageRecord) -> bool:
+    """Of a page that has no patterns yet. One that differs from its scan may have lost the little that it had."""
+    return not record.review and is_blank(draw(record), record.dpi)
+
+
+def dropped_note(sources: Sequence[Source]) -> str:
+    names = [scan_title(each.file, each.index) + (f" ({each.half})" if each.half else "") for each in sources]
+    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    return f"left out {len(names):,} blank page{'s' * (len(names) > 1)}: {', '.join(names[:_MOST_NAMED])}{more}"
