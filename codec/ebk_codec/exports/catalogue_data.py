@@ -29,7 +29,4 @@ def meta_elements(metadata: Mapping[str, str], title: str) -> list[str]:
     author, fields = inert(metadata.get("author", "")), fields_in(metadata)
     core = {"title": title, "creator": author, "language": language_tag(metadata.get("language", "")), **fields}
     named = {"author": author, "description": fields.get("description"), **{f"DC.{key}": core[key] for key in core}}
-    return [
-        '<link rel="schema.DC" href="http://purl.org/dc/elements/1.1/"/>',
-        *(f'<meta name="{name}" content="{escape(value)}"/>' for name, value in named.items() if value),
-    ]
+    return [f'<meta name="{name}" content="{escape(value)}"/>' for name, value in named.items() if value]

@@ -152,9 +152,10 @@ def test_repair_says_what_was_lost(ebk):
 
 
 @pytest.mark.parametrize("command", ["info", "verify", "decode -o out", "extract -o out", "repair -o out"])
-@pytest.mark.parametrize("path", ["missing.ebk", ".", "other.ebk"])
+@pytest.mark.parametrize("path", ["missing.ebk", "folder", "other.ebk"])
 def test_what_is_no_book_gets_one_line_and_status_1(ebk, tmp_path, command, path):
     (tmp_path / "other.ebk").write_text("Not a book")
+    (tmp_path / "folder").mkdir()
     status, text, error = ebk(f"{command} {path}")
     assert (status, text, error.count("\n")) == (1, "", 1) and error.startswith(f"ebk: {path} ")
     assert not (tmp_path / "out").exists()
