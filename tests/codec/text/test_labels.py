@@ -2,13 +2,13 @@ import re
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from PIL import Image
 
 from ebk_codec import Book, encode
 from ebk_codec.container.entries import Word
-from ebk_codec.text.labels.breaks import break_notes
+from ebk_codec.text.labels.breaks import break_notes, find_breaks
 from ebk_codec.text.labels.numerals import Number, parse_number, readings_of, to_roman
 from ebk_codec.text.structure import PageText, find_structure
 from tests.transcripts import alto
@@ -126,6 +126,18 @@ def test_the_summary_tells_of_a_missing_page(tmp_path):
     assert result.notes[0] == note and len(result.notes) > 1
     with Book.open(result.path) as made:
         assert made.number_breaks == ((0, note),)
+
+
+@pytest.mark.parametrize("stray", ["i", "1"])
+def test_a_stray_number_hides_no_break(stray):
+    (note,) = break_notes(["15", "16", stray, "20", "21"])
+    assert "jump from 16 to 20 after the 2nd page" in note
+
+
+@given(st.lists(st.sampled_from([None, "", "i", "iv", "1", "2", "3", "5", "30", "A"]), max_size=12))
+@example(["3", "2"])
+def test_any_labels_give_breaks_at_their_own_pages(labels):
+    assert all(labels[page] for page, _ in find_breaks(labels))
 
 
 def test_many_breaks_make_few_notes():

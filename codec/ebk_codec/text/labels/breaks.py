@@ -15,6 +15,7 @@ MOST_NAMED = 8
 def find_breaks(labels: Sequence[str | None]) -> Iterator[tuple[int, str]]:
     """Each note with the page to act on: the one before a gap, the second of a pair, or the one out of order."""
     known = [(page, number) for page, label in enumerate(labels) if (number := parse_number(label or ""))]
+    known = [each for at, each in enumerate(known) if not _is_stray(known, at)]
     present = {number for _, number in known}
     seen: dict[Number, int] = {}
     for (before, first), (page, last) in pairwise(known):
@@ -23,7 +24,7 @@ def find_breaks(labels: Sequence[str | None]) -> Iterator[tuple[int, str]]:
         if first.roman != last.roman or starts_afresh:
             continue
         numbers = f"from {labels[before]} to {labels[page]}"
-        if step <= 0 and page - seen.get(last, -len(labels)) <= FEW_PAGES:
+        if step <= 0 and last in seen and page - seen[last] <= FEW_PAGES:
             pair = f"the {_ordinal(seen[last])} and {_ordinal(page)} pages of the file"
             yield page, f"a page seems to be there twice: {pair} both have the printed number {labels[page]}"
         elif step <= 0:
@@ -40,6 +41,15 @@ def break_notes(labels: Sequence[str | None]) -> tuple[str, ...]:
     if more := len(notes[MOST_NAMED:]):
         notes[MOST_NAMED - 1] += f"; further on, the numbers break at {more:,} more of the pages"
     return tuple(notes[:MOST_NAMED])
+
+
+def _is_stray(known: Sequence[tuple[int, Number]], at: int) -> bool:
+    """A lone "i" or "1" amid rising numbers, such as a plate's own, must not hide a break between its neighbours."""
+    if not 0 < at < len(known) - 1:
+        return False
+    (_, first), (_, own), (_, last) = known[at - 1 : at + 2]
+    is_apart = own.roman != first.roman or own.value < first.value - FEW_PAGES
+    return is_apart and own.value == 1 and first.roman == last.roman and first.value <= last.value
 
 
 def _between(first: Number, last: Number) -> Iterator[Number]:
