@@ -79,7 +79,7 @@ class User:
 
     def look(self):
         screen = self.ask("screen()")
-        assert not self.errors
+        assert not self.errors, self.errors
         return screen
 
     def until(self, condition):

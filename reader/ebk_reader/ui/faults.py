@@ -67,7 +67,7 @@ class Faults:
                 traceback.print_exception(error, file=log)
         except OSError:
             return []
-        return [f"No change of yours is lost. For a report of this fault, the details are in {file}."]
+        return [f"For a report of this fault, the details are in {file}."]
 
     def _tell(self, title: str, *paragraphs: str) -> None:
         try:
