@@ -146,7 +146,11 @@ def point_in(control, share):
 @contextmanager
 def reader_on(environment, folder, *arguments, programs=None):
     """`programs` is the only folder in which the reader finds any."""
-    own = environment | {"PYTHONPATH": str(ROOT)} | ({"PATH": str(programs)} if programs else {})
+    own = (
+        environment
+        | {"PYTHONPATH": str(ROOT), "PYTHONWARNINGS": "ignore"}
+        | ({"PATH": str(programs)} if programs else {})
+    )
     errors, pipes = Path(environment["HOME"], "errors"), {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     command = [sys.executable, "-m", "tests.reader.watched", *arguments]
     with errors.open("w") as log, running(command, own, cwd=folder, stderr=log, bufsize=0, **pipes) as process:

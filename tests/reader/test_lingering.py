@@ -91,7 +91,7 @@ def visit_the_menus(tour):
     user = tour.user
     # A message's timer is the slowest of all, so one menu stays open until that has gone.
     user.press("ctrl+shift+x")
-    user.until(lambda now: now["toast"])
+    user.until(lambda now: now["said"])
     user.menu("File", "Open recent")
     tour.hold_menu("Clear the list")
     assert user.until(lambda now: not now["toast"])["grab"]
@@ -156,7 +156,7 @@ def visit_the_dialogs_of_reading(tour, folder):
     tour.answer("Print")
     tour.hold_dialog("Printing")
     (folder / "bin" / "lp.done").touch()
-    user.until(lambda now: now["toast"].startswith("Sent"))
+    user.until(lambda now: now["said"].startswith("Sent"))
     Image.new("L", (100, 100), 255).save(folder / "plain.pdf")
     with pikepdf.open(folder / "plain.pdf") as pdf:
         pdf.save(folder / "locked.pdf", encryption=pikepdf.Encryption(user="otter", owner="otter"))

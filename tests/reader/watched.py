@@ -75,6 +75,7 @@ def screen():
         "busy": app.background.busy,
         "ticks": ticks,
         "toast": app.toast["text"] if app.toast.winfo_ismapped() else "",
+        "said": str(app.toast["text"]),
         "controls": [control for name in _widgets(".") for control in _controls(name)],
     }
 

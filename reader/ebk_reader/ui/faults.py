@@ -37,7 +37,7 @@ class Faults:
     def report(self, error: BaseException) -> None:
         """A fault in drawing or in a timer comes again with every beat, so each place in the code is told once."""
         frames = traceback.extract_tb(error.__traceback__)
-        place = (type(error), frames[-1].filename, frames[-1].lineno) if frames else repr(error)
+        place = (type(error), *((frame.filename, frame.lineno) for frame in frames)) if frames else repr(error)
         if place not in self._known and not self._is_over:
             self._known.add(place)
             self._tell(FAILED, describe(error), *self._write_down(FAILED, error))
