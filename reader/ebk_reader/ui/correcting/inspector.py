@@ -103,7 +103,7 @@ class Inspector(ttk.Frame):
 
     def _label(self, parent: tk.Misc, **options: object) -> ttk.Label:
         px = self._app.theme.px
-        label = ttk.Label(parent, wraplength=px(WIDTH - 2 * _PADDING - 2))
+        label = ttk.Label(parent, wraplength=px(WIDTH - 2 * _PADDING - 6))
         label.configure(options)
         label.grid(sticky="w", pady=(0, px(8)))
         return label
