@@ -7,36 +7,36 @@ from typing import BinaryIO
 
 from ebk_codec.container.entries import Word
 from ebk_codec.container.records import PageRecord
+from ebk_codec.exports.catalogue_data import exported_title, meta_elements
 from ebk_codec.exports.characters import inert
 from ebk_codec.exports.job import Job
 from ebk_codec.exports.languages import language_tag
+from ebk_codec.exports.on_scans import described_images
 from ebk_codec.exports.text_lines import TextLine, lines_of
 from ebk_codec.geometry import Box, union
 from ebk_codec.text.scripts import is_unspaced, space_between
 
-CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocr_photo ocr_linedrawing ocrp_lang ocrp_dir"
+CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocr_photo ocr_linedrawing ocrp_lang ocrp_dir ocrp_wconf"
 # Degrees counter-clockwise.
 TEXT_ANGLES = {"up": 90, "down": 270}
 
 
 def write_hocr(job: Job, output: BinaryIO) -> None:
-    book = job.book
-    output.write(_head(book.summary.metadata, len(job.pages)).encode())
-    labels = book.labels()
-    for index in job.indices():
-        rows = _page(job.numbers[index], book.page(index), book.words(index), labels[index])
+    count, images = described_images(job)
+    output.write(_head(job.book.summary.metadata, exported_title(job), count).encode())
+    for image in images:
+        rows = _page(image.number, image.record, image.words, image.label, image.file if job.on_scans else None)
         output.writelines(f"{row}\n".encode() for row in rows)
     output.write(b"</body>\n</html>\n")
 
 
-def _head(metadata: Mapping[str, str], page_count: int) -> str:
+def _head(metadata: Mapping[str, str], title: str, page_count: int) -> str:
     tag = language_tag(metadata.get("language", ""))
     language = f' xml:lang="{tag}" lang="{tag}"' if tag else ""
     facts = {
         "ocr-system": "ebk",
         "ocr-capabilities": CAPABILITIES,
         "ocr-number-of-pages": str(page_count),
-        "author": inert(metadata.get("author", "")),
     }
     rows = [
         '<?xml version="1.0" encoding="UTF-8"?>',
@@ -44,17 +44,20 @@ def _head(metadata: Mapping[str, str], page_count: int) -> str:
         f'<html xmlns="http://www.w3.org/1999/xhtml"{language}>',
         "<head>",
         '<meta http-equiv="Content-Type" content="text/html; charset=utf-8"/>',
-        f"<title>{escape(inert(metadata.get('title', '')))}</title>",
+        f"<title>{escape(title)}</title>",
         *(f'<meta name="{name}" content="{escape(value)}"/>' for name, value in facts.items() if value),
+        *meta_elements(metadata, title),
         "</head>",
         "<body>\n",
     ]
     return "\n".join(rows)
 
 
-def _page(index: int, record: PageRecord, words: Sequence[Word], label: str | None) -> Iterator[str]:
+def _page(index: int, record: PageRecord, words: Sequence[Word], label: str | None, scan: str | None) -> Iterator[str]:
     page = index + 1
     facts = [f"ppageno {index}", f"scan_res {record.dpi} {record.dpi}"]
+    if scan:
+        facts.append(f"image {_quoted(scan)}")
     if label:
         facts.append(f"lpageno {_quoted(label)}")
     yield _opening("div", "ocr_page", f"page_{page}", (0, 0, *record.size), facts)
@@ -84,10 +87,15 @@ def _line(place: str, line: TextLine) -> str:
     facts = [f"textangle {TEXT_ANGLES[line.course]}"] if turned else []
     gaps = ["", *(space_between(before.text, word.text) for before, word in pairwise(line.words))]
     spans = (
-        f"{gap}{_opening('span', 'ocrx_word', f'word_{place}_{number}', word.box)}{escape(word.text)}</span>"
+        gap + _word(f"{place}_{number}", word)
         for number, (gap, word) in enumerate(zip(gaps, line.words, strict=True), 1)
     )
     return f"{_opening('span', 'ocr_line', f'line_{place}', line.box, facts)}{''.join(spans)}</span>"
+
+
+def _word(place: str, word: Word) -> str:
+    facts = [] if word.confidence is None else [f"x_wconf {round(100 * word.confidence)}"]
+    return f"{_opening('span', 'ocrx_word', f'word_{place}', word.box, facts)}{escape(word.text)}</span>"
 
 
 def _opening(tag: str, kind: str, id: str, box: Box, facts: Sequence[str] = (), *, leftwards: bool = False) -> str:
