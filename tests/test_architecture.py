@@ -116,4 +116,4 @@ def test_decoding_loads_neither_opencv_nor_anything_for_ocr_or_pdf(tmp_path, pro
     done = subprocess.run([sys.executable, "-c", program, tmp_path / "book.ebk"], capture_output=True, text=True)
     loaded = set(done.stdout.split())
     assert "ebk_codec.render.page" in loaded, done.stderr
-    assert not loaded & {"cv2", "pytesseract", "pikepdf", "pypdfium2", "rapidfuzz", "tkinter", "ebk_codec.prepare"}
+    assert not loaded & {"cv2", "pytesseract", "pikepdf", "pypdfium2", "rapidfuzz", "tkinter", "ebk_codec.rectify"}

@@ -19,7 +19,7 @@ from PIL import Image, ImageDraw, ImageFont
 SEED = 1
 SHEETS, PATCHES_PER_SHEET = 6000, 40
 SHEET, EM = 420, 28
-# In pixels: the side of a patch, as in ebk_codec.prepare.upright.network, and the usual letter in it.
+# In pixels: the side of a patch, as in ebk_codec.scene.orientation.network, and the usual letter in it.
 PATCH, LETTER = 48, 9
 RIGHTWARDS, LEFTWARDS, DOWNWARDS, NO_TYPE = range(4)
 

@@ -1,6 +1,6 @@
 """Trains the network that tells which way type stands and runs. Needs PyTorch, and half an hour on one core.
 
-python train.py SAMPLES.npz codec/ebk_codec/prepare/upright/weights.npz
+python train.py SAMPLES.npz codec/ebk_codec/scene/orientation/weights.npz
 """
 
 import sys

@@ -21,8 +21,8 @@ from ebk_codec.imaging.polygons import corners, drawn, moved
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import Mesh
 from ebk_codec.options import Options
-from ebk_codec.prepare.apply import prepare_page
-from ebk_codec.prepare.planning.book import plan_book
+from ebk_codec.rectify.apply import prepare_page
+from ebk_codec.rectify.planning.book import plan_book
 from ebk_codec.render.held_pages import draw
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.reading import read_scan

@@ -12,8 +12,8 @@ import numpy as np
 from ebk_codec.geometry import slices
 from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.options import Options
-from ebk_codec.prepare.apply import prepare_page
-from ebk_codec.prepare.planning.book import plan_book
+from ebk_codec.rectify.apply import prepare_page
+from ebk_codec.rectify.planning.book import plan_book
 from ebk_codec.scans.finding import find_scans
 
 CORPUS = Path(__file__).resolve().parents[3] / "shared" / "corpus"

@@ -17,12 +17,12 @@ from ebk_codec.analysis.page import analyse_scan
 from ebk_codec.imaging.arrays import shrunk
 from ebk_codec.mesh import Mesh
 from ebk_codec.options import TURNS, Options
-from ebk_codec.prepare.apply import prepare_page
-from ebk_codec.prepare.planning.book import plan_book
-from ebk_codec.prepare.planning.turns import decide_turns
-from ebk_codec.prepare.upright.stance import stance_of
+from ebk_codec.rectify.apply import prepare_page
+from ebk_codec.rectify.planning.book import plan_book
+from ebk_codec.rectify.planning.turns import decide_turns
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.reading import read_scan
+from ebk_codec.scene.orientation.votes import stance_of
 from tests.benchmarks.cleanup import books, images, main, planned
 from tests.benchmarks.scoring import cost_of
 from tests.sample.camera import Camera, misplacement

@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 from ebk_codec.options import Options
-from ebk_codec.prepare.apply import prepare_page
-from ebk_codec.prepare.planning.book import plan_book
+from ebk_codec.rectify.apply import prepare_page
+from ebk_codec.rectify.planning.book import plan_book
 from ebk_codec.scans.finding import find_scans
 
 

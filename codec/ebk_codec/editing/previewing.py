@@ -18,8 +18,8 @@ from ebk_codec.editing.sheets import gathering_of
 from ebk_codec.encoder.drafting import code_page
 from ebk_codec.errors import DamagedBookError, InputError
 from ebk_codec.output import StrPath
-from ebk_codec.prepare.planning.book import plan_book
-from ebk_codec.prepare.survey import ScanSurvey, SurveyTask
+from ebk_codec.rectify.planning.book import plan_book
+from ebk_codec.rectify.survey import ScanSurvey, SurveyTask
 from ebk_codec.render.held_pages import draw
 from ebk_codec.scans.digest import scan_digest
 from ebk_codec.threads import ordered_map

@@ -16,7 +16,7 @@ from ebk_codec.editing.rebuilding import UNFOUND, Wishes, rebuilt
 from ebk_codec.editing.sheets import Gathering, RevisedFile
 from ebk_codec.encoder.blank_pages import dropped_note
 from ebk_codec.options import Options, chosen_options, overruled
-from ebk_codec.prepare.planning.order import in_order
+from ebk_codec.rectify.planning.order import in_order
 from ebk_codec.scans.digest import scan_digest
 from ebk_codec.scans.model import ScanSource
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ebk_codec.container.entries import Source
 from ebk_codec.container.records import PageRecord
-from ebk_codec.encoder.held_pages import draw
 from ebk_codec.render.blank import is_blank
+from ebk_codec.render.held_pages import draw
 from ebk_codec.scans.problems import scan_title
 
 _MOST_NAMED = 10

@@ -15,8 +15,8 @@ from ebk_codec.layout.segmentation import analyse_layout
 from ebk_codec.mrc.page import code_layers
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block, page_blocks
-from ebk_codec.prepare.apply import prepare_page
-from ebk_codec.prepare.planning.book import PagePlan
+from ebk_codec.rectify.apply import prepare_page
+from ebk_codec.rectify.planning.book import PagePlan
 from ebk_codec.streams.jbig import decode_levels
 from ebk_codec.streams.plane import InkPlane
 from ebk_codec.verify.review import cut_faults, review_of
@@ -75,7 +75,9 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         record = replace(record, source=replace(record.source, skew=analysis.typesetting.skew.angle))
     if not page.readable:
         record = replace(record, review=(Difference((0, 0, *record.size), UNREAD),))
-    text = page_words(options, plan.scan if page.readable else None, record, analysis, layout, layers.drawn, may_read=may_read)
+    text = page_words(
+        options, plan.scan if page.readable else None, record, analysis, layout, layers.drawn, may_read=may_read
+    )
     record = replace(record, flags=(*record.flags, *text.flags))
     begin("blocks")
     leeway = plane.leeway if plane and options.profile == "compact" else None

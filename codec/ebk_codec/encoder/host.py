@@ -9,8 +9,8 @@ from ebk_codec.container.records import Lineage
 from ebk_codec.corrections.file import correction_digest, correction_text
 from ebk_codec.corrections.model import Corrections, ScanCorrection
 from ebk_codec.geometry import Size, area, box_size
-from ebk_codec.prepare.planning.plan import BookPlan, PagePlan
-from ebk_codec.prepare.widening import reframed
+from ebk_codec.rectify.planning.plan import BookPlan, PagePlan
+from ebk_codec.rectify.widening import reframed
 from ebk_codec.scans.digest import is_unchanged, scan_digest
 from ebk_codec.scans.model import ScanSource
 

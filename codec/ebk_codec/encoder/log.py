@@ -8,8 +8,8 @@ from ebk_codec.container.records import Fill, GraphicRecord, PageRecord, Raster
 from ebk_codec.encoder.drafting import CodedPage
 from ebk_codec.encoder.steps import Seconds
 from ebk_codec.geometry import Box
-from ebk_codec.prepare.planning.plan import PagePlan
-from ebk_codec.prepare.survey import ScanSurvey, SurveyTask
+from ebk_codec.rectify.planning.plan import PagePlan
+from ebk_codec.rectify.survey import ScanSurvey, SurveyTask
 from ebk_codec.scans.problems import printable, scan_title
 
 LOGGER_NAME = "ebk_codec.encoder"

@@ -23,8 +23,8 @@ from ebk_codec.encoder.steps import Seconds
 from ebk_codec.errors import InputError
 from ebk_codec.options import Options
 from ebk_codec.patterns.database import Database, find_patterns
-from ebk_codec.prepare.planning.book import PagePlan, plan_book
-from ebk_codec.prepare.survey import SurveyTask
+from ebk_codec.rectify.planning.book import PagePlan, plan_book
+from ebk_codec.rectify.survey import SurveyTask
 from ebk_codec.scans.digest import pinned
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title

@@ -22,7 +22,7 @@ from ebk_codec.encoder.workers import default_jobs, local_workers
 from ebk_codec.errors import Cancelled, EbkError, EncoderFault, InputError, OptionError
 from ebk_codec.options import Options
 from ebk_codec.output import StrPath, check_output
-from ebk_codec.prepare.planning.order import in_order
+from ebk_codec.rectify.planning.order import in_order
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import printable

@@ -24,7 +24,7 @@ from ebk_codec.mrc.shortcuts import LINE_BYTES, VectorRule, with_rules, without_
 from ebk_codec.mrc.tone import ToneLayer
 from ebk_codec.mrc.vectors import fit_vectors
 from ebk_codec.options import Options
-from ebk_codec.prepare.model import PreparedPage
+from ebk_codec.rectify.model import PreparedPage
 from ebk_codec.render.held_pages import draw
 from ebk_codec.render.layers import LayerCache, fill_pixels
 from ebk_codec.streams.jpeg_avif_jxl import encode_exactly

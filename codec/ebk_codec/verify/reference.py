@@ -11,8 +11,8 @@ from ebk_codec.imaging.arrays import gaussian, luma
 from ebk_codec.imaging.boxes import quantile
 from ebk_codec.imaging.polygons import corners
 from ebk_codec.imaging.resampling import laid_on_page
-from ebk_codec.prepare.frame.cut_off import cut_off_print
 from ebk_codec.restore.page import restored_page, working_height
+from ebk_codec.scene.cut_off import cut_off_print
 from ebk_codec.verify.judge import Judge
 from ebk_codec.verify.review import Fault, cut_faults, faults_of
 

@@ -10,7 +10,7 @@ from ebk_codec.analysis.type_size import scaled
 from ebk_codec.encoder import drafting, page_words
 from ebk_codec.geometry import area, intersection
 from ebk_codec.options import Options
-from tests.codec.prepare.sheets import canvas, full_page
+from tests.codec.rectify.sheets import canvas, full_page
 from tests.encoding import book_of, grey
 from tests.sample import prose, scanned
 

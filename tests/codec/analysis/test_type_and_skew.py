@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from ebk_codec.imaging.arrays import luma
-from ebk_codec.prepare.planning.resolution import trusted_dpi
+from ebk_codec.rectify.planning.resolution import trusted_dpi
 from tests.analysed import measure_typesetting
-from tests.codec.prepare.sheets import SIZE, canvas, full_page, lost_marks
+from tests.codec.rectify.sheets import SIZE, canvas, full_page, lost_marks
 from tests.sample import bilevel, picture, prose, scanned
 
 

@@ -13,7 +13,7 @@ from PIL import Image
 
 from ebk_codec import Book, TocEntry, edit, encode, proof
 from ebk_codec.cli import main
-from tests.codec.prepare.sheets import full_page
+from tests.codec.rectify.sheets import full_page
 from tests.encoding import grey, save_scans, small_scans
 from tests.sample import scanned, spread, text_page
 from tests.transcripts import hocr

@@ -8,7 +8,7 @@ from PIL import Image
 
 from ebk_codec import Book, InputError, edit, encode, preview, proof, rebuild
 from ebk_codec.cli import main
-from tests.codec.prepare.sheets import full_page
+from tests.codec.rectify.sheets import full_page
 from tests.encoding import book_of, save_scans, small_scans
 from tests.sample import bilevel, scanned, spread
 

@@ -6,7 +6,7 @@ import pytest
 from ebk_codec import encode
 from ebk_codec.cli import main
 from ebk_codec.encoder import drafting
-from tests.codec.prepare.sheets import canvas, full_page
+from tests.codec.rectify.sheets import canvas, full_page
 from tests.encoding import log_without_times, save_scans, small_scans
 from tests.sample import prose, scanned, spread
 

@@ -14,8 +14,8 @@ from ebk_codec.book import file_of
 from ebk_codec.cli import main
 from ebk_codec.container.records import BookRecord, Lineage
 from ebk_codec.container.writer import write_book
-from tests.codec.prepare.sheets import full_page
-from tests.codec.proofreader.proofs import (
+from tests.codec.rectify.sheets import full_page
+from tests.codec.verify.proofs import (
     MARGIN,
     PROFILES,
     body,

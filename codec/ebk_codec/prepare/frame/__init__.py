@@ -1,1 +1,0 @@
-"""Page frame detection: where on its scan a page lies."""
