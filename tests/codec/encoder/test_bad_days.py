@@ -39,7 +39,7 @@ def temporary(tmp_path, monkeypatch):
     return folder
 
 
-@pytest.mark.parametrize("step", ["ebk_codec.rectify.survey.read_scan", "ebk_codec.prepare.apply.read_scan"])
+@pytest.mark.parametrize("step", ["ebk_codec.rectify.survey.read_scan", "ebk_codec.rectify.apply.read_scan"])
 def test_scans_that_were_out_of_reach_are_tried_again(tmp_path, scans, monkeypatch, step):
     away = tmp_path / "away"
 

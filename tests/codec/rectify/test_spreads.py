@@ -3,13 +3,13 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
-from ebk_codec.scene.gutter import Gutter
-from ebk_codec.scene.spreads import white_run_projection
 
 from ebk_codec.options import Options
 from ebk_codec.rectify.planning.book import plan_book
 from ebk_codec.rectify.planning.splits import decide_splits
 from ebk_codec.scans.finding import find_scans
+from ebk_codec.scene.gutter import Gutter
+from ebk_codec.scene.spreads import white_run_projection
 from tests.codec.rectify.sheets import canvas, full_page, lost_marks, stray_pixels
 from tests.sample import bilevel, prose, scanned, spread
 

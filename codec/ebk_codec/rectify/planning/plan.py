@@ -1,7 +1,6 @@
 """What is to be done to each page."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from ebk_codec.analysis.page_kind import Kind
 from ebk_codec.analysis.type_size import TypeMetrics
@@ -10,8 +9,7 @@ from ebk_codec.geometry import IDENTITY, Box, Colour, Size
 from ebk_codec.imaging.polygons import Polygon
 from ebk_codec.mesh import ScanMap
 from ebk_codec.scans.model import ScanSource
-
-Half = Literal["left", "right"]
+from ebk_codec.scene.gutter import Half
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,104 @@
+"""Looks at what a page's frame leaves out, without asking the survey that drew it."""
+
+import cv2
+import numpy as np
+
+from ebk_codec.container.records import PageRecord
+from ebk_codec.geometry import Box, Pixels, intersection, shifted, size_of, union
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, shrunk, strongest_channel
+from ebk_codec.imaging.boxes import as_box, merged, quantile
+from ebk_codec.imaging.components import Components
+from ebk_codec.imaging.morphology import closed, dilated, morphed, near_outside, opened
+from ebk_codec.imaging.polygons import (
+    Polygon,
+    as_polygon,
+    corners,
+    drawn,
+    drawn_in_layers,
+    levelled_extent,
+    moved,
+    moved_back,
+    overlap,
+    widened,
+)
+from ebk_codec.imaging.resampling import laid_on_page
+from ebk_codec.mesh import on_page
+from ebk_codec.scene.leaf_map import DIMMEST, find_leaf
+
+# Lengths are in cells, of which the type is so many high.
+TYPE_HEIGHT = 6
+# How far beyond the cut of a spread a word is followed.
+BEYOND_CUT = 13
+# A mark has this fraction of the contrast of the page's print, and at least so many levels.
+STRONG = 0.45
+FAINTEST = 30
+# In a margin, a mark is print if it is this long, and no sliver of an edge.
+LETTER = 3
+SLIVER = 3
+LONGEST_LETTER = 9
+# A picture is darker than the paper by this fraction, and this thick.
+TONED = 0.08
+THINNEST_PICTURE = 4 * TYPE_HEIGHT
+
+
+def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Box]:
+    """In page pixels: marks on the page's own leaf that it does not show, and pictures that its outline cuts."""
+    step = max(1, round(type_height / TYPE_HEIGHT / 2))
+    cell, (width, height) = 2 * step, record.size
+    whole = moved_back(corners((0, 0, *size_of(scan))), record.to_scan)
+    scope = record.scope or whole
+    around = overlap(widened(levelled_extent(scope, 0), BEYOND_CUT * cell), levelled_extent(whole, 0))
+    seen = union(
+        [intersection(as_box(np.array(around)), (-width, -height, 2 * width, 2 * height)), (0, 0, width, height)]
+    )
+    window = seen[0] // cell * cell, seen[1] // cell * cell, -(-seen[2] // cell) * cell, -(-seen[3] // cell) * cell
+    samples = laid_on_page(shrunk(scan, step), record.to_scan, window, step)
+    filled = morphed(samples, cv2.MORPH_CLOSE, 9)
+    ground, size = as_pixels(cv2.medianBlur(shrunk(filled, 2), 3)), (len(samples[0]) // 2, len(samples) // 2)
+
+    def placed(polygon: Polygon) -> Polygon:
+        return moved(polygon, (1 / cell, 0, -window[0] / cell, 0, 1 / cell, -window[1] / cell))
+
+    on_scan, frame = (
+        drawn([placed(whole)], size),
+        drawn([placed(as_polygon(on_page(record.source.frame, record.to_scan)))], size),
+    )
+    shown = (
+        drawn(map(placed, record.restoration.leaf), size) if record.restoration and record.restoration.leaf else frame
+    )
+    erased = drawn_in_layers(((erases, placed(each)) for erases, each in record.erased), size)
+    owed = ~dilated(~on_scan, 3) & ~dilated(erased, 5)
+    if not (owed & ~dilated(shown, 3)).any() or not (shown & owed).any():
+        return []
+
+    depths = morphed(shortfall(luma(samples), luma(filled), DIMMEST), cv2.MORPH_DILATE, 2)
+    depths = as_pixels(np.maximum.reduce([depths[y::2, x::2] for y in (0, 1) for x in (0, 1)]))
+    inked = depths[shown & (depths >= FAINTEST)]
+    marks = owed & (depths >= max(FAINTEST, STRONG * quantile(inked, 0.8) if inked.size else 0))
+    leaf = find_leaf(
+        shrunk(luma(samples), 2), ground, marks, own=on_scan & drawn([placed(scope)], size), frame=frame, owed=owed
+    )
+
+    parts = Components(closed(marks & ~leaf.printed, 3))
+    is_sliver = (parts.longer > SLIVER * parts.shorter) & (parts.longer > LONGEST_LETTER)
+    is_letter = (parts.longer >= LETTER) & (parts.shorter > 1) & (parts.overlap(leaf.paper) == parts.area)
+    is_letter &= (
+        ~is_sliver
+        | (parts.overlap(leaf.inland) == parts.area)
+        | (parts.width > parts.height) & (parts.height >= LETTER)
+    )
+    printed = Components((marks & leaf.printed) | parts.mask(is_letter))
+    missing = printed.mask(printed.overlap(~dilated(shown, 3)) >= LETTER) & ~shown
+    boxes = [*Components(dilated(missing, 5)).boxes, *_cut_pictures(ground, shown, frame & owed)]
+    found = merged(np.reshape(boxes, (-1, 4)), TYPE_HEIGHT)
+    return [shifted(as_box(box * cell), *window[:2]) for box in found]
+
+
+def _cut_pictures(ground: Pixels, shown: Mask, frame: Mask) -> list[np.ndarray]:
+    """A picture that runs up to the leaf's outline goes on beyond it, as far as its own box."""
+    paper = np.broadcast_to(as_pixels(np.quantile(ground[shown][::5], 0.9, axis=0)), ground.shape)
+    toned = strongest_channel(shortfall(ground, np.ascontiguousarray(paper), DIMMEST)) > 255 * TONED
+    busy = dilated(strongest_channel(morphed(ground, cv2.MORPH_GRADIENT, 3)) > 255 * TONED, 2 * TYPE_HEIGHT)
+    pictures = Components(opened(toned & busy & shown, THINNEST_PICTURE))
+    left_out = frame & ~shown
+    return list(pictures.boxes[pictures.overlap(dilated(left_out, 5) & near_outside(shown, 5)) > 2 * THINNEST_PICTURE])
