@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from ebk_codec.analysis.focus import blur_of
 from ebk_codec.analysis.letters import MANY_LETTERS, Letters, find_letters
 from ebk_codec.analysis.page_kind import Kind, look_of
 from ebk_codec.analysis.page_map import PageMap, map_of
-from ebk_codec.analysis.page_region import PageRegion, find_page_region
+from ebk_codec.analysis.page_region import PageRegion
 from ebk_codec.analysis.paper import Paper, find_paper
 from ebk_codec.analysis.picture_regions import PictureRegions, find_picture_regions, picture_boxes
 from ebk_codec.analysis.skew import Skew, measure_skew
@@ -25,7 +25,7 @@ from ebk_codec.imaging.arrays import Mask, shrunk
 from ebk_codec.imaging.boxes import Boxes, Values
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import bounds, dilated
-from ebk_codec.imaging.polygons import Polygon, drawn, moved, outlines
+from ebk_codec.imaging.polygons import Polygon, moved, outlines
 
 # A page of up to this many pixels has body type 10 to 30 pixels high.
 WORKING_PIXELS = 1_400_000
@@ -48,8 +48,8 @@ class Known:
     # Degrees. With it the direction of the lines is known, too.
     skew: float | None = None
     kind: Kind | None = None
-    # Nothing inside it is the scanner's surround.
-    outline: Polygon = ()
+    # A map of the scene over the image, in any size. Without one, all of the image is leaf.
+    scene: Pixels | None = field(default=None, compare=False, repr=False)
     # What was spared from whitening.
     pictures: tuple[Polygon, ...] = ()
     # The rest of the paper is white.
@@ -71,13 +71,16 @@ class PageAnalysis:
         self.pixels, self.metrics, self.bilevel, self.known = pixels, metrics, bilevel, known
         self.size = size_of(pixels)
 
+    def dewarped(self, pixels: Pixels, scene: Pixels) -> "PageAnalysis":
+        return PageAnalysis(pixels, self.metrics, bilevel=self.bilevel, known=replace(self.known, scene=scene))
+
     def of(self, pixels: Pixels) -> "PageAnalysis":
         """The analysis of another image of the same page."""
         return PageAnalysis(pixels, self.metrics, bilevel=self.bilevel, known=self.known)
 
     def reduced(self, step: int) -> "PageAnalysis":
         """Of the same image, in squares of `step` pixels."""
-        known = replace(self.known, outline=(), pictures=())
+        known = replace(self.known, pictures=())
         return PageAnalysis(
             shrunk(self.pixels, step), scaled(self.metrics, 1 / step), bilevel=self.bilevel, known=known
         )
@@ -88,7 +91,7 @@ class PageAnalysis:
 
     @cached_property
     def paper(self) -> Paper:
-        return find_paper(self.cells, white=self.known.whitened or self.bilevel)
+        return find_paper(self.cells, self.region, white=self.known.whitened or self.bilevel)
 
     @cached_property
     def tints(self) -> Tints | None:
@@ -136,10 +139,7 @@ class PageAnalysis:
 
     @cached_property
     def region(self) -> PageRegion:
-        if self.known.outline:
-            mask = drawn([self.known.outline], size_of(self.cells.means), 1 / self.cells.side)
-            return PageRegion(mask if mask.any() else ~mask, np.zeros_like(mask))
-        return find_page_region(self.cells, self.paper, self.components, self._letter_cells)
+        return PageRegion.of(self.known.scene, size_of(self.cells.means))
 
     @cached_property
     def map(self) -> PageMap:
@@ -196,19 +196,19 @@ def analyse_page(
     return analysis if metrics == expected else PageAnalysis(pixels, metrics, bilevel=bilevel, known=known)
 
 
-def analyse_scan(size: Size, reduced: Callable[[int], Pixels]) -> tuple[PageAnalysis, int]:
+def analyse_scan(size: Size, reduced: Callable[[int], Pixels], scene: Pixels | None = None) -> tuple[PageAnalysis, int]:
     """For a scan of unknown type, as `reduced` gives it at a factor that suits that type; and the factor."""
     factor = working_factor(size)
-    pixels = reduced(factor)
+    pixels, known = reduced(factor), Known(scene=scene)
     side = math.sqrt(math.prod(size_of(pixels)))
-    analysis = PageAnalysis(pixels, usual_type(FIRST_GUESS * side))
+    analysis = PageAnalysis(pixels, usual_type(FIRST_GUESS * side), known=known)
     letters = analysis.letters
     height = float(np.clip(LETTERS_PER_TYPE_HEIGHT * letters.size, GUESSES[0] * side, GUESSES[1] * side))
     if factor > 1 and letters.size < SMALL_LETTER and np.count_nonzero(letters.possible) > MANY_LETTERS:
-        return PageAnalysis(reduced(factor // 2), usual_type(height * factor / (factor // 2))), factor // 2
+        return PageAnalysis(reduced(factor // 2), usual_type(height * factor / (factor // 2)), known=known), factor // 2
     if 1 / GOOD_GUESS < height / analysis.metrics.height < GOOD_GUESS:
         return analysis, factor
-    return PageAnalysis(pixels, usual_type(height)), factor
+    return PageAnalysis(pixels, usual_type(height), known=known), factor
 
 
 def working_factor(size: Size) -> int:

@@ -34,8 +34,8 @@ class PageMap:
     region: Mask
     # The part of the region whose colour is the paper's.
     paper: Mask
-    # Thick dark strips near the scan's edge.
-    bars: Mask
+    # What holds the leaf down.
+    thumbs: Mask
     # Each of these three includes the one before: letters, all strong marks, and faint ones too.
     letters: Mask
     ink: Mask
@@ -89,9 +89,9 @@ class PageMap:
         return self._with(pixels, closed, transposed, (b, a, c, e, d, f))
 
     def _with(self, pixels: Pixels, closed: Pixels, change: Callable[[Mask], Mask], to_scan: Affine) -> "PageMap":
-        masks = self.seen, self.region, self.paper, self.bars, self.letters, self.ink, self.marks
-        seen, region, paper, bars, letters, ink, marks = map(change, masks)
-        return PageMap(pixels, closed, seen, region, paper, bars, letters, ink, marks, self.type_height, to_scan)
+        masks = self.seen, self.region, self.paper, self.thumbs, self.letters, self.ink, self.marks
+        seen, region, paper, thumbs, letters, ink, marks = map(change, masks)
+        return PageMap(pixels, closed, seen, region, paper, thumbs, letters, ink, marks, self.type_height, to_scan)
 
 
 def transposed(mask: Mask) -> Mask:
@@ -106,5 +106,5 @@ def map_of(cells: Cells, paper: Paper, region: PageRegion, foreground: Foregroun
         shrunk(mask * np.uint8(255), cells.side) > 0
         for mask in (marks & (foreground.depth > foreground.print_depth // 2), marks | faint)
     )
-    masks = np.ones_like(ink), region.mask, paper.mask & region.mask, region.bars, letters, ink | letters, any_marks
+    masks = np.ones_like(ink), region.mask, paper.mask & region.mask, region.thumbs, letters, ink | letters, any_marks
     return PageMap(cells.means, cells.closed, *masks, cells.type_height, turned_back(0, scale=cells.side))

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.bleeds import bleeding_pictures, fitted_to_leaf, paper_box, with_bleeds
 from ebk_codec.analysis.cells import DIMMEST, close_strokes, steps_in
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.skew import measure_skew
@@ -49,7 +48,8 @@ THINNEST_TINT = 0.7
 # A patch with this fraction of the paper's height, and less than this of its area, is the shadow of the gutter.
 SHADOW_HEIGHT = 0.8
 SHADOW_AREA = 0.13
-MOSTLY_BAR = 0.7
+# A row or column is on the leaf where this fraction of the fullest one is.
+ON_PAPER = 0.25
 # A pale patch is printed if it takes this many times more red or green than blue, and browned if this many times more
 # blue than red.
 COOL = 1.5
@@ -66,16 +66,16 @@ class PictureRegions:
     """In the cells of a levelled map."""
 
     mask: Mask = field(repr=False)
-    # Of the paper, with what bleeds off it.
+    # Of the leaf.
     extent: Box
 
 
 def find_picture_regions(page: PageMap) -> PictureRegions:
-    inner = paper_box(page)
-    extent = with_bleeds(page.pixels, page.seen, inner, page.type_height)
-    bleeding = bleeding_pictures(page, inner, extent)
-    pictures = _without_bays(_on_paper(page, inner) | bleeding)
-    return PictureRegions(*fitted_to_leaf(page, pictures, extent) if bleeding.any() else (pictures, extent))
+    # Rows and columns with little paper in them are non-textual borders.
+    columns, rows = (np.count_nonzero(page.region, axis=axis) for axis in (0, 1))
+    across, down = (np.flatnonzero(counts >= ON_PAPER * counts.max()) for counts in (columns, rows))
+    extent = int(across[0]), int(down[0]), int(across[-1]) + 1, int(down[-1]) + 1
+    return PictureRegions(_without_bays(_on_paper(page, extent)), extent)
 
 
 def picture_boxes(pictures: Mask, page: PageMap, known: Sequence[Polygon], size: Size) -> tuple[Box, ...]:
@@ -97,7 +97,6 @@ def _on_paper(page: PageMap, box: Box) -> Mask:
     parts = Components(tinted)
     chosen = (parts.overlap(opened(tinted, MIN_THICKNESS * height)) > 0) & (parts.area > (MIN_SIDE * height) ** 2)
     chosen &= (parts.height < SHADOW_HEIGHT * len(region)) | (parts.area > SHADOW_AREA * region.size)
-    chosen &= parts.overlap(page.bars[window]) < MOSTLY_BAR * parts.area
     if not chosen.any():
         return found
     steps = morphed(steps_in(tones), cv2.MORPH_DILATE, EDGE_CELLS)

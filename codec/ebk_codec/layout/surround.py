@@ -44,12 +44,12 @@ FAINT_ALONE = 0.72
 
 
 def off_the_page(page: PageAnalysis) -> Mask:
-    """What lies outside the page region; and large marks that lie mostly on its rim or in its bars."""
+    """What lies outside the page region; and large marks that lie mostly on its rim."""
     marks, side = page.components, page.cells.side
     large = marks.longer > LARGE * page.metrics.height
     rows, starts, stops, owners = marks.runs_of(large).T
     middles = (starts + stops) / 2
-    outlying = (page.region.depth <= RIM * page.cells.type_height) | page.region.bars
+    outlying = page.region.depth <= RIM * page.cells.type_height
     on_rim = np.bincount(owners, (stops - starts) * outlying[rows // side, middles.astype(int) // side], len(marks))
     # The blacks of a picture that fills a bilevel scan look like a surround, but they reach its middle.
     off_centre = np.maximum(np.abs(rows / marks.size[1] - 0.5), np.abs(middles / marks.size[0] - 0.5))

@@ -13,7 +13,7 @@ from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.records import PageRecord, Restoration
 from ebk_codec.corrections.model import Zone
 from ebk_codec.errors import InputError
-from ebk_codec.geometry import IDENTITY, Box, Pixels
+from ebk_codec.geometry import Box, Pixels
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.morphology import dilated, near_outside
 from ebk_codec.imaging.polygons import Polygon, corners, drawn, moved, moved_back, outlines
@@ -27,6 +27,7 @@ from ebk_codec.scans.model import Scan
 from ebk_codec.scans.placeholder import placeholder_scan
 from ebk_codec.scans.reading import read_scan
 from ebk_codec.scene.cut_off import cut_off_print
+from ebk_codec.scene.parts import find_scene
 
 # The leaf's outline is drawn in so many cells to the type height.
 OUTLINE_CELLS = 8
@@ -126,7 +127,8 @@ def _known(plan: PagePlan, pixels: Pixels) -> Known:
         type_size=plan.skew is not None,
         skew=None if plan.skew is None else plan.skew - plan.undone,
         kind=plan.kind,
-        outline=() if plan.cut.printed is None else corners((0, 0, *plan.size), IDENTITY),
+        # A page that is not cropped still has its surround.
+        scene=find_scene(pixels).parts if plan.cut.printed is None and plan.kind != "cover" else None,
         pictures=plan.pictures if plan.whitens else (),
         whitened=plan.whitens and plan.kind != "cover" and bool(np.quantile(pixels[::9, ::9], 0.8) == 255),
         photographed=plan.photographed,

@@ -11,14 +11,17 @@ import numpy as np
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.page_kind import Look, look_of
 from ebk_codec.analysis.page_map import PageMap
+from ebk_codec.analysis.picture_regions import find_picture_regions
 from ebk_codec.analysis.skew import NO_LINES, Skew, measure_skew
 from ebk_codec.analysis.type_size import Typesetting
 from ebk_codec.corrections.model import PageCorrection
 from ebk_codec.imaging.arrays import Mask
-from ebk_codec.imaging.morphology import bounds, dilated
+from ebk_codec.imaging.morphology import bounds, closed, dilated, near_outside, opened
 from ebk_codec.imaging.polygons import (
     Polygon,
     Quad,
+    as_polygon,
+    convex_hull,
     corners,
     drawn,
     moved,
@@ -28,11 +31,10 @@ from ebk_codec.imaging.polygons import (
 from ebk_codec.rectify.view import View
 from ebk_codec.scene.borders import Leaf, find_leaf
 from ebk_codec.scene.content import find_content
-from ebk_codec.scene.covers import inside_black_border
 from ebk_codec.scene.folds import without_crumbs
 from ebk_codec.scene.gutter import Gutter, Half
+from ebk_codec.scene.parts import Scene
 from ebk_codec.scene.slant import is_slanted
-from ebk_codec.scene.thumbs import Thumbs, find_thumbs
 
 # The prominence that lines need before a cover or a full-page picture is turned by them.
 CLEAR_LINES = 12
@@ -50,9 +52,13 @@ MIN_LETTERS = 20
 OUTLINE_ERROR = 0.7
 DOUBTS = (
     "a strip of text at the scan's edge was taken for the facing page and removed",
-    "something at the edge was taken for a clip or a thumb and removed",
+    "the edge of its leaf is in doubt, and something beside it was removed",
     "a thumb or a clip may hide some of the print",
 )
+# The scene's chance of a facing page from which its text goes without a word, and is not followed over the fold.
+SURELY_FACING = 0.8
+# In type heights, the gaps within a block of text.
+BLOCK_GAP = 2.5
 
 
 @dataclass(frozen=True)
@@ -88,9 +94,9 @@ class PageSurvey:
 
 
 class Surveyor:
-    def __init__(self, view: View, analysis: PageAnalysis, scale: int) -> None:
-        """The analysis is of the `view`, reduced by `scale`."""
-        self.view, self.analysis, self.scale = view, analysis, scale
+    def __init__(self, view: View, analysis: PageAnalysis, scale: int, scene: Scene) -> None:
+        """The analysis is of the `view`, reduced by `scale`. The `scene` is that of the upright scan."""
+        self.view, self.analysis, self.scale, self.scene = view, analysis, scale, scene
         self.marks, self.letter_size = analysis.components, analysis.letters.size
         self.map = replace(analysis.map, to_scan=turned_back(0, scale=scale * analysis.cells.side))
         # Rulers, the edges of leaves and the grain of photographs have marks that are not type.
@@ -105,9 +111,24 @@ class Surveyor:
         """The scan as one page, with the levelled map and the leaf on it."""
         measured = self._with_rules(self.typesetting.skew, self.printed)
         skew, region = _corrected(measured, correction), corners((0, 0, *self.view.upright_size))
-        thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle)), photographed=False)
-        leaf = find_leaf(thumbs.page)
-        return self._page(thumbs, leaf, region, skew, measured, self.letters), thumbs.page, leaf
+        level, facing = without_crumbs(self.map.levelled(skew.angle)), self.scene.facing
+        leaf = find_leaf(level, facing=facing is not None and facing.chance < SURELY_FACING)
+        page = self._page(level, leaf, region, skew, measured, self.letters)
+        if facing and correction.crop is None:
+            scope = Gutter("no", *self.on_scan(facing.fold)).half(facing.side, self.view.upright_size)[1]
+            beyond = self.analysis.letters.solid & ~self._marks_in(
+                drawn([scope], self.map.size, 1 / self.map.cell) | self.map.region
+            )
+            if facing.chance >= SURELY_FACING:
+                page = replace(page, scope=_clear_of(scope, page.outline), is_part=True)
+            elif np.count_nonzero(beyond) > MIN_LETTERS:
+                page = replace(page, doubts=tuple(dict.fromkeys((DOUBTS[0], *page.doubts))))
+        return page, level, leaf
+
+    def on_scan(self, points: Polygon) -> Polygon:
+        """From the scene's fractions."""
+        width, height = self.view.upright_size
+        return moved(points, (width, 0, 0, 0, height, 0)) if points else ()
 
     def half(self, gutter: Gutter, side: Half, correction: PageCorrection) -> PageSurvey:
         region, scope = gutter.half(side, self.view.upright_size)
@@ -118,33 +139,58 @@ class Surveyor:
             (x0, y0), (x1, y1) = gutter.top, gutter.bottom
             skew = replace(Skew.given(math.degrees(math.atan2(x1 - x0, y1 - y0))), vertical=skew.vertical)
         skew = _corrected(skew, correction)
-        thumbs = find_thumbs(without_crumbs(self.map.levelled(skew.angle, scope)), photographed=False)
-        page = self._page(thumbs, find_leaf(thumbs.page, half=True), region, skew, measured, letters)
+        level = without_crumbs(self.map.levelled(skew.angle, scope))
+        page = self._page(level, find_leaf(level), region, skew, measured, letters)
         return replace(page, scope=scope, is_part=True)
 
     def flat_page(self, bent: PageSurvey) -> PageSurvey:
         """Of the flattened view of a page that was `bent`. Beyond its scope the scan's edges are drawn out."""
-        thumbs = find_thumbs(without_crumbs(self.map.within(bent.scope)), photographed=bent.photographed)
-        letters = self.letters & self._marks_in(thumbs.page.seen)
+        level = without_crumbs(self.map.within(bent.scope))
+        letters = self.letters & self._marks_in(level.seen)
         measured = measure_skew(self.marks.painted(letters), self.letter_size, refine=False)
         region = corners((0, 0, *self.analysis.size), turned_back(0, scale=self.scale))
-        page = self._page(thumbs, find_leaf(thumbs.page, half=bent.is_part), region, Skew.given(0), measured, letters)
+        page = self._page(level, find_leaf(level), region, Skew.given(0), measured, letters)
         skew = replace(measured, angle=bent.skew.angle)
-        return replace(page, scope=bent.scope, skew=skew, is_part=bent.is_part, photographed=bent.photographed)
+        return replace(
+            page,
+            scope=bent.scope,
+            skew=skew,
+            is_part=bent.is_part,
+            photographed=bent.photographed,
+            doubts=tuple(dict.fromkeys((*bent.doubts, *page.doubts))),
+        )
 
-    def _page(self, thumbs: Thumbs, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
-        level = thumbs.page
+    def _page(self, level: PageMap, leaf: Leaf, region: Quad, skew: Skew, measured: Skew, letters: Mask) -> PageSurvey:
         look = look_of(level, leaf.box, leaf.pictures, measured)
         paper = corners(leaf.box, level.to_scan)
         if look.kind == "cover":
             # The streaks of a photograph pass for rules.
             skew = skew if skew.prominence >= CLEAR_LINES and not skew.of_rules else NO_LINES
-            return self._cover(region, skew, look, paper)
+            leaf_box, outline = find_picture_regions(level).extent, outlines(convex_hull(level.region), 1.0)
+            paper, rim = corners(leaf_box, level.to_scan), moved(outline[0], level.to_scan) if outline else region
+            return PageSurvey(
+                self.view,
+                region,
+                region,
+                skew,
+                paper,
+                rim,
+                look,
+                paper,
+                content=paper,
+                slanted=is_slanted(level, leaf_box),
+            )
         content = find_content(level, leaf)
         box = bounds(content.mask)
         outline = outlines(content.paper, 1.0)
         pictures = outlines(dilated(leaf.pictures & ~content.dirt, 3), OUTLINE_ERROR)
         dirt = outlines(dilated(content.dirt, 5) & ~content.mask, OUTLINE_ERROR)
+        printed = level.letters & level.region & ~dilated(level.thumbs, 3)
+        text = opened(closed(printed, BLOCK_GAP * level.type_height), BLOCK_GAP * level.type_height)
+        text, thumbs = (
+            convex_hull(text) & ~near_outside(convex_hull(text), level.type_height),
+            level.thumbs & ~dilated(printed, 3),
+        )
         return PageSurvey(
             view=self.view,
             region=region,
@@ -160,8 +206,8 @@ class Surveyor:
             body=content.body and corners(content.body, level.to_scan),
             pictures=tuple(moved(picture, level.to_scan) for picture in pictures),
             dirt=tuple(moved(stroke, level.to_scan) for stroke in dirt),
-            thumbs=tuple(moved(thumb, level.to_scan) for thumb in outlines(thumbs.mask, OUTLINE_ERROR)),
-            doubts=tuple(compress(DOUBTS, (leaf.doubtful_strip, thumbs.doubtful, thumbs.on_print))),
+            thumbs=tuple(moved(thumb, level.to_scan) for thumb in outlines(thumbs, OUTLINE_ERROR)),
+            doubts=tuple(compress(DOUBTS, (leaf.doubtful_strip, self.scene.doubtful, (level.thumbs & text).any()))),
         )
 
     def _with_rules(self, skew: Skew, printed: Mask) -> Skew:
@@ -174,11 +220,6 @@ class Surveyor:
         better = agrees and ruled.prominence > max(skew.prominence, CLEAR_RULES)
         return replace(ruled, vertical=skew.vertical, of_rules=True) if better else skew
 
-    def _cover(self, region: Quad, skew: Skew, look: Look, paper: Quad) -> PageSurvey:
-        level = self.map.levelled(skew.angle, region)
-        leaf = corners(inside_black_border(level), level.to_scan)
-        return PageSurvey(self.view, region, region, skew, leaf, leaf, look, paper, content=leaf)
-
     def _ink_level(self, letters: Mask) -> float | None:
         """From the histogram of the pixels of letters alone, which dust and pictures cannot mislead."""
         if letters.sum() < MIN_LETTERS:
@@ -190,6 +231,12 @@ class Surveyor:
     def _marks_in(self, cells: Mask) -> Mask:
         """Which marks have their middle in these cells of the unturned map."""
         return cells[self.analysis.cells.middles(self.marks.boxes)]
+
+
+def _clear_of(scope: Polygon, outline: Polygon) -> Polygon:
+    """The scene's straight fold may cut a corner off a leaf that is bent."""
+    hull = cv2.convexHull(np.array([*scope, *outline], np.float32))
+    return as_polygon(np.asarray(hull, np.float64).reshape(-1, 2))
 
 
 def _corrected(skew: Skew, correction: PageCorrection) -> Skew:

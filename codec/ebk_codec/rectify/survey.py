@@ -6,14 +6,13 @@ from functools import cache, partial
 
 import numpy as np
 
-from ebk_codec.analysis.page import analyse_scan
+from ebk_codec.analysis.page import analyse_scan, working_factor
 from ebk_codec.analysis.page_map import PageMap
 from ebk_codec.analysis.type_size import Typesetting
 from ebk_codec.corrections.model import PageCorrection, ScanCorrection
 from ebk_codec.errors import InputError
-from ebk_codec.geometry import Pixels
+from ebk_codec.geometry import Pixels, box_size
 from ebk_codec.imaging.arrays import shrunk
-from ebk_codec.imaging.polygons import levelled_extent
 from ebk_codec.options import Options, Split
 from ebk_codec.rectify.dewarping.page import flattened
 from ebk_codec.rectify.page_survey import PageSurvey, Surveyor
@@ -21,10 +20,10 @@ from ebk_codec.rectify.view import View
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import REDUCTIONS, read_scan
 from ebk_codec.scene.borders import Leaf
-from ebk_codec.scene.facing import find_facing_page
 from ebk_codec.scene.gutter import Gutter, Half
 from ebk_codec.scene.orientation.votes import Stance, stance_of
-from ebk_codec.scene.spreads import MIN_ASPECT, find_gutter
+from ebk_codec.scene.parts import find_scene
+from ebk_codec.scene.spreads import LIKELY, MIN_ASPECT, find_gutter
 
 NO_TYPE = Typesetting()
 NO_STANCE = Stance()
@@ -58,6 +57,8 @@ class ScanSurvey:
     stance: Stance = NO_STANCE
     # The turn in which it was surveyed.
     turn: int = 0
+    # The scene takes it for a double page, and the user has not said.
+    spread: bool = False
 
     @property
     def flattened(self) -> list[bool]:
@@ -79,24 +80,35 @@ def survey_scan(task: SurveyTask, options: Options) -> ScanSurvey:
 
 def _survey(task: SurveyTask, options: Options) -> ScanSurvey:
     reduced = cache(partial(_read_reduced, task.scan))
-    analysis, scale = analyse_scan(task.scan.size, reduced)
+
+    def surveyor_of(view: View) -> Surveyor:
+        upright = cache(lambda factor: view.upright(reduced(factor)))
+        scene = find_scene(upright(working_factor(view.size)))
+        return Surveyor(view, *analyse_scan(view.upright_size, upright, scene.parts), scene)
+
+    surveyor = surveyor_of(View(task.scan.size))
     if not options.cleans_up:
-        return ScanSurvey(analysis.typesetting.enlarged(scale))
-    stance = stance_of(analysis)
+        return ScanSurvey(surveyor.analysis.typesetting.enlarged(surveyor.scale))
+    stance = stance_of(surveyor.analysis)
     view = View(task.scan.size, stance.turn * stance.is_sure if task.turn is None else task.turn)
     if view.turn:
-        analysis, scale = analyse_scan(view.upright_size, lambda factor: view.upright(reduced(factor)))
-    pixels, correction = analysis.pixels, view.stood_up(task.correction)
+        surveyor = surveyor_of(view)
+    pixels, correction = surveyor.analysis.pixels, view.stood_up(task.correction)
     bilevel = pixels.ndim == 2 and bool(np.isin(pixels[::8, ::8], (0, 255)).mean() > PURE)
-    surveyor = Surveyor(view, analysis, scale)
     whole, gutter, halves = _pages(surveyor, correction, options, curved=task.curved, has_type=stance.is_sure)
-    return ScanSurvey(surveyor.typesetting, whole, gutter, halves, bilevel, stance=stance, turn=view.turn)
+    spread = surveyor.scene.spread >= LIKELY and options.split == "auto" and correction.split is None
+    return ScanSurvey(
+        surveyor.typesetting, whole, gutter, halves, bilevel, stance=stance, turn=view.turn, spread=spread
+    )
 
 
 def _pages(
     surveyor: Surveyor, correction: ScanCorrection, options: Options, *, curved: bool, has_type: bool
 ) -> tuple[PageSurvey, Gutter | None, tuple[PageSurvey, PageSurvey] | None]:
-    flat = partial(flattened, surveyor, options=options, by_edges=curved, by_print=has_type)
+    def flat(page: PageSurvey, own: PageCorrection) -> PageSurvey:
+        # A page of pictures has no lines of type, but its outline shows how it is bent.
+        by_edges = curved or (page.slanted and not page.look.running_text and bool(page.pictures))
+        return flattened(surveyor, page, own, options, by_edges=by_edges, by_print=has_type)
 
     def half(gutter: Gutter, side: Half, own: PageCorrection) -> PageSurvey:
         own = own if own.flatten is not None else replace(own, flatten=correction.whole.flatten)
@@ -104,10 +116,8 @@ def _pages(
 
     whole, level, leaf = surveyor.whole(correction.whole)
     gutter = _told_gutter(correction, whole)
-    if gutter is None and options.crop and options.split != "yes" and (facing := find_facing_page(level)):
-        return flat(replace(surveyor.half(*facing, correction.whole), photographed=True), correction.whole), None, None
     if gutter is None and correction.split != "no" and not correction.whole.corners:
-        gutter = _found_gutter(level, leaf, whole, options.split)
+        gutter = _found_gutter(level, leaf, surveyor, options.split)
     if gutter is None or gutter.verdict == "no" or whole.view.upright_size[0] < NARROWEST_SPREAD:
         return flat(whole, correction.whole), gutter, None
     halves = half(gutter, "left", correction.left), half(gutter, "right", correction.right)
@@ -125,14 +135,13 @@ def _told_gutter(correction: ScanCorrection, whole: PageSurvey) -> Gutter | None
     return Gutter("told", (correction.split - run, 0), (correction.split + run, height))
 
 
-def _found_gutter(level: PageMap, leaf: Leaf, whole: PageSurvey, split: Split) -> Gutter | None:
-    if split == "no" or whole.view.upright_size[0] < NARROWEST_SPREAD:
+def _found_gutter(level: PageMap, leaf: Leaf, surveyor: Surveyor, split: Split) -> Gutter | None:
+    scene, (width, height) = surveyor.scene, box_size(leaf.box)
+    is_shaped = width >= MIN_ASPECT * height or scene.spread >= LIKELY
+    if split == "no" or surveyor.view.upright_size[0] < NARROWEST_SPREAD or not (is_shaped or split == "yes"):
         return None
-    if split == "yes":
-        return replace(find_gutter(level, leaf), verdict="told")
-    # On a cover, what passes for paper may be a line of light lettering.
-    left, top, right, bottom = levelled_extent(whole.leaf, whole.skew.angle) if whole.look.kind == "cover" else leaf.box
-    return find_gutter(level, leaf) if right - left >= MIN_ASPECT * (bottom - top) else None
+    gutter = find_gutter(level, leaf, scene.spread, surveyor.on_scan(scene.fold or ()))
+    return replace(gutter, verdict="told") if split == "yes" else gutter
 
 
 def _read_reduced(source: ScanSource, factor: int) -> Pixels:

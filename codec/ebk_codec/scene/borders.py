@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from ebk_codec.analysis.page_map import PageMap, transposed
 from ebk_codec.analysis.picture_regions import find_picture_regions
-from ebk_codec.geometry import Box, Pixels, slices
+from ebk_codec.geometry import Box, slices
 from ebk_codec.imaging.arrays import Floats, Mask
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import box_mask, closed, dilated, near_outside, opened, runs
@@ -36,11 +35,6 @@ HEAD_RULE_GAP = 2
 # Letters are wider than this, and the stroke of a drawing is longer than this.
 SLIVER_WIDTH = 0.25
 STROKE_LENGTH = 0.8
-# The edges of the other leaves take up at most this fraction of the width and at least this of the height, and vary
-# this many times more across than down.
-FORE_EDGE_WIDTH = 0.3
-FORE_EDGE_HEIGHT = 0.85
-STREAKED = 2.5
 # The facing page's strip is at most this fraction of the paper's width. Without a fold beside it, it is at most half
 # of that, and broader than a caption that runs along the edge.
 FACING_WIDTH = 0.3
@@ -62,46 +56,18 @@ class Leaf:
     doubtful_strip: bool = False
 
 
-def find_leaf(page: PageMap, *, half: bool = False) -> Leaf:
-    """A `half` of a spread keeps any text beyond its fold, since the other half lacks it."""
+def find_leaf(page: PageMap, *, facing: bool = False) -> Leaf:
+    """Only where the scene suspects a `facing` page can text be a border."""
     found = find_picture_regions(page)
-    box, pictures = _without_fore_edges(page, found.extent, found.mask), found.mask
-    pictures = pictures & box_mask(pictures.shape, box)
+    box, pictures = found.extent, found.mask
     top, bottom, _ = _trimmed(page.transposed(), _swapped(box), transposed(pictures), upright=False, facing=False)
-    left, right, doubtful = _trimmed(page, (box[0], top, box[2], bottom), pictures, upright=True, facing=not half)
+    left, right, doubtful = _trimmed(page, (box[0], top, box[2], bottom), pictures, upright=True, facing=facing)
     box = left, top, right, bottom
     return Leaf(box, pictures & box_mask(pictures.shape, box), doubtful)
 
 
 def _swapped(box: Box) -> Box:
     return box[1], box[0], box[3], box[2]
-
-
-def _without_fore_edges(page: PageMap, box: Box, pictures: Mask) -> Box:
-    """The stacked edges of a thick book's leaves pass for a picture, but one that is streaked from head to foot."""
-    left, top, right, bottom = box
-    width = right - left
-    if not pictures.any():
-        return box
-    parts = Components(pictures)
-    for index in np.flatnonzero(
-        (parts.height > FORE_EDGE_HEIGHT * (bottom - top)) & (parts.width < FORE_EDGE_WIDTH * width)
-    ):
-        part = parts.mask(parts.only(index))
-        start, _, end, _ = parts.box(index)
-        if min(start - box[0], box[2] - end) > 2 * page.type_height or not _is_streaked(page.grey, part):
-            continue
-        filled = np.flatnonzero(part.sum(axis=0) > FORE_EDGE_HEIGHT * parts.height[index])
-        if len(filled) and start - box[0] < box[2] - end:
-            left = int(filled[-1])
-        elif len(filled):
-            right = int(filled[0]) + 1
-    return left, top, right, bottom
-
-
-def _is_streaked(grey: Pixels, part: Mask) -> bool:
-    across, down = (np.abs(cv2.Sobel(grey, cv2.CV_16S, *order)[part]) for order in ((1, 0), (0, 1)))
-    return bool(np.median(across) > STREAKED * max(1.0, float(np.median(down))))
 
 
 def _trimmed(page: PageMap, box: Box, pictures: Mask, *, upright: bool, facing: bool) -> tuple[int, int, bool]:
@@ -116,7 +82,7 @@ def _trimmed(page: PageMap, box: Box, pictures: Mask, *, upright: bool, facing: 
     letters = marks.mask(~slivers)
     typed = np.count_nonzero(letters[top:bottom], axis=0) / height**2
     pictured = np.asarray(pictures[top:bottom].any(axis=0))
-    strokes = opened(page.ink & page.region & ~page.bars, STROKE_LENGTH * height, 1)
+    strokes = opened(page.ink & page.region, STROKE_LENGTH * height, 1)
     drawn = np.count_nonzero(strokes[top:bottom], axis=0) / height**2
     doubtful = False
     ends = []

@@ -51,7 +51,7 @@ def without_crumbs(page: PageMap) -> PageMap:
     lines = _thin_lines(page.marks, page.letters, height)
     lines |= transposed(_thin_lines(transposed(page.marks), transposed(page.letters), height))
     letters = Components(page.letters)
-    return replace(page, letters=letters.mask(letters.overlap(lines | page.bars) < CRUMB * letters.area))
+    return replace(page, letters=letters.mask(letters.overlap(lines) < CRUMB * letters.area))
 
 
 def _thin_lines(marks: Mask, letters: Mask, type_height: float) -> Mask:
@@ -67,9 +67,7 @@ def find_creases(page: PageMap, box: Box, *, leaning: bool = False) -> Creases:
     # Closing down the columns removes type, and leaves what is long.
     long = morphed(page.grey[box[1] : box[3]], cv2.MORPH_CLOSE, 1, LONGER_THAN_TYPE * page.type_height)
     strips = cv2.resize(long, (page.size[0], STRIPS), interpolation=cv2.INTER_AREA).astype(np.uint8)
-    # A bold printed frame counts as a bar where it touches one.
-    thin = (page.ink & ~opened(page.ink & page.bars, page.type_height))[box[1] : box[3]]
-    ink = dilated(thin, 3, 1) * np.uint8(255)
+    ink = dilated(page.ink[box[1] : box[3]], 3, 1) * np.uint8(255)
     ink = as_pixels(cv2.resize(ink, (page.size[0], STRIPS), interpolation=cv2.INTER_AREA))
     level = strips.astype(np.float32)
 

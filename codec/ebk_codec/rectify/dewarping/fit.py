@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
-from ebk_codec.geometry import Box, box_size, shifted
+from ebk_codec.geometry import box_size
 from ebk_codec.imaging.boxes import as_box
 from ebk_codec.imaging.polygons import Quad, as_polygon, corners, subdivided
 from ebk_codec.mesh import Mesh, Points
@@ -42,7 +42,7 @@ RETRACINGS = 2
 # The paper at this quantile of nearness keeps its scale. The nearest would lose detail if the mean did.
 FULL_SCALE = 0.7
 # How far beyond the leaf that was first found a page may reach, as a fraction of that.
-BEYOND_LEAF = 0.7
+BEYOND_LEAF = 0.12
 NODES = (61, 11)
 # The grain of something beside the book may pass for lines, but short and few ones, and far from all but this fraction.
 LONG_LINE, FEW_LINES = 14, 3
@@ -56,8 +56,6 @@ class Flattening:
     # From the flat page, whose part of the scan begins at (0, 0), to the scan.
     mesh: Mesh
     size: tuple[int, int]
-    # Around the lines of type, on the flat page. None where the user has said where the leaf is.
-    text: Box | None = None
     photographed: bool = True
 
 
@@ -177,13 +175,12 @@ def _block_of_text(lines: Sequence[Trace], leaf: Points, letter: float) -> Point
 
 def _flattening(surface: Surface, points: Points, leaf: Points, region: Points, scale: int) -> Flattening:
     zoom = scale * float(np.quantile(surface.nearness(surface.seen(points)[0]), FULL_SCALE))
-    traced, paper, whole = (surface.flat(each) * zoom for each in (points, leaf, region))
+    paper, whole = (surface.flat(each) * zoom for each in (leaf, region))
     reach = BEYOND_LEAF * np.ptp(paper, axis=0).max()
     least = np.maximum(whole.min(axis=0), paper.min(axis=0) - reach)
     box = as_box(np.concatenate([least, np.minimum(whole.max(axis=0), paper.max(axis=0) + reach)]))
     mesh = Mesh.sampled(lambda flat: surface.photographed(flat / zoom) * scale, box, *NODES)
-    text = as_box(np.concatenate([traced.min(axis=0), traced.max(axis=0)]))
-    return Flattening(mesh.from_corner(*box[:2]), box_size(box), shifted(text, -box[0], -box[1]))
+    return Flattening(mesh.from_corner(*box[:2]), box_size(box))
 
 
 def _crookedness(

@@ -6,17 +6,12 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.cells import Cells
-from ebk_codec.analysis.paper import LINED
 from ebk_codec.corrections.model import PageCorrection
-from ebk_codec.geometry import Box, Pixels, size_of, slices
-from ebk_codec.imaging.boxes import as_box
-from ebk_codec.imaging.polygons import drawn, moved_back
+from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.polygons import moved_back
 from ebk_codec.imaging.resampling import laid_on_page
-from ebk_codec.mesh import Mesh
 from ebk_codec.options import Options
 from ebk_codec.rectify.dewarping.fit import flatten, squared
-from ebk_codec.rectify.dewarping.leaf import leaf_around
 from ebk_codec.rectify.page_survey import PageSurvey, Surveyor
 
 # A flat page has at most this many times the pixels of its scan.
@@ -49,26 +44,11 @@ def flattened(
     photographed = flattening.photographed or page.photographed or by_edges
 
     whole = replace(page, scope=moved_back(page.scope, flattening.mesh), photographed=photographed)
-    if options.crop and photographed and flattening.text:
-        leaf = _without_ground(surveyor, whole, flattening.mesh, pixels, flattening.text)
-        # What was taken for the leaf may be the picture on it, whose sky then passes for paper.
-        if page.look.kind == "text" or leaf.look.kind != "text" or leaf.skew.prominence > LINED:
-            return leaf
-    return Surveyor(replace(page.view, mesh=flattening.mesh), analysis.of(pixels), scale).flat_page(whole)
-
-
-def _without_ground(surveyor: Surveyor, page: PageSurvey, mesh: Mesh, pixels: Pixels, text: Box) -> PageSurvey:
-    """What the leaf lies on would mislead the analysis."""
-    cells, scale = Cells(pixels, surveyor.analysis.metrics.height), surveyor.scale
-    cell, size = cells.side * scale, size_of(cells.means)
-    text = as_box(np.divide(text, cell) + np.array([-1, -1, 1, 1]) * cells.type_height / 2)
-    leaf, own = leaf_around(cells, drawn([page.scope], size, 1 / cell), text)
-    left, right = own[0] * cell if own[0] else -math.inf, own[2] * cell if own[2] < size[0] else math.inf
-    box = cells.to_image(leaf)
-    x, y = box[0] * scale, box[1] * scale
-    scope = tuple((min(max(across, left), right) - x, down - y) for across, down in page.scope)
-    analysis = surveyor.analysis.of(np.ascontiguousarray(pixels[slices(box)]))
-    flat = Surveyor(replace(page.view, mesh=mesh.from_corner(x, y)), analysis, scale)
-    return flat.flat_page(
-        replace(page, scope=scope, is_part=page.is_part or math.isfinite(left) or math.isfinite(right))
-    )
+    scene = analysis.known.scene
+    assert scene is not None
+    parts = as_pixels(cv2.resize(scene, analysis.size, interpolation=cv2.INTER_NEAREST_EXACT))
+    # What lies beyond the scan's edge is no leaf.
+    parts = np.pad(parts[1:-1, 1:-1], 1) if min(parts.shape) > 2 else parts
+    parts = laid_on_page(parts, flattening.mesh, (0, 0, width, height), scale, cv2.INTER_NEAREST)
+    flat = Surveyor(replace(page.view, mesh=flattening.mesh), analysis.dewarped(pixels, parts), scale, surveyor.scene)
+    return flat.flat_page(whole)

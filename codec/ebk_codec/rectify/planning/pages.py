@@ -85,7 +85,7 @@ def proposals_of(
     correction = View(plan.scan.size, survey.turn).stood_up(correction)
     gutter = survey.gutter
     if not split or survey.halves is None or gutter is None:
-        if gutter is not None and (gutter.verdict == "likely" or mostly_split):
+        if survey.spread or (gutter is not None and (gutter.verdict == "likely" or mostly_split)):
             plan = replace(plan, flags=(*plan.flags, "may be a double page, but was kept whole"))
         return [PageProposal(plan, survey.whole, correction.whole, 2 * batch, survey.bilevel)]
     if gutter.verdict == "possible":
@@ -124,7 +124,7 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
             continue
         to_page = inverted(to_view)
         cut = replace(
-            _cut(proposal, survey, sittings[index], page, to_page),
+            _cut(proposal, survey, sittings[index], page, to_page, crops=options.crop),
             to_scan=survey.view.page_to_scan(to_view, size),
             scope=moved(survey.scope, to_page) if survey.is_part else (),
             by_hand=proposal.crop is not None or proposal.split_by_hand,
@@ -167,11 +167,8 @@ def _book_papers(pages: Iterable[tuple[PageProposal, PageSurvey]]) -> dict[int, 
 
 
 def _as_cover(survey: PageSurvey, correction: PageCorrection) -> PageSurvey:
-    whole, skew = survey.region, NO_LINES if correction == PageCorrection() else survey.skew
-    look = replace(survey.look, kind="cover")
-    return replace(
-        survey, skew=skew, leaf=whole, outline=whole, look=look, content=whole, body=None, dirt=(), doubts=()
-    )
+    skew, look = NO_LINES if correction == PageCorrection() else survey.skew, replace(survey.look, kind="cover")
+    return replace(survey, skew=skew, look=look, content=survey.leaf, body=None, dirt=())
 
 
 def _angle(proposal: PageProposal, survey: PageSurvey, options: Options) -> float:
@@ -233,13 +230,15 @@ def _out_to_the_fold(leaf: Extent, region: Quad, angle: float, half: Half | None
     return left, top, right, bottom
 
 
-def _cut(proposal: PageProposal, survey: PageSurvey, sitting: Sitting, page: Extent, to_page: Affine) -> Cut:
+def _cut(
+    proposal: PageProposal, survey: PageSurvey, sitting: Sitting, page: Extent, to_page: Affine, *, crops: bool
+) -> Cut:
     size = int(page[2] - page[0]), int(page[3] - page[1])
     cut = replace(Cut.whole(size), kept=_on_page(sitting.leaf, page, size))
     if proposal.crop is not None:
         return cut
     if sitting.own_size:
-        return replace(cut, outline=moved(survey.scope, to_page))
+        return replace(cut, outline=moved(survey.outline if crops else survey.scope, to_page))
     cut = replace(cut, thumbs=tuple(moved(thumb, to_page) for thumb in survey.thumbs))
     margin = PRINTED_MARGIN * proposal.type_height
     printed = _on_page(widened(sitting.content, margin), page, size) if sitting.content else (0, 0, 0, 0)
