@@ -11,7 +11,8 @@ from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Floats
 from ebk_codec.imaging.morphology import morphed
 
-MAX_ANGLE = 20.0
+# Degrees either way: what is tried first, and what is tried where that shows no lines. Beyond, a page is on its side.
+USUAL_ANGLE, MAX_ANGLE = 20.0, 45.0
 COARSE_STEP = 0.5
 COARSE_POINTS = 6_000
 FINE_POINTS = 120_000
@@ -60,18 +61,23 @@ LETTER_GAP = 0.8
 COLUMN_INK = 0.15
 
 
-def measure_skew(ink: Pixels, letter_size: float, *, refine: bool = True) -> Skew:
+def measure_skew(ink: Pixels, letter_size: float, *, refine: bool = True, most: float = USUAL_ANGLE) -> Skew:
     """`ink` is non-zero on letters. The angle is 0 where they form no lines."""
     found = cv2.findNonZero(ink)
     if found is None or len(found) < MIN_POINTS:
         return NO_LINES
     points = np.asarray(found, np.float32).reshape(-1, 2)
     x, y = _some(points, COARSE_POINTS).T
-    angles = np.arange(-MAX_ANGLE, MAX_ANGLE + COARSE_STEP, COARSE_STEP)
+    angles = np.arange(-most, most + COARSE_STEP, COARSE_STEP)
     rows, columns = _coarse_scores(x, y, angles, letter_size), _coarse_scores(y, -x, angles, letter_size)
     vertical = bool(columns.max() * _joins_down(ink, letter_size) > VERTICAL_BIAS * rows.max())
     scores = columns if vertical else rows
     prominence = float(scores.max() / max(np.median(scores), 1e-9))
+    if refine and most < MAX_ANGLE and (prominence < 2 * MIN_PROMINENCE or abs(angles[scores.argmax()]) > most - 2):
+        wider = measure_skew(ink, letter_size, most=MAX_ANGLE)
+        # Hatching is steep too, so steep lines must be plain.
+        if abs(wider.angle) > most - 2 and wider.prominence > 2 * MIN_PROMINENCE:
+            return wider
     if prominence < MIN_PROMINENCE:
         return Skew(prominence=prominence)
     angle = float(angles[scores.argmax()])

@@ -9,7 +9,9 @@ from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, near_outside
 from ebk_codec.restore.light import (
     CELLS_PER_TYPE_HEIGHT,
+    CROSSED,
     LIKE_PAPER,
+    WRITTEN,
     Ground,
     Light,
     brightness_of,
@@ -57,7 +59,9 @@ def _lost_edges(ground: Ground, light: Light, usable: Mask) -> Mask:
         return clear
     restored = as_floats(np.minimum(ground.closed - np.log(light.level + 4), 0))
     edges = Components(clear & (crisp_steps(restored) < LEFT * ground.steps))
-    return edges.mask(edges.longer > SHORTEST_EDGE * CELLS_PER_TYPE_HEIGHT)
+    # In a photograph, an edge that runs through the type is a shadow's.
+    is_shadow = light.is_camera & (edges.overlap(dilated(ground.depth > WRITTEN, 3)) > CROSSED / 2 * edges.area)
+    return edges.mask((edges.longer > SHORTEST_EDGE * CELLS_PER_TYPE_HEIGHT) & ~is_shadow)
 
 
 def _has_whiter_marks(ground: Ground, light: Light, usable: Mask, usual: Colour | None) -> bool:

@@ -32,6 +32,8 @@ LITTLE_PAPER = 0.06
 DIMMEST_PAPER = 90
 BROWNS = (-0.25, 0.45)
 SHADOW_HUE = 0.15
+# Type crosses a shadow's outline at least this fraction as densely as it lies in the shadow.
+CROSSED = 0.5
 # Paper browns within this fraction of its width from the edge.
 MARGIN = 0.15
 # In cells, the blur over which the light's brightness and its hue are fitted.
@@ -205,6 +207,7 @@ def _paper_for_camera(ground: Ground, field: Mask, smooth: Mask, usable: Mask) -
     """Brightness may change quickly, and colour only slowly. A shadow has a hue of its own, in step with its depth."""
     paper, lit = field, np.quantile(ground.brightness[field][::7], 0.8)
     fields = Components(smooth, connectivity=4)
+    shaded = _hard_shadows(ground, fields, field, usable)
     for blur in (4 * HUE_BLUR, 2 * HUE_BLUR, HUE_BLUR):
         change = largest(ground.hue - fitted(ground.hue, paper, blur))
         tinted = opened(change > 0.6 * LIKE_PAPER + SHADOW_HUE * np.maximum(lit - ground.brightness, 0), 3)
@@ -212,9 +215,22 @@ def _paper_for_camera(ground: Ground, field: Mask, smooth: Mask, usable: Mask) -
             ground.brightness > fitted(ground.brightness[..., None], paper, BRIGHTNESS_BLUR)[..., 0] - LIKE_PAPER
         )
         # A field joins as a whole, so that a tint does not where a shadow lies beside it.
-        joined = field | fields.mask(fields.overlap(is_bright) > 0.75 * fields.area)
+        joined = field | shaded | fields.mask(fields.overlap(is_bright) > 0.75 * fields.area)
         paper = usable & (joined | (is_bright & ~smooth & dilated(joined, 9))) & ~dilated(tinted, 5)
     return paper
+
+
+def _hard_shadows(ground: Ground, fields: Components, field: Mask, usable: Mask) -> Mask:
+    """A shadow falls in from the leaf's edge, and the type runs on through its outline. A printed panel keeps clear of it."""
+    shadows, written = np.zeros_like(field), dilated(ground.depth > WRITTEN, 3)
+    at_edge = fields.overlap(near_outside(usable, 4 * CELLS_PER_TYPE_HEIGHT)) > 0
+    large = fields.overlap(written & ~field) > (3 * CELLS_PER_TYPE_HEIGHT) ** 2
+    for index in np.flatnonzero(at_edge & large):
+        own = fields.mask(fields.only(index))
+        outline = dilated(own, 13) & dilated(field, 13) & (ground.steps > PRINTED_STEP)
+        if outline.any() and written[outline].mean() > CROSSED * written[own].mean():
+            shadows |= own | outline
+    return shadows
 
 
 def _has_hue(ground: Ground, light: Floats) -> Mask:

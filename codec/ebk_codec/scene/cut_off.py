@@ -5,7 +5,7 @@ import numpy as np
 
 from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import Box, Pixels, intersection, shifted, size_of, union
-from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, shrunk, strongest_channel
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, shrunk, strongest_channel, tint_against
 from ebk_codec.imaging.boxes import as_box, merged, quantile
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import closed, dilated, morphed, near_outside, opened
@@ -23,7 +23,7 @@ from ebk_codec.imaging.polygons import (
 )
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import on_page
-from ebk_codec.scene.leaf_map import DIMMEST, find_leaf
+from ebk_codec.scene.leaf_map import DIMMEST, OTHER_HUE, find_leaf, rows_of
 
 # Lengths are in cells, of which the type is so many high.
 TYPE_HEIGHT = 6
@@ -39,6 +39,8 @@ LONGEST_LETTER = 9
 # A picture is darker than the paper by this fraction, and this thick.
 TONED = 0.08
 THINNEST_PICTURE = 4 * TYPE_HEIGHT
+# The area of a short line of type.
+LINE_CELLS = 4 * TYPE_HEIGHT**2
 
 
 def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Box]:
@@ -75,9 +77,8 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Bo
     depths = as_pixels(np.maximum.reduce([depths[y::2, x::2] for y in (0, 1) for x in (0, 1)]))
     inked = depths[shown & (depths >= FAINTEST)]
     marks = owed & (depths >= max(FAINTEST, STRONG * quantile(inked, 0.8) if inked.size else 0))
-    leaf = find_leaf(
-        shrunk(luma(samples), 2), ground, marks, own=on_scan & drawn([placed(scope)], size), frame=frame, owed=owed
-    )
+    own = on_scan & drawn([placed(scope)], size)
+    leaf = find_leaf(shrunk(luma(samples), 2), ground, marks, own=own, frame=frame, owed=owed)
 
     parts = Components(closed(marks & ~leaf.printed, 3))
     is_sliver = (parts.longer > SLIVER * parts.shorter) & (parts.longer > LONGEST_LETTER)
@@ -89,9 +90,31 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Bo
     )
     printed = Components((marks & leaf.printed) | parts.mask(is_letter))
     missing = printed.mask(printed.overlap(~dilated(shown, 3)) >= LETTER) & ~shown
-    boxes = [*Components(dilated(missing, 5)).boxes, *_cut_pictures(ground, shown, frame & owed)]
+    boxes = [
+        *Components(dilated(missing, 5)).boxes,
+        *_cut_pictures(ground, shown, frame & owed),
+        *_cut_panels(ground, marks, shown, owed & own),
+    ]
     found = merged(np.reshape(boxes, (-1, 4)), TYPE_HEIGHT)
     return [shifted(as_box(box * cell), *window[:2]) for box in found]
+
+
+def _cut_panels(ground: Pixels, marks: Mask, shown: Mask, owed: Mask) -> list[np.ndarray]:
+    """A coloured band or panel with type on it, that lies along the leaf. A ruler lies apart, and a facing page is paper."""
+    if ground.ndim == 2:
+        return []
+    paper = np.quantile(ground[shown][::5], 0.9, axis=0)
+    even = strongest_channel(morphed(ground, cv2.MORPH_GRADIENT, 3)) < 255 * TONED / 2
+    fields = Components(
+        owed & ~shown & even & (tint_against(ground, paper) > 2 * OTHER_HUE * paper.min()), connectivity=4
+    )
+    lines = rows_of(marks)
+    lettered = fields.overlap(lines) > np.maximum(LINE_CELLS, fields.overlap(marks) / 2)
+    return list(
+        fields.boxes[
+            lettered & (fields.overlap(dilated(shown, 2 * TYPE_HEIGHT)) > fields.longer) & (fields.densities > 0.8)
+        ]
+    )
 
 
 def _cut_pictures(ground: Pixels, shown: Mask, frame: Mask) -> list[np.ndarray]:

@@ -15,7 +15,7 @@ from ebk_codec.rectify.planning.pages import PageProposal, proposals_of, settle_
 from ebk_codec.rectify.planning.plan import BookPlan, Cut, PagePlan
 from ebk_codec.rectify.planning.resolution import Clues, resolutions
 from ebk_codec.rectify.planning.splits import decide_splits
-from ebk_codec.rectify.planning.turns import DOUBT, decide_turns
+from ebk_codec.rectify.planning.turns import DOUBT, UNUSUAL, decide_turns
 from ebk_codec.rectify.survey import ScanSurvey, SurveyTask, survey_scan
 from ebk_codec.rectify.view import View
 from ebk_codec.scans.model import ScanSource
@@ -46,7 +46,7 @@ def plan_book(sources: Sequence[ScanSource], options: Options, corrections: Corr
             splits = decide_splits([surveys[index].gutter for index in batch])
             mostly_split = 2 * sum(splits) > len(splits)
             for index, split in zip(batch, splits, strict=True):
-                plan = replace(plans[index], flags=(DOUBT,) * (index in doubts))
+                plan = replace(plans[index], flags=doubts.get(index, ()))
                 proposals[index] = proposals_of(plan, surveys[index], own[index], number, split, mostly_split)
     in_order = [plans[index] for index in range(len(sources))]
     notes = () if options.dpi else _resolution_notes(in_order)
@@ -59,8 +59,8 @@ def plan_book(sources: Sequence[ScanSource], options: Options, corrections: Corr
 
 def _survey(
     sources: Sequence[ScanSource], corrections: Sequence[ScanCorrection], options: Options, run: Run
-) -> tuple[dict[int, ScanSurvey], set[int]]:
-    """Each scan in the turn that the book decides on; and the scans whose turn is in doubt."""
+) -> tuple[dict[int, ScanSurvey], dict[int, tuple[str, ...]]]:
+    """Each scan in the turn that the book decides on; and the flags that the turns deserve."""
     # Only what the survey depends on, so that its results can be cached through a change of zones or quality.
     needed = {name: getattr(options, name) for name in ("split", "deskew", "dewarp", "crop", "skip_bad")}
     survey = partial(survey_scan, options=Options(as_scanned=not options.cleans_up, **needed))
@@ -68,7 +68,7 @@ def _survey(
     if not options.cleans_up:
         sample = sorted(index for batch in like_sizes(sizes) for index in _sample(batch))
         found = run(survey, [SurveyTask(sources[index], ScanCorrection(), 0) for index in sample])
-        return dict(zip(sample, found, strict=True)), set()
+        return dict(zip(sample, found, strict=True)), {}
     tasks = [
         SurveyTask(source, replace(own, zones=()), options.turn_of(index) if own.turn is None else own.turn)
         for index, (source, own) in enumerate(zip(sources, corrections, strict=True))
@@ -84,7 +84,7 @@ def _survey(
                 again[index] = replace(again.get(index, replace(tasks[index], turn=surveys[index].turn)), curved=True)
     if again:
         surveys |= zip(again, run(survey, list(again.values())), strict=True)
-    return surveys, {index for index in free if turns[index].doubtful}
+    return surveys, {at: (DOUBT,) * turns[at].doubtful + (UNUSUAL,) * turns[at].unusual for at in free}
 
 
 def _sample(batch: list[int]) -> list[int]:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from statistics import median
 
 from ebk_codec.analysis.page_map import NEGLIGIBLE_ANGLE
-from ebk_codec.analysis.skew import MAX_ANGLE, NO_LINES
+from ebk_codec.analysis.skew import NO_LINES, USUAL_ANGLE
+from ebk_codec.analysis.type_size import scaled
 from ebk_codec.corrections.model import PageCorrection, ScanCorrection
-from ebk_codec.geometry import Affine, Box, Colour, Size, intersection, inverted
+from ebk_codec.geometry import IDENTITY, Affine, Box, Colour, Size, intersection, inverted
 from ebk_codec.imaging.polygons import (
     Extent,
     Quad,
@@ -24,7 +25,7 @@ from ebk_codec.imaging.polygons import (
     widened,
 )
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
-from ebk_codec.mesh import on_page
+from ebk_codec.mesh import on_page, on_scan
 from ebk_codec.options import Options
 from ebk_codec.rectify.page_survey import CLEAR_LINES, PageSurvey
 from ebk_codec.rectify.planning.page_size import Sitting, place_pages
@@ -49,6 +50,8 @@ OTHER_INK = 0.1
 # What passes for a plate's paper, but has less than this fraction of the book's brightness, is part of the picture.
 OTHER_PAPER = 0.85
 FEW_PAGES = 3
+# Leaves that differ in height by less than the first ratio are left as they are; by more than the second, of two books.
+ZOOMS = (1.02, 1.8)
 
 
 @dataclass(frozen=True)
@@ -113,12 +116,21 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
         index: _sitting(proposal, survey, angles[index], index, options)
         for index, (proposal, survey) in readable.items()
     }
+    zooms = _zooms(
+        {
+            index: sittings[index]
+            for index, (_, survey) in readable.items()
+            if _is_whole_photograph(survey, sittings[index])
+        }
+    )
+    sittings = {index: sitting.scaled(zooms.get(index, 1)) for index, sitting in sittings.items()}
     usual_inks = _usual(readable.values(), lambda survey: survey.ink)
     papers = _book_papers(readable.values())
 
     plans = [proposal.plan for proposal in proposals]
     for (index, (proposal, survey)), page in zip(readable.items(), place_pages(list(sittings.values())), strict=True):
-        size, to_view = (int(page[2] - page[0]), int(page[3] - page[1])), turned_back(angles[index], page[:2])
+        size, zoom = (int(page[2] - page[0]), int(page[3] - page[1])), zooms.get(index, 1)
+        to_view = turned_back(angles[index], (page[0] / zoom, page[1] / zoom), 1 / zoom)
         if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
             plans[index] = replace(proposal.plan, turn=0, skew=survey.skew.angle)
             continue
@@ -132,6 +144,7 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
         plans[index] = replace(
             proposal.plan,
             cut=cut,
+            metrics=proposal.plan.metrics and scaled(proposal.plan.metrics, zoom),
             skew=survey.skew.angle,
             undone=survey.skew.angle if survey.view.mesh else angles[index],
             photographed=survey.photographed,
@@ -154,6 +167,24 @@ def _usual(
         if survey.look.running_text and (value := measure(survey)) is not None:
             values[proposal.batch].append(value)
     return {batch: median(each) for batch, each in values.items()}
+
+
+def _is_whole_photograph(survey: PageSurvey, sitting: Sitting) -> bool:
+    """A camera saw both the head and the foot of its leaf."""
+    rows = [y for _, y in on_scan(survey.leaf, survey.view.mesh or IDENTITY).tolist()]
+    is_whole = min(rows) - sitting.type_height > 0 and max(rows) + sitting.type_height < survey.view.upright_size[1]
+    return is_whole and not sitting.own_size and (survey.photographed or survey.slanted)
+
+
+def _zooms(photographs: dict[int, Sitting]) -> dict[int, float]:
+    """What makes the leaves of like photographs equally high, and so their type equally large."""
+    heights = defaultdict(list)
+    for sitting in photographs.values():
+        heights[sitting.batch].append(sitting.leaf_size[1])
+    # Most are enlarged, which loses nothing.
+    usual = {batch: sorted(each)[3 * len(each) // 4] for batch, each in heights.items()}
+    zooms = {index: usual[sitting.batch] / max(1.0, sitting.leaf_size[1]) for index, sitting in photographs.items()}
+    return {index: zoom for index, zoom in zooms.items() if ZOOMS[0] < max(zoom, 1 / zoom) < ZOOMS[1]}
 
 
 def _book_papers(pages: Iterable[tuple[PageProposal, PageSurvey]]) -> dict[int, Colour]:
@@ -266,6 +297,6 @@ def _black(survey: PageSurvey, usual_ink: float | None) -> float:
 
 def _flags(proposal: PageProposal, survey: PageSurvey, options: Options) -> tuple[str, ...]:
     flags = list(survey.doubts) if options.crop and proposal.crop is None else []
-    if options.deskew and proposal.correction == PageCorrection() and abs(survey.skew.angle) > MAX_ANGLE - 4:
+    if options.deskew and proposal.correction == PageCorrection() and abs(survey.skew.angle) > USUAL_ANGLE - 4:
         flags.append(f"was turned by {abs(survey.skew.angle):.0f} degrees, which is unusually far")
     return tuple(flags)

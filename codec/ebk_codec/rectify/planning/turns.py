@@ -13,12 +13,15 @@ from ebk_codec.scene.orientation.votes import Stance
 NEIGHBOURS = 6
 AGREED = 0.75
 DOUBT = "its type may be sideways or upside down, but was left as it is; --rotate or a correction turns it"
+UNUSUAL = "stands the other way up from the scans around it, and was turned to suit its own type"
 
 
 @dataclass(frozen=True)
 class Turn:
     degrees: int
     doubtful: bool = False
+    # Its neighbours are turned another way.
+    unusual: bool = False
 
 
 def decide_turns(stances: Sequence[Stance], sizes: Sequence[Size]) -> list[Turn]:
@@ -42,12 +45,14 @@ def decide_turns(stances: Sequence[Stance], sizes: Sequence[Size]) -> list[Turn]
 
 def _turn(stance: Stance, habit: int | None) -> Turn:
     if habit is None:
-        return Turn(stance.turn) if stance.is_sure else Turn(0, doubtful=stance.is_likely and stance.turn != 0)
+        # Few scans are upside down, and handwriting, notes and symbols often look so.
+        is_sure = stance.is_overwhelming if stance.turn == 180 else stance.is_sure
+        return Turn(stance.turn) if is_sure else Turn(0, doubtful=stance.is_likely and stance.turn != 0)
     if stance.turn == 0 and stance.is_likely:
-        return Turn(0)
+        return Turn(0, unusual=habit != 0)
     if (stance.turn - habit) % 360 != 180:
         return Turn(habit)
-    return Turn(stance.turn) if stance.is_plain else Turn(habit, doubtful=stance.is_likely)
+    return Turn(stance.turn, unusual=True) if stance.is_plain else Turn(habit, doubtful=stance.is_likely)
 
 
 def _habit(stances: Sequence[Stance], sure: list[int], index: int, *, parity: bool = True) -> int | None:

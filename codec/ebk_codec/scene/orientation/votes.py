@@ -17,7 +17,7 @@ APART = 2.5
 # Patches are looked at so many at a time, until the answer is plain.
 HANDFUL, HANDFULS = 14, 8
 # How far a turn leads any other: in standard deviations of as many tosses of a coin, and as a ratio of votes.
-LIKELY, SURE, PLAIN = (1.2, 1.4), (2.2, 1.7), (2.8, 2.0)
+LIKELY, SURE, PLAIN, OVERWHELMING = (1.2, 1.4), (2.2, 1.7), (2.8, 2.0), (3.8, 2.3)
 RIGHTWARDS = 0
 
 
@@ -45,6 +45,10 @@ class Stance:
     @property
     def is_plain(self) -> bool:
         return self._leads_by(*PLAIN)
+
+    @property
+    def is_overwhelming(self) -> bool:
+        return self._leads_by(*OVERWHELMING)
 
     @property
     def lead(self) -> float:
@@ -76,7 +80,7 @@ def stance_of(analysis: PageAnalysis) -> Stance:
     side = max(trials, key=lambda side: _stance(trials[side]).lead)
     votes = trials[side]
     for start in range(HANDFUL, len(middles), HANDFUL):
-        if _stance(votes).is_plain:
+        if _stance(votes).is_overwhelming if _stance(votes).turn == 180 else _stance(votes).is_plain:
             break
         votes += votes_of(start, side)
     return _stance(votes)
