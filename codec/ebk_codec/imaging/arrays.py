@@ -30,8 +30,11 @@ def shrunk(pixels: Pixels, cell: int) -> Pixels:
     if cell == 1:
         return pixels
     width, height = size_of(pixels)
-    if cell == 2 and not width % 2 and not height % 2:
-        return as_pixels(cv2.resize(pixels, (width // 2, height // 2), interpolation=cv2.INTER_AREA))
+    if not cell % 2 and min(width, height) >= cell:
+        if width % 2 or height % 2:
+            pixels = as_pixels(cv2.copyMakeBorder(pixels, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE))
+        half = cv2.resize(pixels, (-(-width // 2), -(-height // 2)), interpolation=cv2.INTER_AREA)
+        return shrunk(as_pixels(half).reshape(*half.shape[:2], *pixels.shape[2:]), cell // 2)
     return means(pixels, cell)
 
 

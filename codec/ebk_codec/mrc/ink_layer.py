@@ -30,8 +30,7 @@ DEEP = 0.5
 # In levels, the palest print; and the most of it that may hang on ink, as a fraction of that.
 PALE_PRINT = 20
 MOST_PALE = 0.2
-# A letter of type has worn strokes, which a faint shade draws better.
-MOST_PALE_ON_TYPE = 0.8
+# In type heights.
 LARGEST_LETTER = 4
 # In type heights: how far a letter's blur reaches.
 HALO = 1 / 14
@@ -117,19 +116,22 @@ class InkLayer:
         marks, in_line = Components(depths >= PALE_PRINT), np.zeros(depths.shape, bool)
         for line in lines:
             in_line[slices(as_box(np.divide(line, step)))] = True
-        most = np.where(
-            marks.overlap(in_line & (halo > 0)) > 0.5 * marks.overlap(halo > 0), MOST_PALE_ON_TYPE, MOST_PALE
-        )
+        # A letter of type has worn strokes, which a faint shade draws better.
+        is_type = marks.overlap(in_line & (halo > 0)) > marks.overlap(halo > 0) / 2
+        most = np.where(is_type, np.where(marks.longer * step < LARGEST_LETTER * self.type_height, np.inf, 1), MOST_PALE)
         outside, inside = (marks.mean(depths * each) for each in (halo == 0, halo > 0))
-        return enlarged(marks.mask((outside > most * inside) & (inside > 0)), step, size_of(self.pixels))
+        return enlarged(marks.mask((inside > 0) & (outside > most * np.maximum(inside, 1e-6))), step, size_of(self.pixels))
 
-    def add_faint_strokes(self, lost: Pixels, step: int, beside_ink: Mask) -> bool:
-        """Draws the marks that are `lost` from the ink as pale as they are. Both maps are in samples of `step` pixels."""
+    def add_faint_strokes(self, lost: Pixels, step: int, beside_ink: Mask) -> Mask:
+        """Draws the marks that are `lost` from the ink as pale as they are, and returns those.
+
+        The maps are in samples of `step` pixels.
+        """
         parts = Components(lost > 0)
         is_worn = (parts.area >= LEAST_WORN * (self.type_height / step) ** 2) & (parts.overlap(beside_ink) > 0)
         is_worn &= parts.peak(lost) >= 255 * FAINT_SHADES[0] / 2
         if not is_worn.any():
-            return False
+            return np.zeros_like(beside_ink)
         size = size_of(self.pixels)
         around = morphed(lost * parts.painted(is_worn), cv2.MORPH_DILATE, 3)
         places = np.flatnonzero(enlarged(around > 0, step, size))
@@ -137,7 +139,7 @@ class InkLayer:
         peaks, depths = as_floats(around[rows // step, columns // step]), self.analysis.foreground.depth.ravel()[places]
         is_stroke = depths >= STROKE_EDGE * peaks
         self._shade(places[is_stroke], peaks[is_stroke] / self.analysis.foreground.print_depth, least=1)
-        return True
+        return around > 0
 
     def shade_anew(self, where: Mask) -> None:
         """Each pixel on or beside the ink gets the nearest of four shades; a bilevel scan's gets its own back."""

@@ -110,26 +110,20 @@ class _Coder:
         # JPEG finds each place's step many times faster than AVIF would.
         budget = replace(self.budget, avif=False)
         layers, verdict = self._judged(budget)
-        while self._refuse_shortcuts(verdict):
-            layers, verdict = self._judged(budget)
         if self.options.text_shades != 2 and not self.page.bilevel and self.ladder.is_ink_poor(verdict):
             self.ladder.skips_shades = True
             if self.ink.has_two_shades:
-                self.steps["four shades"] = None
-                self.ink.take_four_shades()
-                self._remove_ink()
-                self.ladder.inked |= self._cells(self.ink.plane.shades > 0)
-                self.ink.fit_colour()
+                self._take_four_shades()
                 layers, verdict = self._judged(budget)
-        elif self._add_faint_strokes(verdict):
-            self.steps["faint strokes"] = None
-            layers, verdict = self._judged(budget)
+        mended = self._add_faint_strokes(verdict)
         while True:
-            if not (self._refuse_shortcuts(verdict) or self._climb(verdict)):
+            # A place that has just been mended in a cheaper way waits for the next verdict.
+            mended |= self._refuse_shortcuts(verdict)
+            if not (self._climb(verdict.without(mended)) or mended.any()):
                 if budget == self.budget or not self.ladder.tone.any():
                     break
                 budget = self.budget
-            layers, verdict = self._judged(budget)
+            (layers, verdict), mended = self._judged(budget), np.zeros_like(mended)
         tones = {self.figures[number].box: raster for number, raster in self.tone.tones.items()}
         record = replace(layers.record, saved=self._savings(layers.record, tones))
         steps = (*self.steps, *self.ladder.steps_taken())
@@ -138,7 +132,7 @@ class _Coder:
     def _judged(self, budget: Budget) -> tuple[Layers, Verdict]:
         plane = self.ink.plane
         graphics = self.record.graphics
-        if not self.page.bilevel and (self.ladder.tone.any() or graphics):
+        if self.ladder.tone.any():
             graphics = self.tone.coded(self.ladder, self.ink.lifted(), budget)
         if self.rules:
             plane = plane.changed_to(without_rules(plane.shades, self.rules))
@@ -171,7 +165,6 @@ class _Coder:
             self.ink.shade_anew(self._pixels(anew))
         if (changed & (self.ladder.ink == NO_INK)).any():
             self._remove_ink()
-        self.ladder.inked |= self._cells(self.ink.plane.shades > 0)
         if np.count_nonzero(changed & self.ladder.inked) > np.count_nonzero(self.ladder.inked) / 10:
             self.ink.fit_colour()
         return True
@@ -180,33 +173,38 @@ class _Coder:
         if (cells := self.ladder.ink == NO_INK).any():
             self.ladder.give_tone(self._cells(self.ink.remove(self._pixels(cells))))
 
-    def _refuse_shortcuts(self, verdict: Verdict) -> bool:
-        """A vector or a palette in which anything is amiss goes back to ink, or to continuous tone."""
-        failing, size = verdict.failing, self.judge.size
-        if not failing.any():
-            return False
-        passed = [
-            rule for rule in self.rules if not (dilated(drawn([rule.outline], size, 1 / self.cell), 3) & failing).any()
-        ]
-        refused = {
-            number
-            for number, figure in enumerate(self.figures)
-            if number in self.tone.palettes and failing[self.tone.cells_of(figure.box)].any()
-        }
-        changes, self.rules = bool(refused) or len(passed) < len(self.rules), passed
-        self.tone.refused |= refused
-        return changes
-
-    def _add_faint_strokes(self, verdict: Verdict) -> bool:
-        if self.options.text_shades == 2 or self.page.bilevel or self.ink.is_soft:
-            return False
-        # Marks apart from the ink are left to the tone layer, where they cannot turn into specks.
-        beside_ink = dilated(shrunk((self.ink.plane.shades > 0) * np.uint8(255), self.judge.step) > 0, 5)
-        beside_ink |= enlarged(self.bare, CELL, size_of(beside_ink))
-        if not self.ink.add_faint_strokes(verdict.lost, self.judge.step, beside_ink):
-            return False
+    def _take_four_shades(self) -> None:
+        self.steps["four shades"] = None
+        self.ink.take_four_shades()
+        self._remove_ink()
         self.ladder.inked |= self._cells(self.ink.plane.shades > 0)
-        return True
+        self.ink.fit_colour()
+
+    def _refuse_shortcuts(self, verdict: Verdict) -> Mask:
+        """A vector or a palette in which anything is amiss goes back to ink, or to continuous tone. Returns where."""
+        failing, refused = verdict.failing, np.zeros_like(self.bare)
+        for rule in list(self.rules) if failing.any() else ():
+            if ((cells := dilated(drawn([rule.outline], self.judge.size, 1 / self.cell), 3)) & failing).any():
+                self.rules.remove(rule)
+                refused |= dilated(cells, 3)
+        for number, figure in enumerate(self.figures):
+            if number in self.tone.palettes and failing[self.tone.cells_of(figure.box)].any():
+                self.tone.refused.add(number)
+                refused[self.tone.cells_of(figure.box)] = True
+        return refused
+
+    def _add_faint_strokes(self, verdict: Verdict) -> Mask:
+        """Returns where."""
+        if self.options.text_shades == 2 or self.page.bilevel or self.ladder.skips_shades:
+            return np.zeros_like(self.bare)
+        # Marks apart from the ink are left to the tone layer, where they cannot turn into specks.
+        inked = shrunk(cv2.compare(self.ink.plane.shades, 0, cv2.CMP_GT), self.judge.step) > 0
+        beside_ink = dilated(inked, 5) | enlarged(self.bare, CELL, size_of(inked))
+        mended = shrunk(self.ink.add_faint_strokes(verdict.lost, self.judge.step, beside_ink) * np.uint8(255), CELL) > 0
+        if mended.any():
+            self.steps["faint strokes"] = None
+            self.ladder.inked |= mended
+        return dilated(mended, 3)
 
     def _paper(self, is_white: bool) -> Fill:
         if is_white:
@@ -249,7 +247,7 @@ class _Coder:
         )
 
     def _cells(self, pixels: Mask) -> Mask:
-        return np.asarray(shrunk(dilated(pixels, 3) * np.uint8(255), self.cell) > 0)
+        return np.asarray(cv2.dilate(pixels.view(np.uint8), np.ones((self.cell + 2,) * 2, np.uint8), anchor=(1, 1))[:: self.cell, :: self.cell] > 0)
 
     def _pixels(self, cells: Mask) -> Mask:
         return enlarged(cells, self.cell, self.record.size)

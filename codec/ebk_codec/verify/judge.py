@@ -3,7 +3,7 @@
 It knows nothing of leaves, margins or pictures, and treats every place alike.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import cv2
@@ -31,6 +31,8 @@ TEXTURE = 3
 # A square of one type height fails if marks are missing from this share of it. Those under CLEAR levels count for less.
 LEAST_LOSS = 0.006
 CLEAR = 48
+# Nobody tells darker levels apart.
+BLACK = 30
 # A hue may be off by this many levels, plus half of itself.
 VISIBLE_HUE = 9
 
@@ -47,6 +49,9 @@ class Verdict:
     @property
     def failing(self) -> Mask:
         return np.asarray(np.logical_or.reduce(list(self.harms.values())))
+
+    def without(self, cells: Mask) -> "Verdict":
+        return replace(self, harms={harm: failing & ~cells for harm, failing in self.harms.items()})
 
 
 class Judge:
@@ -89,7 +94,8 @@ class Judge:
 
 class _Image:
     def __init__(self, pixels: Pixels, step: int, type_height: float) -> None:
-        self.grey = grey = gaussian(shrunk(luma(pixels), step), 0.6 if step == 1 else 0.45)
+        pixels = shrunk(pixels, step)
+        self.grey = grey = gaussian(luma(pixels), 0.6 if step == 1 else 0.45)
         width, cross = max(5, WIDEST_MARK * type_height), cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
         lightest, darkest = morphed(grey, cv2.MORPH_DILATE, width), morphed(grey, cv2.MORPH_ERODE, width)
         # Between lines of type there is always a calm place. In a screen or in grain there is none.
@@ -102,7 +108,9 @@ class _Image:
         dark = cv2.subtract(morphed(lightest, cv2.MORPH_ERODE, width), grey)
         light = cv2.subtract(grey, morphed(darkest, cv2.MORPH_DILATE, width))
         # The contrast of each dark and each light mark that can be seen.
-        self.dark, self.light = (cv2.bitwise_and(each, cv2.compare(each, least, cv2.CMP_GT)) for each in (dark, light))
+        self.dark = cv2.bitwise_and(dark, cv2.compare(dark, least, cv2.CMP_GT))
+        # Solid ink is mottled, so a light mark in the dark needs more.
+        self.light = cv2.bitwise_and(light, cv2.compare(light, cv2.addWeighted(least, 1, ~grey, 2 * MASKING, 0), cv2.CMP_GT))
         # An edge may have moved by half a sample.
         self.darker, self.lighter = (
             cv2.addWeighted(grey, 0.35, each(grey, cross), 0.65, 0) for each in (cv2.erode, cv2.dilate)
@@ -112,12 +120,12 @@ class _Image:
         self.contrast = morphed(cells, cv2.MORPH_GRADIENT, 5)
         self.hue = np.zeros((*cells.shape, 2), np.float32)
         if pixels.ndim == 3:
-            colours = cv2.cvtColor(shrunk(pixels, CELL * step), cv2.COLOR_RGB2YCrCb)
+            colours = cv2.cvtColor(shrunk(pixels, CELL), cv2.COLOR_RGB2YCrCb)
             self.hue = as_floats(cv2.GaussianBlur(as_floats(colours[..., 1:]) - 128, (3, 3), 0))
 
     def missing_from(self, other: "_Image") -> tuple[Pixels, Pixels]:
         """The contrast of its dark and of its light marks, where the other lacks them."""
-        lacks = cv2.subtract(other.darker, self.grey), cv2.subtract(self.grey, other.lighter)
+        lacks = cv2.subtract(other.darker, cv2.max(self.grey, BLACK)), cv2.subtract(self.grey, other.lighter)
         dark, light = (
             as_pixels(cv2.bitwise_and(marks, cv2.compare(lack, cv2.convertScaleAbs(marks, alpha=MISSING), cv2.CMP_GT)))
             for marks, lack in zip((self.dark, self.light), lacks, strict=True)
