@@ -76,7 +76,9 @@ def test_blank_black_tiny_and_narrow_pages_keep_their_places(tmp_path, profile, 
         assert len(book) == len(pages)
         for page, scan in zip(book, pages, strict=True):
             assert not as_scanned or page.size == scan.shape[1::-1]
-            assert abs(rgb(page).mean() - scan.mean()) < (6 if as_scanned or scan.max() != 140 else 120)
+            # An even grey may be paper in a dim light, which becomes white.
+            wanted = (140, 255) if scan.max() == 140 and not as_scanned else (scan.mean(),)
+            assert min(abs(rgb(page).mean() - each) for each in wanted) < 6
 
 
 def test_a_strip_too_long_for_tesseract_is_encoded(tmp_path):

@@ -1,4 +1,3 @@
-import contextlib
 import tracemalloc
 
 import numpy as np
@@ -93,10 +92,22 @@ def test_changed_bytes_give_damage_or_valid_indices(changes):
     data = bytearray(encode_bie(pack_planes(patchwork(SIZE, 3), 2), header, [{3: 60}, {20: 5}]))
     for position, value in changes:
         data[position % len(data)] = value
-    with contextlib.suppress(DamagedBookError):
+    assert outcome_of(data) in ("damage", "valid")
+
+
+def outcome_of(data):
+    try:
         indices = decode_levels(bytes(data), SIZE, 3)
-        assert indices.shape == SIZE[::-1]
-        assert indices.max() < 3
+    except DamagedBookError:
+        return "damage"
+    return "valid" if indices.shape == SIZE[::-1] and indices.max() < 3 else "invalid"
+
+
+def test_changes_of_one_byte_give_both_damage_and_valid_indices():
+    data = encode_levels(patchwork(SIZE, 3), 3)
+    changed = (data[:at] + bytes([data[at] ^ 0x55]) + data[at + 1 :] for at in range(len(data)))
+    assert outcome_of(data) == "valid"
+    assert set(map(outcome_of, changed)) == {"damage", "valid"}
 
 
 @needs_jbig_kit

@@ -11,7 +11,7 @@ from ebk_codec import Book, DamagedBookError, Difference, edit, encode
 from ebk_codec.book import file_of
 from ebk_codec.cli import main
 from ebk_codec.container import chunks
-from ebk_codec.container.records import BookRecord
+from ebk_codec.container.records import BookRecord, Restoration
 from ebk_codec.container.values import unpack_record
 from ebk_codec.container.writer import write_book
 from tests import books
@@ -23,6 +23,7 @@ PAGE = replace(
     review=(Difference((1, 2, 30, 40), "print is cut off"), Difference((5, 5, 9, 9), "print is cut off")),
     scope=TRIANGLE,
     erased=((True, TRIANGLE), (False, TRIANGLE[::-1])),
+    restoration=Restoration(24, True, 0.15, (240, 230, 200), True, (TRIANGLE,), (TRIANGLE[::-1],)),
 )
 
 
@@ -47,7 +48,11 @@ def test_info_lists_the_places(path, capsys):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"r": [[[0, 0, 500, 5], "x"]]}, {"r": [[[0, 0, 5, 5], 1]]}, {"a": [1, 2, 3]}, {"e": [[2, []]]}, {"e": 1}]
+    "wrong",
+    [
+        *({"r": [[[0, 0, 500, 5], "x"]]}, {"r": [[[0, 0, 5, 5], 1]]}, {"a": [1, 2, 3]}, {"e": [[2, []]]}, {"e": 1}),
+        *({"n": [-1]}, {"n": 0}, {"b": []}, {"b": [0]}, {"b": [24, [], 1, 91]}, {"b": [24, [], 1, 0, b"ab"]}),
+    ],
 )
 def test_a_wrong_value_is_refused(path, wrong):
     data = path.read_bytes()
