@@ -105,7 +105,9 @@ class _Marks:
         """The cells where the white point would take much of a mark that is as sharp as the page's own strokes."""
         samples, peaks, height = self.samples, self.peaks, self.samples.type_height
         is_pale = peaks < samples.from_cells(white + PALE, PAPER)
-        rises = cv2.subtract(morphed(samples.depths, cv2.MORPH_GRADIENT, 3), samples.from_cells(noise, 1.5 * PAPER))
+        # Grain makes any edge look steeper. Show-through, the rest of the noise, does not.
+        grain = samples.from_cells(np.minimum(noise, NOISES[0]), 1.5 * PAPER)
+        rises = cv2.subtract(morphed(samples.depths, cv2.MORPH_GRADIENT, 3), grain)
         deep = (self.edges & ~is_pale)[::3]
         # Where most of the print is pale, that is the page's own.
         is_faded = self.usual_depth < WHITE_DEPTHS[0] + 1.5 * PALE or not deep.any()

@@ -33,7 +33,7 @@ LEAST_LOSS = 0.006
 CLEAR = 48
 # Nobody tells darker levels apart.
 BLACK = 30
-# A hue may be off by this many levels, plus half of itself.
+# A hue may be off by this many levels, plus a third of itself.
 VISIBLE_HUE = 9
 
 
@@ -143,6 +143,6 @@ def _changed_hue(wanted: _Image, seen: _Image, leniency: float) -> Mask:
     def strength(hue: Floats) -> Floats:
         return as_floats(cv2.magnitude(*cv2.split(hue)))
 
-    allowed = VISIBLE_HUE + strength(wanted.hue) / 2 + MASKING / 10 * wanted.contrast
+    allowed = VISIBLE_HUE + strength(wanted.hue) / 3 + MASKING / 10 * wanted.contrast
     changed = strength(wanted.hue - seen.hue) > leniency * allowed
     return np.asarray(changed & (cv2.boxFilter(changed.view(np.uint8), -1, (3, 3), normalize=False) > 3))
