@@ -26,7 +26,8 @@ MOST = 0.45
 PATIENCE = 5
 # In levels. A missing mark with less contrast is no stroke of the ink.
 STROKE = 75
-POOR_INK = 0.04
+# The ink is poor if this share of its letters fail.
+POOR_INK = 0.2
 
 
 class Ladder:
@@ -68,11 +69,14 @@ class Ladder:
     def is_ink_poor(self, verdict: Verdict) -> bool:
         """Whether so much of it fails that mending its strokes one by one would only clot them."""
         harms, has_ink = verdict.harms, self.inked & (self.ink < NO_INK)
-        failing = (harms["lost"] & (verdict.contrasts > STROKE)) | harms["filled"] | harms["opened"] | harms["added"]
-        return bool(np.count_nonzero(failing & has_ink) > POOR_INK * max(np.count_nonzero(has_ink), 1000))
+        failing = dilated((harms["lost"] | harms["filled"] | harms["opened"] | harms["added"]) & has_ink, self.type_height)
+        return bool(np.count_nonzero(failing & has_ink) > POOR_INK * max(np.count_nonzero(has_ink), 5000))
 
-    def leave_to_tone(self, cells: Mask) -> None:
-        self._raise_ink(cells & self.inked & ~self._keeps_ink & ~self._bare, cells)
+    def leave_to_tone(self, cells: Mask) -> bool:
+        """False if none of them may give up any ink."""
+        taken = cells & self.inked & (self.ink < NO_INK) & ~self._keeps_ink & ~self._bare
+        self._raise_ink(taken, cells)
+        return bool(taken.any())
 
     def give_tone(self, print_without_ink: Mask) -> None:
         """Type needs a finer step than a drawing does."""

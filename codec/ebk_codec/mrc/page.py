@@ -110,11 +110,15 @@ class _Coder:
         # JPEG finds each place's step many times faster than AVIF would.
         budget = replace(self.budget, avif=False)
         layers, verdict = self._judged(budget)
-        if self.options.text_shades != 2 and not self.page.bilevel and self.ladder.is_ink_poor(verdict):
+        while self.options.text_shades != 2 and not self.page.bilevel and self.ladder.is_ink_poor(verdict):
             self.ladder.skips_shades = True
             if self.ink.has_two_shades:
                 self._take_four_shades()
-                layers, verdict = self._judged(budget)
+            elif self.ladder.leave_to_tone(self.ladder.inked):
+                self._remove_ink()
+            else:
+                break
+            layers, verdict = self._judged(budget)
         mended = self._add_faint_strokes(verdict)
         while True:
             # A place that has just been mended in a cheaper way waits for the next verdict.
