@@ -15,10 +15,10 @@ from torch import nn
 from torch.nn import functional
 from torch.nn.utils import fuse_conv_bn_eval
 
-from tests.sample.scenes import scene
+from tests.sample.scenes import RIGHT, SINGLE, scene
 
 SEED = 1
-STEPS, BATCH = 9000, 16
+STEPS, BATCH = 12_000, 16
 # Drawing a scene takes longer than learning from it, so each step adds only a few to a pool.
 FRESH, POOL = 3, 12_000
 SIDE, LABELS_SIDE = 256, 128
@@ -87,12 +87,13 @@ def batch_of(
 
 
 def loss_of(scores: torch.Tensor, labels: torch.Tensor, paper: torch.Tensor) -> torch.Tensor:
-    """Each score stands for a square of labels. Those at an edge count for more."""
+    """Each score stands for a square of labels. Those at an edge count for more, and so does print: it must not go."""
     shares = functional.avg_pool2d(functional.one_hot(labels.long(), CLASSES).permute(0, 3, 1, 2).float(), 2)
     near_edge = functional.max_pool2d(shares, 3, 1, 1).sum(1) > 1.01
     classes = functional.cross_entropy(scores[:, :CLASSES], shares, reduction="none")
     bare = functional.binary_cross_entropy_with_logits(scores[:, -1:], functional.avg_pool2d(paper[:, None].float(), 2))
-    return (classes * (1 + 2 * near_edge)).mean() + 0.25 * bare
+    printed = shares[:, SINGLE : RIGHT + 1].sum(1) * (1 - functional.avg_pool2d(paper[:, None].float(), 2)[:, 0])
+    return (classes * (1 + 2 * near_edge) * (1 + printed)).mean() + 0.25 * bare
 
 
 def save(model: Network, path: Path) -> None:

@@ -1,8 +1,9 @@
-"""Small pages of many kinds, as they look from afar. A page is the share of red, green and blue that its print lets through."""
+"""Small pages of many kinds, as they look from afar: the share of red, green and blue that the print lets through."""
 
 import math
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -64,7 +65,7 @@ def noise(rng, size, cells, channels=1):
 
 @cache
 def _picture(number):
-    """Shapes of all sizes that hide each other, as the things in a photograph do; or a wash, a cartoon or an engraving."""
+    """Shapes that hide each other, as the things in a photograph do; or a wash, a cartoon or an engraving."""
     rng, side, style = np.random.default_rng(number), 256, number % 5
     palette = [colour(rng) for _ in range(rng.integers(2, 9))]
     image = (palette[0] * 255 + np.linspace(-40, 40, side)[:, None, None] + np.zeros((side, side, 3))).clip(0, 255)
@@ -111,6 +112,8 @@ class Design:
     columns: int
     framed: bool
     ground: bool
+    # As fractions of the page, the coloured bands along its head, its outer edge and its foot.
+    bands: np.ndarray
 
     @classmethod
     def chosen(cls, rng):
@@ -123,7 +126,11 @@ class Design:
         framed = rng.random() < (0.85 if kind == "ruled" else 0.07)
         ground = rng.random() < (0.25 if kind == "magazine" else 0.04)
         ink = ink.clip(0, 0.85).astype(np.float32)
-        return cls(kind, script, int(rng.integers(5)), pitch, ink, colour(rng), margins, columns, framed, ground)
+        bands = rng.uniform(0.04, (0.13, rng.choice([0.15, 0.15, 0.35]), 0.1)) * (rng.random(3) < (0.65, 0.65, 0.3))
+        bands *= rng.random() < (0.6 if kind == "magazine" else 0.12)
+        accent = colour(rng) if rng.random() < 0.5 else rng.permutation(rng.uniform((0.7, 0, 0), (1, 0.7, 0.3)))
+        face = int(rng.integers(5))
+        return cls(kind, script, face, pitch, ink, np.float32(accent), margins, columns, framed, ground, bands)
 
 
 class _Page:
@@ -196,10 +203,25 @@ def artwork(rng, size, design, *, bound_left):
     if kind != "blank" and rng.random() < 0.6:
         x, y = rng.choice([box[0], width / 2, box[2] - 10]), rng.choice([box[1] / 3, (box[3] + height) / 2])
         page.text((x, y, x + rng.choice([10, 10, width / 3]), y + design.pitch), ragged=0)
-    if rng.random() < 0.12:
+    _bands(page, bound_left)
+    if rng.random() < 0.15:
         y, depth = rng.uniform(0, 0.9) * height, rng.uniform(0.03, 0.08) * width
         page.fill((width - depth if bound_left else 0, y, width if bound_left else depth, y + 45), colour(rng, 0.7))
     return page.pixels
+
+
+def _bands(page, bound_left):
+    """They run off the page, so that they look much like a cover that shows around it."""
+    rng, design, (head, outer, foot) = page.rng, page.design, page.design.bands
+    side = (1 - outer, rng.choice([0, 0, 0.35]), 1, 1) if bound_left else (0, rng.choice([0, 0, 0.35]), outer, 1)
+    for depth, band in ((outer, side), (head, (0, 0, 1, head)), (foot, (0, 1 - foot, 1, 1))):
+        if not depth:
+            continue
+        place, tint = np.multiply(band, (page.width, page.height) * 2), design.accent ** rng.choice([1, 1, 0.4])
+        page.fill(place, tint)
+        ink, inset = float(tint.mean() < rng.uniform(0.4, 0.7)), np.add(place, (3, 3, -3, -3))
+        for _ in range(rng.choice([0, 1, 1, 2, 3])):
+            page.text(page.some_box(inset, 0.3, 1), pitch=rng.choice([4, 6, 9, 14]), ink=ink, ragged=0.4)
 
 
 def _running(page, box, bound_left):
@@ -210,7 +232,7 @@ def _running(page, box, bound_left):
         pitch = design.pitch * rng.uniform(1.5, 6)
         page.text((box[0] + 20, max(box[1], top - 1.5 * pitch), box[2] - 20, top - pitch / 2), pitch=pitch)
     is_ruled = rng.random() < 0.3
-    for number, (left, right) in enumerate(zip(edges[:-1], edges[1:], strict=True)):
+    for number, (left, right) in enumerate(pairwise(edges)):
         bottom = box[3] if rng.random() < 0.85 else rng.uniform(top, box[3])
         ragged = rng.choice([0.1, 0.15, 0.3, 1])
         page.text((left + gap * (number > 0), top, right - gap * (right < edges[-1]), bottom), ragged=ragged)
@@ -260,7 +282,7 @@ def _table(page, box, _):
     edges = np.sort(np.r_[box[0], box[2], rng.uniform(box[0], box[2], rng.integers(1, 10))])
     edges = np.linspace(box[0], box[2], len(edges)) if rng.random() < 0.5 else edges
     upright, level = rng.random(2) < 0.6
-    for left, right in zip(edges[:-1], edges[1:], strict=True):
+    for left, right in pairwise(edges):
         page.text((left + 3, box[1], right - rng.uniform(3, 20), box[3]), ragged=rng.choice([0.2, 1]))
     for x in edges if upright else ():
         page.rule((x, box[1]), (x, box[3]))
@@ -283,9 +305,9 @@ def _comic(page, box, _):
     rng, gap = page.rng, page.rng.uniform(1, 4)
     box = (0, 0, page.width, page.height) if rng.random() < 0.25 else box
     rows = np.linspace(box[1], box[3], rng.integers(2, 6))
-    for top, bottom in zip(rows[:-1], rows[1:], strict=True):
+    for top, bottom in pairwise(rows):
         edges = np.linspace(box[0], box[2], rng.integers(2, 5))
-        for left, right in zip(edges[:-1], edges[1:], strict=True):
+        for left, right in pairwise(edges):
             page.picture(panel := np.array([left + gap, top + gap, right - gap, bottom - gap]))
             page.fill(balloon := page.some_box(panel, 0.2, 0.6), 1)
             page.text(balloon, pitch=5)

@@ -26,7 +26,7 @@ class Scene:
 
 def scene(seed):
     rng = np.random.default_rng(seed)
-    device = rng.choice(["tight", "flatbed", "camera"], p=(0.36, 0.29, 0.35))
+    device = rng.choice(["tight", "flatbed", "camera"], p=(0.3, 0.35, 0.35))
     is_spread = rng.random() < 0.3
     is_bound = is_spread or rng.random() < 0.75
     is_wide = rng.random() < (0.05 if is_spread else 0.35 if device == "tight" else 0.15)
@@ -68,8 +68,9 @@ def _book(rng, width, device, *, is_bound, is_spread):
     height, design, fold = PAGE_HEIGHT, Design.chosen(rng), PAD + width
     size = 2 * fold, height + 2 * PAD
     book, parts = np.zeros((size[1], size[0], 3), np.float32), np.zeros((size[1], size[0], 3), np.uint8)
-    age = rng.random() ** 2
+    age = rng.random() ** 1.5
     paper = (rng.uniform(0.85, 1.03) - age * np.array([0.15, 0.25, 0.45]) * rng.uniform(0.3, 1.2, 1)).astype(np.float32)
+    paper *= np.float32(rng.uniform(0.65, 1) if rng.random() < age else 1)
     book[:] = paper
     if is_bound and rng.random() < 0.65:
         _binding(rng, book, parts, width, paper)
@@ -88,7 +89,7 @@ def _book(rng, width, device, *, is_bound, is_spread):
         cv2.copyTo(truth, leaf.view(np.uint8).copy(), parts[rows, columns])
     if is_bound:
         book *= _gutter(rng, size, fold, device, is_spread=is_spread)
-        if rng.random() < 0.06:
+        if rng.random() < 0.12:
             # The spine's cradle shows beyond the head and the foot.
             for ends in (slice(0, PAD), slice(PAD + height, None)):
                 book[ends, fold - 5 : fold + 5], parts[ends, fold - 5 : fold + 5, 2] = 0.05, 1
@@ -206,7 +207,7 @@ def _projection(rng, view, width, device, *, is_bound, is_spread):
 def _ground(rng, device):
     size = SIDE, SIDE
     if device != "camera" or rng.random() < 0.2:
-        level = rng.choice([rng.uniform(0, 0.15), rng.uniform(0.15, 0.8), rng.uniform(0.9, 1.1)], p=(0.5, 0.35, 0.15))
+        level = rng.choice([rng.uniform(0, 0.15), rng.triangular(0.15, 0.6, 0.9), rng.uniform(0.9, 1.1)], p=(0.36, 0.5, 0.14))
         tint = colour(rng) if rng.random() < 0.08 else np.float32(level + rng.normal(0, 0.01, 3))
         return tint * (1 + rng.uniform(0, 0.05) * noise(rng, size, 5) + rng.uniform(0, 0.04) * noise(rng, size, 150))
     kind = rng.choice(["wood", "cloth", "room", "plain"], p=(0.35, 0.3, 0.2, 0.15))
