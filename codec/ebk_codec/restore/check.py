@@ -1,5 +1,6 @@
 """Checks a page against its scan by local contrast, which a smooth light cannot change."""
 
+import cv2
 import numpy as np
 
 from ebk_codec.container.records import Restoration
@@ -11,6 +12,7 @@ from ebk_codec.restore.light import (
     CELLS_PER_TYPE_HEIGHT,
     CROSSED,
     LIKE_PAPER,
+    PRINTED_STEP,
     WRITTEN,
     Ground,
     Light,
@@ -44,7 +46,7 @@ def checked_light(ground: Ground, usable: Mask, how: Restoration) -> Light:
         lost = _lost_edges(ground, light, unbroken)
         if not lost.any():
             return light
-        unbroken = unbroken & ~dilated(lost, 3 * CELLS_PER_TYPE_HEIGHT)
+        unbroken = unbroken & ~dilated(lost, 3 * CELLS_PER_TYPE_HEIGHT) & ~_dark_side(ground, lost)
         if not left and light.is_camera and (light.paper & unbroken).any():
             # The rest of a photograph still needs its light.
             return light_on(ground, light.paper & unbroken, is_camera=True)
@@ -62,6 +64,13 @@ def _lost_edges(ground: Ground, light: Light, usable: Mask) -> Mask:
     # In a photograph, an edge that runs through the type is a shadow's.
     is_shadow = light.is_camera & (edges.overlap(dilated(ground.depth > WRITTEN, 3)) > CROSSED / 2 * edges.area)
     return edges.mask((edges.longer > SHORTEST_EDGE * CELLS_PER_TYPE_HEIGHT) & ~is_shadow)
+
+
+def _dark_side(ground: Ground, edges: Mask) -> Mask:
+    """The fields that printed edges enclose."""
+    fields, near = Components(~dilated(ground.steps > PRINTED_STEP, 3), connectivity=4), dilated(edges, 9)
+    darker = near & (ground.brightness < cv2.blur(ground.brightness, (17, 17)))
+    return fields.mask(fields.overlap(darker) > np.maximum(0.75 * fields.overlap(near), CELLS_PER_TYPE_HEIGHT**2))
 
 
 def _has_whiter_marks(ground: Ground, light: Light, usable: Mask, usual: Colour | None) -> bool:

@@ -207,10 +207,10 @@ def _paper_for_camera(ground: Ground, field: Mask, smooth: Mask, usable: Mask) -
     """Brightness may change quickly, and colour only slowly. A shadow has a hue of its own, in step with its depth."""
     paper, lit = field, np.quantile(ground.brightness[field][::7], 0.8)
     fields = Components(smooth, connectivity=4)
-    shaded = _hard_shadows(ground, fields, field, usable)
+    shaded, shade = _hard_shadows(ground, fields, field, usable), np.maximum(lit - ground.brightness, 0)
     for blur in (4 * HUE_BLUR, 2 * HUE_BLUR, HUE_BLUR):
         change = largest(ground.hue - fitted(ground.hue, paper, blur))
-        tinted = opened(change > 0.6 * LIKE_PAPER + SHADOW_HUE * np.maximum(lit - ground.brightness, 0), 3)
+        tinted = opened(change > 0.6 * LIKE_PAPER + SHADOW_HUE * shade * np.maximum(2 * shade, 1), 3)
         is_bright = (
             ground.brightness > fitted(ground.brightness[..., None], paper, BRIGHTNESS_BLUR)[..., 0] - LIKE_PAPER
         )

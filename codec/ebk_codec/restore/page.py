@@ -17,10 +17,11 @@ from ebk_codec.mesh import on_page
 from ebk_codec.restore.check import checked_light
 from ebk_codec.restore.halftone import descreened_areas
 from ebk_codec.restore.light import Ground, Light
-from ebk_codec.restore.white_point import PAPER, Samples, white_depths
+from ebk_codec.restore.white_point import PAPER, Samples, white_depths, white_point
 
-# As fractions of a page's mean side, the range of type heights that are believed. A plate's may be that of its grain.
-TYPE_HEIGHTS = (1 / 200, 1 / 28)
+# As fractions of a page's mean side, the range of type heights that are believed. A plate's may be that of its grain,
+# and large handwriting has strokes as fine as any.
+TYPE_HEIGHTS = (1 / 200, 1 / 45)
 # In pixels: the least that is believed, and the type that a cheaper filter can resample.
 SMALLEST_TYPE = 12
 LARGE_TYPE = 40
@@ -58,18 +59,19 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
     on_leaf, told = resized(leaf, ground.size), drawn(how.pictures, ground.size, 1 / ground.cell)
     light = checked_light(ground, on_leaf & ~told, how)
     samples = Samples(ground, light)
-    depths = white_depths(samples, ground, light, told)
-    reach = samples.from_cells(depths, PAPER)
+    reach = white_point(samples, white_depths(samples, ground, light, told))
     marked = samples.depths > reach
     if how.whitens:
-        white = _at_pixels(light.level * (1 - depths[..., None]), ground.cell, record.size)
-        page = as_pixels(cv2.divide(pixels, white, scale=255))
-        blacks = _black_points(page, ground, light, on_leaf, how.black)
+        left = cv2.merge([PAPER - reach] * light.level.shape[2])
+        white = as_pixels(cv2.multiply(samples.light, left, scale=1 / PAPER))
+        page = as_pixels(cv2.divide(pixels, spread(white, ground.step, record.size), scale=255))
+        # A lone page without paper has no white by which its ink could be called black.
+        blacks = _black_points(page, ground, light, on_leaf, how.black * bool(how.paper or light.paper.any()))
         page, gain = as_pixels(cv2.LUT(page, _curves(blacks))), 1 / (1 - float(blacks.mean()))
         blank = np.full_like(page, 255)
     else:
         marked |= cv2.subtract(samples.lightest, PAPER) > reach
-        gain, page, blank = 1.0, pixels, np.ascontiguousarray(_at_pixels(light.level, ground.cell, record.size))
+        gain, page, blank = 1.0, pixels, np.ascontiguousarray(spread(samples.light, ground.step, record.size))
     shown = enlarged(dilated(marked, 3), ground.step, record.size) & leaf
     page = as_pixels(cv2.copyTo(page, shown.view(np.uint8), blank))
     return Restored(descreened_areas(page, ground, light, on_leaf, record.dpi), gain)
@@ -81,10 +83,6 @@ def leaf_of(record: PageRecord) -> Mask:
     if record.restoration and record.restoration.leaf:
         leaf = drawn(record.restoration.leaf, record.size)
     return leaf & ~drawn_in_layers(record.erased, record.size) if record.erased else leaf
-
-
-def _at_pixels(level: Floats, cell: int, size: Size) -> Pixels:
-    return spread(as_pixels(cv2.convertScaleAbs(np.maximum(level, 8))), cell, size)
 
 
 def _black_points(page: Pixels, ground: Ground, light: Light, leaf: Mask, black: float) -> Values:

@@ -23,8 +23,10 @@ NOISES = (0.008, 0.016)
 OF_USUAL_MARK = 0.3
 # Around pale print, and in tints, it is only this deep.
 GENTLE_DEPTH = 0.015
+# And within letters, this deep.
+IN_PRINT = 0.07
 # A mark is pale down to this depth below the white point, and is print for certain from this depth.
-PALE, DEEP = 0.12, 0.45
+PALE, DEEP = 0.2, 0.45
 # A pale mark is print if its edges have this fraction of the sharpness of the page's own strokes.
 SHARP_ENOUGH = 0.8
 # In type heights, the least length of pale print within a square of two.
@@ -36,7 +38,8 @@ class Samples:
 
     def __init__(self, ground: Ground, light: Light) -> None:
         self.across, self.type_height, self.size = ground.across, ground.type_height, size_of(ground.samples)
-        even = as_pixels(cv2.divide(ground.samples, self.from_cells(np.maximum(light.level, 8)), scale=PAPER))
+        self.light = self.from_cells(np.maximum(light.level, 8))
+        even = as_pixels(cv2.divide(ground.samples, self.light, scale=PAPER))
         self.grey, self.lightest = luma(even), strongest_channel(even)
         # In whichever channel is the darkest, so that yellow counts.
         self.depths = as_pixels(cv2.subtract(strongest_channel(~even), 255 - PAPER))
@@ -64,13 +67,19 @@ def white_depths(samples: Samples, ground: Ground, light: Light, pictures: Mask)
     tint = largest(np.minimum(ground.closed_means - np.log(light.level + 4), 0))
     tinted = np.clip(tint / (usual * np.where(light.paper, 1.2, 0.6)) - 1, 0, 1)
     care = np.maximum(tinted, marks.pale_print(noise, as_floats(usual)) | pictures)
-    # Soft type has strokes as pale as show-through, but they hang on darker ones.
-    in_print = closed(samples.in_cells(samples.grey < (1 - DEEP) * PAPER) > 0, 3)
-    usual = np.minimum(usual, np.where(in_print, 1.5 * WHITE_DEPTHS[0], 1))
     depths = usual + (np.minimum(gentle, WHITE_DEPTHS[0]) - usual) * cv2.dilate(
         as_floats(care), np.ones((3, 3), np.uint8)
     )
     return as_floats(cv2.blur(as_floats(depths), (3, 3)))
+
+
+def white_point(samples: Samples, depths: Floats) -> Pixels:
+    """For each sample, in levels below PAPER. Soft type has strokes as pale as show-through, among its deep ones."""
+    usual = samples.from_cells(depths, PAPER)
+    if depths.max() <= IN_PRINT:
+        return usual
+    in_print = closed(samples.grey < (1 - DEEP) * PAPER, samples.type_height / 3)
+    return as_pixels(cv2.min(usual, cv2.blur(np.where(in_print, np.uint8(IN_PRINT * PAPER), usual), (3, 3))))
 
 
 def _noise(samples: Samples, light: Light) -> Floats:
@@ -110,19 +119,22 @@ class _Marks:
         rises = cv2.subtract(morphed(samples.depths, cv2.MORPH_GRADIENT, 3), grain)
         deep = (self.edges & ~is_pale)[::3]
         # Where most of the print is pale, that is the page's own.
-        is_faded = self.usual_depth < WHITE_DEPTHS[0] + 1.5 * PALE or not deep.any()
+        is_faded = self.usual_depth < WHITE_DEPTHS[0] + PALE or not deep.any()
         own = 0.0 if is_faded else min(1.0, quantile(rises[::3][deep] / peaks[::3][deep]))
         marks = Components(self.inside & is_pale)
         edges = self.edges & marks.mask(marks.longer >= height / 4)
+        sharp = edges & (rises >= cv2.convertScaleAbs(peaks, alpha=SHARP_ENOUGH * own))
         # Stains are brown and show-through is grey, so a mark of another colour is a stamp or a pen's.
-        sharp = edges & (
-            (rises >= cv2.convertScaleAbs(peaks, alpha=SHARP_ENOUGH * own)) | (samples.colour > peaks >> 2)
-        )
+        coloured = edges & (samples.colour > peaks >> 2)
         side = 2 * CELLS_PER_TYPE_HEIGHT + 1
         # A stroke has two edges.
-        sharp_length, length = (
+        sharp_length, coloured_length, length = (
             cv2.boxFilter(samples.in_cells(each), -1, (side, side), normalize=False) * samples.across**2 / 2
-            for each in (sharp, edges)
+            for each in (sharp | coloured, coloured, edges)
         )
         is_print = (sharp_length >= SHORTEST_PRINT * height) & (sharp_length >= 0.55 * length)
-        return dilated(is_print, side) & dilated(samples.in_cells(self.inside & is_pale) > 0, 3)
+        is_print |= coloured_length >= 2 * SHORTEST_PRINT * height
+        # Among show-through, a whole letter that is sharp speaks for itself.
+        letters = marks.mask((marks.longer >= height / 2) & (marks.overlap(sharp) > 0.7 * marks.overlap(edges)))
+        in_cells = dilated(is_print, side) & dilated(samples.in_cells(self.inside & is_pale) > 0, 3)
+        return in_cells | (samples.in_cells(letters) > 0)

@@ -111,9 +111,10 @@ class _Image:
         self.dark = cv2.bitwise_and(dark, cv2.compare(dark, least, cv2.CMP_GT))
         # Solid ink is mottled, so a light mark in the dark needs more.
         self.light = cv2.bitwise_and(light, cv2.compare(light, cv2.addWeighted(least, 1, ~grey, 2 * MASKING, 0), cv2.CMP_GT))
-        # An edge may have moved by half a sample.
+        # An edge may have moved by a fraction of a sample; in small type, by less.
+        moved = 0.65 * min(1, type_height / 20)
         self.darker, self.lighter = (
-            cv2.addWeighted(grey, 0.35, each(grey, cross), 0.65, 0) for each in (cv2.erode, cv2.dilate)
+            cv2.addWeighted(grey, 1 - moved, each(grey, cross), moved, 0) for each in (cv2.erode, cv2.dilate)
         )
         cells = shrunk(grey, CELL)
         self.ground = as_pixels(cv2.blur(morphed(cells, cv2.MORPH_CLOSE, max(3, width / CELL)), (3, 3)))

@@ -4,6 +4,7 @@ import pytest
 from ebk_codec.analysis.page import Known, analyse_page
 from ebk_codec.analysis.type_size import usual_type
 from ebk_codec.layout.segmentation import analyse_layout
+from ebk_codec.scene.parts import find_scene
 from tests.analysed import measure_typesetting
 
 
@@ -15,8 +16,9 @@ def analyse():
         pixels, dpi = (page, 150) if isinstance(page, np.ndarray) else (page.pixels, page.dpi)
         metrics = metrics or measure_typesetting(pixels).metrics or usual_type(9 * dpi / 72)
         bilevel = pixels.ndim == 2 and not np.count_nonzero((pixels > 0) & (pixels < 255))
+        known = Known(type_size=True, scene=find_scene(pixels).parts)
         return analyse_layout(
-            analyse_page(pixels, metrics, bilevel=bilevel, known=Known(type_size=True)), zones, rtl=rtl
+            analyse_page(pixels, metrics, bilevel=bilevel, known=known), zones, rtl=rtl
         )
 
     return layout_of
