@@ -23,10 +23,10 @@ NOISES = (0.008, 0.016)
 OF_USUAL_MARK = 0.3
 # Around pale print, and in tints, it is only this deep.
 GENTLE_DEPTH = 0.015
-# And within letters, this deep.
-IN_PRINT = 0.07
-# A mark is pale down to this depth below the white point, and is print for certain from this depth.
-PALE, DEEP = 0.2, 0.45
+# And this deep within letters: marks that are so many times as deep as it is at most.
+IN_PRINT, CLEARLY = 0.07, 1.7
+# A mark is pale down to this depth below the white point.
+PALE = 0.2
 # A pale mark is print if its edges have this fraction of the sharpness of the page's own strokes.
 SHARP_ENOUGH = 0.8
 # In type heights, the least length of pale print within a square of two.
@@ -78,7 +78,7 @@ def white_point(samples: Samples, depths: Floats) -> Pixels:
     usual = samples.from_cells(depths, PAPER)
     if depths.max() <= IN_PRINT:
         return usual
-    in_print = closed(samples.grey < (1 - DEEP) * PAPER, samples.type_height / 3)
+    in_print = dilated(closed(samples.depths > CLEARLY * int(usual.max()), samples.type_height / 3), 3)
     return as_pixels(cv2.min(usual, cv2.blur(np.where(in_print, np.uint8(IN_PRINT * PAPER), usual), (3, 3))))
 
 
@@ -114,8 +114,8 @@ class _Marks:
         """The cells where the white point would take much of a mark that is as sharp as the page's own strokes."""
         samples, peaks, height = self.samples, self.peaks, self.samples.type_height
         is_pale = peaks < samples.from_cells(white + PALE, PAPER)
-        # Grain makes any edge look steeper. Show-through, the rest of the noise, does not.
-        grain = samples.from_cells(np.minimum(noise, NOISES[0]), 1.5 * PAPER)
+        # Grain makes any edge look steeper. What is beyond any grain is show-through.
+        grain = samples.from_cells(np.minimum(noise, NOISES[1]), 1.5 * PAPER)
         rises = cv2.subtract(morphed(samples.depths, cv2.MORPH_GRADIENT, 3), grain)
         deep = (self.edges & ~is_pale)[::3]
         # Where most of the print is pale, that is the page's own.
