@@ -184,3 +184,10 @@ def _sea(sky, size, rng):
     sea = _mix(mirrored, (24, 52, 92), (0.2 + 0.45 * y + 0.7 * (0.5 - ripples)).clip(0, 1))
     path = np.exp(-(((x - 0.66) / (0.04 + 0.13 * y)) ** 2))
     return _mix(sea, (255, 226, 150), path * _step(ripples - 0.42 - 0.25 * y, 0.3))
+
+
+def screened(grey, period, degrees=45):
+    y, x = np.indices(grey.shape) * (2 * np.pi / period)
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    screen = 127.5 + 63.75 * (np.cos(x * cos + y * sin) + np.cos(y * cos - x * sin))
+    return cv2.GaussianBlur(np.where(grey > screen, 255, 0).astype(np.uint8), (0, 0), 0.7)

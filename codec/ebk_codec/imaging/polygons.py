@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ebk_codec.geometry import IDENTITY, Affine, Point, Size
+from ebk_codec.geometry import IDENTITY, Affine, Box, Point, Size
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.mesh import Mesh, Points, ScanMap, on_page, on_scan
 
@@ -105,6 +105,11 @@ def drawn_in_layers(layers: Iterable[tuple[bool, Polygon]], size: Size, scale: f
     for value, polygon in layers:
         mask[drawn([polygon], size, scale)] = value
     return mask
+
+
+def box_around(polygon: Polygon) -> Box:
+    xs, ys = zip(*polygon, strict=True)
+    return math.floor(min(xs)), math.floor(min(ys)), math.ceil(max(xs)), math.ceil(max(ys))
 
 
 def outlines(mask: Mask, tolerance: float) -> list[Polygon]:

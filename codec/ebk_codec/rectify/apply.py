@@ -13,10 +13,10 @@ from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.records import PageRecord, Restoration
 from ebk_codec.corrections.model import Zone
 from ebk_codec.errors import InputError
-from ebk_codec.geometry import Box, Pixels
+from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.morphology import dilated, near_outside
-from ebk_codec.imaging.polygons import Polygon, corners, drawn, moved, moved_back, outlines
+from ebk_codec.imaging.polygons import Polygon, box_around, corners, drawn, moved, moved_back, outlines
 from ebk_codec.mesh import Mesh
 from ebk_codec.rectify.model import PreparedPage
 from ebk_codec.rectify.planning.plan import Cut, PagePlan
@@ -38,7 +38,7 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
     metrics = plan.metrics or usual_type(plan.dpi * USUAL_TYPE_INCHES)
     is_exact = not readable or (not plan.cleans_up and (lossless or scan.bilevel))
     height = working_height(metrics.height, plan.size)
-    record, cut_off = _record(plan, None if is_exact else height), list[Box]()
+    record, cut_off = _record(plan, None if is_exact else height), list[Polygon]()
     if plan.cleans_up:
         cut_off = cut_off_print(scan.pixels, record, height)
         if cut_off and not plan.cut.by_hand:
@@ -50,7 +50,7 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
     jpeg = scan.jpeg if pixels is scan.pixels else None
     known = _known(plan, pixels)
     return PreparedPage(
-        pixels, record, metrics, scan.bilevel, jpeg, _zones(plan), known, readable, tuple(cut_off), gain
+        pixels, record, metrics, scan.bilevel, jpeg, _zones(plan), known, readable, tuple(map(box_around, cut_off)), gain
     )
 
 
@@ -59,6 +59,8 @@ def _record(plan: PagePlan, type_height: int | None) -> PageRecord:
     cut, zones, restoration = plan.cut, _zones(plan), None
     if type_height:
         pictures = tuple(zone.points for zone in zones if zone.kind in ("photograph", "drawing"))
+        # The sky of a cover may be as even as paper.
+        pictures += (corners((0, 0, *cut.size)),) * (plan.kind == "cover")
         black, leaf = plan.black * plan.whitens, _leaf(cut, type_height)
         restoration = Restoration(type_height, plan.whitens, black, plan.paper, plan.photographed, leaf, pictures)
     # A later zone of another kind takes back what it covers.

@@ -15,6 +15,7 @@ from ebk_codec.analysis.picture_regions import find_picture_regions
 from ebk_codec.analysis.skew import NO_LINES, Skew, measure_skew
 from ebk_codec.analysis.type_size import Typesetting
 from ebk_codec.corrections.model import PageCorrection
+from ebk_codec.geometry import area
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.morphology import bounds, closed, dilated, near_outside, opened
 from ebk_codec.imaging.polygons import (
@@ -57,6 +58,8 @@ DOUBTS = (
 )
 # The scene's chance of a facing page from which its text goes without a word, and is not followed over the fold.
 SURELY_FACING = 0.8
+# A cover that fills this share of its box is a rectangle.
+SQUARE = 0.93
 # In type heights, the gaps within a block of text.
 BLOCK_GAP = 2.5
 
@@ -166,15 +169,17 @@ class Surveyor:
         if look.kind == "cover":
             # The streaks of a photograph pass for rules.
             skew = skew if skew.prominence >= CLEAR_LINES and not skew.of_rules else NO_LINES
-            leaf_box, outline = find_picture_regions(level).extent, outlines(convex_hull(level.region), 1.0)
-            paper, rim = corners(leaf_box, level.to_scan), moved(outline[0], level.to_scan) if outline else region
+            leaf_box, hull = find_picture_regions(level).extent, convex_hull(level.region)
+            # A picture has no margin to spare for the errors of an outline.
+            outline = outlines(hull, 1.0) if np.count_nonzero(hull) < SQUARE * area(leaf_box) else []
+            paper, rim = corners(leaf_box, level.to_scan), moved(outline[0], level.to_scan) if outline else ()
             return PageSurvey(
                 self.view,
                 region,
                 region,
                 skew,
                 paper,
-                rim,
+                rim or paper,
                 look,
                 paper,
                 content=paper,

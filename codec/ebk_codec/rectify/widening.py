@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ebk_codec.geometry import Box, box_size, composed, intersection, shifted, union
-from ebk_codec.imaging.polygons import Polygon, corners, moved
+from ebk_codec.imaging.polygons import Polygon, box_around, moved
 from ebk_codec.limits import MAX_PAGE_PIXELS, MAX_PAGE_SIDE
 from ebk_codec.mesh import Mesh
 from ebk_codec.rectify.planning.plan import PagePlan
 
 
-def widened(plan: PagePlan, boxes: Sequence[Box], margin: int) -> PagePlan:
-    """The page takes in the boxes, which are in its pixels. It grows only if it must, and then by a `margin` more."""
-    cut, wanted = plan.cut, union(boxes)
+def widened(plan: PagePlan, places: Sequence[Polygon], margin: int) -> PagePlan:
+    """The page takes in the places, which are in its pixels. It grows only if it must, and then by a `margin` more."""
+    cut, wanted = plan.cut, union(map(box_around, places))
     page = (0, 0, *cut.size)
     sides = [(wanted[at] - page[at]) * (1 if at > 1 else -1) > 0 for at in range(4)]
     left, top, right, bottom = (
@@ -21,7 +21,7 @@ def widened(plan: PagePlan, boxes: Sequence[Box], margin: int) -> PagePlan:
     size = box_size((left, top, right, bottom))
     if max(size) > MAX_PAGE_SIDE or size[0] * size[1] > MAX_PAGE_PIXELS:
         return plan
-    cut = replace(cut, kept=union([cut.kept, wanted]), regained=tuple(map(corners, boxes)))
+    cut = replace(cut, kept=union([cut.kept, wanted]), regained=tuple(places))
     return reframed(replace(plan, cut=cut), (left, top, right, bottom))
 
 

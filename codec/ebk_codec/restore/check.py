@@ -1,5 +1,7 @@
 """Checks a page against its scan by local contrast, which a smooth light cannot change."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -38,19 +40,26 @@ FITS = 3
 
 def checked_light(ground: Ground, usable: Mask, how: Restoration) -> Light:
     """Where the light takes an edge away, that place is no longer paper. One white balance takes none."""
+    light = _keeping_edges(ground, usable, how)
+    is_ground = light.paper.any() and _has_whiter_marks(ground, light, usable, how.paper)
+    return white_balance(ground, usable, how.paper) if is_ground else light
+
+
+def _keeping_edges(ground: Ground, usable: Mask, how: Restoration) -> Light:
     unbroken = usable
-    for left in reversed(range(FITS)):
+    for _ in range(FITS):
         light = fit_light(ground, unbroken, how.paper, photographed=how.photographed)
-        if not light.paper.any() or _has_whiter_marks(ground, light, usable, how.paper):
-            break
-        lost = _lost_edges(ground, light, unbroken)
-        if not lost.any():
+        if not light.paper.any():
+            return white_balance(ground, usable, how.paper)
+        if not (lost := _lost_edges(ground, light, unbroken)).any():
             return light
         unbroken = unbroken & ~dilated(lost, 3 * CELLS_PER_TYPE_HEIGHT) & ~_dark_side(ground, lost)
-        if not left and light.is_camera and (light.paper & unbroken).any():
-            # The rest of a photograph still needs its light.
-            return light_on(ground, light.paper & unbroken, is_camera=True)
-    return white_balance(ground, usable, how.paper)
+    if not (paper := light.paper & unbroken).any():
+        return white_balance(ground, usable, how.paper)
+    # The rest of a photograph still needs its light.
+    light = light_on(ground, paper, is_camera=light.is_camera)
+    even = np.broadcast_to(np.median(light.level[paper][::7], axis=0), light.level.shape)
+    return light if light.is_camera else replace(light, level=as_floats(even))
 
 
 def _lost_edges(ground: Ground, light: Light, usable: Mask) -> Mask:

@@ -30,7 +30,9 @@ PRINTED_EDGE = 40
 
 def descreened_areas(page: Pixels, ground: Ground, light: Light, leaf: Mask, dpi: float) -> Pixels:
     """Changes the restored `page`, in each area that has no bare paper in it and shows a screen."""
-    toned = leaf & (brightness_of(np.log(light.level + 4) - ground.means) > LIKE_PAPER)
+    # A small cell may lie between two dots.
+    side = round(LONGEST_PERIOD / 2 / ground.cell) | 1
+    toned = leaf & (cv2.blur(brightness_of(np.log(light.level + 4) - ground.means), (side, side)) > LIKE_PAPER)
     areas = Components(opened(toned, 1.5 * CELLS_PER_TYPE_HEIGHT))
     for index in np.flatnonzero(areas.longer * ground.cell >= TILE_SIDES[0]):
         area = page[slices(as_box(areas.boxes[index] * ground.cell))]

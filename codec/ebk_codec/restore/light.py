@@ -242,11 +242,11 @@ def _has_hue(ground: Ground, light: Floats) -> Mask:
 
 
 def _profile(residual: Floats, field: Mask, axis: int) -> Floats:
-    """What most of each column, or row, has in common."""
+    """What nearly all of each column, or row, has in common."""
     values = np.moveaxis(np.where(field[..., None], residual, -np.inf), axis, 0)
     counts = np.count_nonzero(field, axis=axis)
     ranked = np.sort(values[::4], axis=0)
-    rank = len(ranked) - 1 - counts // 12
+    rank = len(ranked) - 1 - counts // 28
     common = ranked[np.maximum(rank, 0), np.arange(len(counts))]
     known = np.flatnonzero((counts > len(values) / 2) & np.isfinite(common[:, 0]))
     if not len(known):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import IDENTITY, Pixels, Size, size_of
-from ebk_codec.imaging.arrays import Floats, Mask, as_pixels, luma, spread
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, spread
 from ebk_codec.imaging.boxes import Values, quantile
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed, resized
 from ebk_codec.imaging.polygons import as_polygon, corners, drawn, drawn_in_layers, moved_back
@@ -17,7 +17,7 @@ from ebk_codec.mesh import on_page
 from ebk_codec.restore.check import checked_light
 from ebk_codec.restore.halftone import descreened_areas
 from ebk_codec.restore.light import Ground, Light
-from ebk_codec.restore.white_point import PAPER, Samples, white_depths, white_point
+from ebk_codec.restore.white_point import PAPER, WHITE_DEPTHS, Samples, white_depths, white_point
 
 # As fractions of a page's mean side, the range of type heights that are believed. A plate's may be that of its grain,
 # and large handwriting has strokes as fine as any.
@@ -105,5 +105,8 @@ def _black_points(page: Pixels, ground: Ground, light: Light, leaf: Mask, black:
 
 def _curves(blacks: Values) -> Pixels:
     """Halfway between ink and paper stays halfway, so strokes keep their weight. What is pale stays as pale."""
-    tables = [np.interp(np.arange(256) / 255, (each, (1 + each) / 2, PALE, 1), (0, 0.5, PALE, 1)) for each in blacks]
+    # The white point lies below the paper, and has lifted the middle.
+    middles = (1 + blacks) / 2 + np.minimum(blacks / 4, WHITE_DEPTHS[0] / 2)
+    knots = zip(blacks, middles, strict=True)
+    tables = [np.interp(np.arange(256) / 255, (*each, PALE, 1), (0, 0.5, PALE, 1)) for each in knots]
     return as_pixels(np.rint(255 * np.dstack(tables)))

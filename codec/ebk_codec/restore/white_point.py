@@ -60,7 +60,7 @@ class Samples:
 def white_depths(samples: Samples, ground: Ground, light: Light, pictures: Mask) -> Floats:
     """For each cell. The user may know of `pictures`."""
     if not light.paper.any():
-        return np.full(pictures.shape, GENTLE_DEPTH, np.float32)
+        return np.zeros(pictures.shape, np.float32)
     marks, noise = _Marks(samples), _noise(samples, light)
     usual = np.minimum(np.interp(noise, NOISES, WHITE_DEPTHS), max(WHITE_DEPTHS[0], OF_USUAL_MARK * marks.usual_depth))
     gentle = np.clip(2 * noise, GENTLE_DEPTH, usual / 2)

@@ -108,6 +108,9 @@ def _dirt(page: PageMap, leaf: Leaf, paper: Mask, printed: Mask, rim: Mask, marg
     )
     outlying = (strokes.overlap(margin) > OUTLYING * strokes.area) & (strokes.overlap(rim) > 0)
     chosen = slender & outlying & (strokes.overlap(page.letters) < LETTERED * strokes.overlap(marks))
+    # A head or foot rule may run off the leaf too, but it is inked and keeps away from the edge that it runs along.
+    ruled = strokes.overlap(page.ink & ~near_outside(paper, SLIVER_REACH * height)) > strokes.width / 2
+    chosen &= ~(ruled & (strokes.width > strokes.height))
     for index in np.flatnonzero(chosen & (strokes.shorter > min(paper.shape) / 2)):
         # A closed frame is print.
         within = Components(np.pad(~strokes.mask(strokes.only(index)), 1, constant_values=True), connectivity=4)

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ebk_codec.container.records import PageRecord
-from ebk_codec.geometry import Box, Pixels, intersection, shifted, size_of, union
+from ebk_codec.geometry import Pixels, intersection, size_of, union
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, shrunk, strongest_channel, tint_against
 from ebk_codec.imaging.boxes import as_box, merged, quantile
 from ebk_codec.imaging.components import Components
@@ -18,6 +18,7 @@ from ebk_codec.imaging.polygons import (
     levelled_extent,
     moved,
     moved_back,
+    outlines,
     overlap,
     widened,
 )
@@ -43,7 +44,7 @@ THINNEST_PICTURE = 4 * TYPE_HEIGHT
 LINE_CELLS = 4 * TYPE_HEIGHT**2
 
 
-def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Box]:
+def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Polygon]:
     """In page pixels: marks on the page's own leaf that it does not show, and pictures that its outline cuts."""
     step = max(1, round(type_height / TYPE_HEIGHT / 2))
     cell, (width, height) = 2 * step, record.size
@@ -77,6 +78,9 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Bo
     depths = as_pixels(np.maximum.reduce([depths[y::2, x::2] for y in (0, 1) for x in (0, 1)]))
     inked = depths[shown & (depths >= FAINTEST)]
     marks = owed & (depths >= max(FAINTEST, STRONG * quantile(inked, 0.8) if inked.size else 0))
+    # A narrow strip of surround looks like a stroke.
+    strips = Components(marks)
+    marks &= ~strips.mask((strips.longer > 2 * LONGEST_LETTER) & (strips.overlap(dilated(~on_scan, 13)) > strips.area / 2))
     own = on_scan & drawn([placed(scope)], size)
     leaf = find_leaf(shrunk(luma(samples), 2), ground, marks, own=own, frame=frame, owed=owed)
 
@@ -90,13 +94,12 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Bo
     )
     printed = Components((marks & leaf.printed) | parts.mask(is_letter))
     missing = printed.mask(printed.overlap(~dilated(shown, 3)) >= LETTER) & ~shown
-    boxes = [
-        *Components(dilated(missing, 5)).boxes,
-        *_cut_pictures(ground, shown, frame & owed),
-        *_cut_panels(ground, marks, shown, owed & own),
-    ]
-    found = merged(np.reshape(boxes, (-1, 4)), TYPE_HEIGHT)
-    return [shifted(as_box(box * cell), *window[:2]) for box in found]
+    words = merged(Components(dilated(missing, 5)).boxes, TYPE_HEIGHT)
+    # The surround beside a word is not part of it.
+    wanted = drawn((corners(as_box(box)) for box in words), size) & dilated(leaf.whole, 3)
+    areas = [*_cut_pictures(ground, shown, frame & owed), *_cut_panels(ground, marks, shown, owed & own)]
+    found = [*outlines(wanted, 0.5), *(corners(as_box(box)) for box in areas)]
+    return [moved(each, (cell, 0, window[0], 0, cell, window[1])) for each in found]
 
 
 def _cut_panels(ground: Pixels, marks: Mask, shown: Mask, owed: Mask) -> list[np.ndarray]:

@@ -9,7 +9,7 @@ from ebk_codec.analysis.page_region import BARE, LEAF, THUMB
 from ebk_codec.geometry import Pixels, Point, size_of
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, shortfall, shrunk, strongest_channel
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import closed, dilated, morphed, opened
+from ebk_codec.imaging.morphology import closed, dilated, morphed, near_outside, opened
 from ebk_codec.imaging.polygons import convex_hull
 from ebk_codec.scene.gutter import Half
 from ebk_codec.scene.network import FACING, HAND, LEFT, RIGHT, SINGLE, segment
@@ -32,6 +32,8 @@ LARGEST_THUMB = 0.06
 HAND_CHANCE = 0.25
 # The scene is in doubt if this share of the scan is left out although it may well be leaf.
 MUCH_DOUBT = 0.03
+# A facing page is a page of its own if it has this fraction of the other's area, and all its print is on the scan.
+NARROWEST_PAGE = 0.33
 # A fold shows in this share of the rows.
 FOLD_ROWS = 0.3
 
@@ -70,15 +72,19 @@ def find_scene(pixels: Pixels) -> Scene:
         return as_floats(cv2.resize(np.ascontiguousarray(values), size, interpolation=cv2.INTER_LINEAR))
 
     own = as_floats(chances[..., [SINGLE, LEFT, RIGHT]].sum(axis=2))
+    left, right, other = (as_floats(chances[..., part]) for part in (LEFT, RIGHT, FACING))
+    facing = _facing(own, other)
+    if facing and other.sum() > NARROWEST_PAGE * own.sum() and _is_whole(cells, on_cells(other) > 0.5):
+        left, right = (other, own) if facing.side == "right" else (own, other)
+        own, facing = own + other, None
     chance = on_cells(own)
     leaf = _leaf(cells, chance)
     thumbs = _thumbs(leaf, on_cells(chances[..., HAND]))
     parts = np.where(leaf, np.where(on_cells(bare) > 0.5, BARE, LEAF), THUMB * thumbs).astype(np.uint8)
 
-    left, right, facing = (as_floats(chances[..., part]) for part in (LEFT, RIGHT, FACING))
     spread = min(float((left + right).sum()), 3 * float(min(left.sum(), right.sum()))) / max(float(own.sum()), 1)
     doubtful = bool((~leaf & (chance > 1.5 * SURELY_NOT)).mean() > MUCH_DOUBT)
-    return Scene(parts, round(spread, 2), _border(left, right, own), _facing(own, facing), doubtful)
+    return Scene(parts, round(spread, 2), _border(left, right, own), facing, doubtful)
 
 
 def _leaf(cells: Pixels, chance: Floats) -> Mask:
@@ -101,7 +107,15 @@ def _leaf(cells: Pixels, chance: Floats) -> Mask:
     )
     border, beyond = dilated(leaf, 3), Components(~leaf)
     is_edged = beyond.overlap(border & dilated(steps > 255 * EDGE_STEP, 5)) >= EDGED * beyond.overlap(border)
-    return leaf | beyond.mask(~is_edged | ~beyond.at_the_edge())
+    # The cells at the edge are partly surround.
+    return ~dilated(beyond.mask(is_edged & beyond.at_the_edge()), 3)
+
+
+def _is_whole(cells: Pixels, page: Mask) -> bool:
+    """Whether it has print, none of which the scan's edge cuts."""
+    marks = page & (strongest_channel(shortfall(cells, morphed(cells, cv2.MORPH_CLOSE, 5), DIMMEST)) > 4 * 255 * EDGE_STEP)
+    brink = page & near_outside(np.ones_like(page), SLACK / 2)
+    return bool(marks.sum() > page.sum() / 50 and (marks & brink).sum() <= brink.sum() / 100)
 
 
 def _thumbs(leaf: Mask, hand: Floats) -> Mask:

@@ -24,8 +24,8 @@ MIN_ASPECT = 0.9
 # A shadow this much darker than the paper may pass for a picture, up to this fraction of the width from the fold.
 SHADOW_DEPTH = 0.1
 SHADOW_REACH = 0.06
-# The two inner margins together, in type heights. Columns lie closer.
-MIN_GAP = 3.0
+# The two inner margins together, in type heights. Columns lie closer, and never as far as the second.
+MIN_GAP, WIDE_GAP = 3.0, 5.0
 # A picture may cross a fold in this fraction of its rows. The fold is at least this white, and its bottom has this
 # fraction of its greatest depth.
 CROSSED = 0.08
@@ -40,6 +40,8 @@ LINE_GAP = 0.9
 SOME_CHANCE, LIKELY, SURE = 0.15, 0.5, 0.95
 # How far its fold may be off, as a fraction of the width.
 FOLD_ERROR = 0.05
+# In square type heights, the letters of a few lines.
+TEXT = 30
 # The cut keeps this fraction of the width clear of the type.
 CLEARANCE = 0.04
 
@@ -74,13 +76,17 @@ def find_gutter(page: PageMap, leaf: Leaf, chance: float, fold: Polygon) -> Gutt
     else:
         straight = left + (told if is_sure and gap < MIN_GAP * height else np.full(len(rows), x))
         cut = course_around_type(page, leaf.box, straight) if is_sure else straight
-        verdict = "no" if gap < MIN_GAP * height else "likely" if chance >= LIKELY else "possible"
+        is_likely = chance >= LIKELY or gap >= WIDE_GAP * height
+        verdict = "no" if gap < MIN_GAP * height else "likely" if is_likely else "possible"
         allowed_rules, allowed_rows = 0, 0.0
     crossing = _crossing_rows(page, leaf, cut)
-    if is_sure:
-        verdict = "sure"
-    elif len(runs(crossing)[0]) > allowed_rules or crossing.sum() > allowed_rows:
+    is_crossed = len(runs(crossing)[0]) > allowed_rules or crossing.sum() > allowed_rows
+    # Two pages of text may each have a picture at the fold. A map across it has no more than a caption.
+    is_text = min(np.count_nonzero(each) for each in np.hsplit(page.letters[slices(leaf.box)], [x])) > TEXT * height**2
+    if is_crossed and not (is_sure and is_text):
         verdict = "no"
+    elif is_sure:
+        verdict = "sure"
     first, *bends, last = moved(
         (
             (cut[row] + 0.5, top + row)

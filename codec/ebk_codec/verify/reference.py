@@ -9,7 +9,7 @@ from ebk_codec.container.records import PageRecord, Restoration
 from ebk_codec.geometry import Box, Pixels, area, grown, intersection, slices, union
 from ebk_codec.imaging.arrays import gaussian, luma
 from ebk_codec.imaging.boxes import quantile
-from ebk_codec.imaging.polygons import corners
+from ebk_codec.imaging.polygons import box_around, corners
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.restore.page import restored_page, working_height
 from ebk_codec.scene.cut_off import cut_off_print
@@ -34,7 +34,8 @@ def page_faults(scan: Pixels, record: PageRecord, drawn: Pixels, options: Mappin
     told = replace(record, restoration=how)
     judge = judge_of(restored_page(scan, told, bilevel=bilevel).pixels, how.type_height, bilevel=bilevel)
     verdict = judge.verdict(drawn, PROOF_LENIENCY if record.restoration else GUESSED_LENIENCY)
-    faults, cut_off = faults_of(verdict, judge.cell), cut_off_print(scan, told, how.type_height)
+    faults = faults_of(verdict, judge.cell)
+    cut_off = [box_around(each) for each in cut_off_print(scan, told, how.type_height)]
     if not record.restoration and how.leaf:
         # Its margins are judged only for the print that they lack.
         inside = _printed(record, how.type_height)

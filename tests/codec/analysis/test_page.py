@@ -28,23 +28,21 @@ def test_a_corrected_type_size_reaches_every_later_step(plan, monkeypatch):
     expected, page = (drafting.code_page(Options(), each) for each in (true, misjudged))
     assert page.type_height == pytest.approx(expected.type_height, rel=0.1)
     assert read_at == [expected.type_height, page.type_height]
-    assert len(page.record.ink.shades) == 2
+    assert page.record.ink.stream.length == pytest.approx(expected.record.ink.stream.length, rel=0.2)
     assert len(page.record.texts) == len(expected.record.texts)
 
 
-def test_what_is_spared_from_whitening_is_coded_as_a_picture(plan):
+def test_a_picture_with_a_pale_sky_is_one_whole_figure(plan):
     page = canvas()
     sky = np.linspace((232, 236, 244), (70, 90, 60), 260)[:, None] + np.random.default_rng(0).normal(
         0, 3, (260, 380, 3)
     )
-    page.picture("ccp", pixels=sky.clip(0, 255).astype(np.uint8))
+    box = page.picture("ccp", pixels=sky.clip(0, 255).astype(np.uint8)).box
     page.text(prose(150))
-    (planned,) = plan(scanned(page.page(), skew=1)).pages
-    (spared,) = planned.enhancement.pictures
-    box = (*np.min(spared, axis=0), *np.max(spared, axis=0))
-    (entry,) = drafting.code_page(Options(ocr=False), planned).record.graphics
-    assert entry.raster is not None
-    assert area(intersection(entry.graphic.box, box)) > 0.9 * area(box)
+    (planned,) = plan(scanned(page.page())).pages
+    (entry,) = drafting.code_page(Options(ocr=False), planned).record.figures
+    assert entry.kind in ("ccp", "cgp")
+    assert area(intersection(entry.box, box)) > 0.9 * area(box)
 
 
 @pytest.mark.parametrize("as_scanned", [False, True])

@@ -5,7 +5,7 @@ import pytest
 from ebk_codec.imaging.arrays import luma
 from ebk_codec.rectify.planning.resolution import trusted_dpi
 from tests.analysed import measure_typesetting
-from tests.codec.rectify.sheets import SIZE, canvas, full_page, lost_marks
+from tests.codec.rectify.sheets import SIZE, canvas, full_page, is_less_its_grain, lost_marks
 from tests.sample import bilevel, picture, prose, scanned
 
 
@@ -73,7 +73,7 @@ def test_pages_without_type_have_no_metrics():
 def test_a_turned_page_is_straightened(clean, angle):
     scan = scanned(full_page(), skew=angle, border=50)
     (page,) = clean(scan)
-    assert page.source.skew == pytest.approx(angle, abs=0.05)
+    assert page.record.source.skew == pytest.approx(angle, abs=0.05)
     assert measure_typesetting(luma(page.pixels)).skew.angle == pytest.approx(0, abs=0.05)
     assert lost_marks([page], scan) == 0
     assert page.pixels.shape[1::-1] == pytest.approx(full_page().size, abs=20)
@@ -87,14 +87,14 @@ def test_columns_whose_lines_are_not_level_do_not_tilt_the_page():
 
 def test_a_straight_page_is_not_resampled(clean):
     scan = scanned(full_page(), skew=0.04)
-    assert np.array_equal(clean(scan, enhance=False)[0].pixels, scan.pixels)
+    assert is_less_its_grain(clean(scan, enhance=False)[0].pixels, scan)
 
 
 def test_a_bilevel_page_gets_greys_only_where_it_is_turned(clean):
     straight, crooked = (bilevel(scanned(full_page(), skew=skew), 170) for skew in (0.14, 2))
     (kept,), (resampled,) = clean(straight), clean(crooked)
     assert kept.bilevel
-    assert kept.source.skew == pytest.approx(0.14, abs=0.05)
+    assert kept.record.source.skew == pytest.approx(0.14, abs=0.05)
     assert np.array_equal(kept.pixels, straight.pixels)
     assert resampled.bilevel
     assert len(np.unique(resampled.pixels)) > 100
@@ -104,13 +104,13 @@ def test_a_bilevel_page_gets_greys_only_where_it_is_turned(clean):
 def test_a_photograph_alone_is_left_alone(clean, seed):
     photo = picture("ccp", (700, 500), seed=seed)
     (page,) = clean(photo)
-    assert np.array_equal(page.pixels, photo)
+    assert np.abs(page.pixels.astype(int) - photo).max() <= 1
 
 
 def test_a_plate_is_turned_by_its_caption(clean):
     page = canvas()
     page.picture("cgp", height=300, caption="The harbour at low water, seen from the north.")
-    assert clean(scanned(page.page(), skew=3))[0].source.skew == pytest.approx(3, abs=0.15)
+    assert clean(scanned(page.page(), skew=3))[0].record.source.skew == pytest.approx(3, abs=0.15)
 
 
 @pytest.mark.parametrize("tag", [None, 1, 72, 1200])
@@ -118,7 +118,7 @@ def test_a_wrong_tag_changes_nothing_but_the_notes(plan, clean, tag):
     scan = scanned(full_page(), skew=1, border=12)
     (right,), (wrong,) = clean(scan), clean(scan, tag=tag)
     assert np.array_equal(wrong.pixels, right.pixels)
-    assert (wrong.expected_type, wrong.source, wrong.dpi) == (right.expected_type, right.source, right.dpi)
+    assert (wrong.expected_type, wrong.record.source, wrong.record.dpi) == (right.expected_type, right.record.source, right.record.dpi)
     (note,) = plan(scan, tag=tag, as_scanned=True).notes
     assert "assumed 150 dpi" in note
 

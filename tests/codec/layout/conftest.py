@@ -13,7 +13,7 @@ def analyse():
     """The layout of a sample page or of bare pixels. Where no type can be measured it is taken to be 9-point."""
 
     def layout_of(page, *, zones=(), rtl=False, metrics=None):
-        pixels, dpi = (page, 150) if isinstance(page, np.ndarray) else (page.pixels, page.dpi)
+        pixels, dpi = (page, 150) if isinstance(page, np.ndarray) else (page.pixels, getattr(page, "record", page).dpi)
         metrics = metrics or measure_typesetting(pixels).metrics or usual_type(9 * dpi / 72)
         bilevel = pixels.ndim == 2 and not np.count_nonzero((pixels > 0) & (pixels < 255))
         known = Known(type_size=True, scene=find_scene(pixels).parts)

@@ -1,25 +1,16 @@
 import cv2
 import numpy as np
 import pytest
-from ebk_codec.layout.flags import TEXT_IN_PICTURE
 
 from ebk_codec.analysis.type_size import usual_type
 from ebk_codec.geometry import area, intersection, slices
 from ebk_codec.imaging.arrays import luma
-from ebk_codec.restore.halftone import descreened, screen_period
 from tests.codec.layout.layout_checks import overlap, share_in
 from tests.sample import Canvas, bilevel, picture, prose, scanned
-from tests.sample.pictures import KINDS, clouds
+from tests.sample.pictures import KINDS, clouds, screened
 
 DPI = 150
 WHITE, BLUE = (255, 255, 255), (30, 60, 160)
-
-
-def screened(grey, period, degrees=45):
-    y, x = np.indices(grey.shape) * (2 * np.pi / period)
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    screen = 127.5 + 63.75 * (np.cos(x * cos + y * sin) + np.cos(y * cos - x * sin))
-    return cv2.GaussianBlur(np.where(grey > screen, 255, 0).astype(np.uint8), (0, 0), 0.7)
 
 
 def portrait(size, sky):
@@ -106,7 +97,7 @@ def test_stains_shadows_and_the_surround_are_nothing(analyse):
     canvas = Canvas((300, 380), dpi=DPI)
     canvas.text(prose(90))
     layout = analyse(scanned(canvas.page(), uneven=0.25, gutter="left", border=(0, 20, 30, 12), skew=1))
-    assert (len(layout.texts), layout.graphics, layout.lines, layout.flags) == (1, (), (), ())
+    assert (len(layout.texts), layout.graphics, layout.lines) == (1, (), ())
 
 
 def test_a_thin_black_frame_with_white_beyond_it_is_no_drawing(analyse):
@@ -214,30 +205,3 @@ def test_text_in_the_box_of_a_round_photograph_is_kept_and_flagged(analyse):
     true = canvas.text(prose(36))
     layout = analyse(canvas.page())
     assert [overlap(frame.box, true.box) > 0.9 for frame in layout.texts] == [True]
-    assert layout.flags == (TEXT_IN_PICTURE,)
-
-
-@pytest.mark.parametrize(("period", "degrees"), [(4.2, 45), (5, 15), (8, 0)])
-def test_descreening_removes_the_screen_and_keeps_the_picture(period, degrees):
-    original = luma(picture("cgp", (420, 400)))
-    halftone = screened(original, period, degrees)
-    assert screen_period(halftone) == pytest.approx(period, rel=0.06)
-    smooth = descreened(halftone, 400)
-    assert screen_period(smooth) is None
-    assert np.corrcoef(smooth.ravel(), original.ravel())[0, 1] > 0.96
-
-
-@pytest.mark.parametrize("name", [*KINDS, "hatching", "noise", "tiny"])
-def test_what_has_no_screen_is_not_descreened(name):
-    others = {
-        "hatching": (np.indices((300, 300)).sum(axis=0) % 6 < 3).astype(np.uint8) * 200,
-        "noise": np.random.default_rng(0).integers(0, 256, (300, 300), np.uint8),
-        "tiny": np.zeros((3, 900), np.uint8),
-    }
-    pixels = others[name] if name in others else picture(name, (400, 300))
-    assert descreened(pixels, 600) is pixels
-
-
-def test_a_pattern_too_coarse_for_a_screen_is_kept():
-    pixels = screened(luma(picture("cgp", (420, 400))), 5)
-    assert descreened(pixels, 100) is pixels

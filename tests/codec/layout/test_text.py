@@ -33,7 +33,6 @@ def test_the_sample_book_has_its_frames_and_roles(analyse, index):
         )
     assert [graphic.kind for graphic in layout.graphics] == [graphic.kind for graphic in page.truth.graphics]
     assert len(layout.lines) == len(page.truth.lines)
-    assert not layout.flags
 
 
 @pytest.mark.parametrize("skew", [0, 1.5, -4])

@@ -5,9 +5,10 @@ from functools import cache
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import inverted, slices
+from ebk_codec.geometry import inverted, shifted, slices
 from ebk_codec.imaging.arrays import luma
 from ebk_codec.imaging.polygons import pixel_matrix
+from ebk_codec.verify.judge import VISIBLE
 from tests.sample import Canvas, text_page
 
 DPI = 150
@@ -26,7 +27,7 @@ def full_page(size=SIZE, **options):
 
 def laid_back(page, scan_size):
     """The cleaned page where it lay on its scan, with white for all that was dropped."""
-    matrix = pixel_matrix(inverted(page.source.to_scan))
+    matrix = pixel_matrix(inverted(page.record.source.to_scan))
     return cv2.warpAffine(page.pixels, matrix, scan_size, flags=cv2.WARP_INVERSE_MAP | 1, borderValue=(255,) * 3)
 
 
@@ -43,12 +44,27 @@ def lost_marks(pages, scan):
 
 
 def stray_pixels(pages, scan):
-    """How many pixels are not pure white although the truth has nothing near them."""
+    """How many pixels are visibly not white although the truth has nothing near them."""
     near = cv2.dilate((scan.ink > 0).view(np.uint8), np.ones((9, 9), np.uint8))
     for graphic in scan.truth.graphics:
         left, top, right, bottom = graphic.box
         near[slices((max(0, left - 12), max(0, top - 12), right + 12, bottom + 12))] = 1
-    return np.count_nonzero(ink_shown(pages, scan)[near == 0])
+    return np.count_nonzero(ink_shown(pages, scan)[near == 0] > VISIBLE)
+
+
+def is_less_its_grain(pixels, scan):
+    change = np.abs(pixels.astype(int) - scan.pixels)
+    return change.max() < 20 and not change[scan.ink > 128].any()
+
+
+def tone_error(page, scan, printed, box):
+    """How far the page lies, inside a box, outside the range from the scan to what was `printed`."""
+    inside = slices((box[0] + 2, box[1] + 2, box[2] - 2, box[3] - 2))
+    left, top = scan.truth.sheet[:2]
+    true = printed[slices(shifted((box[0] + 2, box[1] + 2, box[2] - 2, box[3] - 2), -left, -top))]
+    # The sample scanner sees black ink as 0.13 of white.
+    seen, ends = laid_back(page, scan.size)[inside], np.stack([scan.pixels[inside], true, 33 + 0.87 * true])
+    return np.abs(seen - seen.clip(ends.min(axis=0), ends.max(axis=0))).mean()
 
 
 def colour_change(page, scan, box):

@@ -13,7 +13,7 @@ from ebk_codec.rectify.apply import prepare_page
 from ebk_codec.rectify.planning.batches import like_sizes
 from ebk_codec.rectify.planning.book import plan_book
 from ebk_codec.scans.finding import find_scans
-from tests.codec.rectify.sheets import canvas, full_page, ink_shown, laid_back, lost_marks, text_box
+from tests.codec.rectify.sheets import canvas, full_page, ink_shown, is_less_its_grain, laid_back, lost_marks, text_box
 from tests.sample import prose, scanned, spread
 
 
@@ -40,7 +40,7 @@ def test_like_pages_get_one_size_and_their_text_one_place(clean):
     assert np.ptp(tops[:5]) <= 4
     assert tops[5] - tops[0] == pytest.approx(canvas().px(160), abs=6)
     assert len({page.expected_type for page in pages}) == 1
-    assert not any(page.flags for page in pages)
+    assert not any(page.record.flags for page in pages)
 
 
 def test_fold_outs_and_other_resolutions_keep_their_own_size_and_type(plan):
@@ -60,13 +60,12 @@ def test_a_title_page_takes_the_type_of_the_book(plan):
     assert first.metrics == second.metrics
 
 
-def test_a_picture_that_passes_for_paper_darker_than_the_books_is_left_alone(plan):
+def test_a_picture_that_passes_for_paper_darker_than_the_books_is_left_alone(clean):
     page = canvas()
     page.pixels[:] = 185
     page.pixels[200:700, 100:520] = np.linspace(40, 130, 420)[:, None]
-    alone, text = scanned(page.page()), scanned(full_page())
-    assert plan(alone).pages[0].enhancement is not None
-    assert plan(text, alone).pages[1].enhancement is None
+    _, plate = clean(scanned(full_page()), scanned(page.page()))
+    assert 150 < np.median(plate.pixels[60:150, 100:500]) < 215
 
 
 def test_margins_that_a_border_leaves_too_narrow_are_widened(clean):
@@ -86,7 +85,8 @@ def test_like_sizes():
 def test_as_scanned_touches_nothing_but_measures_the_skew(plan, options):
     scans = [scanned(full_page((200, 250)), skew=number - 3, border=10, grey=True) for number in range(7)]
     for scan, page in zip(scans, plan(*scans, **options).pages, strict=True):
-        assert np.array_equal(prepare_page(page).pixels, scan.pixels)
+        assert np.array_equal(prepare_page(page, lossless=True).pixels, scan.pixels)
+        assert is_less_its_grain(prepare_page(page).pixels, scan)
         source = code_page(Options(ocr=False, **options), page).record.source
         assert source.skew == pytest.approx(scan.truth.skew, abs=0.1)
         assert (source.frame, source.to_scan) == (rectangle(0, 0, *scan.size), IDENTITY)
@@ -95,8 +95,8 @@ def test_as_scanned_touches_nothing_but_measures_the_skew(plan, options):
 def test_each_switch_turns_off_its_own_step(clean):
     scan = scanned(full_page(), skew=2, border=25)
     (unturned,), (uncropped,), (plain,) = (clean(scan, **{step: False}) for step in ("deskew", "crop", "enhance"))
-    assert unturned.source.to_scan[1] == 0
-    assert unturned.source.skew == pytest.approx(2, abs=0.05)
+    assert unturned.record.source.to_scan[1] == 0
+    assert unturned.record.source.skew == pytest.approx(2, abs=0.05)
     assert (unturned.pixels < 60).mean() < 0.08 < 0.2 < (uncropped.pixels < 60).mean()
     assert uncropped.pixels.shape[1] >= scan.size[0]
     assert np.median(uncropped.pixels[300:700, 200:500]) == 255
@@ -105,12 +105,12 @@ def test_each_switch_turns_off_its_own_step(clean):
     )
     assert plain.pixels[:, :5].min() > 150
     assert [lost_marks([page], scan) for page in (unturned, uncropped, plain)] == [0, 0, 0]
-    assert np.array_equal(clean(scan, deskew=False, crop=False, enhance=False)[0].pixels, scan.pixels)
+    assert is_less_its_grain(clean(scan, deskew=False, crop=False, enhance=False)[0].pixels, scan)
 
 
 def test_the_frame_is_the_paper(clean):
     scan = scanned(full_page(), border=(10, 20, 30, 40))
-    assert np.array(clean(scan)[0].source.frame) == pytest.approx(np.array(rectangle(*scan.truth.sheet)), abs=12)
+    assert np.array(clean(scan)[0].record.source.frame) == pytest.approx(np.array(rectangle(*scan.truth.sheet)), abs=12)
 
 
 def test_plans_are_small_picklable_and_repeatable(tmp_path):
@@ -130,7 +130,9 @@ def test_plans_are_small_picklable_and_repeatable(tmp_path):
 
 def test_an_untouched_jpeg_is_passed_on(tmp_path):
     sources = find_scans([scanned(full_page()).save(tmp_path / "a.jpg")])
-    kept, cleaned = (prepare_page(plan_book(sources, Options(as_scanned=on), {}, map).pages[0]) for on in (True, False))
+    kept, cleaned = (
+        prepare_page(plan_book(sources, Options(as_scanned=on), {}, map).pages[0], lossless=on) for on in (True, False)
+    )
     assert kept.jpeg is not None
     assert cleaned.jpeg is None
 
@@ -147,9 +149,9 @@ def test_bad_scans_become_flagged_placeholders_only_when_asked(tmp_path, as_scan
     paths[3].unlink()
     pages = [prepare_page(plan) for plan in plans]
     assert [page.pixels.shape[1::-1] for page in pages] == [plan.size for plan in plans]
-    assert pages[0].flags == ()
+    assert pages[0].record.flags == ()
     for page, path in zip(pages[1:], paths[1:], strict=True):
-        assert path.name in page.flags[0]
+        assert path.name in page.record.flags[0]
         assert page.pixels.min() == 0
     with pytest.raises(InputError, match=r"d\.png"):
         prepare_page(replace(plans[3], skip_bad=False))
@@ -167,10 +169,10 @@ def test_corrections_of_the_split(plan):
 def test_corrections_of_skew_and_crop(clean):
     scan = scanned(full_page(), border=20)
     (turned,) = clean(scan, deskew=False, corrections={0: ScanCorrection(whole=PageCorrection(skew=-3))})
-    assert turned.source.to_scan[1] == pytest.approx(np.sin(np.radians(-3)))
+    assert turned.record.source.to_scan[1] == pytest.approx(np.sin(np.radians(-3)))
     for crop in (rectangle(10, 20, 400, 500), ((100, 140), (500, 100), (550, 600), (150, 640))):
         (page,) = clean(scan, corrections={0: ScanCorrection(whole=PageCorrection(crop=crop))})
-        assert np.array(page.source.frame) == pytest.approx(np.array(crop), abs=1)
+        assert np.array(page.record.source.frame) == pytest.approx(np.array(crop), abs=1)
 
 
 def test_zones_move_with_the_page_and_overrule_the_enhancement(clean):
@@ -181,7 +183,7 @@ def test_zones_move_with_the_page_and_overrule_the_enhancement(clean):
     scan = scanned(page.page(), skew=2, border=10)
     zones = Zone("photograph", rectangle(200, 600, 460, 840)), Zone("background", rectangle(60, 80, 600, 200))
     (plain,), (zoned,) = clean(scan), clean(scan, corrections={0: ScanCorrection(zones=zones)})
-    back = [transformed(point, zoned.source.to_scan) for point in zoned.zones[0].points]
+    back = [transformed(point, zoned.record.source.to_scan) for point in zoned.zones[0].points]
     assert np.array(back) == pytest.approx(np.array(zones[0].points), abs=0.02)
     assert ink_shown([zoned], scan)[85:195, 65:595].max() == 0 < ink_shown([plain], scan)[85:195, 65:595].max()
     assert (

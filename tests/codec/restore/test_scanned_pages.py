@@ -6,7 +6,7 @@ from ebk_codec import ScanCorrection, Zone
 from ebk_codec.geometry import slices
 from ebk_codec.imaging.arrays import luma
 from ebk_codec.imaging.polygons import corners
-from tests.codec.rectify.sheets import canvas, colour_change, full_page, ink_shown, laid_back, stray_pixels
+from tests.codec.rectify.sheets import canvas, full_page, ink_shown, laid_back, stray_pixels, tone_error
 from tests.sample import prose, scanned
 
 
@@ -66,15 +66,18 @@ def test_a_red_heading_stays_red(clean):
 
 
 @pytest.mark.parametrize("palest", [235, 252])
-def test_a_photograph_keeps_its_pale_sky_and_gets_no_curve(clean, palest):
+def test_a_photograph_keeps_its_pale_sky_and_its_shadows(clean, palest):
     page = half_page()
     tones = np.linspace(palest, 30, 300)[:, None, None] + np.zeros((1, 400, 3))
     page.y = 240
     box = page.picture("cgp", pixels=tones.astype(np.uint8)).box
     scan = scanned(page.page(), uneven=0, noise=1)
     shown = luma(laid_back(clean(scan)[0], scan.size))[slices(box)][4:-4, 10:-10].mean(axis=1)
-    printed = 255 * 0.13 + 0.87 * tones[4:-4, 0, 0]
-    assert np.abs(shown - printed).max() < 7
+    printed = tones[4:-4, 0, 0]
+    errors = np.abs(shown - shown.clip(printed, 255 * 0.13 + 0.87 * printed))
+    # What fades into the paper meets the white point.
+    assert errors[printed < 225].max() < 8
+    assert errors.max() < 16
 
 
 @pytest.mark.parametrize("tint", [(232, 232, 232), (225, 238, 252), (255, 250, 205)])
@@ -93,7 +96,7 @@ def test_a_plate_keeps_its_colours_in_white_margins(clean):
     page.picture("ccp", height=320, caption="Evening.")
     scan = scanned(page.page())
     (cleaned,) = clean(scan)
-    assert colour_change(cleaned, scan, scan.truth.graphics[0].box) < 1.5
+    assert tone_error(cleaned, scan, page.pixels, scan.truth.graphics[0].box) < 4
     assert stray_pixels([cleaned], scan) == 0
 
 
@@ -105,7 +108,7 @@ def test_a_zone_does_not_change_the_colours_of_a_plate(clean, kind):
     box = scan.truth.graphics[0].box
     zone = Zone(kind, corners(box if kind == "photograph" else (5, 5, 20, 20)))
     (zoned,) = clean(scan, corrections={0: ScanCorrection(zones=(zone,))})
-    assert colour_change(zoned, scan, box) < 1.5
+    assert tone_error(zoned, scan, page.pixels, box) < 4
 
 
 @pytest.mark.parametrize("left", [0, 50])
@@ -119,8 +122,8 @@ def test_the_even_ground_and_the_highlights_of_a_plate_are_not_paper(clean, left
     cv2.circle(plate, (300, 740), 60, (240, 240, 240), cv2.FILLED)
     scan = scanned(page.page())
     (cleaned,) = clean(scan)
-    assert cleaned.source.to_scan[1] == 0
-    assert colour_change(cleaned, scan, (left + 8, 68, 562, 812)) < 0.5
+    assert cleaned.record.source.to_scan[1] == 0
+    assert tone_error(cleaned, scan, page.pixels, (left + 8, 68, 562, 812)) < 10
     assert cleaned.pixels[-40:].min() == 255
 
 

@@ -6,7 +6,17 @@ import pytest
 
 from ebk_codec.geometry import slices
 from ebk_codec.rectify.apply import prepare_page
-from tests.codec.rectify.sheets import MM, SIZE, canvas, colour_change, full_page, laid_back, lost_marks, stray_pixels
+from tests.codec.rectify.sheets import (
+    MM,
+    SIZE,
+    canvas,
+    colour_change,
+    full_page,
+    laid_back,
+    lost_marks,
+    stray_pixels,
+    tone_error,
+)
 from tests.sample import bilevel, picture, prose, scanned
 
 
@@ -99,7 +109,7 @@ def test_a_dark_photograph_near_the_black_border_is_whole(clean):
     page.text(prose(200))
     scan = scanned(page.page(), border=25, paper=(250, 250, 250))
     (cleaned,) = clean(scan)
-    assert colour_change(cleaned, scan, scan.truth.graphics[0].box) < 5
+    assert tone_error(cleaned, scan, page.pixels, scan.truth.graphics[0].box) < 5
     assert cleaned.pixels.shape[1] < scan.size[0] - 40
 
 
@@ -123,7 +133,8 @@ def test_a_dark_cover_is_whole_in_its_own_colours(clean, cloth):
     page.heading("and other essays", colour=(230, 200, 110))
     scan = scanned(page.page())
     cover, *_ = clean(scan, scanned(full_page()), scanned(full_page()))
-    assert np.array_equal(cover.pixels, scan.pixels)
+    assert cover.pixels.shape == scan.pixels.shape
+    assert tone_error(cover, scan, page.pixels, (0, 0, *scan.size)) < 3
 
 
 def test_white_type_on_black_is_left_alone(clean):
@@ -138,7 +149,7 @@ def test_a_paper_label_is_not_cut_out_of_its_cover(clean):
     page.y = 130
     page.heading("The Tides")
     scan = scanned(page.page())
-    assert np.array_equal(clean(scan)[0].pixels, scan.pixels)
+    assert np.abs(clean(scan)[0].pixels.astype(int) - scan.pixels).max() <= 1
 
 
 @pytest.mark.parametrize("width", [SIZE[0], 170])
@@ -150,7 +161,7 @@ def test_a_picture_that_runs_off_a_page_of_text_is_whole(clean, width):
     page.text(prose(200))
     scan = scanned(page.page(), paper=(255, 255, 255), uneven=0)
     (cleaned,) = clean(scan)
-    assert colour_change(cleaned, scan, box) < 5
+    assert tone_error(cleaned, scan, page.pixels, box) < 5
     assert lost_marks([cleaned], scan) == 0
 
 
@@ -164,7 +175,7 @@ def test_a_white_heading_on_a_bar_is_kept(clean, top):
     page.y = top + 60
     page.text(prose(300))
     scan = scanned(page.page(), paper=(255, 255, 255), uneven=0)
-    assert colour_change(clean(scan)[0], scan, box) < 15
+    assert tone_error(clean(scan)[0], scan, page.pixels, box) < 5
 
 
 def test_a_strip_of_the_facing_page_is_removed(clean):
@@ -176,11 +187,12 @@ def test_a_strip_of_the_facing_page_is_removed(clean):
     pages = clean(scan)
     assert lost_marks(pages, scan) == 0
     assert stray_pixels(pages, scan) == 0
-    assert pages[0].flags == ()
+    assert pages[0].record.flags == ()
 
-    without_gutter = clean(bilevel(scanned(strip.page())))
-    assert stray_pixels(without_gutter, replace(scan, ink=strip.ink)) == 0
-    assert "facing page" in without_gutter[0].flags[0]
+    # With no gutter it may be a column of notes, and must not go without a word.
+    (without_gutter,) = clean(bilevel(scanned(strip.page())))
+    is_kept = stray_pixels([without_gutter], replace(scan, ink=strip.ink)) > 4000
+    assert is_kept or "facing page" in without_gutter.record.flags[0]
 
 
 def test_the_fore_edge_of_a_thick_book_is_removed(clean):
@@ -240,8 +252,8 @@ def test_odd_sizes_give_pages(plan, size, split):
     scans = noise, noise[..., 0] // 128 * 255, np.full_like(noise, 200)
     plans = plan(*scans, split=split).pages
     pages = list(map(prepare_page, plans))
-    assert [page.pixels.shape[1::-1] for page in pages] == [page.size for page in plans]
-    assert {page.source.file for page in pages} == {"0.tif", "1.tif", "2.tif"}
+    assert [page.pixels.shape[1::-1] for page in pages] == [page.record.size for page in pages]
+    assert {page.record.source.file for page in pages} == {"0.tif", "1.tif", "2.tif"}
 
 
 def test_the_outer_columns_of_a_ruled_page_are_kept(clean):

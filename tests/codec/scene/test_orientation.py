@@ -36,7 +36,7 @@ def turns_of(stances, sizes=None):
 def test_a_lone_scan_is_stood_up_without_resampling(clean, make, turn):
     page = make(full_page(SMALL))
     [upright], [turned] = clean(page.pixels), clean(lying(page, turn))
-    assert turned.source.turn == turn
+    assert turned.record.source.turn == turn
     assert np.array_equal(turned.pixels, upright.pixels)
 
 
@@ -124,10 +124,10 @@ def test_corrections_are_positions_on_the_scan_before_its_turn(clean, turn):
     )
     left, right = clean(scan, corrections={0: ScanCorrection(fold=fold, turn=turn)})
     axis, sign = {0: (0, 1), 90: (1, -1), 180: (0, -1), 270: (1, 1)}[turn]
-    assert sign * (np.mean(right.source.frame, axis=0) - np.mean(left.source.frame, axis=0))[axis] > 200
+    assert sign * (np.mean(right.record.source.frame, axis=0) - np.mean(left.record.source.frame, axis=0))[axis] > 200
     crop = ((50, 60), (350, 60), (350, 300), (50, 300))
     [page] = clean(scan, corrections={0: ScanCorrection("no", PageCorrection(crop=crop), turn=turn)})
-    assert sorted(page.source.frame) == sorted(crop)
+    assert sorted(page.record.source.frame) == sorted(crop)
 
 
 def hebrew_spread():

@@ -21,10 +21,10 @@ def two_pages(**options):
 
 
 def assert_cut_at(pages, scan, x):
-    assert [page.source.half for page in pages] == ["left", "right"]
+    assert [page.record.source.half for page in pages] == ["left", "right"]
     assert lost_marks(pages, scan) == 0
     assert stray_pixels(pages, scan) == 0
-    left, right = (np.array(page.source.frame)[:, 0] for page in pages)
+    left, right = (np.array(page.record.source.frame)[:, 0] for page in pages)
     assert np.sort(left)[2:].mean() == pytest.approx(x, abs=40)
     assert np.sort(right)[:2].mean() == pytest.approx(x, abs=40)
 
@@ -74,8 +74,8 @@ def test_pages_of_two_columns_without_a_shadow(clean):
 def test_each_half_is_turned_on_its_own_and_rtl_swaps_them(clean):
     halves = (scanned(full_page(), skew=skew, paper=(255,) * 3, uneven=0, noise=0) for skew in (1.5, -2))
     pages = clean(scanned(spread(*halves), gutter=0.5), rtl=True)
-    assert [page.source.half for page in pages] == ["right", "left"]
-    assert [page.source.skew for page in pages] == pytest.approx([-2, 1.5], abs=0.06)
+    assert [page.record.source.half for page in pages] == ["right", "left"]
+    assert [page.record.source.skew for page in pages] == pytest.approx([-2, 1.5], abs=0.06)
     assert pages[0].pixels.shape == pages[1].pixels.shape
 
 

@@ -30,6 +30,7 @@ def decide_turns(stances: Sequence[Stance], sizes: Sequence[Size]) -> list[Turn]
     sure = [index for index, stance in enumerate(stances) if stance.is_sure]
     for batch in like_sizes(sizes):
         peers = [index for index in batch if stances[index].is_sure]
+        inverted = sum(stances[index].turn == 180 for index in peers)
         lying = sum(stances[index].turn % 180 != 0 for index in peers)
         for index in batch:
             stance, (width, height) = stances[index], sizes[index]
@@ -39,14 +40,15 @@ def decide_turns(stances: Sequence[Stance], sizes: Sequence[Size]) -> list[Turn]
                 habit = 0 if _habit(stances, sure, index, parity=False) == 0 else None
             # A table or a plate that lies on its side in a book of such scans was bound so.
             as_bound = stance.turn % 180 != 0 and 2 * lying <= len(peers) and len(peers) > stance.is_sure
-            turns[index] = _turn(stance, habit or 0 if as_bound else habit)
+            turns[index] = _turn(stance, habit or 0 if as_bound else habit, inverted)
     return turns
 
 
-def _turn(stance: Stance, habit: int | None) -> Turn:
+def _turn(stance: Stance, habit: int | None, inverted: int) -> Turn:
+    """So many like scans are surely `inverted`."""
     if habit is None:
         # Few scans are upside down, and handwriting, notes and symbols often look so.
-        is_sure = stance.is_overwhelming if stance.turn == 180 else stance.is_sure
+        is_sure = stance.is_overwhelming if stance.turn == 180 and inverted < 2 else stance.is_sure
         return Turn(stance.turn) if is_sure else Turn(0, doubtful=stance.is_likely and stance.turn != 0)
     if stance.turn == 0 and stance.is_likely:
         return Turn(0, unusual=habit != 0)
