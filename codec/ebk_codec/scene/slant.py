@@ -11,10 +11,14 @@ TAPER = 0.02
 STRETCHES = 7
 # This fraction of each end is left out, for corners are worn.
 ENDS = 0.03
+# A leaf that fills this share of its scan shows too little of its outline.
+FILLING = 0.9
 
 
 def is_slanted(page: PageMap, leaf: Box) -> bool:
     paper = page.region & page.seen
+    if np.count_nonzero(paper) > FILLING * np.count_nonzero(page.seen):
+        return False
     return _tapers(paper[leaf[1] : leaf[3]]) or _tapers(paper.T[leaf[0] : leaf[2]])
 
 

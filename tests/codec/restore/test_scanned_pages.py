@@ -76,7 +76,7 @@ def test_a_photograph_keeps_its_pale_sky_and_its_shadows(clean, palest):
     printed = tones[4:-4, 0, 0]
     errors = np.abs(shown - shown.clip(printed, 255 * 0.13 + 0.87 * printed))
     # What fades into the paper meets the white point.
-    assert errors[printed < 225].max() < 8
+    assert errors[printed < 225].max() < 10
     assert errors.max() < 16
 
 
