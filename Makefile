@@ -12,7 +12,7 @@ KERNELS := $(wildcard cext/ebk_cext/*.pyx cext/ebk_cext/*.pxd cext/ebk_cext/*.px
 # Tests and benchmarks start ebk many times, and it should not be compiled anew each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench fuzz installs clean
+.PHONY: demo test lint bench gate fuzz installs clean
 
 demo: .venv/installed
 	rm -rf demo
@@ -42,6 +42,10 @@ bench: .venv/tools .venv/peers/bin/ocrmypdf
 	$(NEED) $(TO_BENCH)
 	$(BIN)/pip install -q matplotlib
 	PATH="$$PATH:$(CURDIR)/.venv/peers/bin" $(BIN)/python -m tests.benchmarks.peers $(if $(FOLDER),"$(FOLDER)") $(FLAGS)
+
+# NAMES chooses among the cases, and FLAGS=--update stores their figures.
+gate: .venv/tools
+	$(BIN)/python -m tests.benchmarks.gate $(NAMES) $(FLAGS)
 
 # Peers with dependencies and licences of their own get an environment of their own.
 .venv/peers/bin/ocrmypdf: | .venv/tools
