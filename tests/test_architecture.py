@@ -72,7 +72,7 @@ def test_no_modules_import_each_other(source_root):
         pytest.fail(" is imported by ".join(error.args[1]))
 
 
-def test_only_the_analysis_estimates_paper_marks_and_type_size():
+def test_later_stages_import_no_estimator_of_the_analysis():
     estimators = {
         *("find_paper", "paper_between", "paper_level", "estimate_background", "find_page_region", "Cells"),
         *("binarise", "follow_strokes", "find_letters", "find_picture_regions", "measure_type", "measure_skew"),
