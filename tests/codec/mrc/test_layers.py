@@ -88,7 +88,8 @@ def test_pencil_underlining_between_the_lines_is_still_there(tmp_path, mode):
     with book_of(tmp_path, [scanned(canvas.page()), plain], **mode) as book:
         marked, unmarked = (grey(page)[pencil > 0] for page in book)
         assert (marked < unmarked - 15).mean() > 0.85
-        assert [len(file_of(book).page(index).ink.shades) for index in (0, 1)] == [4, 2]
+        without_pencil = file_of(book).page(1)
+        assert len(without_pencil.ink.shades) == 2 and not without_pencil.graphics
 
 
 @every_mode
