@@ -49,7 +49,7 @@ def finish_page(options: Options, job: Finish) -> PageRecord:
     )
     judge = judge_of(restored.pixels, draft.record.restoration.type_height, bilevel=draft.bilevel)
     # What the user's options cost is in the review already.
-    known = judge.verdict(draw(draft.record)).failing if draft.record.review else False
+    known = judge.verdict(draw(draft.record)).failing if draft.record.review else np.zeros(judge.size[::-1], bool)
     for reach in (*REACHES, 2 * max(judge.size)):
         failing = judge.verdict(_drawn(record, shades, job.patterns)).failing & ~known
         if not failing.any():

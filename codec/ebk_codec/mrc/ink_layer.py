@@ -138,7 +138,7 @@ class InkLayer:
         rows, columns = np.divmod(places, size[0])
         peaks, depths = as_floats(around[rows // step, columns // step]), self.analysis.foreground.depth.ravel()[places]
         is_stroke = depths >= STROKE_EDGE * peaks
-        self._shade(places[is_stroke], peaks[is_stroke] / self.analysis.foreground.print_depth, least=1)
+        self._shade(places[is_stroke], as_floats(peaks[is_stroke] / self.analysis.foreground.print_depth), least=1)
         return around > 0
 
     def shade_anew(self, where: Mask) -> None:
@@ -150,7 +150,7 @@ class InkLayer:
             shades.ravel()[places] = (self.coverage.ravel()[places] >> 7) * (self.plane.levels - 1)
             self.plane = self.plane.changed_to(shades, where)
         else:
-            self._shade(places, as_floats(greys) / 255, least=None)
+            self._shade(places, as_floats(greys) / np.float32(255), least=None)
             self.plane = self.plane.changed_to(self.plane.shades, where)
 
     def _shade(self, places: np.ndarray, coverage: Floats, least: int | None) -> None:

@@ -69,7 +69,7 @@ class Ladder:
         """Whether so much of it fails that mending its strokes one by one would only clot them."""
         harms, has_ink = verdict.harms, self.inked & (self.ink < NO_INK)
         failing = (harms["lost"] & (verdict.contrasts > STROKE)) | harms["filled"] | harms["opened"] | harms["added"]
-        return bool(np.count_nonzero(failing & has_ink) > POOR_INK * max(np.count_nonzero(has_ink), 1000))
+        return bool(np.count_nonzero(failing & has_ink) > POOR_INK * max(int(np.count_nonzero(has_ink)), 1000))
 
     def leave_to_tone(self, cells: Mask) -> None:
         self._raise_ink(cells & self.inked & ~self._keeps_ink & ~self._bare, cells)

@@ -158,7 +158,7 @@ class ToneLayer:
 
 
 def _cheapest_boxes(wanted: Mask, busy: Mask, price: float) -> list[Box]:
-    """Boxes around the `wanted` cells. Two are joined while that costs less than a header; a busy cell has a `price`."""
+    """Boxes around the `wanted` cells. Two are joined where that saves bytes; a busy cell has a `price`."""
     boxes, gap = Components(wanted).boxes, 1
     while len(boxes := merged(boxes, gap)) > MOST_BOXES:
         gap *= 2

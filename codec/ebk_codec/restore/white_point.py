@@ -39,7 +39,7 @@ class Samples:
         even = as_pixels(cv2.divide(ground.samples, self.from_cells(np.maximum(light.level, 8)), scale=PAPER))
         self.grey, self.lightest = luma(even), strongest_channel(even)
         # In whichever channel is the darkest, so that yellow counts.
-        self.depths = as_pixels(cv2.subtract(strongest_channel(~even), 255 - PAPER))
+        self.depths = as_pixels(cv2.subtract(strongest_channel(~even), 255 - PAPER))  # type: ignore[call-overload]
         # How far the green lies from between red and blue: not at all in grey, yellow or brown.
         self.colour = np.zeros_like(self.grey)
         if even.ndim == 3:
@@ -51,7 +51,7 @@ class Samples:
 
     def in_cells(self, mask: Mask) -> Floats:
         """The share of each cell that it covers."""
-        return as_floats(shrunk(mask * np.uint8(255), self.across)) / 255
+        return as_floats(shrunk(mask * np.uint8(255), self.across)) / np.float32(255)
 
 
 def white_depths(samples: Samples, ground: Ground, light: Light, pictures: Mask) -> Floats:

@@ -46,7 +46,7 @@ def page_faults(scan: Pixels, record: PageRecord, drawn: Pixels, options: Mappin
 def _guessed(scan: Pixels, record: PageRecord, options: Mapping[str, object]) -> Restoration:
     """For a book that does not record how its pages were restored."""
     sizes = [min(right - left, bottom - top) for text in record.texts for left, top, right, bottom in text.lines]
-    height = working_height(float(np.median(sizes or [max(record.size) / 70])), record.size)
+    height = working_height(float(np.median(sizes)) if sizes else max(record.size) / 70, record.size)
     if options.get("as_scanned") or options.get("profile") == "lossless":
         return Restoration(height)
     printed = _printed(record, height)
