@@ -202,7 +202,7 @@ class _Coder:
         if self.options.text_shades == 2 or self.page.bilevel or self.ladder.skips_shades:
             return np.zeros_like(self.bare)
         # Marks apart from the ink are left to the tone layer, where they cannot turn into specks.
-        inked = shrunk(cv2.compare(self.ink.plane.shades, 0, cv2.CMP_GT), self.judge.step) > 0
+        inked = shrunk((self.ink.plane.shades > 0) * np.uint8(255), self.judge.step) > 0
         beside_ink = dilated(inked, 5) | enlarged(self.bare, CELL, size_of(inked))
         mended = shrunk(self.ink.add_faint_strokes(verdict.lost, self.judge.step, beside_ink) * np.uint8(255), CELL) > 0
         if mended.any():

@@ -68,7 +68,7 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
         page, gain = as_pixels(cv2.LUT(page, _curves(blacks))), 1 / (1 - float(blacks.mean()))
         blank = np.full_like(page, 255)
     else:
-        marked |= cv2.subtract(samples.lightest, PAPER) > reach  # type: ignore[call-overload]
+        marked |= np.maximum(samples.lightest, PAPER) - PAPER > reach
         gain, page, blank = 1.0, pixels, np.ascontiguousarray(_at_pixels(light.level, ground.cell, record.size))
     shown = enlarged(dilated(marked, 3), ground.step, record.size) & leaf
     page = as_pixels(cv2.copyTo(page, shown.view(np.uint8), blank))

@@ -39,7 +39,7 @@ class Samples:
         even = as_pixels(cv2.divide(ground.samples, self.from_cells(np.maximum(light.level, 8)), scale=PAPER))
         self.grey, self.lightest = luma(even), strongest_channel(even)
         # In whichever channel is the darkest, so that yellow counts.
-        self.depths = as_pixels(cv2.subtract(strongest_channel(~even), 255 - PAPER))  # type: ignore[call-overload]
+        self.depths = as_pixels(np.maximum(strongest_channel(~even), 255 - PAPER) - (255 - PAPER))
         # How far the green lies from between red and blue: not at all in grey, yellow or brown.
         self.colour = np.zeros_like(self.grey)
         if even.ndim == 3:
@@ -80,7 +80,7 @@ def _noise(samples: Samples, light: Light) -> Floats:
         return np.zeros(clear.shape, np.float32)
     # Against the paper nearby, so that an error of the light is no noise.
     nearby = samples.from_cells(fitted(as_floats(shrunk(samples.grey, samples.across))[..., None], clear, 2))
-    lighter = as_floats(shrunk(as_pixels(cv2.multiply(cv2.subtract(samples.grey, nearby), 16)), samples.across))
+    lighter = as_floats(shrunk(as_pixels(cv2.convertScaleAbs(cv2.subtract(samples.grey, nearby), alpha=16)), samples.across))
     # The lighter half of normal noise adds up to 0.4 of its deviation.
     local = fitted(lighter[..., None], clear, 2 * CELLS_PER_TYPE_HEIGHT)[..., 0] / np.float32(16 * PAPER * 0.4)
     # Pale print passes for noise where it lies, so a place may be noisier than most only as far as it is darker.

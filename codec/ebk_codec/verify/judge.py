@@ -125,7 +125,7 @@ class _Image:
 
     def missing_from(self, other: "_Image") -> tuple[Pixels, Pixels]:
         """The contrast of its dark and of its light marks, where the other lacks them."""
-        lacks = cv2.subtract(other.darker, cv2.max(self.grey, BLACK)), cv2.subtract(self.grey, other.lighter)
+        lacks = cv2.subtract(other.darker, np.maximum(self.grey, BLACK)), cv2.subtract(self.grey, other.lighter)
         dark, light = (
             as_pixels(cv2.bitwise_and(marks, cv2.compare(lack, cv2.convertScaleAbs(marks, alpha=MISSING), cv2.CMP_GT)))
             for marks, lack in zip((self.dark, self.light), lacks, strict=True)
