@@ -34,7 +34,7 @@ def _add_unshared(builder, entry, matches, *, shared, add=_Builder._add):
 SWITCHES = {
     "patterns": lambda: patch.object(_Builder, "_add", _add_unshared),
     "lines": lambda: patch("ebk_codec.mrc.page.fit_vectors", return_value=None),
-    "palettes": lambda: patch("ebk_codec.mrc.page.code_planes", return_value=None),
+    "palettes": lambda: patch("ebk_codec.mrc.tone.code_planes", return_value=None),
 }
 
 

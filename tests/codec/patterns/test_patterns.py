@@ -71,8 +71,9 @@ def test_heads_that_differ_in_one_character_keep_their_own_pixels(tmp_path, prof
 def test_a_page_with_a_faint_stroke_still_shares_its_head(tmp_path):
     pages = [page_with(number, ARRANGEMENTS[1](number)) for number in range(6)]
     for page in pages[1::3]:
-        stroke = page.pixels[660:700, 200:204]
-        stroke[:] = stroke * 0.78
+        left, top, right, bottom = next(word.box for word in page.truth.words[10:] if len(word.text) > 5)
+        worn, paper = page.pixels[(top + bottom) // 2 :][:5, left:right], np.median(page.pixels)
+        worn[:] = paper - 0.35 * (paper - worn)
     with book_of(tmp_path, pages) as book:
         file = file_of(book)
         assert [len(file.page(n).ink.shades) for n in range(6)] == [2, 4, 2] * 2
