@@ -74,7 +74,7 @@ def test_no_modules_import_each_other(source_root):
 
 def test_later_stages_import_no_estimator_of_the_analysis():
     estimators = {
-        *("find_paper", "paper_between", "paper_level", "estimate_background", "find_page_region", "Cells"),
+        *("find_paper", "paper_level", "estimate_background", "Cells"),
         *("binarise", "follow_strokes", "find_letters", "find_picture_regions", "measure_type", "measure_skew"),
         *("analyse_page", "analyse_scan"),
     }

@@ -61,6 +61,7 @@ class Graphic:
     kind: str
     raster: Raster | None
     captions: list[Box]
+    is_figure: bool
 
 
 @dataclass(frozen=True)
@@ -108,13 +109,14 @@ def read_page(group: Group) -> Page:
     group.refuse_required_extensions()
     record = read_record(group.data("PAGE"))
     width, height, dpi = row(record["s"], 3)
+    no_figures = set(record.get("n", []))
     return Page(
         size=read_size(width, height),
         dpi=dpi,
         source=read_source(record["f"], width, height, "m" in record),
         paper=read_fill(record.get("p", WHITE), group),
         ink=read_ink(record["i"], group) if "i" in record else None,
-        graphics=[read_graphic(items, group) for items in record.get("g", [])],
+        graphics=[read_graphic(items, group, at not in no_figures) for at, items in enumerate(record.get("g", []))],
         lines=[read_line(items) for items in record.get("l", [])],
         patterns=[Use(*row(items, 3)) for items in record.get("u", [])],
         texts=[read_text_frame(items) for items in record.get("t", [])],
@@ -150,11 +152,11 @@ def read_ink(items: list[Any], group: Group) -> Ink:
     return Ink(stream, sigma / 20, tuple(tone or STRAIGHT_TONE), tuple(shades), read_fill(colour, group))
 
 
-def read_graphic(items: list[Any], group: Group) -> Graphic:
+def read_graphic(items: list[Any], group: Group, is_figure: bool) -> Graphic:
     place, kind, raster, captions = row(items, 2, None, [])
     box = read_box(place)
     picture = None if raster is None else read_raster(raster, group)
-    return Graphic(box, named(kind, KINDS), picture, read_box_list(captions, box))
+    return Graphic(box, named(kind, KINDS), picture, read_box_list(captions, box), is_figure)
 
 
 def read_text_frame(items: list[Any]) -> TextFrame:

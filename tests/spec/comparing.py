@@ -32,6 +32,8 @@ def public_part(index):
         del pattern["ink"], pattern["raster"], pattern["line"]
     for page in index["pages"]:
         del page["paper"], page["ink"]
+        figures = [graphic for graphic in page["graphics"] if graphic.pop("is_figure")]
+        page["graphics"] = sorted(figures, key=lambda figure: figure["box"][1::-1])
         for graphic in page["graphics"]:
             del graphic["raster"]
     return index
