@@ -71,4 +71,6 @@ clean:
 	$(NEED) $(TO_RUN)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e ".[dev]"
+	@# Its own list of dependencies would hold Pillow back.
+	$(BIN)/pip install -q --no-deps "iiif-prezi3~=3.1"
 	touch $@ .venv/installed

@@ -25,6 +25,7 @@ LAYERS = (
     ("layers", "patterns", "render"),
     ("audit", "book", "damage", "encoder", "exports"),
     ("editing",),
+    ("publishing",),
     ("api",),
     ("cli", "__init__"),
     ("__main__",),

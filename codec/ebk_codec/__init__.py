@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ebk_codec.api.exporting import export
     from ebk_codec.api.pillow_plugin import register_pillow_opener
     from ebk_codec.api.proofing import PageProof, proof
+    from ebk_codec.api.publishing import publish
     from ebk_codec.api.rebuilding import new_scans, preview, rebuild
     from ebk_codec.api.repairing import repair
     from ebk_codec.book import Book, Page
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from ebk_codec.encoder.result import EncodeResult
     from ebk_codec.errors import Cancelled, DamagedBookError, EbkError, InputError, OptionError, PasswordError
     from ebk_codec.output import PendingFile
+    from ebk_codec.publishing.site import PublishResult
     from ebk_codec.text.search import running_text
 
 __all__ = [
@@ -51,6 +53,7 @@ __all__ = [
     "Pattern",
     "PatternUse",
     "PendingFile",
+    "PublishResult",
     "Revision",
     "ScanCorrection",
     "Source",
@@ -67,6 +70,7 @@ __all__ = [
     "open_scan",
     "preview",
     "proof",
+    "publish",
     "read_corrections",
     "rebuild",
     "register_pillow_opener",
@@ -83,6 +87,7 @@ _HOMES = {
     "api.exporting": "export",
     "api.pillow_plugin": "register_pillow_opener",
     "api.proofing": "PageProof proof",
+    "api.publishing": "publish",
     "api.rebuilding": "new_scans preview rebuild",
     "api.repairing": "repair",
     "book": "Book Page",
@@ -92,6 +97,7 @@ _HOMES = {
     "encoder.result": "EncodeResult",
     "errors": "Cancelled DamagedBookError EbkError InputError OptionError PasswordError",
     "output": "PendingFile",
+    "publishing.site": "PublishResult",
     "text.search": "running_text",
 }
 

@@ -54,15 +54,17 @@ class Browser:
         self.name, self.process, self._socket, self._sent = name, process, socket, 0
         # What the console has called an error, such as an uncaught exception.
         self.errors = []
+        self._loads = 0
         if name == "firefox":
             self.send("session.new", capabilities={})
-        self.send("session.subscribe", events=["log.entryAdded"])
+        self.send("session.subscribe", events=["log.entryAdded", "browsingContext.load"])
         self.tab = self.send("browsingContext.getTree")["contexts"][0]["context"]
 
     def send(self, method, **parameters):
         self._sent += 1
         self._socket.send(json.dumps({"id": self._sent, "method": method, "params": parameters}))
         while (answer := json.loads(self._socket.recv(PATIENCE))).get("id") != self._sent:
+            self._loads += answer.get("method") == "browsingContext.load"
             if answer.get("method") == "log.entryAdded" and answer["params"]["level"] == "error":
                 self.errors.append(answer["params"]["text"])
         assert answer["type"] == "success", answer
@@ -118,6 +120,13 @@ class Browser:
         self.until("($(s).scrollIntoView({block: 'nearest'}), $(s).offsetWidth)", s=selector)
         left, top, right, bottom = self.box(selector)
         self.point([((left + right) / 2, (top + bottom) / 2)])
+
+    def follow(self, selector):
+        """Clicks a link, and waits for the page that it leads to."""
+        self.box(selector)
+        before = self._loads
+        self.click(selector)
+        awaited(lambda: self.send("session.status") and self._loads > before, lambda: f"{selector} led nowhere")
 
     def press(self, *chords):
         """Each is a character, a key's name, or several joined as in "Control+c"."""

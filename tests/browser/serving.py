@@ -20,6 +20,7 @@ class _Handler(SimpleHTTPRequestHandler):
         if asked := "ranges" in manner and re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")):
             start, end = int(asked[1]), min(int(asked[2]) + 1, len(data))
             headers["Content-Range"], data = f"bytes {start}-{end - 1}/{len(data)}", data[start:end]
+        self.server.bytes_sent += len(data)
         if path.suffix == ".ebk":
             self.server.sent.append(len(data))
         self.send_response(206 if asked else 200)
@@ -38,6 +39,7 @@ def serving(folder, manner="ranges"):
     """`manner` is "ranges", "whole", "gzip", "ranges of gzip" or "down". `sent` has the sizes of the book's parts."""
     with ThreadingHTTPServer(("127.0.0.1", 0), lambda *request: _Handler(*request, directory=folder)) as server:
         server.manner, server.sent, server.address = manner, [], f"http://127.0.0.1:{server.server_port}"
+        server.bytes_sent = 0
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
             yield server

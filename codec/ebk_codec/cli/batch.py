@@ -1,6 +1,9 @@
 """`ebk batch`."""
 
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import click
@@ -8,6 +11,7 @@ import click
 from ebk_codec.api.batching import Made, Recipe, make_member
 from ebk_codec.book import Book
 from ebk_codec.cli.arguments import PATH, folder_option, quiet_option
+from ebk_codec.cli.batch_page import write_page
 from ebk_codec.cli.batch_report import Outcome, read_recipes, summary_of, totals_of, write_report
 from ebk_codec.cli.encode import closing_figures, encoding_options, flagged_lines, typed
 from ebk_codec.cli.terminal import counted, progress_bar, say, warn
@@ -23,7 +27,7 @@ from ebk_codec.output import make_folder
 @click.option("--force", is_flag=True, help="Make finished books anew, without their edits.")
 @quiet_option
 def batch(collection: Path, folder: Path, force: bool, quiet: bool, **keywords: Any) -> None:
-    """Make a book from each folder, PDF, TIFF or archive in FOLDER, and write report.txt and report.json.
+    """Make a book from each folder, PDF, TIFF or archive in FOLDER, and write report.html, .txt and .json.
 
     A finished book is skipped, or brought up to date if its scans or settings have changed. A bad one does not stop
     the rest. A book.toml among a book's scans, or NAME.toml beside NAME.pdf, gives its title, author, language and
@@ -45,8 +49,9 @@ def batch(collection: Path, folder: Path, force: bool, quiet: bool, **keywords: 
             warn(outcome.lines()[0])
         elif not quiet:
             say("\n".join(outcome.lines()))
+    write_page(folder, collection.resolve().name, outcomes)
     if not quiet:
-        say(f"{summary_of(outcomes)}; the report is {folder / 'report.txt'}")
+        say(f"{summary_of(outcomes)}; the report is {folder / 'report.html'}")
     if failed := totals_of(outcomes)["failed"]:
         raise EbkError(f"{counted(failed, 'book')} failed; put that right, then run the same command again")
 
@@ -72,6 +77,18 @@ def _outcome(member: Member, made: Made) -> Outcome:
     said += [closing_figures(made.result)] if made.result else []
     # From the book itself, since an edit may have moved its pages.
     with Book.open(member.book) as book:
-        notes, pages = [*made.notes, *flagged_lines({page.index: page.flags for page in book})], len(book)
-    names, size = (member.scans.name, member.book.name), member.book.stat().st_size
-    return Outcome(*names, "encoded" if said else "skipped", "; ".join(said) or "already finished", pages, size, notes)
+        flags, confidences, words = dict[int, Sequence[str]](), Counter[float | None](), 0
+        for page in book:
+            flags[page.index] = page.flags
+            words += len(page.words)
+            for word in page.words:
+                # By their lengths, as the encoder's own note counts them.
+                confidences[word.confidence] += len(word.text)
+        notes, pages, language = [*made.notes, *flagged_lines(flags)], len(book), book.metadata.get("language")
+        to_review = sorted({*(index for index in flags if flags[index]), *(index for index, _ in book.number_breaks)})
+    known = {value: count for value, count in confidences.items() if value is not None and count}
+    confidence = round(fmean(known, known.values()), 3) if known else None
+    size = member.book.stat().st_size
+    facts = pages, size, notes, language, words, confidence, to_review
+    message = "; ".join(said) or "already finished"
+    return Outcome(member.scans.name, member.book.name, "encoded" if said else "skipped", message, *facts)

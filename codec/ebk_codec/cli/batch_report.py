@@ -14,6 +14,7 @@ from ebk_codec.cli.terminal import printable
 from ebk_codec.errors import OptionError
 from ebk_codec.options import Options, chosen_options
 from ebk_codec.output import atomic_output
+from ebk_codec.text.ocr.advice import LOW_CONFIDENCE
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,20 @@ class Outcome:
     pages: int | None = None
     size: int | None = None
     notes: list[str] = field(default_factory=list)
+    language: str | None = None
+    words: int | None = None
+    # The mean of its words that have one.
+    confidence: float | None = None
+    # The pages that deserve a look.
+    to_review: list[int] = field(default_factory=list)
+
+    @property
+    def is_badly_read(self) -> bool:
+        return self.confidence is not None and 100 * self.confidence < LOW_CONFIDENCE
+
+    @property
+    def deserves_a_look(self) -> bool:
+        return bool(self.to_review) or self.is_badly_read
 
     def lines(self) -> list[str]:
         return [f"{self.source}: {self.status}: {self.message}", *(f"    {note}" for note in self.notes)]

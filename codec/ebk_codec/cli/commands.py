@@ -12,6 +12,7 @@ COMMANDS = {
     "info": ("info", "Describe a book, or list several."),
     "decode": ("decode", "Write pages as PNG files."),
     "export": ("export", "Write a book as PDF, text or hOCR."),
+    "publish": ("publish", "Make a web site of books."),
     "text": ("text", "Print the recognised text."),
     "search": ("text", "Find words in books."),
     "edit": ("edit", "Change a book's pages, title, contents or page labels."),

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 # Thai, Lao, Tibetan, Myanmar, Khmer, and Chinese and Japanese with their punctuation. Korean has spaces.
-_UNSPACED = re.compile(
+UNSPACED = re.compile(
     "[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff\u2e80-\u312f\u3190-\u9fff\uf900-\ufaff\ufe10-\ufe1f\ufe30-\ufe4f"
     "\uff00-\uff9f\U00020000-\U0003ffff]"
 )
@@ -41,7 +41,7 @@ def fold(text: str) -> str:
 
 
 def is_unspaced(character: str) -> bool:
-    return _UNSPACED.match(character) is not None
+    return UNSPACED.match(character) is not None
 
 
 def space_between(before: str, after: str) -> str:

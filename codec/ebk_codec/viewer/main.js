@@ -5,6 +5,7 @@ import { blobSource, embeddedSource, linkedSource } from "./format/sources.js";
 import { explained } from "./refusal.js";
 import { connect } from "./ui/controls.js";
 import { byId, discard, fieldById, notify } from "./ui/dom.js";
+import { connectPublished } from "./ui/published.js";
 import { Reading } from "./ui/reading.js";
 
 /** Aborting it closes the book that is open. */
@@ -31,6 +32,7 @@ async function open(name, source, isOwn) {
     const reading = new Reading(book, (isOwn && document.body.dataset.language) || "");
     opened.signal.addEventListener("abort", () => reading.close());
     connect(reading, opened.signal);
+    connectPublished(reading, isOwn);
   } catch (error) {
     discard(document.querySelector("#view > .failure"));
     notify(`${name} cannot be opened: ${explained(error)}.`, true);

@@ -81,6 +81,13 @@ def set_name(key: Literal["title", "author"], text: str) -> Change:
 
 
 @_quick
+def set_catalogue_data(fields: Sequence[tuple[str, str]]) -> Change:
+    names = {key: text for key, text in fields if key in ("title", "author")}
+    meta = {key: text for key, text in fields if key not in names}
+    return _change("change the catalogue data", lambda _: {**names, "meta": meta})
+
+
+@_quick
 def set_labels(pages: Sequence[int], first: str) -> Change:
     """Several pages count on from the first one's label."""
 

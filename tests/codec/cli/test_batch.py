@@ -2,11 +2,14 @@ import json
 import shutil
 
 import pytest
+from lxml import html
 
 from ebk_codec import Book, InputError, encode
 from ebk_codec.cli import main
 from ebk_codec.encoder.collection import list_members, read_settings
-from tests.encoding import small_scans
+from tests.encoding import save_scans, small_scans
+from tests.sample import text_page
+from tests.transcripts import hocr
 
 
 def batch(collection, output, *flags):
@@ -39,7 +42,13 @@ def test_a_collection_is_encoded_past_a_bad_book_and_finished_books_are_skipped(
     (out / "tales.ebk").write_bytes((out / "tales.ebk").read_bytes()[:-10])
     assert batch(shelf, out) == (1, {"atlas": "skipped", "tales.zip": "failed"})
     assert batch(shelf, out, "--force") == (0, {"atlas": "encoded", "tales.zip": "encoded"})
-    assert sorted(path.name for path in out.iterdir()) == ["atlas.ebk", "report.json", "report.txt", "tales.ebk"]
+    assert sorted(path.name for path in out.iterdir()) == [
+        "atlas.ebk",
+        "report.html",
+        "report.json",
+        "report.txt",
+        "tales.ebk",
+    ]
 
 
 def test_entries_of_one_name_get_different_books(tmp_path):
@@ -111,3 +120,24 @@ def test_corrections_with_the_scans_name_are_not_taken_for_settings(tmp_path):
     (tmp_path / "p1.toml").write_text('[[scan]]\nfile = "p1.png"\nturn = 180')
     with Book.open(encode(scan, tmp_path / "book.ebk", zones=tmp_path / "p1.toml", ocr=False).path) as book:
         assert book[0].source.turn == 180
+
+
+def test_the_report_to_look_at_has_the_worst_first(tmp_path, monkeypatch):
+    # Without tesseract, the confidences are only those that are given.
+    monkeypatch.setenv("PATH", str(tmp_path))
+    shelf, out = tmp_path / "shelf", tmp_path / "out"
+    page = text_page((150, 130), dpi=100, margin=15)
+    for name, confidence in (("a fine", 95), ("b misread", 30), ("c gap", 90)):
+        scans = save_scans(shelf / name, [page])
+        (scans / "p1.hocr").write_text(hocr(page.truth.words, page.size).replace("wconf 90", f"wconf {confidence}"))
+    (shelf / "a fine" / "book.toml").write_text('title = "<b>Fine</b>"')
+    (shelf / "c gap" / "p2.png").write_text("no scan")
+    (shelf / "d empty").mkdir()
+    # The second run skips every book, and must show as much.
+    for _ in range(2):
+        assert main(["batch", str(shelf), "-o", str(out), "--skip-bad", "--profile=lossless", "--lang=eng"]) == 1
+        books = html.parse(out / "report.html").xpath("//article")
+        assert [book.findtext(".//h2/bdi") for book in books] == ["d empty", "b misread", "c gap", "<b>Fine</b>"]
+        assert [len(book.xpath(".//img")) for book in books] == [0, 1, 2, 1]
+        assert all(fact in books[1].text_content() for fact in ("1 page", "KB", "Language eng", "confidence 30%"))
+        assert books[2].findtext(".//figcaption/b") == "Page 2:"

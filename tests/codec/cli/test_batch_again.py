@@ -36,7 +36,7 @@ def shelf(tmp_path):
         status = main(["batch", str(folder), "-o", str(out), "--jobs", "1", *["--no-ocr"] * (not ocr), *flags])
         (entry,) = json.loads((out / "report.json").read_text())["books"]
         assert status == (entry["status"] == "failed")
-        assert sorted(path.name for path in out.iterdir()) == ["atlas.ebk", "report.json", "report.txt"]
+        assert sorted(path.name for path in out.iterdir()) == ["atlas.ebk", "report.html", "report.json", "report.txt"]
         return SimpleNamespace(**entry)
 
     def seen(what=lambda book: [page.source.file.removesuffix(".png") for page in book]):

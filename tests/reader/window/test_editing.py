@@ -184,3 +184,21 @@ def test_a_cut_book_says_so_and_offers_a_repair(open_window, book, choose_file):
     window.click(window.view.notice.buttons["repair"])
     window.button("OK")
     assert (window.reading.path, window.reading.toc, notice(window)) == (repaired, TOC, "")
+
+
+def test_catalogue_data_is_changed_in_one_step(window):
+    window.press("Ctrl+Shift+B")
+    for key, text in (("date", "1920"), ("subject", "Sea; Sky"), ("title", "Ebbs")):
+        window.dialog.entries[key].delete(0, "end")
+        window.dialog.entries[key].insert(0, text)
+    window.press("Enter")
+    window.press("Ctrl+Z")
+    assert "date" not in window.reading.book.metadata
+    window.press("Ctrl+Y")
+    window.press("Ctrl+S")
+    window.settle()
+    assert stored(window, lambda book: book.metadata).items() >= {
+        ("date", "1920"),
+        ("subject", "Sea; Sky"),
+        ("title", "Ebbs"),
+    }

@@ -1,12 +1,13 @@
 """A book as a browser can read it: its own bytes where they will do, and otherwise a converted copy."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from typing import BinaryIO, TypeVar
+from typing import BinaryIO, TypeAlias, TypeVar
 
 from ebk_codec.container import chunks
+from ebk_codec.container.entries import Word
 from ebk_codec.container.pages import pack_group
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import Fill, HeldStream, PageRecord, Raster
@@ -20,6 +21,7 @@ from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.threads import ordered_map
 
 Paint = TypeVar("Paint", Fill, Raster | None)
+Change: TypeAlias = Callable[[PageRecord, Sequence[Word]], tuple[PageRecord, Sequence[Word]]]
 
 # An exact picture has grain, which only the last of these keeps.
 JPEG_QUALITIES = (82, 90, 96, 98, 100)
@@ -57,31 +59,32 @@ def own_pieces(job: Job) -> Iterator[bytes]:
         yield source.read(start, PIECE_BYTES)
 
 
-def write_copy(job: Job, file: BinaryIO) -> None:
+def write_copy(job: Job, file: BinaryIO, change: Change = lambda record, words: (record, words)) -> None:
+    """It has no keys or chunks but those that we know. Each page goes through `change`."""
     book = job.book
     record = book.record()
     with book.blaming("a pattern"):
         patterns = [replace(pattern, raster=_converted(pattern.raster)) for pattern in record.patterns]
     shared = pack_protected(record, Kept([pack_pattern(pattern, id) for id, pattern in enumerate(patterns)]))
-    with closing(_groups(job)) as groups:
+    with closing(_groups(job, change)) as groups:
         assemble(file, shared, job.counting(groups))
 
 
-def _groups(job: Job) -> Generator[tuple[Size, bytes], None, None]:
+def _groups(job: Job, change: Change) -> Generator[tuple[Size, bytes], None, None]:
     """Closing it stops the threads, which must not outlive the open book."""
-    yield from ordered_map(partial(_group, job), job.pages)
+    yield from ordered_map(partial(_group, job, change), job.pages)
 
 
-def _group(job: Job, index: int) -> tuple[Size, bytes]:
+def _group(job: Job, change: Change, index: int) -> tuple[Size, bytes]:
     """Nobody can tell what a damaged page holds, so only an empty record goes, which the viewer finds damaged too."""
     try:
         job.book.stored_page(index).group.copied()
     except DamagedBookError:
         return job.book.page_sizes()[index], chunks.pack_chunk(chunks.PAGE, b"", index)
-    return _converted_group(job.book, index)
+    return _converted_group(job.book, change, index)
 
 
-def _converted_group(book: BookFile, index: int) -> tuple[Size, bytes]:
+def _converted_group(book: BookFile, change: Change, index: int) -> tuple[Size, bytes]:
     record = book.page(index)
     with book.drawing(index, record):
         record = replace(
@@ -90,7 +93,7 @@ def _converted_group(book: BookFile, index: int) -> tuple[Size, bytes]:
             ink=record.ink and replace(record.ink, colour=_converted(record.ink.colour)),
             graphics=tuple(replace(entry, raster=_converted(entry.raster)) for entry in record.graphics),
         )
-    return record.size, pack_group(record, book.words(index), index)
+    return record.size, pack_group(*change(record, book.words(index)), index)
 
 
 def _fills(record: PageRecord, book: BookFile) -> list[Fill]:

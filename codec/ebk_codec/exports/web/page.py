@@ -4,9 +4,9 @@ import base64
 import hashlib
 import tempfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from html import escape
 from pathlib import Path
 from string import Template
@@ -23,17 +23,22 @@ from ebk_codec.output import atomic_output
 
 # No book that the user named is likely to end so, and be replaced by --force.
 COPY_SUFFIX = ".web.ebk"
+_EMPTY_SLOTS = {
+    **dict.fromkeys(("back", "menu", "dialogs"), ""),
+    "unopened": '<p class="failure">Opening the book. If this stays, the file is incomplete, or scripts may not run '
+    "here. Get it again, and open it in a browser.</p>",
+}
 
 
 def write_html(job: Job, output: BinaryIO) -> None:
     if not needs_a_copy(job):
-        _write_page(job, output, own_pieces(job))
+        write_page(job, output, own_pieces(job))
         return
     # Beside the output: the system's temporary folder may be small, or in memory.
     with tempfile.TemporaryFile(dir=job.path.parent) as copy:
         write_copy(job, copy)
         copy.seek(0)
-        _write_page(job, output, iter(partial(copy.read, PIECE_BYTES), b""))
+        write_page(job, output, iter(partial(copy.read, PIECE_BYTES), b""))
 
 
 def write_linked_html(job: Job, output: BinaryIO) -> None:
@@ -41,7 +46,7 @@ def write_linked_html(job: Job, output: BinaryIO) -> None:
     converts = needs_a_copy(job)
     beside = job.path.with_name(Path(job.book.source.name).name or job.path.name)
     if not converts and _holds_the_book(beside, job):
-        _write_page(job, output, link=beside.name)
+        write_page(job, output, link=beside.name)
         return
     copy = job.path.with_suffix(COPY_SUFFIX)
     with suppress(OSError, ValueError):
@@ -52,7 +57,7 @@ def write_linked_html(job: Job, output: BinaryIO) -> None:
             write_copy(job, file)
         else:
             file.writelines(own_pieces(job))
-        _write_page(job, output, link=copy.name)
+        write_page(job, output, link=copy.name)
         output.flush()
         job.stop_if_cancelled()
     job.notes.append(f"{job.path} reads {copy.name}, which was written beside it; publish both")
@@ -66,9 +71,12 @@ def _holds_the_book(path: Path, job: Job) -> bool:
     return False
 
 
-def _write_page(job: Job, output: BinaryIO, pieces: Iterable[bytes] = (), link: str = "") -> None:
+def write_page(
+    job: Job, output: BinaryIO, pieces: Iterable[bytes] = (), link: str = "", slots: Mapping[str, str] = _EMPTY_SLOTS
+) -> None:
+    """`slots` hold the markup that a site adds."""
     metadata, title = job.book.summary.metadata, exported_title(job)
-    script, style = joined_script("main.js"), unindented(viewer_file("style.css"))
+    script, style, worker, page = viewer_parts()
     policy = [
         "default-src 'none'",
         # The second allows WebAssembly, and no `eval`.
@@ -88,12 +96,20 @@ def _write_page(job: Job, output: BinaryIO, pieces: Iterable[bytes] = (), link: 
         "book": quote(link, errors="surrogateescape"),
         "style": style,
         "script": script,
-        "worker": base64.b64encode(zlib.compress(joined_script("worker.js").encode(), wbits=-15)).decode(),
+        "worker": worker,
+        **slots,
     }
-    before, after = (Template(part).substitute(values) for part in unindented(viewer_file("page.html")).split("$bytes"))
+    before, after = (Template(part).substitute(values) for part in page.split("$bytes"))
     output.write(before.encode())
     output.writelines(b'<script class="bytes" type="text/plain">%b</script>\n' % base64.b64encode(p) for p in pieces)
     output.write(f"{after}\n".encode())
+
+
+@cache
+def viewer_parts() -> tuple[str, str, str, str]:
+    """Its script, style, packed worker and template."""
+    worker = base64.b64encode(zlib.compress(joined_script("worker.js").encode(), wbits=-15)).decode()
+    return joined_script("main.js"), unindented(viewer_file("style.css")), worker, unindented(viewer_file("page.html"))
 
 
 def _digest(text: str) -> str:

@@ -42,7 +42,20 @@ export function patternOf(query) {
 }
 
 /**
- * @param {Word[]} words
+ * Each word of a query by itself, and not inside another, where its script has spaces.
+ * @param {string} query
+ */
+export function anyWordOf(query) {
+  const sources = query.split(/\s+/).flatMap((word) => {
+    const pattern = patternOf(word.replace(/^\p{P}+|\p{P}+$/gu, ""));
+    const [before, after] = startsUnspaced(word) ? ["", ""] : ["(?<![\\p{L}\\p{N}])", "(?![\\p{L}\\p{N}])"];
+    return pattern ? [before + pattern.source + after] : [];
+  });
+  return sources.length ? new RegExp(sources.join("|"), "gu") : null;
+}
+
+/**
+ * @param {Pick<Word, "text" | "line">[]} words
  * @param {RegExp} pattern
  */
 export function findIn(words, pattern) {

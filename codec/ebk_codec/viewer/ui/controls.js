@@ -1,6 +1,7 @@
 // Ties the buttons, keys and gestures to a reading.
 
 import { unbroken } from "../text/scripts.js";
+import { anyWordOf, findIn, patternOf } from "../text/search.js";
 import { byId, fieldById, press } from "./dom.js";
 import { TABS } from "./panel.js";
 import { SWITCHES } from "./reading.js";
@@ -35,7 +36,8 @@ export function connect(reading, signal) {
   connectView(reading, on);
   connectPinch(reading, on);
   on(window, "keydown", (event) => obeyKey(reading, event) && event.preventDefault());
-  on(window, "hashchange", () => reading.followAddress());
+  on(window, "hashchange", () => reading.followAddress() && lightAddress(reading));
+  lightAddress(reading);
   const sizes = new ResizeObserver(() => {
     reading.view.rearrange();
     reading.panel.fillThumbnails();
@@ -128,6 +130,23 @@ function showSearch({ finder, panel }, isOpen) {
 }
 
 /**
+ * An address such as #page=3&find=high+tide lights that phrase, or those words if its page lacks the phrase.
+ * @param {Reading} reading
+ */
+async function lightAddress(reading) {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  const [query, index] = [asked.get("find") || "", Number(asked.get("page") || 1) - 1];
+  const phrase = patternOf(query);
+  if (!phrase || !(index >= 0 && index < reading.book.pageCount)) return;
+  const words = await reading.book.words(Math.floor(index)).catch(() => []);
+  fieldById("query").value = query;
+  showSearch(reading, true);
+  // A phone's keyboard would cover the page.
+  byId("view").focus();
+  reading.finder.find(query, Math.floor(index), findIn(words, phrase).length ? phrase : anyWordOf(query));
+}
+
+/**
  * @param {Reading} reading
  * @param {On} on
  */
@@ -186,7 +205,7 @@ function obeyKey(reading, { key, target, ctrlKey, metaKey, altKey, shiftKey }) {
   const [isCommand, isTyping] = [ctrlKey || metaKey, target instanceof HTMLInputElement];
   const button = BUTTONS.get(key.toLowerCase());
   const sideways = Number(key === "ArrowRight") - Number(key === "ArrowLeft");
-  if (altKey) return false;
+  if (altKey || document.querySelector("dialog[open]")) return false;
   if (key === "Escape") {
     showMenu(false);
     showSearch(reading, false);

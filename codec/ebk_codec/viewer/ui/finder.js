@@ -38,9 +38,10 @@ export class Finder {
    * From a page to the end, and on from the beginning.
    * @param {string} query
    * @param {number} start
+   * @param {RegExp | null} pattern
    */
-  async find(query, start) {
-    const [pattern, { pageCount }] = [patternOf(query), this.book];
+  async find(query, start, pattern = patternOf(query)) {
+    const { pageCount } = this.book;
     const search = (this.search = { read: 0, unread: 0, words: 0, isOver: !pattern });
     [this.query, this.hits, this.current] = [query, [], null];
     byId("hits").replaceChildren();

@@ -50,6 +50,8 @@ COMMANDS: Mapping[str, Command] = {
     "edit_label": Command("Change the page number", ("Ctrl+L",), READING, lambda a: reader(a).edit_label()),
     "edit_title": Command("Change the title", ("Ctrl+T",), READING, lambda a: reader(a).edit_name("title")),
     "edit_author": Command("Change the author", ("Ctrl+Shift+T",), READING, lambda a: reader(a).edit_name("author")),
+    "edit_catalogue": Command("Catalogue data…", ("Ctrl+Shift+B",), READING,
+                              later("editing.catalogue", "CatalogueDialog")),
     "correct_word": Command("Correct the selected word", ("F2",), READING, lambda a: reader(a).pages.correct_word(),
                             _has_one_word),
     "add_entry": Command("Add a contents entry", ("Ctrl+Shift+N",), READING, lambda a: reader(a).contents().add()),

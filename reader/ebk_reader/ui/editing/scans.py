@@ -15,7 +15,8 @@ from ebk_reader.ui.shell import Shell
 
 
 def choose_and_insert(app: Shell) -> None:
-    if paths := file_dialogs.ask_several(app.theme, "Insert scans", _folder(app), file_dialogs.SCAN_TYPES):
+    types = [*file_dialogs.SCAN_TYPES, ("Books", ".ebk")]
+    if paths := file_dialogs.ask_several(app.theme, "Insert scans", _folder(app), types):
         insert(app, app.reading.chosen_pages[-1] + 1, paths)
 
 

@@ -1,0 +1,1 @@
+"""A shelf of books as a static web site."""
