@@ -28,6 +28,7 @@ LAYERS = (
     ("mrc",),
     ("book", "damage", "encoder", "exports"),
     ("editing",),
+    ("publishing",),
     ("api",),
     ("cli", "__init__"),
     ("__main__",),
