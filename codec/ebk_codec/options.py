@@ -22,6 +22,7 @@ class DefaultLanguage(str):
 
 
 DEFAULT_LANGUAGE: str = DefaultLanguage("eng")
+DEFAULT_QUALITY = 50
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Options:
     """Named as the flags of `ebk encode` are."""
 
     profile: Profile = "standard"
-    quality: int = 50
+    quality: int = DEFAULT_QUALITY
     text_shades: TextShades = "auto"
     as_scanned: bool = False
     split: Split = "auto"

@@ -47,7 +47,7 @@ def finish_page(options: Options, job: Finish) -> PageRecord:
     restored = restored_page(
         read_scan(job.scan, keep_values=not options.cleans_up).pixels, record, bilevel=draft.bilevel
     )
-    judge = judge_of(restored.pixels, draft.record.restoration.type_height, bilevel=draft.bilevel)
+    judge = judge_of(restored.pixels, draft.record, options.quality, bilevel=draft.bilevel)
     # What the user's options cost is in the review already.
     known = judge.verdict(draw(draft.record)).failing if draft.record.review else np.zeros(judge.size[::-1], bool)
     for reach in (*REACHES, 2 * max(judge.size)):

@@ -72,7 +72,7 @@ class _Coder:
         assert record.restoration
         height = record.restoration.type_height
         self.page, self.options, self.budget = page, options, budget_for(options, record.dpi, page.gain)
-        self.judge = judge_of(page.pixels, height, bilevel=page.bilevel)
+        self.judge = judge_of(page.pixels, record, options.quality, bilevel=page.bilevel)
         self.cell, self.cache, self.steps = self.judge.cell, LayerCache(), dict[str, None]()
         self.ink = InkLayer(page.pixels, analysis, layout, options, self.budget)
         self.record = replace(record, paper=self._paper(record.restoration.whitens or page.bilevel))

@@ -91,7 +91,7 @@ def _black_points(page: Pixels, ground: Ground, light: Light, leaf: Mask, black:
     if not leaf.any():
         return blacks
     broad = morphed(as_pixels(cv2.convertScaleAbs(np.exp(ground.means) / light.level, alpha=PAPER)), cv2.MORPH_CLOSE, 3)
-    blacks += min(black, SHADOWS * quantile(luma(broad)[leaf], DARKEST_SHARE) / PAPER)
+    blacks += min(black, SHADOWS * quantile(broad.reshape(*leaf.shape, -1)[leaf].min(axis=1), DARKEST_SHARE) / PAPER)
     some = np.ascontiguousarray(page[::5, ::5])
     if page.ndim == 3 and len(some := some[resized(leaf, size_of(some))]):
         grey, paper = luma(some[None])[0], np.median(light.level[leaf][::7], axis=0)

@@ -63,6 +63,8 @@ class Judge:
         self._reference = _Image(reference, self.step, self._type_height)
         # In cells.
         self.size = size_of(self._reference.ground)
+        # For each cell, how many times more the user lets go missing there.
+        self.leniency = np.ones(self.size[::-1], np.float32)
 
     def verdict(self, drawn: Pixels, leniency: float = 1) -> Verdict:
         """With more `leniency`, so many times more must be missing from a place."""
@@ -70,23 +72,24 @@ class Judge:
         lost, filled = wanted.missing_from(seen)
         added, opened = seen.missing_from(wanted)
         # Print that is drawn crisper than it was scanned has gained some contrast, and harms nobody.
-        least = leniency * LEAST_LOSS
+        lenient = leniency * self.leniency
+        least = lenient * LEAST_LOSS
         harms: dict[Harm, Mask] = {
             "lost": self._heavy(lost, least),
-            "added": self._heavy(added, 3 * least),
+            "added": self._heavy(added, 1.2 * least, 3 * CLEAR),
             "filled": self._heavy(filled, least),
             "opened": self._heavy(opened, 3 * least),
-            "tone": _changed_tone(wanted, seen, leniency),
-            "hue": _changed_hue(wanted, seen, leniency),
+            "tone": _changed_tone(wanted, seen, lenient),
+            "hue": _changed_hue(wanted, seen, lenient),
         }
         strongest = cv2.dilate(cv2.max(lost, filled), np.ones((CELL, CELL), np.uint8), anchor=(0, 0))
         return Verdict(harms, lost, as_pixels(strongest[::CELL, ::CELL]))
 
-    def _heavy(self, missing: Pixels, least: float) -> Mask:
+    def _heavy(self, missing: Pixels, least: Floats, clear: int = CLEAR) -> Mask:
         """The cells with missing marks, where these add up to a loss."""
         if not cv2.countNonZero(missing):
             return np.zeros(self.size[::-1], bool)
-        loss = shrunk(as_pixels(cv2.convertScaleAbs(missing, alpha=255 / CLEAR)), CELL)
+        loss = shrunk(as_pixels(cv2.convertScaleAbs(missing, alpha=255 / clear)), CELL)
         side = round(self._type_height / CELL) | 1
         total = cv2.boxFilter(loss, cv2.CV_32F, (side, side), normalize=False) * (CELL**2 / 255)
         return np.asarray((loss > 0) & (total >= least * max(self._type_height, SAMPLES_PER_TYPE_HEIGHT * 0.8) ** 2))
@@ -134,13 +137,13 @@ class _Image:
         return dark, light
 
 
-def _changed_tone(wanted: _Image, seen: _Image, leniency: float) -> Mask:
+def _changed_tone(wanted: _Image, seen: _Image, leniency: Floats) -> Mask:
     masking = as_floats(wanted.contrast) + as_floats(~wanted.ground) / 2
     allowed = VISIBLE + MASKING * masking + TEXTURE * as_floats(wanted.texture)
     return opened(cv2.absdiff(wanted.ground, seen.ground) > leniency * allowed, 3)
 
 
-def _changed_hue(wanted: _Image, seen: _Image, leniency: float) -> Mask:
+def _changed_hue(wanted: _Image, seen: _Image, leniency: Floats) -> Mask:
     def strength(hue: Floats) -> Floats:
         return as_floats(cv2.magnitude(*cv2.split(hue)))
 
