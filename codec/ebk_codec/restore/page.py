@@ -8,7 +8,7 @@ import numpy as np
 
 from ebk_codec.container.records import PageRecord
 from ebk_codec.geometry import IDENTITY, Pixels, Size, size_of
-from ebk_codec.imaging.arrays import Mask, as_pixels, luma, spread
+from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, luma, spread
 from ebk_codec.imaging.boxes import Values, quantile
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed, resized
 from ebk_codec.imaging.polygons import as_polygon, corners, drawn, drawn_in_layers, moved_back
@@ -60,7 +60,6 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
     light = checked_light(ground, on_leaf & ~told, how)
     samples = Samples(ground, light)
     reach = white_point(samples, white_depths(samples, ground, light, told))
-    marked = samples.depths > reach
     if how.whitens:
         left = cv2.merge([PAPER - reach] * light.level.shape[2])
         white = as_pixels(cv2.multiply(samples.light, left, scale=1 / PAPER))
@@ -68,13 +67,21 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
         # A lone page without paper has no white by which its ink could be called black.
         blacks = _black_points(page, ground, light, on_leaf, how.black * bool(how.paper or light.paper.any()))
         page, gain = as_pixels(cv2.LUT(page, _curves(blacks))), 1 / (1 - float(blacks.mean()))
-        blank = np.full_like(page, 255)
+        shown = enlarged(dilated(samples.depths > reach, 3), ground.step, record.size) & leaf
+        page = as_pixels(cv2.copyTo(page, shown.view(np.uint8), np.full_like(page, 255)))
     else:
-        marked |= np.maximum(samples.lightest, PAPER) - PAPER > reach
-        gain, page, blank = 1.0, pixels, np.ascontiguousarray(spread(samples.light, ground.step, record.size))
-    shown = enlarged(dilated(marked, 3), ground.step, record.size) & leaf
-    page = as_pixels(cv2.copyTo(page, shown.view(np.uint8), blank))
+        page, gain = _less_its_grain(pixels, samples, reach, ground.step, leaf), 1.0
     return Restored(descreened_areas(page, ground, light, on_leaf, record.dpi), gain)
+
+
+def _less_its_grain(pixels: Pixels, samples: Samples, reach: Pixels, step: int, leaf: Mask) -> Pixels:
+    """What lies within the white point of the paper becomes paper, and from a few times as far nothing changes."""
+    size = size_of(pixels)
+    changes = morphed(cv2.max(samples.depths, cv2.subtract(samples.lightest, PAPER)), cv2.MORPH_DILATE, 3)
+    kept = as_pixels(cv2.divide(cv2.subtract(changes, reach), cv2.max(reach, 1), scale=255 / 2))
+    opacity = as_floats(spread(kept | (reach == 0) * np.uint8(255), step, size) * leaf) / 255
+    paper = np.ascontiguousarray(spread(samples.light, step, size))
+    return as_pixels(cv2.blendLinear(pixels, paper, opacity, 1 - opacity))
 
 
 def leaf_of(record: PageRecord) -> Mask:
