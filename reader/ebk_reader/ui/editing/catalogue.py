@@ -18,7 +18,7 @@ class CatalogueDialog(Form):
         self.entries = {key: self.field(key.capitalize(), ttk.Entry(self.body)) for key in _FIELDS}
         for key, entry in self.entries.items():
             entry.insert(0, self._shown[key])
-        self.remark("Put a semicolon between several, as in Botany; Flowers")
+        self.remark("Semicolons part several: Botany; Flowers")
         self.add_button("Cancel", self.cancel)
         self.add_button("Change", self._submit, default=True)
         self.present(self.entries["title"])
