@@ -140,6 +140,7 @@ def visit_the_dialogs_of_reading(tour, folder):
     for name, title, way_out in (
         ("keys", "Keys", "Close"),
         ("move_pages", "Move", "Cancel"),
+        ("edit_catalogue", "Catalogue data", "Cancel"),
         ("check_order", "Missing and doubled", "Close"),
         ("close", "Save the changes?", "Cancel"),
     ):
