@@ -144,20 +144,6 @@ class _Coder:
         record = as_stored(replace(self.record, ink=ink, graphics=graphics, lines=lines))
         pixels = draw(record, cache=self.cache)
         verdict = self.judge.verdict(pixels)
-        import os
-
-        if os.environ.get("TRACE"):
-            print(
-                "   round",
-                ink and ink.stream.length,
-                sum(g.raster.stream.length for g in graphics if g.raster),
-                sum(1 for g in graphics if g.raster),
-                {k: int(v.sum()) for k, v in verdict.harms.items() if v.any()},
-                "ink",
-                np.bincount(self.ladder.ink[self.ladder.inked]).tolist(),
-                "tone",
-                np.bincount(self.ladder.tone.ravel()).tolist(),
-            )
         return Layers(record, plane if ink else None, pixels), verdict
 
     def _climb(self, verdict: Verdict) -> bool:
