@@ -118,9 +118,13 @@ class InkLayer:
             in_line[slices(as_box(np.divide(line, step)))] = True
         # A letter of type has worn strokes, which a faint shade draws better.
         is_type = marks.overlap(in_line & (halo > 0)) > marks.overlap(halo > 0) / 2
-        most = np.where(is_type, np.where(marks.longer * step < LARGEST_LETTER * self.type_height, np.inf, 1), MOST_PALE)
+        most = np.where(
+            is_type, np.where(marks.longer * step < LARGEST_LETTER * self.type_height, np.inf, 1), MOST_PALE
+        )
         outside, inside = (marks.mean(depths * each) for each in (halo == 0, halo > 0))
-        return enlarged(marks.mask((inside > 0) & (outside > most * np.maximum(inside, 1e-6))), step, size_of(self.pixels))
+        return enlarged(
+            marks.mask((inside > 0) & (outside > most * np.maximum(inside, 1e-6))), step, size_of(self.pixels)
+        )
 
     def add_faint_strokes(self, lost: Pixels, step: int, beside_ink: Mask) -> Mask:
         """Draws the marks that are `lost` from the ink as pale as they are, and returns those.

@@ -69,7 +69,9 @@ class Ladder:
     def is_ink_poor(self, verdict: Verdict) -> bool:
         """Whether so much of it fails that mending its strokes one by one would only clot them."""
         harms, has_ink = verdict.harms, self.inked & (self.ink < NO_INK)
-        failing = dilated((harms["lost"] | harms["filled"] | harms["opened"] | harms["added"]) & has_ink, self.type_height)
+        failing = dilated(
+            (harms["lost"] | harms["filled"] | harms["opened"] | harms["added"]) & has_ink, self.type_height
+        )
         return bool(np.count_nonzero(failing & has_ink) > POOR_INK * max(int(np.count_nonzero(has_ink)), 5000))
 
     def leave_to_tone(self, cells: Mask) -> bool:

@@ -237,7 +237,12 @@ class _Coder:
         )
 
     def _cells(self, pixels: Mask) -> Mask:
-        return np.asarray(cv2.dilate(pixels.view(np.uint8), np.ones((self.cell + 2,) * 2, np.uint8), anchor=(1, 1))[:: self.cell, :: self.cell] > 0)
+        return np.asarray(
+            cv2.dilate(pixels.view(np.uint8), np.ones((self.cell + 2,) * 2, np.uint8), anchor=(1, 1))[
+                :: self.cell, :: self.cell
+            ]
+            > 0
+        )
 
     def _pixels(self, cells: Mask) -> Mask:
         return enlarged(cells, self.cell, self.record.size)

@@ -89,7 +89,9 @@ def _noise(samples: Samples, light: Light) -> Floats:
         return np.zeros(clear.shape, np.float32)
     # Against the paper nearby, so that an error of the light is no noise.
     nearby = samples.from_cells(fitted(as_floats(shrunk(samples.grey, samples.across))[..., None], clear, 2))
-    lighter = as_floats(shrunk(as_pixels(cv2.convertScaleAbs(cv2.subtract(samples.grey, nearby), alpha=16)), samples.across))
+    lighter = as_floats(
+        shrunk(as_pixels(cv2.convertScaleAbs(cv2.subtract(samples.grey, nearby), alpha=16)), samples.across)
+    )
     # The lighter half of normal noise adds up to 0.4 of its deviation.
     local = fitted(lighter[..., None], clear, 2 * CELLS_PER_TYPE_HEIGHT)[..., 0] / np.float32(16 * PAPER * 0.4)
     # Pale print passes for noise where it lies, so a place may be noisier than most only as far as it is darker.

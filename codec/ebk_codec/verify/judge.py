@@ -113,7 +113,9 @@ class _Image:
         # The contrast of each dark and each light mark that can be seen.
         self.dark = cv2.bitwise_and(dark, cv2.compare(dark, least, cv2.CMP_GT))
         # Solid ink is mottled, so a light mark in the dark needs more.
-        self.light = cv2.bitwise_and(light, cv2.compare(light, cv2.addWeighted(least, 1, ~grey, 2 * MASKING, 0), cv2.CMP_GT))
+        self.light = cv2.bitwise_and(
+            light, cv2.compare(light, cv2.addWeighted(least, 1, ~grey, 2 * MASKING, 0), cv2.CMP_GT)
+        )
         # An edge may have moved by a fraction of a sample; in small type, by less.
         moved = 0.65 * min(1, type_height / 20)
         self.darker, self.lighter = (
