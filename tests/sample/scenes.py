@@ -175,7 +175,7 @@ def _view(rng, width, device, *, is_bound, is_spread):
 
 
 def _projection(rng, view, width, device, *, is_bound, is_spread):
-    """For each pixel of the scene its place on the flat book; the map back, but for the curl; and the scene's aspect."""
+    """For each pixel its place on the flat book; the map back, but for the curl; and the scene's aspect."""
     left, top, right, bottom = view
     corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
     angle = math.radians(
@@ -207,7 +207,9 @@ def _projection(rng, view, width, device, *, is_bound, is_spread):
 def _ground(rng, device):
     size = SIDE, SIDE
     if device != "camera" or rng.random() < 0.2:
-        level = rng.choice([rng.uniform(0, 0.15), rng.triangular(0.15, 0.6, 0.9), rng.uniform(0.9, 1.1)], p=(0.36, 0.5, 0.14))
+        level = rng.choice(
+            [rng.uniform(0, 0.15), rng.triangular(0.15, 0.6, 0.9), rng.uniform(0.9, 1.1)], p=(0.36, 0.5, 0.14)
+        )
         tint = colour(rng) if rng.random() < 0.08 else np.float32(level + rng.normal(0, 0.01, 3))
         return tint * (1 + rng.uniform(0, 0.05) * noise(rng, size, 5) + rng.uniform(0, 0.04) * noise(rng, size, 150))
     kind = rng.choice(["wood", "cloth", "room", "plain"], p=(0.35, 0.3, 0.2, 0.15))

@@ -50,7 +50,16 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
     jpeg = scan.jpeg if pixels is scan.pixels else None
     known = _known(plan, pixels)
     return PreparedPage(
-        pixels, record, metrics, scan.bilevel, jpeg, _zones(plan), known, readable, tuple(map(box_around, cut_off)), gain
+        pixels,
+        record,
+        metrics,
+        scan.bilevel,
+        jpeg,
+        _zones(plan),
+        known,
+        readable,
+        tuple(map(box_around, cut_off)),
+        gain,
     )
 
 

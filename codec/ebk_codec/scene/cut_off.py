@@ -80,7 +80,9 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Po
     marks = owed & (depths >= max(FAINTEST, STRONG * quantile(inked, 0.8) if inked.size else 0))
     # A narrow strip of surround looks like a stroke.
     strips = Components(marks)
-    marks &= ~strips.mask((strips.longer > 2 * LONGEST_LETTER) & (strips.overlap(dilated(~on_scan, 13)) > strips.area / 2))
+    marks &= ~strips.mask(
+        (strips.longer > 2 * LONGEST_LETTER) & (strips.overlap(dilated(~on_scan, 13)) > strips.area / 2)
+    )
     own = on_scan & drawn([placed(scope)], size)
     leaf = find_leaf(shrunk(luma(samples), 2), ground, marks, own=own, frame=frame, owed=owed)
 
@@ -103,7 +105,7 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Po
 
 
 def _cut_panels(ground: Pixels, marks: Mask, shown: Mask, owed: Mask) -> list[np.ndarray]:
-    """A coloured band or panel with type on it, that lies along the leaf. A ruler lies apart, and a facing page is paper."""
+    """A coloured band with type on it, along the leaf. A ruler lies apart, and a facing page is paper."""
     if ground.ndim == 2:
         return []
     paper = np.quantile(ground[shown][::5], 0.9, axis=0)

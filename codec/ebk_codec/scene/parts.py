@@ -26,10 +26,10 @@ LEAST_PIECE = 0.1
 EDGE_STEP = 0.04
 EDGED = 0.5
 DIMMEST = 40
-# A thumb is this thick, has at most this share of the leaf, and has this chance of being a hand if it stands alone.
+# A thumb is this thick, has at most this share of the leaf, and has this chance of being a hand.
 THINNEST_THUMB = 7
 LARGEST_THUMB = 0.06
-HAND_CHANCE = 0.25
+HAND_CHANCE = 0.15
 # The scene is in doubt if this share of the scan is left out although it may well be leaf.
 MUCH_DOUBT = 0.03
 # A facing page is a page of its own if it has this fraction of the other's area, and all its print is on the scan.
@@ -113,20 +113,21 @@ def _leaf(cells: Pixels, chance: Floats) -> Mask:
 
 def _is_whole(cells: Pixels, page: Mask) -> bool:
     """Whether it has print, none of which the scan's edge cuts."""
-    marks = page & (strongest_channel(shortfall(cells, morphed(cells, cv2.MORPH_CLOSE, 5), DIMMEST)) > 4 * 255 * EDGE_STEP)
+    marks = page & (
+        strongest_channel(shortfall(cells, morphed(cells, cv2.MORPH_CLOSE, 5), DIMMEST)) > 4 * 255 * EDGE_STEP
+    )
     brink = page & near_outside(np.ones_like(page), SLACK / 2)
     return bool(marks.sum() > page.sum() / 50 and (marks & brink).sum() <= brink.sum() / 100)
 
 
 def _thumbs(leaf: Mask, hand: Floats) -> Mask:
-    """Bays in the leaf. One that does not reach in from outside may be a printed tab, and is no thumb unless it looks like one."""
+    """Bays in the leaf that look like a hand or a clip. Any other may be a printed tab."""
     hull = convex_hull(leaf)
     if not (bays := opened(hull & ~leaf, THINNEST_THUMB)).any():
         return bays
     parts = Components(bays)
     is_hand = parts.mean(as_pixels(255 * hand)) > 255 * HAND_CHANCE
-    reaches_in = parts.overlap(dilated(opened(~hull, THINNEST_THUMB), 5)) > 0
-    found = parts.mask((is_hand | reaches_in) & (parts.area < LARGEST_THUMB * np.count_nonzero(leaf)))
+    found = parts.mask(is_hand & (parts.area < LARGEST_THUMB * np.count_nonzero(leaf)))
     return dilated(found, THINNEST_THUMB) & hull
 
 

@@ -118,7 +118,11 @@ def test_a_wrong_tag_changes_nothing_but_the_notes(plan, clean, tag):
     scan = scanned(full_page(), skew=1, border=12)
     (right,), (wrong,) = clean(scan), clean(scan, tag=tag)
     assert np.array_equal(wrong.pixels, right.pixels)
-    assert (wrong.expected_type, wrong.record.source, wrong.record.dpi) == (right.expected_type, right.record.source, right.record.dpi)
+    assert (wrong.expected_type, wrong.record.source, wrong.record.dpi) == (
+        right.expected_type,
+        right.record.source,
+        right.record.dpi,
+    )
     (note,) = plan(scan, tag=tag, as_scanned=True).notes
     assert "assumed 150 dpi" in note
 

@@ -17,8 +17,6 @@ def analyse():
         metrics = metrics or measure_typesetting(pixels).metrics or usual_type(9 * dpi / 72)
         bilevel = pixels.ndim == 2 and not np.count_nonzero((pixels > 0) & (pixels < 255))
         known = Known(type_size=True, scene=find_scene(pixels).parts)
-        return analyse_layout(
-            analyse_page(pixels, metrics, bilevel=bilevel, known=known), zones, rtl=rtl
-        )
+        return analyse_layout(analyse_page(pixels, metrics, bilevel=bilevel, known=known), zones, rtl=rtl)
 
     return layout_of
