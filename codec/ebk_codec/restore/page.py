@@ -19,9 +19,8 @@ from ebk_codec.restore.halftone import descreened_areas
 from ebk_codec.restore.light import Ground, Light
 from ebk_codec.restore.white_point import PAPER, WHITE_DEPTHS, Samples, white_depths, white_point
 
-# As fractions of a page's mean side, the range of type heights that are believed. A plate's may be that of its grain,
-# and large handwriting has strokes as fine as any.
-TYPE_HEIGHTS = (1 / 200, 1 / 45)
+# As fractions of a page's mean side, the range of type heights that are believed. A plate's may be that of its grain.
+TYPE_HEIGHTS = (1 / 200, 1 / 28)
 # In pixels: the least that is believed, and the type that a cheaper filter can resample.
 SMALLEST_TYPE = 12
 LARGE_TYPE = 40

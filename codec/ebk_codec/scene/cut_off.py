@@ -99,27 +99,27 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Po
     words = merged(Components(dilated(missing, 5)).boxes, TYPE_HEIGHT)
     # The surround beside a word is not part of it.
     wanted = drawn((corners(as_box(box)) for box in words), size) & dilated(leaf.whole, 3)
-    areas = [*_cut_pictures(ground, shown, frame & owed), *_cut_panels(ground, marks, shown, owed & own)]
+    areas = [*_cut_pictures(ground, shown, frame & owed), *_cut_panels(samples, shown, owed & own)]
     found = [*outlines(wanted, 0.5), *(corners(as_box(box)) for box in areas)]
     return [moved(each, (cell, 0, window[0], 0, cell, window[1])) for each in found]
 
 
-def _cut_panels(ground: Pixels, marks: Mask, shown: Mask, owed: Mask) -> list[np.ndarray]:
+def _cut_panels(samples: Pixels, shown: Mask, owed: Mask) -> list[np.ndarray]:
     """A coloured band with type on it, along the leaf. A ruler lies apart, and a facing page is paper."""
-    if ground.ndim == 2:
+    if samples.ndim == 2:
         return []
+    # The type may be darker or lighter than its ground.
+    ground = as_pixels(cv2.medianBlur(shrunk(samples, 2), 7))
+    marks = shrunk(morphed(luma(samples), cv2.MORPH_GRADIENT, 3), 2) > FAINTEST
     paper = np.quantile(ground[shown][::5], 0.9, axis=0)
-    even = strongest_channel(morphed(ground, cv2.MORPH_GRADIENT, 3)) < 255 * TONED / 2
-    fields = Components(
-        owed & ~shown & even & (tint_against(ground, paper) > 2 * OTHER_HUE * paper.min()), connectivity=4
-    )
-    lines = rows_of(marks)
-    lettered = fields.overlap(lines) > np.maximum(LINE_CELLS, fields.overlap(marks) / 2)
-    return list(
-        fields.boxes[
-            lettered & (fields.overlap(dilated(shown, 2 * TYPE_HEIGHT)) > fields.longer) & (fields.densities > 0.8)
-        ]
-    )
+    tinted = tint_against(ground, paper) > 2 * OTHER_HUE * paper.min()
+    even = tinted & (strongest_channel(morphed(ground, cv2.MORPH_GRADIENT, 3)) < 255 * TONED)
+    fields = Components(closed(owed & ~shown & even, TYPE_HEIGHT), connectivity=4)
+    lettered = fields.overlap(rows_of(marks)) > np.maximum(LINE_CELLS, fields.overlap(marks) / 2)
+    # Cloth and wood are busy all over.
+    lettered &= fields.overlap(marks) < fields.area / 2
+    lies_along = fields.overlap(dilated(shown, 2 * TYPE_HEIGHT)) > fields.longer
+    return list(fields.boxes[lettered & lies_along & (fields.densities > 0.8)])
 
 
 def _cut_pictures(ground: Pixels, shown: Mask, frame: Mask) -> list[np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ebk_codec.analysis.page_region import BARE, LEAF, THUMB
 from ebk_codec.geometry import Pixels, Point, size_of
-from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, shortfall, shrunk, strongest_channel
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, luma, shortfall, shrunk, strongest_channel
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import closed, dilated, morphed, near_outside, opened
 from ebk_codec.imaging.polygons import convex_hull
@@ -74,9 +74,13 @@ def find_scene(pixels: Pixels) -> Scene:
     own = as_floats(chances[..., [SINGLE, LEFT, RIGHT]].sum(axis=2))
     left, right, other = (as_floats(chances[..., part]) for part in (LEFT, RIGHT, FACING))
     facing = _facing(own, other)
-    if facing and other.sum() > NARROWEST_PAGE * own.sum() and _is_whole(cells, on_cells(other) > 0.5):
-        left, right = (other, own) if facing.side == "right" else (own, other)
-        own, facing = own + other, None
+    if facing and _is_whole(cells, on_cells(other) > 0.5):
+        # Without bare paper it is a panel of this page.
+        if (bare * other).sum() < other.sum() / 4:
+            own, facing = own + other, None
+        elif other.sum() > NARROWEST_PAGE * own.sum():
+            left, right = (other, own) if facing.side == "right" else (own, other)
+            own, facing = own + other, None
     chance = on_cells(own)
     leaf = _leaf(cells, chance)
     thumbs = _thumbs(leaf, on_cells(chances[..., HAND]))
@@ -113,9 +117,8 @@ def _leaf(cells: Pixels, chance: Floats) -> Mask:
 
 def _is_whole(cells: Pixels, page: Mask) -> bool:
     """Whether it has print, none of which the scan's edge cuts."""
-    marks = page & (
-        strongest_channel(shortfall(cells, morphed(cells, cv2.MORPH_CLOSE, 5), DIMMEST)) > 4 * 255 * EDGE_STEP
-    )
+    darkest, lightest = (morphed(luma(cells), each, 5) for each in (cv2.MORPH_OPEN, cv2.MORPH_CLOSE))
+    marks = page & (shortfall(darkest, lightest, DIMMEST) > 4 * 255 * EDGE_STEP)
     brink = page & near_outside(np.ones_like(page), SLACK / 2)
     return bool(marks.sum() > page.sum() / 50 and (marks & brink).sum() <= brink.sum() / 100)
 

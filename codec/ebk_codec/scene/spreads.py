@@ -67,22 +67,26 @@ def find_gutter(page: PageMap, leaf: Leaf, chance: float, fold: Polygon) -> Gutt
     x, gap = _whitest_stripe(whiteness, near, int(told[len(rows) // 2]), height)
     # Around a leaf that lies in the open, the scene has seen the notches of its fold.
     is_sure = chance >= SURE and area(leaf.box) < 0.9 * np.count_nonzero(page.seen)
+    is_text = min(map(np.count_nonzero, np.hsplit(page.letters[slices(leaf.box)], [x]))) > TEXT * height**2
+    sides: dict[Half, int] = {"left": int(printed[:, :x].sum()), "right": int(printed[:, x:].sum())}
+    blank = next((side for side, cells in sides.items() if cells < 2 * height**2), None)
     verdict: Verdict
     if (crease := _fold(creases, lines, np.maximum(whiteness, along_creases) + is_sure, leaf, height)) is not None:
         x, straight = crease, left + paths[:, crease]
         cut = course_around_type(page, leaf.box, straight)
-        verdict = "sure" if chance >= SOME_CHANCE else "likely" if gap >= MIN_GAP * height else "possible"
-        allowed_rules, allowed_rows = 3, max(2 * height, CROSSED * (bottom - top))
+        # A crease that the scene has not seen parts two pages only in their middle.
+        is_likely = abs(x - width / 2) < FOLD_ERROR * width and (is_text or gap >= MIN_GAP * height)
+        verdict = "sure" if chance >= SOME_CHANCE else "likely" if is_likely else "possible"
+        allowed_rules, allowed_rows = 3 + 3 * (chance >= SOME_CHANCE), max(2 * height, CROSSED * (bottom - top))
     else:
         straight = left + (told if is_sure and gap < MIN_GAP * height else np.full(len(rows), x))
         cut = course_around_type(page, leaf.box, straight) if is_sure else straight
-        is_likely = chance >= LIKELY or gap >= WIDE_GAP * height
+        is_likely = chance >= LIKELY or (gap >= WIDE_GAP * height and (is_text or blank is not None))
         verdict = "no" if gap < MIN_GAP * height else "likely" if is_likely else "possible"
         allowed_rules, allowed_rows = 0, 0.0
     crossing = _crossing_rows(page, leaf, cut)
     is_crossed = len(runs(crossing)[0]) > allowed_rules or crossing.sum() > allowed_rows
     # Two pages of text may each have a picture at the fold. A map across it has no more than a caption.
-    is_text = min(np.count_nonzero(each) for each in np.hsplit(page.letters[slices(leaf.box)], [x])) > TEXT * height**2
     if is_crossed and not (is_sure and is_text):
         verdict = "no"
     elif is_sure:
@@ -94,8 +98,6 @@ def find_gutter(page: PageMap, leaf: Leaf, chance: float, fold: Polygon) -> Gutt
         ),
         page.to_scan,
     )
-    sides: dict[Half, int] = {"left": int(printed[:, :x].sum()), "right": int(printed[:, x:].sum())}
-    blank = next((side for side, cells in sides.items() if cells < 2 * height**2), None)
     return Gutter(verdict, first, (last[0], max(last[1], first[1] + 1)), blank, tuple(bends))
 
 
