@@ -32,6 +32,7 @@ LITTLE_PAPER = 0.06
 DIMMEST_PAPER = 90
 BROWNS = (-0.25, 0.45)
 SHADOW_HUE = 0.15
+WELL_LIT = 150
 # Type crosses a shadow's outline at least this fraction as densely as it lies in the shadow.
 CROSSED = 0.5
 # Paper browns within this fraction of its width from the edge.
@@ -81,7 +82,9 @@ class Ground:
 
 def fit_light(ground: Ground, usable: Mask, usual: Colour | None, *, photographed: bool) -> Light:
     """Only `usable` cells may be paper. `usual` is the colour of the book's paper, where that is known."""
-    smooth = usable & ~dilated(ground.steps > PRINTED_STEP, 3)
+    # In the dark, noise and the blur of type make steps of their own.
+    least = PRINTED_STEP * np.clip(WELL_LIT / np.maximum(_levels(ground.brightness), 1), 1, 3)
+    smooth = usable & ~dilated(ground.steps > least, 3)
     paper = _main_field(ground, smooth)
     if not paper.any():
         return white_balance(ground, usable, usual)
