@@ -47,8 +47,8 @@ def checked_light(ground: Ground, usable: Mask, how: Restoration) -> Light:
 
 def _keeping_edges(ground: Ground, usable: Mask, how: Restoration) -> Light:
     unbroken = usable
-    for _ in range(FITS):
-        light = fit_light(ground, unbroken, how.paper, photographed=how.photographed)
+    for again in range(FITS):
+        light = fit_light(ground, unbroken, how.paper, photographed=how.photographed, wary=again > 0)
         if not light.paper.any():
             return white_balance(ground, usable, how.paper)
         if not (lost := _lost_edges(ground, light, unbroken)).any():

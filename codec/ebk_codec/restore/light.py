@@ -80,10 +80,13 @@ class Ground:
         self.steps = crisp_steps(self.closed)
 
 
-def fit_light(ground: Ground, usable: Mask, usual: Colour | None, *, photographed: bool) -> Light:
-    """Only `usable` cells may be paper. `usual` is the colour of the book's paper, where that is known."""
+def fit_light(ground: Ground, usable: Mask, usual: Colour | None, *, photographed: bool, wary: bool) -> Light:
+    """Only `usable` cells may be paper. `usual` is the colour of the book's paper, where that is known.
+
+    A `wary` fit stops at every step that may be printed.
+    """
     # In the dark, noise and the blur of type make steps of their own.
-    least = PRINTED_STEP * np.clip(WELL_LIT / np.maximum(_levels(ground.brightness), 1), 1, 3)
+    least = PRINTED_STEP * np.clip(WELL_LIT / np.maximum(_levels(ground.brightness), 1), 1, 1 if wary else 3)
     smooth = usable & ~dilated(ground.steps > least, 3)
     paper = _main_field(ground, smooth)
     if not paper.any():
