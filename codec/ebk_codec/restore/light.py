@@ -221,7 +221,7 @@ def _paper_for_camera(ground: Ground, field: Mask, smooth: Mask, usable: Mask) -
 
 
 def _hard_shadows(ground: Ground, fields: Components, field: Mask, usable: Mask) -> Mask:
-    """A shadow falls in from the leaf's edge, and the type runs on through its outline. A printed panel keeps clear of it."""
+    """A shadow falls in from the leaf's edge, and type runs through its outline. A printed panel keeps clear of it."""
     shadows, written = np.zeros_like(field), dilated(ground.depth > WRITTEN, 3)
     at_edge = fields.overlap(near_outside(usable, 4 * CELLS_PER_TYPE_HEIGHT)) > 0
     large = fields.overlap(written & ~field) > (3 * CELLS_PER_TYPE_HEIGHT) ** 2

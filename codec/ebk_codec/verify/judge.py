@@ -72,8 +72,8 @@ class Judge:
         lost, filled = wanted.missing_from(seen)
         added, opened = seen.missing_from(wanted)
         # Print that is drawn crisper than it was scanned has gained some contrast, and harms nobody.
-        lenient = leniency * self.leniency
-        least = lenient * LEAST_LOSS
+        lenient = as_floats(leniency * self.leniency)
+        least = lenient * np.float32(LEAST_LOSS)
         harms: dict[Harm, Mask] = {
             "lost": self._heavy(lost, least),
             "added": self._heavy(added, 1.2 * least, 3 * CLEAR),
