@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 from ebk_codec import encode
 from ebk_codec.cli.commands import ebk
+from ebk_codec.cli.status import signals_caught
 from tests.sample import write_book
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -52,7 +53,9 @@ def test_the_examples_run(page, desk, tmp_path, monkeypatch):
         _, *arguments = shlex.split(code, comments=True)
         if arguments[0] == "encode":
             Path(arguments[arguments.index("-o") + 1]).unlink(missing_ok=True)
-        result = CliRunner().invoke(ebk, arguments)
+        # An edit ignores SIGTERM from its last step on, and the processes of a later example would inherit that.
+        with signals_caught():
+            result = CliRunner().invoke(ebk, arguments)
         assert result.exit_code == 0, f"{code}\n{result.output}{result.exception}"
 
 
