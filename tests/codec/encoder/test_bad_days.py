@@ -65,7 +65,9 @@ def test_a_full_temporary_folder_stops_the_run_and_keeps_its_work(
 ):
     fake_tesseract(READS)
     prepared, prepare, write = [], drafting.prepare_page, tifffile.TiffWriter.write
-    monkeypatch.setattr(drafting, "prepare_page", lambda plan: prepared.append(plan.scan.name) or prepare(plan))
+    monkeypatch.setattr(
+        drafting, "prepare_page", lambda plan, **how: prepared.append(plan.scan.name) or prepare(plan, **how)
+    )
 
     def filling(*arguments, **keywords):
         if "p3.png" in prepared:
@@ -116,7 +118,7 @@ def test_the_temporary_folder_of_a_living_run_is_left_alone(temporary):
 def test_opencv_without_memory_is_no_fault_of_ours(tmp_path, scans, monkeypatch, capsys):
     # Its own error, for an image of 2 ** 60 bytes.
     huge = 2**30, 2**30
-    monkeypatch.setattr(drafting, "prepare_page", lambda plan: cv2.resize(np.zeros((2, 2), np.uint8), huge))
+    monkeypatch.setattr(drafting, "prepare_page", lambda plan, **_: cv2.resize(np.zeros((2, 2), np.uint8), huge))
     assert main(["encode", str(scans), "-o", str(tmp_path / "b.ebk"), "--no-ocr"]) == 1
     assert "too little memory" in capsys.readouterr().err
 

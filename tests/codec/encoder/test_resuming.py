@@ -36,7 +36,9 @@ def scans(tmp_path):
 def drafted(monkeypatch):
     """The names of the scans whose pages have been worked on."""
     names, prepare = [], drafting.prepare_page
-    monkeypatch.setattr(drafting, "prepare_page", lambda plan: names.append(plan.scan.name) or prepare(plan))
+    monkeypatch.setattr(
+        drafting, "prepare_page", lambda plan, **how: names.append(plan.scan.name) or prepare(plan, **how)
+    )
     return names
 
 
