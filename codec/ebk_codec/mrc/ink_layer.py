@@ -133,7 +133,7 @@ class InkLayer:
         """
         parts = Components(lost > 0)
         is_worn = (parts.area >= LEAST_WORN * (self.type_height / step) ** 2) & (parts.overlap(beside_ink) > 0)
-        is_worn &= parts.peak(lost) >= 255 * FAINT_SHADES[0] / 2
+        is_worn &= parts.peak(lost) >= 255 * FAINT_SHADES[0] / 3
         if not is_worn.any():
             return np.zeros_like(beside_ink)
         size = size_of(self.pixels)

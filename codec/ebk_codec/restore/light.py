@@ -13,7 +13,7 @@ from ebk_codec.imaging.arrays import Floats, Mask, as_floats, filled, gaussian, 
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import closed, dilated, morphed, near_outside, opened
 
-SAMPLES_PER_TYPE_HEIGHT = 24
+SAMPLES_PER_TYPE_HEIGHT = 30
 CELLS_PER_TYPE_HEIGHT = 6
 # In cells. Anything dark that is narrower than this is a stroke on its ground.
 WIDEST_STROKE = 5

@@ -76,8 +76,12 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
 def _less_its_grain(pixels: Pixels, samples: Samples, reach: Pixels, step: int, leaf: Mask) -> Pixels:
     """What lies within the white point of the paper becomes paper, and from a few times as far nothing changes."""
     size = size_of(pixels)
-    changes = morphed(cv2.max(samples.depths, cv2.subtract(samples.lightest, PAPER)), cv2.MORPH_DILATE, 3)
-    kept = as_pixels(cv2.divide(cv2.subtract(changes, reach), cv2.max(reach, 1), scale=255 / 2))
+    lighter = cv2.subtract(samples.lightest, PAPER), np.minimum(reach, round(WHITE_DEPTHS[0] * PAPER))
+    beyond = (
+        cv2.divide(cv2.subtract(changes, least), cv2.max(least, 1), scale=255 / 2)
+        for changes, least in ((samples.depths, reach), lighter)
+    )
+    kept = morphed(as_pixels(cv2.max(*beyond)), cv2.MORPH_DILATE, 3)
     opacity = as_floats(spread(kept | (reach == 0) * np.uint8(255), step, size) * leaf) / 255
     paper = np.ascontiguousarray(spread(samples.light, step, size))
     return as_pixels(cv2.blendLinear(pixels, paper, opacity, 1 - opacity))

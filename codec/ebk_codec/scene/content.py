@@ -58,13 +58,16 @@ class PageContent:
 def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     height = page.type_height
     on_leaf = box_mask(page.region.shape, leaf.box) & page.region
-    paper = convex_hull(on_leaf | leaf.pictures)
+    paper = convex_hull(on_leaf)
     brink, rim, margin = (near_outside(paper, reach) for reach in (5, 2 * RIM * height, 2 * SLIVER_REACH * height))
     brink |= dilated(~page.region, 3)
 
     inked = Components(page.ink)
     printed = _surely_printed(page, inked, ~rim, brink)
-    dirt = _dirt(page, leaf, paper, dilated(printed, 3), rim, margin)
+    # A stop or a figure is no dirt, whatever stain it touches.
+    is_compact = (inked.longer < 2 * height) & (inked.longer < 4 * inked.shorter) & (inked.overlap(brink) == 0)
+    compact = inked.mask(is_compact & (inked.longer > MIN_MARK * height / 2)) & dilated(page.letters & ~rim, 4 * height)
+    dirt = _dirt(page, leaf, paper, dilated(printed, 3), rim, margin) & ~dilated(compact, 7)
     paper_marks, pictures = page.marks & on_leaf & ~dirt, leaf.pictures & ~dirt
     letters = Components(page.letters & paper & ~dirt)
     whole = letters.mask(letters.overlap(brink) == 0)
@@ -79,7 +82,7 @@ def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     if (box := bounds(mask)) is not None:
         mask |= _continuations(paper_marks & ~brink, mask, height)
     brimming = _brimming(page, inked, mask, paper, brink) & ~dirt
-    return PageContent(mask | brimming, box and _body(text | pictures, height), paper | brimming, dirt)
+    return PageContent(mask | brimming, box and _body(text | pictures, height), paper, dirt)
 
 
 def _brimming(page: PageMap, marks: Components, content: Mask, paper: Mask, brink: Mask) -> Mask:

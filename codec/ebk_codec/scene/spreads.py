@@ -81,7 +81,8 @@ def find_gutter(page: PageMap, leaf: Leaf, chance: float, fold: Polygon) -> Gutt
     else:
         straight = left + (told if is_sure and gap < MIN_GAP * height else np.full(len(rows), x))
         cut = course_around_type(page, leaf.box, straight) if is_sure else straight
-        is_likely = chance >= LIKELY or (gap >= WIDE_GAP * height and (is_text or blank is not None))
+        is_central = abs(x - width / 2) < FOLD_ERROR * width
+        is_likely = chance >= LIKELY or (gap >= WIDE_GAP * height and (is_text or (blank is not None and is_central)))
         verdict = "no" if gap < MIN_GAP * height else "likely" if is_likely else "possible"
         allowed_rules, allowed_rows = 0, 0.0
     crossing = _crossing_rows(page, leaf, cut)

@@ -111,7 +111,9 @@ class _Image:
         dark = cv2.subtract(morphed(lightest, cv2.MORPH_ERODE, width), grey)
         light = cv2.subtract(grey, morphed(darkest, cv2.MORPH_DILATE, width))
         # The contrast of each dark and each light mark that can be seen.
-        self.dark = cv2.bitwise_and(dark, cv2.compare(dark, least, cv2.CMP_GT))
+        # A hairline is seen where the blurred edge of a stroke, as pale as it, is not.
+        hairlines = cv2.addWeighted(morphed(grey, cv2.MORPH_BLACKHAT, 5), 1, texture, -TEXTURE, -VISIBLE)
+        self.dark = cv2.bitwise_and(dark, cv2.compare(cv2.add(dark, hairlines), least, cv2.CMP_GT))
         # Solid ink is mottled, so a light mark in the dark needs more.
         self.light = cv2.bitwise_and(
             light, cv2.compare(light, cv2.addWeighted(least, 1, ~grey, 2 * MASKING, 0), cv2.CMP_GT)

@@ -89,7 +89,7 @@ def test_pencil_underlining_between_the_lines_is_still_there(tmp_path, mode):
         marked, unmarked = (grey(page)[pencil > 0] for page in book)
         assert (marked < unmarked - 15).mean() > 0.85
         without_pencil = file_of(book).page(1)
-        assert len(without_pencil.ink.shades) == 2 and not without_pencil.graphics
+        assert len(without_pencil.ink.shades) == 2 and not without_pencil.figures
 
 
 @every_mode

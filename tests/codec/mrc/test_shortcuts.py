@@ -94,7 +94,7 @@ def test_a_scanned_diagram_is_a_palette_in_the_book(tmp_path):
     left, top, right, bottom = canvas.picture("scp", height=130).box
     scan = scanned(canvas.page(), uneven=0.01)
     with book_of(tmp_path, [scan]) as book:
-        (entry,) = file_of(book).page(0).graphics
+        (entry,) = (each for each in file_of(book).page(0).graphics if each.is_figure)
         assert entry.graphic.kind == "scp" and entry.raster.stream.codec == "jbig" and not book[0].review
         assert np.median(np.abs(rgb(book[0]) - scan.pixels)[top:bottom, left:right]) < 6
 

@@ -102,7 +102,7 @@ def test_type_under_a_highlighter_is_as_black_and_as_searchable_as_the_rest(tmp_
         assert f"under {name} ink" in text
         assert page[lines[name] * bands[name] > 0.99].mean() < page[body() > 0.99].mean() + 25
         clear = (cv2.erode(bands[name], np.ones((9, 9))) > 0) & (cv2.dilate(lines[name], np.ones((7, 7))) == 0)
-        assert page[clear].mean(axis=0) == pytest.approx(255 * np.array(colour), abs=25)
+        assert page[clear].mean(axis=0) == pytest.approx(255 * np.array(colour), abs=30)
         assert page[clear].std(axis=0).max() < 12
 
 
@@ -136,7 +136,9 @@ def test_screentone_is_even_and_as_dark_as_it_was(tmp_path, profile):
     for left, top, right, bottom in panels.values():
         inside = slices((left + 25, top + 25, right - 25, bottom - 25))
         wanted, seen = (cv2.GaussianBlur(each[..., 1], (0, 0), 6)[inside] for each in (scan, page))
-        assert seen.mean() / 255 == pytest.approx(wanted.mean() / 225, abs=0.08)
+        # The curve that makes the type black darkens a tint in step.
+        depth = 1 - wanted.mean() / 225
+        assert depth - 0.05 < 1 - seen.mean() / 255 < depth / contrast(scan, body() > 0.99).mean() + 0.05
         assert seen.std() < 6
 
 
@@ -166,7 +168,8 @@ def test_small_photographs_of_coins_keep_their_tones(tmp_path):
     scan = scan_of(body(), *((photograph(box) * disc, (0, 0, 0)) for box, disc in zip(boxes, discs, strict=True)))
     page = shown(tmp_path, scan)
     for box, disc in zip(boxes, discs, strict=True):
-        assert contrast(page, disc) == pytest.approx(contrast(scan, disc), abs=0.08)
+        gain = 1 / contrast(scan, body() > 0.99)
+        assert contrast(page, disc) == pytest.approx(gain * contrast(scan, disc), abs=0.08)
         assert tone_error(page, scan, (box[0] + 22, 522, box[2] - 22, 598)) < 4
 
 

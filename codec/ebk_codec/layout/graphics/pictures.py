@@ -49,11 +49,18 @@ def toned_pictures(page: PageAnalysis, running_text: Boxes) -> list[Graphic]:
             return [Graphic(whole, kind)]
     pictures = []
     for box in page.pictures:
+        if is_tint(box, running_text) and _is_line(box, page):
+            # Highlighter is left to the tone layer, as print.
+            continue
         if is_tint(box, running_text) or _is_panel(box, page) or _has_bare_tone(box, page):
             pictures.append(Graphic(box, _toned_kind(box, page)))
         elif area(box) >= SMALLEST * page.metrics.height**2:
             pictures.append(Graphic(box, _kind(box, page)))
     return [picture for picture in pictures if picture.kind != "bwp"]
+
+
+def _is_line(box: Box, page: PageAnalysis) -> bool:
+    return box[3] - box[1] < 2.5 * page.metrics.height
 
 
 def is_tint(box: Box, text: Boxes) -> bool:
