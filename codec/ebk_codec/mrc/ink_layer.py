@@ -133,6 +133,8 @@ class InkLayer:
         """
         parts = Components(lost > 0)
         is_worn = (parts.area >= LEAST_WORN * (self.type_height / step) ** 2) & (parts.overlap(beside_ink) > 0)
+        # A longer mark is pencil or a rule, which a shade would draw ragged.
+        is_worn &= parts.longer * step < 1.5 * self.type_height
         is_worn &= parts.peak(lost) >= 255 * FAINT_SHADES[0] / 3
         if not is_worn.any():
             return np.zeros_like(beside_ink)

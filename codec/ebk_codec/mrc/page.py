@@ -185,7 +185,8 @@ class _Coder:
 
     def _add_faint_strokes(self, verdict: Verdict) -> Mask:
         """Returns where."""
-        if self.options.text_shades == 2 or self.page.bilevel or self.ladder.skips_shades:
+        is_barred = self.options.text_shades == 2 or self.page.bilevel or self.ladder.skips_shades
+        if is_barred or not verdict.harms["lost"].any():
             return np.zeros_like(self.bare)
         # Marks apart from the ink are left to the tone layer, where they cannot turn into specks.
         inked = shrunk((self.ink.plane.shades > 0) * np.uint8(255), self.judge.step) > 0

@@ -102,7 +102,8 @@ def _leaf(cut: Cut, type_height: int) -> tuple[Polygon, ...]:
     def cells(*polygons: Polygon) -> Mask:
         return drawn((moved(each, (1 / cell, 0, 2, 0, 1 / cell, 2)) for each in polygons if each), size)
 
-    leaf = dilated(cells(cut.outline), 3) & dilated(cells(corners(cut.kept)), 3)
+    # A picture that fills its page must get no white line around it.
+    leaf = dilated(cells(cut.outline), 3 if cut.printed is None else 1) & dilated(cells(corners(cut.kept)), 3)
     if cut.printed is not None:
         rim = near_outside(leaf, 2 * RIM * type_height / cell) & ~cells(corners(cut.printed))
         leaf &= ~rim & ~cells(*cut.dirt)

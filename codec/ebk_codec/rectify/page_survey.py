@@ -58,8 +58,8 @@ DOUBTS = (
 )
 # The scene's chance of a facing page from which its text goes without a word, and is not followed over the fold.
 SURELY_FACING = 0.8
-# A cover that fills this share of its box is a rectangle.
-SQUARE = 0.93
+# A cover that fills this share of its box is a rectangle, and one that fills the second of its scan is not cropped.
+SQUARE, FILLED = 0.93, 0.97
 # In type heights, the gaps within a block of text.
 BLOCK_GAP = 2.5
 
@@ -173,6 +173,8 @@ class Surveyor:
             # A picture has no margin to spare for the errors of an outline.
             outline = outlines(hull, 1.0) if np.count_nonzero(hull) < SQUARE * area(leaf_box) else []
             paper, rim = corners(leaf_box, level.to_scan), moved(outline[0], level.to_scan) if outline else ()
+            if np.count_nonzero(hull) > FILLED * np.count_nonzero(level.seen):
+                paper, rim = region, ()
             return PageSurvey(
                 self.view,
                 region,

@@ -82,7 +82,7 @@ def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     if (box := bounds(mask)) is not None:
         mask |= _continuations(paper_marks & ~brink, mask, height)
     brimming = _brimming(page, inked, mask, paper, brink) & ~dirt
-    return PageContent(mask | brimming, box and _body(text | pictures, height), paper, dirt)
+    return PageContent(mask | brimming, box and _body(text | pictures, height), paper | brimming, dirt)
 
 
 def _brimming(page: PageMap, marks: Components, content: Mask, paper: Mask, brink: Mask) -> Mask:

@@ -115,9 +115,8 @@ class _Image:
         hairlines = cv2.addWeighted(morphed(grey, cv2.MORPH_BLACKHAT, 5), 1, texture, -TEXTURE, -VISIBLE)
         self.dark = cv2.bitwise_and(dark, cv2.compare(cv2.add(dark, hairlines), least, cv2.CMP_GT))
         # Solid ink is mottled, so a light mark in the dark needs more.
-        self.light = cv2.bitwise_and(
-            light, cv2.compare(light, cv2.addWeighted(least, 1, ~grey, 2 * MASKING, 0), cv2.CMP_GT)
-        )
+        mottle = cv2.addWeighted(least, 1, cv2.subtract(~grey, np.full_like(grey, 80)), 3 * MASKING, 0)
+        self.light = cv2.bitwise_and(light, cv2.compare(light, mottle, cv2.CMP_GT))
         # An edge may have moved by a fraction of a sample; in small type, by less.
         moved = 0.65 * min(1, type_height / 20)
         self.darker, self.lighter = (

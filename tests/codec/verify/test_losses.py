@@ -55,7 +55,8 @@ def test_worn_strokes_that_tell_letters_apart_are_drawn(tmp_path, profile, as_sc
     parts = [(bar, 0.35), (side, 0.35), (letter(text, 17), 0.5), (letter(text, 20), 0.4)]
     scan = scan_of(worn(text, parts))
     page = shown(tmp_path, scan, profile=profile, as_scanned=as_scanned)
-    assert all(0.5 < kept(page, scan, part) < 2 for part, _ in parts)
+    shares = [kept(page, scan, part) for part, _ in parts]
+    assert 0.5 < min(shares) <= max(shares) < 2
 
 
 def test_the_text_has_the_point_that_the_page_shows(tmp_path):

@@ -27,6 +27,8 @@ COLON_GAP = 0.3
 LEADER_DOT, LEADER_CLEAR, LEADER_GAP, LEADER_LENGTH = 0.3, 0.25, 0.7, 2.0
 # Hairlines have this fraction of the darkness of a stroke's edge, and lie this close to darker ink.
 FAINT, FAINT_REACH = 0.45, 0.15
+# A darker ground is the ink of large type.
+DARKEST_TINT = 110
 # In pixels of the scaled picture, and as an exponent of its tones.
 THICKENING_BLUR, THICKENING_GAMMA = 0.9, 2.5
 # Unread marks closer than this are one piece of text, which is worth a second look if it is as tall as type.
@@ -52,7 +54,7 @@ def make_image(foreground: Foreground, layout: Layout, type_height: float) -> Oc
     for lifted in layout.lifted:
         grey[slices(grown(lifted.box, round(CLEARANCE * type_height), size_of(grey)))] = 255
     for frame in layout.texts:
-        grey[slices(frame.box)] = ~foreground.depth[slices(frame.box)]
+        grey[slices(frame.box)] = _without_tint(~foreground.depth[slices(frame.box)], type_height)
         mask[slices(frame.box)] = foreground.mask[slices(frame.box)]
     for lifted in layout.lifted:
         grey[slices(lifted.box)] = ~lifted.coverage
@@ -67,6 +69,14 @@ def make_image(foreground: Foreground, layout: Layout, type_height: float) -> Oc
             dots[slices(frame.box)] = False
     grey[dots], mask[dots] = 255, 0
     return OcrImage(grey, mask)
+
+
+def _without_tint(grey: Pixels, type_height: float) -> Pixels:
+    """Tesseract takes a band of highlighter for ink."""
+    if not grey.size:
+        return grey
+    ground = morphed(grey, cv2.MORPH_CLOSE, type_height / 2)
+    return as_pixels(np.where(ground > DARKEST_TINT, cv2.divide(grey, ground, scale=255), grey))
 
 
 def thickened(grey: Pixels) -> Pixels:
