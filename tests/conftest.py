@@ -12,6 +12,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Tests run side by side, a core each.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Only the tests of PP-OCR use it, so that the others pass with the extra and without.
+os.environ["EBK_OCR"] = "tesseract"
 
 
 @pytest.fixture(scope="session")

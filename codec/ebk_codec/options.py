@@ -15,13 +15,8 @@ Order = Literal["names", "fronts-backs", "fronts-backs-reversed"]
 DPI_RANGE = (10, 9600)
 # Degrees clockwise.
 TURNS = (0, 90, 180, 270)
-
-
-class DefaultLanguage(str):
-    """A language that the user did not choose, and that gives way to the source's."""
-
-
-DEFAULT_LANGUAGE: str = DefaultLanguage("eng")
+# The language is the source's, or else found from the pages.
+AUTO = "auto"
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,7 @@ class Options:
     crop: bool = True
     enhance: bool = True
     dpi: int | None = None
-    lang: str = "eng"
+    lang: str = AUTO
     ocr: bool = True
     skip_bad: bool = False
     force_ocr: bool = False

@@ -147,10 +147,11 @@ def test_a_damaged_book_keeps_the_pages_that_python_can_read(browser, tmp_path):
 
 def test_search_finds_what_python_finds(browser, tmp_path):
     lines = ["Café Weiſe com-", "pression, Anglo-", "Saxon est-il ? STRAẞE", "猫 で ある (a.b*) שָׁלוֹם"]
+    lines += ["신문을 읽", "었습니다 کودکان ۱۳۵۲"]
     queries = ["cafe weise", "compression", "com-pression anglo", "anglo-saxon", "est-il?", "strasse", "猫である"]
     write_book(tmp_path / "book.ebk", BookRecord(), [page_of(set_words(lines))])
     with probing(browser, tmp_path) as probe, Book.open(tmp_path / "book.ebk") as book:
         probe("open", "book.ebk")
-        for query in [*queries, "(a.b*)", "שלום", "s"]:
+        for query in [*queries, "(a.b*)", "שלום", "s", "읽었습니다", "كودكان 1352"]:
             assert probe("search", 0, query) == [hit.text for hit in book.search(query)] != [], query
         assert probe("search", 0, "c.f") == []

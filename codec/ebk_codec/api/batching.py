@@ -28,7 +28,7 @@ from ebk_codec.scans.digest import scan_digest
 from ebk_codec.scans.finding import NoScans, find_scans
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.text.given.companions import with_companions
-from ebk_codec.text.ocr.tesseract import installed_languages
+from ebk_codec.text.ocr.choice import readable_languages
 from ebk_codec.text_files import read_password
 
 _NAMES = ("title", "author", *FIELDS)
@@ -146,7 +146,7 @@ def _brought_up_to_date(
         and not (skip_bad and stock.rescans)
         and known.texts.keys() <= recipe.texts.keys()
         and ("zones" in keywords or not known.zones)
-        and not (has_text and not installed_languages())
+        and not (has_text and not readable_languages())
     )
     corrections = _new_corrections(keywords["zones"], recipe, known) if "zones" in keywords else {}
     found = {

@@ -92,6 +92,7 @@ def edit(
     insert: NumberAndScan = (),
     replace: NumberAndScan = (),
     words: Mapping[int, Mapping[int, str]] | None = None,
+    lang: str | None = None,
     password: str | None = None,
     password_file: StrPath | None = None,
     progress: Callable[[int, int], object] | None = None,
@@ -114,12 +115,13 @@ def edit(
             insert=insert,
             replace=replace,
             words=words,
+            lang=lang,
             password=password,
             progress=progress,
             cancel=cancel,
         )
 
-    return list(edit_in_place(book, change, None if insert or replace else progress, cancel).notes)
+    return list(edit_in_place(book, change, None if insert or replace or lang else progress, cancel).notes)
 
 
 def edit_in_place(
@@ -163,6 +165,7 @@ def revise(
     insert: NumberAndScan = (),
     replace: NumberAndScan = (),
     words: Mapping[int, Mapping[int, str]] | None = None,
+    lang: str | None = None,
     password: str | None = None,
     progress: Callable[[int, int], object] | None = None,
     cancel: threading.Event | None = None,
@@ -173,7 +176,8 @@ def revise(
     (page, scan), or a list of such pairs. An .ebk may be inserted too.
     `words` is {page: {position among its words: text}}. Pages count from 0 in
     `book`; positions, `toc` and `labels` speak of the result. `meta` sets the Dublin Core fields that it names.
-    An empty title, author, field, `toc` or `labels` removes it.
+    An empty title, author, field, `toc` or `labels` removes it. `lang` reads the text again, from the book's own
+    pages, in these languages or "auto"; corrected words stay.
     """
     file = file_of(book)
     inserts, scans = requests.checked_scans("insert", insert), requests.checked_scans("replace", replace)
@@ -192,6 +196,12 @@ def revise(
         )
     else:
         gathering, followed = arranged(gathering, wanted)
+    if lang is not None:
+        from ebk_codec.editing.coding import Watcher
+        from ebk_codec.editing.rereading import read_again
+
+        gathering, read = read_again(gathering, requests.checked_text("lang", lang), Watcher(progress, cancel))
+        notes += read
     sheets, entries = gathering.sheets, gathering.toc
     if toc is not None:
         entries, followed = requests.checked_toc(tuple(toc), len(sheets)), []

@@ -16,8 +16,7 @@ from ebk_codec.container.records import PageRecord
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.errors import OptionError
 from ebk_codec.options import (
-    DEFAULT_LANGUAGE,
-    DefaultLanguage,
+    AUTO,
     Options,
     Order,
     Profile,
@@ -80,7 +79,7 @@ def encode(
     crop: bool = True,
     enhance: bool = True,
     dpi: int | None = None,
-    lang: str = DEFAULT_LANGUAGE,
+    lang: str = AUTO,
     ocr: bool = True,
     force_ocr: bool = False,
     title: str | None = None,
@@ -121,7 +120,7 @@ def encode(
         raise OptionError(f"jobs cannot be {jobs!r}; give a whole number from 1 to {MAX_JOBS}")
     names = {key: _name(key, value) for key, value in (("title", title), ("author", author)) if value}
     names |= checked_meta(meta)
-    if not isinstance(lang, DefaultLanguage):
+    if options.lang != AUTO:
         names["language"] = options.lang
     password = password if password_file is None else read_password(password_file)
 
@@ -160,10 +159,10 @@ def open_scan(
 
 
 def ocr_languages() -> list[str]:
-    """The names that `lang` takes on this machine; none without tesseract."""
-    from ebk_codec.text.ocr.tesseract import installed_languages
+    """The names that `lang` takes on this machine; none without an engine."""
+    from ebk_codec.text.ocr.choice import readable_languages
 
-    return sorted(installed_languages() or ())
+    return sorted(readable_languages() or ())
 
 
 _LONGEST_NAME = 1000

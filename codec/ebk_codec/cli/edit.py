@@ -42,6 +42,7 @@ _FROM_ONE = click.IntRange(min=1)
 @click.option("--title", metavar="T", help='Set the title; "" removes it.')
 @click.option("--author", metavar="A", help='Set the author; "" removes it.')
 @meta_option
+@click.option("--lang", metavar="LANG", help="Read the text again, in eng+fra for example, or auto. It needs no scans.")
 @click.option("--contents", type=PATH, metavar="FILE", help="Replace the contents with those in this file.")
 @click.option("--labels", type=PATH, metavar="FILE", help="Replace the page labels with those in this file.")
 @click.option(
@@ -56,6 +57,7 @@ def edit(
     title: str | None,
     author: str | None,
     meta: dict[str, str],
+    lang: str | None,
     contents: Path | None,
     labels: Path | None,
     write_contents: Path | None,
@@ -65,7 +67,7 @@ def edit(
     quiet: bool,
     **pages: Sequence[Any],
 ) -> None:
-    """Change the pages, title, catalogue data, contents or labels of BOOK in place. Other pages stay as stored.
+    """Change the pages, title, catalogue data, text, contents or labels of BOOK in place. Other pages stay as stored.
 
     PAGES count as they do before the edit, and POSITION as it will afterwards. Those five flags may be repeated.
 
@@ -75,7 +77,7 @@ def edit(
       (correct contents.txt in any editor)
       ebk edit book.ebk --contents contents.txt
     """
-    changes = meta or any(pages.values()) or any(value is not None for value in (title, author, contents, labels))
+    changes = meta or any(pages.values()) or any(value is not None for value in (title, author, lang, contents, labels))
     outputs = [path for path in (write_contents, write_labels) if path is not None]
     if not changes and not outputs:
         raise OptionError("there is nothing to do; give a change, such as --delete or --title, or a --write option")
@@ -88,9 +90,11 @@ def edit(
 
     def change(book: Book) -> Revision:
         keywords = _page_keywords(book, report, **pages)
-        with progress_bar("Scans", quiet=quiet or not (pages["insert"] or pages["replace"])) as progress:
+        with progress_bar(
+            "Pages" if lang else "Scans", quiet=quiet or not (lang or pages["insert"] or pages["replace"])
+        ) as progress:
             revision = revise(
-                book, title=title, author=author, meta=meta, password=password, progress=progress, **keywords
+                book, title=title, author=author, meta=meta, lang=lang, password=password, progress=progress, **keywords
             )
         notes.extend(revision.notes)
         if any(pages.values()):
@@ -114,6 +118,7 @@ def edit(
         """All that can fail comes first, so that a status of 0, and no other, means that the book has changed."""
         report.extend(f"Set the {name}" for name, value in (("title", title), ("author", author)) if value is not None)
         report.extend(f"{'Set' if value else 'Removed'} the {name}" for name, value in meta.items())
+        report.extend(["Read the text again"] if lang else [])
         if contents:
             linked = sum(entry.page is not None for entry in revision.toc)
             report.append(f"Set the contents: {counted(len(revision.toc), 'entry', 'entries')}, {linked:,} linked")

@@ -12,7 +12,7 @@ from ebk_codec.api import encoding
 from ebk_codec.cli.arguments import PATH, force_option, meta_option, password_option, quiet_option
 from ebk_codec.cli.terminal import counted, format_bytes, name_pages, progress_bar, say, warn
 from ebk_codec.encoder.result import EncodeResult
-from ebk_codec.options import DEFAULT_LANGUAGE, DPI_RANGE, Options, Order, Profile, Split, TextShades
+from ebk_codec.options import AUTO, DPI_RANGE, Options, Order, Profile, Split, TextShades
 
 LOOK_AT = "look at"
 _DEFAULTS = Options()
@@ -48,11 +48,7 @@ _SHARED_OPTIONS = (
     click.option("--no-crop", is_flag=True, help="Keep borders, and each scan's size."),
     click.option("--no-enhance", is_flag=True, help="Keep the paper's colour and the contrast."),
     click.option("--dpi", type=click.IntRange(*DPI_RANGE), help="The scans' resolution, whatever their tags say."),
-    click.option(
-        "--lang",
-        callback=lambda context, option, value: DEFAULT_LANGUAGE if value is None else value,
-        help=f"Tesseract's languages, such as eng+fra.  [default: the source's, or {DEFAULT_LANGUAGE}]",
-    ),
+    click.option("--lang", default=AUTO, show_default=True, help="Tesseract's languages, such as eng+fra."),
     click.option("--force-ocr", is_flag=True, help="Read every page, even if its source has text."),
     click.option("--no-ocr", is_flag=True, help="Make no searchable text."),
     password_option,

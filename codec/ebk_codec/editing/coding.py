@@ -22,11 +22,13 @@ from ebk_codec.encoder.host import Host
 from ebk_codec.encoder.pipeline import EncodeJob
 from ebk_codec.encoder.run import for_reading, run
 from ebk_codec.errors import DamagedBookError, InputError
-from ebk_codec.options import Options
+from ebk_codec.options import AUTO, Options
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.scratch import no_room, scratch_folder
+from ebk_codec.text.ocr.choice import can_read_its_script
 
 _USUAL_DPI = 300
+_NOTHING = Carried({}, {}, ())
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def options_of(book: BookFile) -> Options:
         "ltr": not rtl,
         "order": "names",
         "skip_bad": False,
-        "lang": str(known.get("lang", "eng")),
+        "lang": str(known.get("lang", AUTO)),
     }
     # Which of two turns is meant depends on a position that edits have changed.
     own["rotate"] = "auto" if "," in rotate else rotate
@@ -70,20 +72,29 @@ def host_of(book: BookFile, company: frozenset[tuple[str, int]] = frozenset()) -
 
 
 def code_scans(
-    gathering: Gathering, host: Host, scans: Sequence[ScanSource], corrections: Corrections, watcher: Watcher
+    gathering: Gathering,
+    host: Host,
+    scans: Sequence[ScanSource],
+    corrections: Corrections,
+    watcher: Watcher,
+    carried: Carried = _NOTHING,
 ) -> tuple[Gathering, list[Sheet], list[str]]:
     """The gathering with the new pages' patterns; those pages, which are in no place yet; and notes."""
     options, lack = options_of(gathering.base), None
+    language = gathering.metadata.get("language") if options.lang == AUTO else options.lang
     if options.ocr:
-        options, lack = for_reading(options, scans, None)
+        if language and not can_read_its_script(language):
+            # It is then refused as a language that was asked for is, and no good words give way to rubbish.
+            options = replace(options, lang=language)
+        options, lack = for_reading(options, scans)
         with_text = {(scan.path, scan.member) for scan in scans if scan.offers_text}
         needy = (scan for scan in scans if (scan.name, scan.index) not in host.company | host.has_words)
         if lack and (unread := next((scan for scan in needy if (scan.path, scan.member) not in with_text), None)):
             raise InputError(f"{unread.name} would have no searchable text, unlike the rest of the book: {lack}")
-    metadata = {"profile": options.profile, "language": options.lang}
+    metadata = {"profile": options.profile} | ({"language": language} if language else {})
     with scratch_folder() as folder:
         path = folder / "pages.ebk"
-        job = EncodeJob(scans, path, options, corrections, metadata, False, (), Carried({}, {}, ()), (), lack, host)
+        job = EncodeJob(scans, path, options, corrections, metadata, False, (), carried, (), lack, host)
         result = run(job, watcher.jobs, watcher.scheduler, watcher.progress, watcher.cancel, verbose=False)
         with path.open("rb") as coded:
             file = held_book(partial(shutil.copyfileobj, coded), gathering.base.source.name)
@@ -93,6 +104,8 @@ def code_scans(
         for index, size in enumerate(file.page_sizes())
     ]
     patterns = gathering.patterns + stored_patterns(file)
+    if options.lang == AUTO and (found := file.summary.metadata.get("language")):
+        gathering = replace(gathering, metadata={"language": found, **gathering.metadata})
     return replace(gathering, patterns=patterns, unused_id=sheets[-1].id + 1), sheets, list(result.notes)
 
 

@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
+from ebk_codec.container.entries import TocEntry
 from ebk_codec.container.reader import BookFile
 from ebk_codec.editing.arranging import Arrangement
 from ebk_codec.editing.coding import Watcher, code_scans, host_of, options_of
 from ebk_codec.editing.originals import outlines_of
 from ebk_codec.editing.sheets import Gathering, Sheet, gathering_of
+from ebk_codec.encoder.carrying import Carried, carried_from
 from ebk_codec.output import StrPath
 from ebk_codec.scans.digest import scan_digest
+from ebk_codec.scans.extras import Extras
 from ebk_codec.scans.finding import find_scans
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.text.given.companions import with_companions
@@ -23,15 +26,17 @@ def with_new_pages(
     replacements: Mapping[int, StrPath],
     password: str | None,
     watcher: Watcher,
-) -> tuple[Gathering, Arrangement, list[str]]:
-    """The book with the new pages' patterns, `wanted` with those pages, and notes."""
+) -> tuple[Gathering, Arrangement, list[Sequence[TocEntry]], list[str]]:
+    """The book with the new pages' patterns; `wanted` with those pages; each insert's bookmarks; and notes."""
     records = outlines_of(book)
     staying = (record for page, record in records.items() if page not in wanted.delete and page not in replacements)
     names = ScanNames({record.source.file: record.lineage.scan for record in staying})
     found = [find_scans([path], password=password) for path in (*(path for _, path in inserts), *replacements.values())]
     groups = [list(map(names.given, with_companions(scans) if options_of(book).ocr else scans)) for scans in found]
     scans = list({(scan.name, scan.index): scan for group in groups for scan in group}.values())
-    gathering, coded, notes = code_scans(gathering_of(book), host_of(book), scans, {}, watcher)
+    inserted = carried_from([scan for group in groups[: len(inserts)] for scan in group])
+    carried = Carried({file: Extras(bookmarks=extras.bookmarks) for file, extras in inserted.files.items()}, {}, ())
+    gathering, coded, notes = code_scans(gathering_of(book), host_of(book), scans, {}, watcher, carried)
     pages_of: dict[tuple[str, int], list[Sheet]] = {}
     for sheet in coded:
         record = sheet.outline()
@@ -49,7 +54,15 @@ def with_new_pages(
             successors[page] = same
             notes.append(f"{sheets[0].outline().source.file} shows two pages, and the {half} one was taken")
     placed = [(position, sheets) for (position, _), sheets in zip(inserts, made, strict=False)]
-    return replace(gathering, unused_id=next(ids)), replace(wanted, inserts=placed, replacements=successors), notes
+    bookmarks = [_bookmarks(sheets) for _, sheets in placed]
+    wanted = replace(wanted, inserts=placed, replacements=successors)
+    return replace(gathering, unused_id=next(ids)), wanted, bookmarks, notes
+
+
+def _bookmarks(sheets: Sequence[Sheet]) -> Sequence[TocEntry]:
+    """Those that lead to these pages, which they count."""
+    places = {sheet.index: place for place, sheet in enumerate(sheets)}
+    return [replace(entry, page=places[entry.page]) for entry in sheets[0].file.toc() if entry.page in places]
 
 
 class ScanNames:

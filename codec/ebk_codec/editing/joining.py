@@ -35,7 +35,7 @@ _OWN_CODEC = {"compact": "avif", "lossless": "jxl"}
 
 @dataclass(frozen=True)
 class _Guest:
-    """A book that is being inserted. Its contents count its own pages."""
+    """A book or document that is being inserted. Its contents count its own pages."""
 
     sheets: Sequence[Sheet]
     toc: Sequence[TocEntry]
@@ -55,15 +55,19 @@ def arranged_with(
     if book_path := next(filter(_is_book, replacements.values()), None):
         raise OptionError(f"{book_path} is a book, and only a scan can replace a page; insert it, and delete the page")
     scans = [(position, path) for position, path in inserts if not _is_book(path)]
+    bookmarks: list[Sequence[TocEntry]] = []
     if scans or replacements:
-        gathering, wanted, notes = with_new_pages(book, wanted, scans, replacements, password, watcher)
+        gathering, wanted, bookmarks, notes = with_new_pages(book, wanted, scans, replacements, password, watcher)
     names = ScanNames({record.source.file: record.lineage.scan for record in outlines_of(book).values()})
-    coded, placed, guests = iter(wanted.inserts), [], []
+    coded, placed, guests = zip(wanted.inserts, bookmarks, strict=True), [], []
     for position, path in inserts:
         if _is_book(path):
             gathering, guest = _taken_in(gathering, path, names, watcher)
-            guests.append(guest)
-        placed.append((position, guests[-1].sheets) if _is_book(path) else next(coded))
+        else:
+            (_, sheets), toc = next(coded)
+            guest = _Guest(sheets, toc, ())
+        guests.append(guest)
+        placed.append((position, guest.sheets))
     gathering, followed = arranged(gathering, replace(wanted, inserts=placed))
     for guest in guests:
         gathering = _with_contents_of(guest, gathering)

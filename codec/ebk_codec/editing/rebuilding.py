@@ -15,15 +15,14 @@ from ebk_codec.editing.following import with_labels_filled, with_sheets
 from ebk_codec.editing.inserting import ScanNames
 from ebk_codec.editing.originals import Pairing, check_unlocked, pair_up
 from ebk_codec.editing.recoding import Recoding, is_corrected_anew, pages_near, recodings_of
-from ebk_codec.editing.sheets import Gathering, RevisedFile, Sheet, gathering_of
+from ebk_codec.editing.rereading import structure_of
+from ebk_codec.editing.sheets import Gathering, Sheet, gathering_of
 from ebk_codec.editing.successors import Succession
-from ebk_codec.encoder.journal import Lazy
 from ebk_codec.errors import DamagedBookError
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.text.given.companions import with_companions
 from ebk_codec.text.shown import erased_at
-from ebk_codec.text.structure import PageText, find_structure
 
 # A zone is looked at in so many rows and columns.
 _SAMPLES = 32
@@ -198,12 +197,6 @@ def _is_lost(sheet: Sheet) -> bool:
 
 
 def _reread(gathering: Gathering) -> Gathering:
-    book = RevisedFile(gathering)
-
-    def text_of(page: int) -> PageText:
-        record = book.page(page)
-        return PageText(record.size, book.words(page), record.texts, tuple(each.graphic for each in record.graphics))
-
-    found = find_structure(Lazy(len(book), text_of))
+    found = structure_of(gathering)
     sheets = (replace(sheet, label=label) for sheet, label in zip(gathering.sheets, found.labels, strict=True))
     return replace(gathering, sheets=tuple(sheets), toc=found.toc)

@@ -15,7 +15,7 @@ from ebk_codec.editing.originals import pair_up
 from ebk_codec.editing.rebuilding import UNFOUND, Wishes, rebuilt
 from ebk_codec.editing.sheets import Gathering, RevisedFile
 from ebk_codec.encoder.blank_pages import dropped_note
-from ebk_codec.options import Options, chosen_options, overruled
+from ebk_codec.options import AUTO, Options, chosen_options, overruled
 from ebk_codec.prepare.planning.order import in_order
 from ebk_codec.scans.digest import scan_digest
 from ebk_codec.scans.model import ScanSource
@@ -134,7 +134,9 @@ def _with_options(book: BookFile, options: Options, changes: Mapping[str, Any]) 
     if options.rtl or options.ltr:
         metadata["direction"] = "rtl" if options.rtl else "ltr"
     if options.ocr and changes.keys() & {"lang", "ocr"}:
-        metadata["language"] = options.lang
+        # The pages that are coded again will find it.
+        metadata.pop("language", None)
+        metadata |= {} if options.lang == AUTO else {"language": options.lang}
     proofread = options.profile != "lossless" if "profile" in changes else book.summary.proofread
     other = copy(book)
     other.summary = replace(book.summary, options=asdict(options), metadata=metadata, proofread=proofread)

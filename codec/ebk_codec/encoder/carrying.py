@@ -20,7 +20,12 @@ from ebk_codec.text.languages import tesseract_name
 LONGEST_NAME = 1000
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ufeff]")
 # What programs write where their user gave none.
-_NO_NAME = {"untitled", "unknown", "anonymous", "untitled document", "adobe photoshop pdf"}
+_NO_NAME = re.compile(
+    r"(untitled|unknown|anonymous|no title|sans titre|unbenannt|scan(ned)?|admin(istrator)?|user|owner)?"
+    r"[ _-]?(document|image|pdf|file|scan|img)?s?([ _-]?(?<=[a-z _-])\d[\d _.-]*)?"
+    r"|scanned (by|with|from|using) .*|microsoft word - .*|.*\.(docx?|tiff?|jpe?g|png|pdf|indd|qxd|dvi)"
+    r"|(naps2|camscanner|scansnap|vuescan|simple scan|adobe (scan|photoshop)|epson scan|hp (smart|scan)|canoscan)\b.*"
+)
 _TWO_LABELS = re.compile(r"(\d+|[ivxlc]+) ?[-–/,] ?(\d+|[ivxlc]+)")
 
 _FileKey = tuple[str, str | None]
@@ -86,7 +91,7 @@ def carried_from(scans: Sequence[ScanSource], inputs: Sequence[StrPath] = ()) ->
     for scan in scans:
         if scan.header and scan.header.in_document and (file := (scan.path, scan.member)) not in files:
             try:
-                files[file] = read_extras(scan)
+                files[file] = _without_plain_count(read_extras(scan))
             except InputError as error:
                 files[file] = Extras()
                 notes.append(f"the title, bookmarks and labels of {scan.name} were left out: {error}")
@@ -125,8 +130,14 @@ def _pages_of(scans: Sequence[ScanSource]) -> dict[tuple[_FileKey, int], list[in
     return pages
 
 
+def _without_plain_count(extras: Extras) -> Extras:
+    """Many programs label the pages 1, 2, 3 unasked. That says nothing, and must not overrule the printed numbers."""
+    is_count = all(label == str(index + 1) for index, label in extras.labels.items())
+    return replace(extras, labels={}) if is_count else extras
+
+
 def _name(text: str) -> str:
-    return "" if text.strip().lower() in _NO_NAME else _clean(text, LONGEST_NAME)
+    return "" if _NO_NAME.fullmatch(text.strip().lower()[:LONGEST_NAME]) else _clean(text, LONGEST_NAME)
 
 
 def _clean(text: str, length: int) -> str:

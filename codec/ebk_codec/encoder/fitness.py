@@ -10,7 +10,7 @@ from ebk_codec.errors import InputError, OptionError
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import MissingDecoder, printable
 from ebk_codec.scans.reading import REDUCTIONS, read_scan
-from ebk_codec.text.ocr.page import check_ocr
+from ebk_codec.text.ocr.choice import check_ocr
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,8 @@ def _decisions(plan: PagePlan, page: CodedPage, gutter: str) -> Iterator[str]:
     if page.text.words:
         origin = "from the source" if page.text.confidence is None else f"confidence {page.text.confidence:.0f}%"
         yield f"words: {len(page.text.words)}, {origin}"
+    if trial := page.text.trial:
+        yield f"language: {trial.lang}" + f", and {trial.unread_script} script" * bool(trial.unread_script)
     yield from (f"note: {note}" for note in page.text.notes)
     yield from (f"flag: {flag}" for flag in record.flags)
 

@@ -1,6 +1,6 @@
 """The words of one page: those that its source gives, and those that OCR reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.entries import Word
@@ -8,11 +8,16 @@ from ebk_codec.container.records import PageRecord
 from ebk_codec.encoder.steps import begin
 from ebk_codec.geometry import Pixels
 from ebk_codec.layout.model import Layout
-from ebk_codec.options import Options
+from ebk_codec.options import AUTO, Options
 from ebk_codec.scans.model import ScanSource
-from ebk_codec.text.given.page import Given, given_words, with_read_words
+from ebk_codec.text.given.fit import Print
+from ebk_codec.text.given.merging import merged
+from ebk_codec.text.given.page import Given, given_words
 from ebk_codec.text.given.placing import Placer
+from ebk_codec.text.languages import without_unknown
+from ebk_codec.text.ocr.choice import readable_languages
 from ebk_codec.text.ocr.page import read_words
+from ebk_codec.text.ocr.trial import Trial, try_languages
 
 
 @dataclass(frozen=True)
@@ -24,9 +29,17 @@ class PageWords:
     # What was left out of the source's text.
     notes: tuple[str, ...] = ()
     hidden: frozenset[str] = frozenset()
-    # None where OCR did not read it.
+    # None where OCR did not read it, or only what a source had left out.
     confidence: float | None = None
     failure: str | None = None
+    # The language that its source names; and where none was given to read it in, what it found.
+    stated_language: str | None = None
+    trial: Trial | None = None
+
+    @property
+    def was_read(self) -> bool:
+        """Whether its words would differ in another language."""
+        return bool(self.confidence or self.failure or self.is_unread)
 
     @property
     def flags(self) -> tuple[str, ...]:
@@ -43,23 +56,32 @@ def page_words(
     *,
     may_read: bool,
 ) -> PageWords:
-    """`scan` is None for a placeholder. `drawn` is what the book shows, where that is not the analysed page."""
-    given, placer, reading = Given(), Placer(record, analysis.foreground.mask), None
-    if options.ocr and scan and scan.offers_text and not options.force_ocr:
+    """`scan` is None where there is none. `drawn` is what the book shows, where that is not the analysed page."""
+    if not options.ocr:
+        return PageWords()
+    lang, trial = options.lang, None
+    if may_read and lang == AUTO:
+        begin("language")
+        trial = try_languages(analysis, layout, readable_languages() or frozenset({"eng"}))
+        lang = trial.lang
+    may_read = may_read and bool(without_unknown(lang))
+    given, shown = Given(), Print(analysis, layout, without_unknown(lang) if may_read else None)
+    if scan and scan.offers_text and not options.force_ocr:
         begin("source text")
-        given = given_words(scan, placer)
-    words, wants_reading = given.words, options.ocr and (given.is_partial or not given.words)
-    if wants_reading and may_read:
-        begin("OCR")
-        # Text and picture cannot disagree, if the words are read from what the book shows.
-        reading = read_words(analysis if drawn is None else analysis.of(drawn), layout, options.lang)
-        words = with_read_words(words, reading.words, placer) if words else reading.words
-    return PageWords(
-        words,
-        has_given_words=bool(given.words),
-        is_unread=wants_reading and not may_read and bool(record.texts),
-        notes=given.notes,
-        hidden=given.hidden,
-        confidence=float(reading.confidence) if reading else None,
-        failure=reading.failure if reading else None,
-    )
+        given = given_words(scan, Placer(record, analysis.foreground.mask), shown.fitting)
+    known = shown.print_under(given.known) if given.words else []
+    frames, share = shown.unread(known) if given.words else (list(layout.texts), 1.0)
+    is_mostly_unread = 2 * share > 1
+    own = PageWords(given.words, bool(given.words), False, given.notes, given.hidden, None, None, given.language, trial)
+    if not may_read or (given.words and not frames):
+        return replace(own, is_unread=is_mostly_unread and bool(frames))
+    begin("OCR")
+    # Text and picture cannot disagree, if the words are read from what the book shows.
+    page = analysis if drawn is None else analysis.of(drawn)
+    reading = read_words(page, replace(layout, texts=tuple(frames)), lang, known)
+    if is_mostly_unread:
+        own = replace(own, confidence=float(reading.confidence), failure=reading.failure)
+    if not given.words:
+        return replace(own, words=reading.words)
+    read = shown.besides(given.words, reading.words, is_most=is_mostly_unread)
+    return replace(own, words=merged(given.words, read, layout.texts))

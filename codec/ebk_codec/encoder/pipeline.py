@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +16,29 @@ from ebk_codec.encoder.drafting import CodedPage, code_page
 from ebk_codec.encoder.finishing import Finish, finish_page, own_ink
 from ebk_codec.encoder.host import Host, lineage_of
 from ebk_codec.encoder.journal import Lazy, key_of
+from ebk_codec.encoder.language_vote import has_columns, held_vote
 from ebk_codec.encoder.log import title_of
+from ebk_codec.encoder.page_words import PageWords
 from ebk_codec.encoder.result import EncodeResult
 from ebk_codec.encoder.stages import Stages
 from ebk_codec.encoder.steps import Seconds
-from ebk_codec.errors import InputError
-from ebk_codec.options import Options
+from ebk_codec.errors import EbkError, InputError
+from ebk_codec.options import AUTO, Options
 from ebk_codec.patterns.database import Database, find_patterns
 from ebk_codec.prepare.planning.book import PagePlan, plan_book
+from ebk_codec.prepare.planning.order import LEFTWARDS
+from ebk_codec.prepare.planning.plan import BookPlan
 from ebk_codec.prepare.survey import SurveyTask
 from ebk_codec.scans.digest import pinned
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import scan_title
 from ebk_codec.streams.bare_jpeg import with_bare_jpegs
+from ebk_codec.text.book_language import BookLanguage, extra_note, found_note, lack_note
 from ebk_codec.text.contents.vocabulary import squeezed
+from ebk_codec.text.languages import SCRIPTS, package_of, reads_leftwards, without_unknown
+from ebk_codec.text.ocr import ppocr
 from ebk_codec.text.ocr.advice import is_legible, language_advice
+from ebk_codec.text.ocr.choice import readable_languages
 from ebk_codec.text.shown import blanked
 from ebk_codec.text.structure import PageText, Structure, find_structure
 from ebk_codec.threads import ordered_map
@@ -64,17 +72,16 @@ class EncodeJob:
     def may_read(self) -> bool:
         return self.options.ocr and self.lack is None
 
+    @cached_property
+    def readable(self) -> frozenset[str]:
+        return (readable_languages() if self.may_read else None) or frozenset()
+
 
 def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     sources = list(map(pinned, stages.watched(job.sources)))
-    plan_with = partial(plan_book, sources, job.options, run=partial(_survey, job, stages))
-    plan = job.host.planned(plan_with, job.corrections) if job.host else plan_with(job.corrections)
+    plan, language, keys, drafts = _drafts(job, stages, sources)
     options = replace(job.options, rtl=plan.rtl)
-    keys = [key_of("draft", options, job.may_read, page) for page in plan.pages]
-    titles = [title_of(page) for page in plan.pages]
-    drafted = partial(_drafted, job, stages, plan.pages)
-    draft = partial(code_page, options, may_read=job.may_read)
-    drafts = stages.watched(stages.run("draft", draft, plan.pages, keys, titles, drafted, stands=_was_read))
+    titles = list(map(title_of, plan.pages))
     deleted: list[ScanIdentity] = []
     if options.drop_blank and not job.host:
         kept, deleted, notes = stages.step("blank pages", lambda: _without_blanks(job, plan.pages, drafts))
@@ -92,6 +99,8 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     records = stages.run("finish", partial(finish_page, options), jobs, finish_keys, titles, finished)
 
     metadata = {**job.metadata, "direction": "rtl" if plan.rtl else "ltr"}
+    if language.names:
+        metadata["language"] = "+".join(language.names)
     book = BookRecord(
         metadata, asdict(job.options), patterns=database.patterns, proofread=options.profile != "lossless"
     )
@@ -104,7 +113,7 @@ def make_book(job: EncodeJob, stages: Stages) -> EncodeResult:
     book = replace(book, labels=structure.labels if options.ocr or labels else (), toc=structure.toc)
     pages = Lazy(len(keys), lambda n: _with_own_text(records[n], drafts[n], scans[n], job.corrections))
     size = stages.step("writing", lambda: write_book(job.output, book, pages, force=job.force, deleted=deleted))
-    result = _result(job, book, size, records, drafts, plan.notes, sum(map(bool, labels.values())))
+    result = _result(job, book, size, records, drafts, language, plan.notes, sum(map(bool, labels.values())))
     # A missing or doubled page matters most.
     return replace(result, notes=(*structure.notes, *result.notes))
 
@@ -124,6 +133,64 @@ def _without_blanks(
 
 def _chosen(drafts: Sequence[CodedPage], indices: Sequence[int]) -> Sequence[CodedPage]:
     return Lazy(len(indices), lambda n: drafts[indices[n]])
+
+
+def _drafts(
+    job: EncodeJob, stages: Stages, sources: Sequence[ScanSource]
+) -> tuple[BookPlan, BookLanguage, list[str], Sequence[CodedPage]]:
+    """With the plan and the language that they were made for, and their keys."""
+    options, stated = job.options, job.metadata.get("language", "")
+    plan, language = _plan(job, stages, sources, stated), BookLanguage((), options.lang)
+    # By a page's plan, the key of a draft that need not be made again.
+    standing: dict[str, str] = {}
+    if options.ocr and options.lang == AUTO:
+        keys = _draft_keys(job, plan, AUTO)
+        draft = partial(_draft, job, stages, plan, AUTO, keys)
+
+        def read(pages: list[int]) -> list[PageWords]:
+            drafts = draft(pages)
+            return [drafts[page].text for page in pages]
+
+        language, voters = held_vote([page.kind in (None, "text") for page in plan.pages], read, job.readable, stated)
+        if name := next(
+            (name for each in language.unread_scripts for name in SCRIPTS[each] if name in job.readable), None
+        ):
+            raise EbkError(f"{job.output}: a worker cannot read its language; install {package_of(name)} on each")
+        before, plan = plan, _plan(job, stages, sources, "+".join(language.names), plan)
+        drafts = draft(voters)
+        voters = [page for page in voters if plan is before or not has_columns(drafts[page].record)]
+        standing = {key_of(before.pages[page]): keys[page] for page in voters}
+    fresh = _draft_keys(job, plan, language.lang)
+    keys = [standing.get(key_of(page), key) for page, key in zip(plan.pages, fresh, strict=True)]
+    return plan, language, keys, stages.watched(_draft(job, stages, plan, language.lang, keys))
+
+
+def _plan(
+    job: EncodeJob, stages: Stages, sources: Sequence[ScanSource], language: str, earlier: BookPlan | None = None
+) -> BookPlan:
+    """The book's direction follows its language, unless the user has set it. An `earlier` plan that agrees stands."""
+    turns = reads_leftwards(language) and not (job.options.rtl or job.options.ltr)
+    if earlier and (earlier.rtl or not turns):
+        return earlier
+    options = replace(job.options, rtl=True) if turns else job.options
+    plan_with = partial(plan_book, sources, options, run=partial(_survey, job, stages))
+    plan = job.host.planned(plan_with, job.corrections) if job.host else plan_with(job.corrections)
+    return replace(plan, notes=(*plan.notes, LEFTWARDS)) if turns else plan
+
+
+def _draft_keys(job: EncodeJob, plan: BookPlan, lang: str) -> list[str]:
+    # What a page finds its language to be depends on those that are installed.
+    voter = sorted(job.readable) if lang == AUTO else None
+    common = replace(job.options, rtl=plan.rtl, lang=lang), job.may_read, ppocr.is_installed(), voter
+    return [key_of("draft", common, page) for page in plan.pages]
+
+
+def _draft(
+    job: EncodeJob, stages: Stages, plan: BookPlan, lang: str, keys: Sequence[str], only: Sequence[int] | None = None
+) -> Sequence[CodedPage]:
+    draft = partial(code_page, replace(job.options, rtl=plan.rtl, lang=lang), may_read=job.may_read)
+    titles, drafted = list(map(title_of, plan.pages)), partial(_drafted, job, stages, plan.pages)
+    return stages.run("draft", draft, plan.pages, keys, titles, drafted, stands=_was_read, only=only)
 
 
 def _structure(
@@ -213,6 +280,7 @@ def _result(
     size: int,
     records: Sequence[PageRecord],
     drafts: Sequence[CodedPage],
+    language: BookLanguage,
     notes: Sequence[str],
     given_labels: int,
 ) -> EncodeResult:
@@ -229,22 +297,26 @@ def _result(
         if flags := replace(record, flags=draft.record.flags).all_flags:
             flagged[index] = flags
     bookmarks = sum(len(extras.bookmarks) for extras in job.carried.files.values())
-    taken = summary_of(job.taken, bookmarks, given_labels, given)
-    notes = (*job.notes, *notes, *taken, *_text_notes(job, list(left_out), unread, readings))
+    names = [key for key in job.taken if book.metadata.get(key) == job.metadata.get(key)]
+    taken = summary_of(names, bookmarks, given_labels, given)
+    notes = (*job.notes, *notes, *taken, *_text_notes(job, language, list(left_out), unread, readings))
     return EncodeResult(job.output, len(drafts), size, raw_size, notes, flagged, passed if book.proofread else None)
 
 
-def _text_notes(job: EncodeJob, left_out: list[str], unread: int, readings: list[tuple[float, int]]) -> Iterator[str]:
+def _text_notes(
+    job: EncodeJob, language: BookLanguage, left_out: list[str], unread: int, readings: list[tuple[float, int]]
+) -> Iterator[str]:
     yield from left_out[:MOST_TEXT_NOTES]
     if more := len(left_out[MOST_TEXT_NOTES:]):
         yield f"the text of {more:,} more was left out too; --verbose names them all"
-    if unread:
+    if unread and job.lack:
         yield f"the source lacks the text of {unread:,} page{'s' * (unread > 1)}, which cannot be searched: {job.lack}"
-    language = job.metadata.get("language")
-    if readings and language != job.options.lang:
-        yield f"tesseract lacks the source's language, {language}, so other pages were read as {job.options.lang}"
-    elif advice := language_advice(readings, job.options.lang):
-        yield advice
+    if "+".join(language.names) != job.metadata.get("language") and not job.host:
+        yield from filter(None, [found_note(language)])
+    if not job.may_read or not (readings or unread):
+        return
+    advice = lack_note(language, job.readable) or extra_note(language.lang)
+    yield from filter(None, [advice or language_advice(readings, without_unknown(language.lang))])
 
 
 def _was_read(draft: CodedPage) -> bool:

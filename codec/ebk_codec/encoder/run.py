@@ -28,10 +28,12 @@ from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.problems import printable
 from ebk_codec.scans.scratch import remove_abandoned
 from ebk_codec.text.given.companions import with_companions
-from ebk_codec.text.ocr.page import check_names, check_ocr
-from ebk_codec.text.ocr.tesseract import installed_languages
+from ebk_codec.text.ocr.choice import check_names, check_ocr
 
-NO_TESSERACT = "tesseract is not installed, so the book has no searchable text; install tesseract-ocr to add it"
+NO_TESSERACT = (
+    "tesseract is not installed, so the book has no searchable text; "
+    "install tesseract-ocr, then run `ebk edit --lang auto` on the book"
+)
 LACKS_TESSERACT = "tesseract is not installed; install tesseract-ocr"
 # A run that its user stops, or that meets a bad scan, leaves nothing behind unless it had worked this long.
 WORTH_KEEPING_SECONDS = 10
@@ -62,21 +64,17 @@ def validate(
     lack = None
     if options.ocr:
         sources = with_companions(sources)
-        options, lack = for_reading(options, sources, None if "language" in names else metadata.get("language"))
+        options, lack = for_reading(options, sources)
         if not options.ocr:
             notes.insert(0, NO_TESSERACT)
-    if options.ocr:
-        metadata.setdefault("language", options.lang)
-    elif "language" not in carried.metadata:
+    if not options.ocr and "language" not in carried.metadata:
         metadata.pop("language", None)
     taken = tuple(key for key in carried.metadata if key not in names)
     return EncodeJob(sources, path, options, corrections, metadata, force, tuple(notes), carried, taken, lack)
 
 
-def for_reading(options: Options, sources: Sequence[ScanSource], language: str | None) -> tuple[Options, str | None]:
-    """The options, given the source's `language`; and what this machine lacks for OCR, if the book can do without."""
-    if language and language in (installed_languages() or (language,)):
-        options = replace(options, lang=language)
+def for_reading(options: Options, sources: Sequence[ScanSource]) -> tuple[Options, str | None]:
+    """The options; and what this machine lacks for OCR, if the book can do without."""
     with_text = [source.offers_text for source in sources]
     try:
         if check_ocr(options.lang):

@@ -1,7 +1,7 @@
 """Runs one stage of the work over a book's pages, leaving out what an earlier run finished."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
@@ -25,6 +25,8 @@ class Stages:
     log: Log
     # Names the book in the log and in faults.
     book: str
+    # The keys of what this run has done.
+    done: set[str] = field(default_factory=set)
 
     def run(
         self,
@@ -36,18 +38,26 @@ class Stages:
         tell: Callable[[int, Result, Seconds], None],
         *,
         stands: Callable[[Result], bool] = lambda result: True,
+        only: Sequence[int] | None = None,
     ) -> Sequence[Result]:
-        """The results, left on disk. An earlier run's result is used only if it `stands`; new ones are told."""
-        missing = [index for index, key in enumerate(keys) if not self._is_done(key, stands)]
-        if done := len(keys) - len(missing):
-            self.log.say(self.book, f"{stage}: {done} of {len(keys)} are kept from an earlier run")
+        """The results, left on disk. An earlier run's result is used only if it `stands`; new ones are told.
+
+        With `only`, the stage is begun with those items, and the others have no result yet.
+        """
+        wanted = range(len(keys)) if only is None else only
+        missing = [n for n in wanted if keys[n] not in self.done and not self._is_done(keys[n], stands)]
+        if kept := sum(keys[n] not in self.done for n in wanted) - len(missing):
+            self.log.say(self.book, f"{stage}: {kept} of {len(keys)} are kept from an earlier run")
+        done = len(wanted) - len(missing)
         results = self.workers.map(partial(_timed_task, stage, function), ((titles[n], items[n]) for n in missing))
         for count, (index, (result, seconds)) in enumerate(zip(missing, results, strict=True), done + 1):
             tell(index, result, seconds)
             # In a tuple, so that a result of None is told from no result.
             self.journal.put(keys[index], (result,))
             self.progress.reached(stage, count, len(keys))
-        self.progress.reached(stage, 1, 1)
+        self.done.update(keys[n] for n in wanted)
+        if only is None:
+            self.progress.reached(stage, 1, 1)
         return Lazy(len(keys), lambda index: self.journal.need(keys[index])[0])
 
     def step(self, name: str, work: Callable[[], Result]) -> Result:

@@ -19,7 +19,7 @@ from ebk_codec.exports.on_scans import DescribedImage, described_images
 from ebk_codec.exports.text_lines import TextLine, lines_of
 from ebk_codec.geometry import Box, box_size, union
 from ebk_codec.output import check_output, make_folder
-from ebk_codec.text.scripts import is_broken, space_between
+from ebk_codec.text.scripts import is_broken, space_between_words
 from ebk_codec.text.search import running_text
 
 ROOT_ATTRIBUTES = {
@@ -116,7 +116,7 @@ def _add_line(block: Element, place: str, line: TextLine) -> list[Element]:
         element.set("BASEDIRECTION", "ttb" if line.course == "down" else "btt")
     strings: list[Element] = []
     for number, word in enumerate(line.words):
-        if number and space_between(line.words[number - 1].text, word.text):
+        if number and space_between_words(line.words[number - 1], word):
             SubElement(element, "SP")
         strings.append(_placed(element, "String", f"word_{place}_{number + 1}", word.box))
         strings[-1].set("CONTENT", word.text)

@@ -14,7 +14,7 @@ from ebk_codec.exports.languages import language_tag
 from ebk_codec.exports.on_scans import described_images
 from ebk_codec.exports.text_lines import TextLine, lines_of
 from ebk_codec.geometry import Box, union
-from ebk_codec.text.scripts import is_unspaced, space_between
+from ebk_codec.text.scripts import is_unspaced, space_between_words
 
 CAPABILITIES = "ocr_page ocr_carea ocr_par ocr_line ocrx_word ocr_photo ocr_linedrawing ocrp_lang ocrp_dir ocrp_wconf"
 # Degrees counter-clockwise.
@@ -85,7 +85,7 @@ def _line(place: str, line: TextLine) -> str:
     # Chinese and Japanese run down the page without being turned.
     turned = line.course != "across" and not any(is_unspaced(word.text[0]) for word in line.words)
     facts = [f"textangle {TEXT_ANGLES[line.course]}"] if turned else []
-    gaps = ["", *(space_between(before.text, word.text) for before, word in pairwise(line.words))]
+    gaps = ["", *(space_between_words(before, word) for before, word in pairwise(line.words))]
     spans = (
         gap + _word(f"{place}_{number}", word)
         for number, (gap, word) in enumerate(zip(gaps, line.words, strict=True), 1)

@@ -16,7 +16,7 @@ from ebk_codec.container.entries import Word
 from ebk_codec.exports import glyphless
 from ebk_codec.exports.pdf_font import HiddenFont
 from ebk_codec.exports.text_lines import Course, TextLine
-from ebk_codec.text.scripts import runs_leftwards, space_between
+from ebk_codec.text.scripts import is_unspaced, runs_leftwards, space_between, space_between_words
 
 # The way that a line runs, on a page whose y is upwards.
 HEADINGS: dict[Course, tuple[int, int]] = {"across": (1, 0), "down": (0, -1), "up": (0, 1)}
@@ -97,7 +97,10 @@ def _operators(spans: Sequence[_Span], course: Course, size: int, font: HiddenFo
 
 
 def _spans(line: TextLine, page_height: int) -> list[_Span]:
-    return sorted((_span(word, line, page_height) for word in line.words), key=lambda span: span.start + span.end)
+    spans = [_span(word, line, page_height) for word in line.words]
+    for span, (word, following) in zip(spans, pairwise(line.words), strict=False):
+        span.spaced = is_unspaced(word.text[-1:]) and bool(space_between_words(word, following))
+    return sorted(spans, key=lambda span: span.start + span.end)
 
 
 def _span(word: Word, line: TextLine, page_height: int) -> _Span:
@@ -153,7 +156,7 @@ def _set_gaps(spans: Sequence[_Span], size: int) -> None:
     space = math.ceil(size * (LEAST_SPACE_BETWEEN_LETTERS if all_letters else LEAST_SPACE))
     for span, following in pairwise(spans):
         gap = following.start - span.end
-        span.spaced = bool(space_between(span.text, following.text)) or gap > WIDEST_JOIN * size
+        span.spaced |= bool(space_between(span.text, following.text)) or gap > WIDEST_JOIN * size
         if gap <= WIDEST_JOIN * size:
             gap = min(max(gap, space), math.ceil(WIDEST_SPACE * size)) if span.spaced else 0
         end = following.start - gap

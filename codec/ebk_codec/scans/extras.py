@@ -30,8 +30,8 @@ class GivenText:
     """The lines of one scan, in reading order."""
 
     lines: tuple[GivenLine, ...] = ()
-    # It is part of the picture, and may be no more than a stamp on a scan.
-    is_typeset: bool = False
+    # A BCP 47 tag, or tesseract's name.
+    language: str = ""
 
 
 @dataclass(frozen=True, slots=True)

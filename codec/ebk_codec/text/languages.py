@@ -1,4 +1,4 @@
-"""Tesseract's names for languages, and the BCP 47 tags that PDF and HTML use."""
+"""Tesseract's names for languages, their scripts, and the BCP 47 tags that PDF and HTML use."""
 
 import re
 
@@ -13,6 +13,20 @@ _CODES = """
     ton=to tur=tr uig=ug ukr=uk urd=ur uzb=uz vie=vi yid=yi yor=yo
 """
 SHORT_CODES = dict(pair.split("=") for pair in _CODES.split())
+# As tesseract names them, each with its likeliest language first.
+_SCRIPTS = """
+    Latin eng fra deu spa ita por nld lat pol ces swe dan nor fin hun ron tur cat hrv slk slv afr aze bos bre cos cym
+    epo est eus fao fry gla gle glg hat ind isl jav lav lit ltz mlt mri msa oci que sqi srp_latn sun swa tgl ton uzb vie
+    yor; Fraktur frk deu_latf; Cyrillic rus ukr bul srp bel mkd kaz kir mon tat tgk; Greek ell grc; Han chi_sim chi_tra;
+    Japanese jpn; Korean kor; Arabic ara fas urd pus snd uig; Hebrew heb yid; Devanagari hin san mar nep; Bengali ben
+    asm; Thai tha; Tamil tam; Telugu tel; Kannada kan; Malayalam mal; Gujarati guj; Gurmukhi pan; Oriya ori; Sinhala
+    sin; Tibetan bod dzo; Myanmar mya; Khmer khm; Lao lao; Georgian kat; Armenian hye; Ethiopic amh tir; Syriac syr;
+    Thaana div
+"""
+SCRIPTS = {script: tuple(names) for script, *names in map(str.split, _SCRIPTS.split(";"))}
+SQUARE = (*SCRIPTS["Han"], *SCRIPTS["Japanese"])
+# Stands among a page's languages for print that none of them reads. Only the legible lines of such a page are kept.
+UNKNOWN = "und"
 
 
 def tesseract_name(tag: str) -> str | None:
@@ -21,4 +35,34 @@ def tesseract_name(tag: str) -> str | None:
     if code == "zh":
         return "chi_tra" if {"hant", "tw", "hk", "mo"}.intersection(rest) else "chi_sim"
     code = {"nb": "no", "nn": "no"}.get(code, code)
-    return next((name for name, short in SHORT_CODES.items() if code in (name, short)), None)
+    if script_of(tag):
+        return tag
+    return next((name for name, short in SHORT_CODES.items() if code in (name, short) and name != "chi"), None)
+
+
+def package_of(name: str) -> str:
+    """Debian's."""
+    return f"tesseract-ocr-{name.replace('_', '-')}"
+
+
+def plain_name(name: str) -> str:
+    """Without the mark of a model for vertical type."""
+    return name.removesuffix("_vert")
+
+
+def without_unknown(lang: str) -> str:
+    return "+".join(name for name in lang.split("+") if name != UNKNOWN)
+
+
+def script_of(name: str) -> str | None:
+    return next((script for script, names in SCRIPTS.items() if plain_name(name) in names), None)
+
+
+def is_square(name: str) -> bool:
+    """Chinese or Japanese."""
+    return plain_name(name) in SQUARE
+
+
+def reads_leftwards(lang: str) -> bool:
+    """By the first of such a list as "ara+eng"."""
+    return script_of(lang.partition("+")[0]) in ("Arabic", "Hebrew", "Syriac", "Thaana")

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from ebk_codec.container.entries import Hit, Word
-from ebk_codec.text.scripts import ends_broken_word, fold, is_broken, is_unspaced, space_between
+from ebk_codec.text.scripts import ends_broken_word, fold, is_broken, is_unspaced, may_be_one_word, space_between_words
 
 CONTEXT_CHARACTERS = 40
 # Stands where two words may be one: after a line's last hyphen, and beside a script without spaces.
@@ -22,7 +22,7 @@ def page_text(words: Sequence[Word]) -> str:
         if word.paragraph != before.paragraph:
             parts.append("\n\n")
         else:
-            parts.append("\n" if word.line != before.line else space_between(before.text, word.text))
+            parts.append("\n" if word.line != before.line else space_between_words(before, word))
         parts.append(word.text)
     return "".join(parts)
 
@@ -32,7 +32,7 @@ def running_text(words: Sequence[Word]) -> str:
     parts = [word.text for word in words[:1]]
     for before, word in pairwise(words):
         if word.line == before.line or not is_broken(before.text):
-            parts.append(space_between(before.text, word.text))
+            parts.append(space_between_words(before, word))
         elif ends_broken_word(word.text):
             parts[-1] = before.text[:-1]
         parts.append(word.text)
@@ -95,6 +95,8 @@ def _folded(words: Sequence[Word]) -> list[str]:
     for word, after in pairwise([*words, Word("", (0, 0, 0, 0), line=-1)]):
         if word.line != after.line and is_broken(word.text):
             folded.append(fold(word.text[:-1]) + _SEAM)
+        elif word.line != after.line and may_be_one_word(word.text, after.text):
+            folded.append(fold(word.text) + _SEAM)
         else:
             folded.append(fold(word.text) + (_SEAM if is_unspaced(word.text[-1:]) or is_unspaced(after.text) else " "))
     return folded

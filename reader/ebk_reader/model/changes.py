@@ -75,6 +75,10 @@ def replace_page(page: int, scan: Path, password: str | None) -> Change:
     return _change(f"replace a page with {scan.name}", lambda _: {"replace": (page, scan), "password": password}, True)
 
 
+def read_again(language: str) -> Change:
+    return _change("read the text again", lambda _: {"lang": language}, True)
+
+
 @_quick
 def set_name(key: Literal["title", "author"], text: str) -> Change:
     return _change(f"change the {key}", lambda _: {key: text})

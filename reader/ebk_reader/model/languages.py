@@ -22,6 +22,7 @@ tir Tigrinya; ton Tongan; tur Turkish; uig Uyghur; ukr Ukrainian; urd Urdu; uzb 
 vie Vietnamese; yid Yiddish; yor Yoruba
 """
 _NAMES = dict(item.strip().split(" ", 1) for item in _LISTED.split(";"))
+AUTOMATIC = _NAMES["auto"] = "Automatic"
 _NAMES |= {f"{code}_vert": f"{_NAMES[code]}, vertical" for code in ("chi_sim", "chi_tra", "jpn", "kor")}
 # Tesseract lists its data for finding which way is up, and for formulas, among them.
 _NO_LANGUAGES = ("osd", "equ", "snum")

@@ -32,7 +32,7 @@ class Order:
     title: str = ""
     author: str = ""
     # None leaves out text recognition.
-    language: str | None = "eng"
+    language: str | None = "auto"
     profile: Profile = "standard"
     direction: Direction = "auto"
     order: ScanOrder = "names"
@@ -96,7 +96,7 @@ def make_book(
         order.output,
         title=order.title or None,
         author=order.author or None,
-        lang=order.language or "eng",
+        lang=order.language or "auto",
         ocr=order.language is not None,
         profile=order.profile,
         rtl=order.direction == "rtl",

@@ -34,7 +34,6 @@ class Preferences:
     height: int = 820
     maximised: bool = False
     preview_shown: bool = True
-    language: str = "eng"
 
 
 @dataclass
@@ -83,7 +82,7 @@ _CHECKS: Mapping[str, Callable[[Any], bool]] = {
     **dict.fromkeys(
         ("smooth", "panel_shown", "rtl", "recent", "maximised", "preview_shown", "cover_alone"), _of_type(bool)
     ),
-    **dict.fromkeys(("language", "title"), _of_type(str)),
+    "title": _of_type(str),
     **dict.fromkeys(("panel_width", "width", "height"), _is_length),
     **dict.fromkeys(("page", "page_id", "pages"), _is_page),
     "paper": _one_of(Paper),

@@ -13,7 +13,9 @@ _REWORDINGS = (
     (r"; give it with --password-file", ""),
     (r"(; try|; run the same command again, with) fewer --jobs", "; close other programs and try again"),
     (r"(,? then )?run the same command again", lambda match: (match[1] or "") + "try again"),
-    (r"name that with --lang .*", "make the book again with that language"),
+    (r"name that with --lang .*", "choose that under Edit, Read the text again"),
+    (r"; --lang overrules this", "; Read the text again lets you choose another"),
+    (r"run `ebk edit --lang auto` on the book", "choose Read the text again"),
     (r"--order fronts-backs-reversed", "the order “Fronts, then backs from the last”"),
     (r"--order fronts-backs", "the order “Fronts, then backs”"),
     # Whatever other advice names a flag or a command.

@@ -191,7 +191,8 @@ def test_the_command_makes_a_searchable_book_and_closes_with_its_figures(tmp_pat
 
 def test_without_tesseract_the_book_is_made_with_one_warning(tmp_path, scans):
     command = [sys.executable, "-m", "ebk_codec", "encode", scans, "-o", tmp_path / "b.ebk"]
-    done = subprocess.run(command, env={"PATH": str(tmp_path)}, capture_output=True, text=True, check=True)
+    environment = {"PATH": str(tmp_path), "EBK_OCR": "tesseract"}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     assert done.stderr.count("tesseract is not installed") == 1
     with Book.open(tmp_path / "b.ebk") as book:
         assert (len(book), book[0].text) == (3, "")

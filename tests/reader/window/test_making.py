@@ -211,7 +211,12 @@ def test_a_doubled_and_a_missing_page_come_first_in_the_summary_and_lead_to_thei
     (scans := tmp_path / "mill").mkdir()
     for position, number in enumerate((2, 3, 3, 4, 5, 7, 8)):
         page = TypedPage().head("THE MILL", str(number)).body().done()
-        Image.new("L", page.size, 255).save(scans / f"{position}.png")
+        # A source's words count only where there are marks.
+        image = Image.new("L", page.size, 255)
+        for left, top, right, bottom in (word.box for word in page.words):
+            for x in range(left, right, 4):
+                image.paste(0, (x, top, x + 2, bottom))
+        image.save(scans / f"{position}.png")
         (scans / f"{position}.xml").write_text(alto(page.words, page.size), "utf-8")
     window = open_window()
     window.press("Ctrl+N")

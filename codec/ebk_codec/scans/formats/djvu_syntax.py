@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
+from urllib.parse import parse_qsl, unquote
 
 from ebk_codec.scans.extras import Bookmark, GivenLine, Phrase, rectangle
 from ebk_codec.scans.problems import damaged
@@ -11,6 +12,8 @@ from ebk_codec.scans.problems import damaged
 Expression: TypeAlias = "int | bytes | str | list[Expression]"
 
 MAX_DEPTH = 100
+# In heights of the type: the gap within a word, and the widest between two words of a line.
+TOUCHING, SAME_LINE = 0.06, 0.6
 _TOKEN = re.compile(rb'[()]|"(?:[^"\\]|\\.)*+"|[^\s()"]+', re.DOTALL)
 _ESCAPE = re.compile(rb"\\([0-3]?[0-7]{1,2}|.)", re.DOTALL)
 _LETTERS = dict(zip(b"abtnvfr", b"\a\b\t\n\v\f\r", strict=True))
@@ -62,7 +65,30 @@ def text_lines(zones: list[Expression]) -> list[GivenLine]:
             lines.append(GivenLine(tuple(words), paragraph))
 
     walk(zones, None)
+    return _without_seams(lines)
+
+
+def _without_seams(pieces: list[GivenLine]) -> list[GivenLine]:
+    """Converters from PDF begin a new line wherever the PDF began a new string, also in the middle of a word."""
+    lines: list[GivenLine] = []
+    for piece in pieces:
+        gap = _gap(lines[-1].phrases[-1], piece.phrases[0]) if lines else None
+        if gap is None or not -TOUCHING <= gap <= SAME_LINE:
+            lines.append(piece)
+            continue
+        (*before, last), (first, *after) = lines[-1].phrases, piece.phrases
+        middle = [last, first]
+        if gap <= TOUCHING:
+            xs, ys = zip(*last.outline, *first.outline, strict=True)
+            middle = [Phrase(last.text + first.text, rectangle(min(xs), max(ys), max(xs), min(ys)))]
+        lines[-1] = GivenLine((*before, *middle, *after), lines[-1].paragraph)
     return lines
+
+
+def _gap(before: Phrase, after: Phrase) -> float | None:
+    """In heights of the type; None unless they are level."""
+    ((_, top), _, (right, bottom), _), ((left, high), _, (_, low), _) = before.outline, after.outline
+    return (left - right) / (top - bottom) if bottom < (high + low) / 2 < top else None
 
 
 def _zones(zones: list[Expression]) -> Iterator[tuple[bytes, Phrase, list[Expression]]]:
@@ -80,5 +106,13 @@ def bookmarks(entries: list[Expression], pages: Mapping[str, int], level: int = 
             case [b"bookmarks", *rest]:
                 yield from bookmarks(rest, pages, level)
             case [str(title), str(link), *rest]:
-                yield Bookmark(title, pages.get(link[1:]) if link.startswith("#") else None, level)
+                yield Bookmark(title, _target(link, pages), level)
                 yield from bookmarks(rest, pages, level + 1)
+
+
+def _target(link: str, pages: Mapping[str, int]) -> int | None:
+    """As "#name" or "?page=name", where the name may be percent-encoded."""
+    names = [link[1:], unquote(link[1:])] if link.startswith("#") else []
+    if link.startswith("?"):
+        names = [value for key, value in parse_qsl(link[1:]) if key.lower() in ("page", "pageno")]
+    return next((pages[name] for name in names if name in pages), None)

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,18 +13,41 @@ import pypdfium2.raw as raw
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase, rectangle
 from ebk_codec.scans.pdf.covers import Covers
 from ebk_codec.scans.pdf.fonts import plain_name
-from ebk_codec.scans.pdf.objects import Bounds, is_hidden_text
+from ebk_codec.scans.pdf.objects import Bounds
 
 # Stands for a glyph that the font does not say the meaning of.
 UNKNOWN = "\ufffd"
 # In heights of the type: letters further apart are two words, with or without a space.
 WORD_GAP = 1.0
+# Letters this close are one word, even where pdfium has guessed a space.
+LETTER_GAP = 0.08
 _NAME_BYTES = 256
+_LONGEST_WORD = 200
+_ACCENTS = dict(
+    zip(
+        "`´^ˆ~˜¯˘˙¨˚˝ˇ¸˛",
+        "\u0300\u0301\u0302\u0302\u0303\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328",
+        strict=True,
+    )
+)
+_ASCII_ACCENTS = frozenset("`^~")
+_KINDS = {"L": "L", "EN": "L", "AN": "L", "R": "R", "AL": "R"}
+
+
+@dataclass
+class _Glyph:
+    """A ligature has several letters."""
+
+    text: str
+    bounds: Bounds
+    # Its ends, along the baseline.
+    start: float
+    end: float
 
 
 @dataclass
 class _Letters:
-    text: str
+    glyphs: list[_Glyph]
     bounds: Bounds
     ends_line: bool = False
     covered: list[Bounds] = field(default_factory=list)
@@ -35,7 +59,6 @@ def has_text(page: pdfium.PdfPage) -> bool:
 
 def page_text(page: pdfium.PdfPage, identity_fonts: set[str]) -> GivenText:
     """In the page's own coordinates."""
-    is_typeset = not any(map(is_hidden_text, page.get_objects([raw.FPDF_PAGEOBJ_TEXT])))
     lines: list[list[_Letters]] = []
     with contextlib.closing(page.get_textpage()) as characters:
         for word in _words(characters, identity_fonts, Covers(page)):
@@ -43,42 +66,106 @@ def page_text(page: pdfium.PdfPage, identity_fonts: set[str]) -> GivenText:
                 lines.append([])
             lines[-1].append(word)
     phrases = (tuple(map(_phrase, line)) for line in lines)
-    return GivenText(tuple(map(GivenLine, phrases)), is_typeset)
+    return GivenText(tuple(map(GivenLine, phrases)))
 
 
 def _phrase(word: _Letters) -> Phrase:
-    return Phrase(_whole(word.text), rectangle(*word.bounds), tuple(rectangle(*each) for each in word.covered))
+    return Phrase(_spelling(word.glyphs), rectangle(*word.bounds), tuple(rectangle(*each) for each in word.covered))
 
 
 def _words(characters: pdfium.PdfTextPage, identity_fonts: set[str], covers: Covers) -> Iterator[_Letters]:
     word: _Letters | None = None
-    is_closed = False
+    is_closed = may_close = False
     box = raw.FS_RECTF()
     for index in range(characters.count_chars()):
         # pdfium has a code of its own for a hyphen that ends a line, and puts no line end after it.
         is_hyphen = raw.FPDFText_IsHyphen(characters, index) == 1
         letter = "-" if is_hyphen else chr(min(raw.FPDFText_GetUnicode(characters, index), 0x10FFFF))
         if letter.isspace():
-            if word:
+            # pdfium sees a space beside the points of Hebrew and Arabic letters, which take no room.
+            if (
+                word
+                and letter == " "
+                and unicodedata.bidirectional(word.glyphs[-1].text[-1]) in ("R", "AL", "NSM")
+                and raw.FPDFText_IsGenerated(characters, index) == 1
+            ):
+                may_close = True
+            elif word:
                 is_closed, word.ends_line = True, word.ends_line or letter in "\r\n"
             continue
         if raw.FPDFText_HasUnicodeMapError(characters, index) == 1 and _font(characters, index) not in identity_fonts:
             letter = UNKNOWN
         raw.FPDFText_GetLooseCharBox(characters, index, ctypes.byref(box))
         bounds = box.left, min(box.bottom, box.top), box.right, max(box.bottom, box.top)
-        if word and not is_closed and _gap(word.bounds, bounds) <= WORD_GAP * _longer_side(bounds):
-            word.text += letter
+        glyph = _Glyph(letter, bounds, *_along(characters, index, bounds))
+        if (
+            word
+            and not is_closed
+            and _gap(word.bounds, bounds) <= (LETTER_GAP if may_close else WORD_GAP) * _longer_side(bounds)
+        ):
+            if bounds == word.glyphs[-1].bounds and not _as_accent(letter):
+                word.glyphs[-1].text += letter
+            else:
+                word.glyphs.append(glyph)
             word.bounds = (*map(min, word.bounds[:2], bounds[:2]), *map(max, word.bounds[2:], bounds[2:]))  # type: ignore[assignment]
         else:
             if word:
                 yield word
-            word = _Letters(letter, bounds)
+            word = _Letters([glyph], bounds)
         # The box of a full stop or an accent is mostly blank even where it shows.
         if unicodedata.category(letter) in ("Lu", "Ll", "Lo", "Nd") and covers.lie_over(characters, index, bounds):
             word.covered.append(bounds)
         is_closed = word.ends_line = is_hyphen
+        may_close = False
     if word:
         yield word
+
+
+def _along(characters: pdfium.PdfTextPage, index: int, bounds: Bounds) -> tuple[float, float]:
+    matrix = raw.FS_MATRIX()
+    raw.FPDFText_GetMatrix(characters, index, ctypes.byref(matrix))
+    # Some programs mirror hidden right-to-left text, which then runs as it is read.
+    a, b = (matrix.a, matrix.b) if matrix.a * matrix.d >= matrix.b * matrix.c else (matrix.d, -matrix.c)
+    ends = [a * x + b * y for x in bounds[::2] for y in bounds[1::2]]
+    return min(ends), max(ends)
+
+
+def _spelling(glyphs: list[_Glyph]) -> str:
+    """A PDF draws its glyphs in any order, and pdfium's guess at the order of reading is often wrong. Places tell."""
+    text = "".join(glyph.text for glyph in glyphs)
+    if text.isascii() and not _ASCII_ACCENTS.intersection(text):
+        return text
+    runs_leftwards = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
+    letters = _with_accents(glyphs, all_marks=runs_leftwards)
+    if runs_leftwards:
+        letters.sort(key=lambda glyph: glyph.start + glyph.end)
+        kinds = "".join(_KINDS.get(unicodedata.bidirectional(glyph.text[0]), "-") for glyph in letters)
+        runs = reversed(list(re.finditer("L(?:[^R]*L)?|.", kinds)))
+        letters = [glyph for run in runs for glyph in letters[run.start() : run.end()]]
+    return _whole("".join(glyph.text for glyph in letters))
+
+
+def _with_accents(glyphs: list[_Glyph], *, all_marks: bool) -> list[_Glyph]:
+    """Older typesetting draws an accent as a glyph of its own, over a letter that comes before or after it."""
+    accents = [_as_accent(glyph.text) or (glyph.text if all_marks and _is_mark(glyph.text) else "") for glyph in glyphs]
+    letters = [glyph for glyph, accent in zip(glyphs, accents, strict=True) if not accent]
+    placed = set()
+    for glyph, accent in zip(glyphs, accents, strict=True):
+        if accent and letters and len(glyphs) <= _LONGEST_WORD:
+            middle = (glyph.start + glyph.end) / 2
+            under = min(letters, key=lambda each: abs((each.start + each.end) / 2 - middle))
+            if accent == glyph.text or (under.start < middle < under.end and under.text[0].isalpha()):
+                under.text = under.text.replace("ı", "i") + accent
+                placed.add(id(glyph))
+    return [glyph for glyph in glyphs if id(glyph) not in placed]
+
+
+def _as_accent(text: str) -> str:
+    return _ACCENTS.get(text, "")
+
+
+def _is_mark(text: str) -> bool:
+    return unicodedata.category(text[0]) == "Mn"
 
 
 def _font(characters: pdfium.PdfTextPage, index: int) -> str:

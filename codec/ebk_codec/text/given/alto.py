@@ -1,5 +1,6 @@
 """ALTO, versions 1 to 4."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ebk_codec.geometry import Point
@@ -8,6 +9,7 @@ from ebk_codec.text.given.markup import (
     Element,
     Transcript,
     children,
+    commonest_language,
     confidence,
     line_of,
     name_of,
@@ -23,16 +25,32 @@ _UNITS: dict[str, float | None] = {"pixel": None, "mm10": 254.0, "inch1200": 120
 def pages(root: Element) -> list[Transcript]:
     stated = (root.findtext(".//{*}MeasurementUnit") or "").strip().lower()
     units = (_UNITS[stated],) if stated in _UNITS else tuple(_UNITS.values())
+    references = (id for each in root.iter("{*}ElementRef") for id in each.get("REF", "").split())
+    order = {id: place for place, id in enumerate(dict.fromkeys(references))}
     return [
-        Transcript(_lines(page), page_size(number(page.get("WIDTH")), number(page.get("HEIGHT"))), units)
+        Transcript(
+            _lines(page, order),
+            page_size(number(page.get("WIDTH")), number(page.get("HEIGHT"))),
+            units,
+            commonest_language(page, "LANG"),
+        )
         for page in root.iter("{*}Page")
     ]
 
 
-def _lines(page: Element) -> tuple[GivenLine, ...]:
+def _in_order(lines: list[Element], order: Mapping[str, int]) -> list[Element]:
+    """A line that the reading order leaves out stays behind the one before it."""
+    places, place = [], -1
+    for line in lines:
+        place = next((order[id] for each in (line, *line.iterancestors()) if (id := each.get("ID")) in order), place)
+        places.append(place)
+    return [lines[n] for n in sorted(range(len(lines)), key=places.__getitem__)]
+
+
+def _lines(page: Element, order: Mapping[str, int]) -> tuple[GivenLine, ...]:
     blocks: dict[Element, int] = {}
     lines = []
-    for line in page.iter("{*}TextLine"):
+    for line in _in_order(list(page.iter("{*}TextLine")), order):
         words, outline = _words(line), _polygon(line) or _box(line)
         if len(words) == 1 and " " in words[0].text.strip():
             # The whole line in one string: its polygon keeps the lines above and below out.

@@ -5,7 +5,16 @@ from collections.abc import Iterator
 
 from ebk_codec.geometry import Point
 from ebk_codec.scans.extras import GivenLine, Phrase, rectangle
-from ebk_codec.text.given.markup import Element, Transcript, confidence, line_of, page_size, points, stacked
+from ebk_codec.text.given.markup import (
+    Element,
+    Transcript,
+    commonest_language,
+    confidence,
+    line_of,
+    page_size,
+    points,
+    stacked,
+)
 
 _WORDS = {"ocrx_word", "ocr_word"}
 _CHARACTERS = {"ocrx_cinfo", "ocr_cinfo", "ocr_glyph", "ocr_symbol"}
@@ -21,8 +30,8 @@ def pages(root: Element) -> list[Transcript]:
 def _page(page: Element) -> Transcript:
     blocks: dict[Element, int] = {}
     lines = tuple(line for child in page.iterchildren("*") for line in _lines(child, blocks))
-    box = _box(page)
-    return Transcript(_own_lines(page, blocks) + lines, page_size(*box[2]) if box else None)
+    box, language = _box(page), commonest_language(page, "lang")
+    return Transcript(_own_lines(page, blocks) + lines, page_size(*box[2]) if box else None, language=language)
 
 
 def _lines(element: Element, blocks: dict[Element, int]) -> Iterator[GivenLine]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -25,11 +26,17 @@ class Transcript:
     size: tuple[float, float] | None = None
     # What a unit may be, likeliest first: so many to the inch, or None for a pixel.
     units: tuple[float | None, ...] = (None,)
+    language: str = ""
 
 
 def name_of(element: Element) -> str:
     """Without the namespace, which differs from version to version."""
     return element.tag.rpartition("}")[2].rpartition(":")[2] if isinstance(element.tag, str) else ""
+
+
+def commonest_language(root: Element, *attributes: str) -> str:
+    tags = Counter(tag for each in root.iter("*") for name in attributes if (tag := each.get(name)))
+    return max(tags, key=tags.__getitem__, default="")
 
 
 def children(element: Element, name: str) -> list[Element]:

@@ -1,17 +1,15 @@
 """The words that a page's source has for it, if they are of any use."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
-
 from ebk_codec.container.entries import Word
 from ebk_codec.errors import InputError
-from ebk_codec.geometry import area, slices
-from ebk_codec.imaging.arrays import Mask, luma
+from ebk_codec.geometry import Box
+from ebk_codec.imaging.arrays import luma
 from ebk_codec.scans.content import content_of
 from ebk_codec.scans.extras import GivenText
 from ebk_codec.scans.model import Companion, ScanSource
@@ -22,13 +20,12 @@ from ebk_codec.text.given.markup import BadText, Transcript
 from ebk_codec.text.given.parsing import MAX_MARKUP_BYTES, parse
 from ebk_codec.text.given.placing import Placer
 from ebk_codec.text.given.scale import on_the_scan
+from ebk_codec.text.languages import tesseract_name
 from ebk_codec.text.shown import tokens_of
 
 # Text is rubbish if this share of its characters mean nothing, or if less than that share are letters or figures.
 MEANINGLESS, LEAST_LETTERS = 0.2, 0.5
 _PUNCTUATION = set(".,:;·…-–—_'\"“”‘’«»()[]?!*")
-# Typeset text that lies on less than this share of the page's lines is a stamp on a scan.
-MOST_LINES = 0.5
 # A book's page holds these with room to spare.
 MAX_CHARACTERS, MAX_GIVEN_WORDS = 200_000, 100_000
 
@@ -36,44 +33,41 @@ MAX_CHARACTERS, MAX_GIVEN_WORDS = 200_000, 100_000
 @dataclass(frozen=True)
 class Given:
     words: tuple[Word, ...] = ()
-    # They leave most of the page's print unread.
-    is_partial: bool = False
+    # The boxes of those, and of any that have lost a letter: what is left of one must not be read as a word.
+    known: tuple[Box, ...] = ()
     # What was left out, and why.
     notes: tuple[str, ...] = ()
     # The tokens that the source has only where the page is erased or painted over.
     hidden: frozenset[str] = frozenset()
+    language: str | None = None
 
 
-def given_words(scan: ScanSource, placer: Placer) -> Given:
-    """From the file beside the scan, or else from the scan's own."""
+def given_words(
+    scan: ScanSource, placer: Placer, fitting: Callable[[Sequence[Word]], tuple[Word, ...]] = tuple
+) -> Given:
+    """From the file beside the scan, or else from the scan's own. Only the `fitting` words are kept."""
     notes, hidden = list[str](), frozenset[str]()
-    for name in filter(None, (scan.companion, scan_title(scan.name, scan.index))):
+    title = scan_title(scan.name, scan.index)
+    for name in filter(None, (scan.companion, title)):
         try:
             text = _beside(name, scan, placer) if isinstance(name, Companion) else _own(scan)
             _check(text)
+            if text.lines:
+                grey = luma(read_scan(scan).pixels)
+                text, placer = with_covered_parts(text, grey), replace(placer, scan=grey)
+            if covered := sum(bool(phrase.covered) for line in text.lines for phrase in line.phrases):
+                places = f"{covered:,} place{'s' * (covered > 1)}"
+                notes.append(f"{title} is blacked out or painted over in {places}; the words there were left out")
+            placed = placer.words(text)
+            if covered or placer.record.erased:
+                hidden |= tokens_of(_all_words(text, placer)) - tokens_of(placed)
+            words = fitting(placed)
         except BadText as fault:
             notes.append(f"the text of {name.name if isinstance(name, Companion) else name} was left out: {fault}")
             continue
-        if text.lines:
-            grey = luma(read_scan(scan).pixels)
-            text, placer = with_covered_parts(text, grey), replace(placer, scan=grey)
-        if covered := sum(bool(phrase.covered) for line in text.lines for phrase in line.phrases):
-            title, places = scan_title(scan.name, scan.index), f"{covered:,} place{'s' * (covered > 1)}"
-            notes.append(f"{title} is blacked out or painted over in {places}; the words there were left out")
-        words = placer.words(text)
-        if covered or placer.record.erased:
-            hidden |= tokens_of(_all_words(text, placer)) - tokens_of(words)
         if words:
-            return Given(words, text.is_typeset and _is_partial(words, placer), tuple(notes), hidden)
+            return Given(words, tuple(placer.boxes(text)), tuple(notes), hidden, tesseract_name(text.language))
     return Given(notes=tuple(notes), hidden=hidden)
-
-
-def with_read_words(given: Sequence[Word], read: Sequence[Word], placer: Placer) -> tuple[Word, ...]:
-    """What was read where nothing was given, and then what was."""
-    covered = _covered(given, placer)
-    kept = [word for word in read if 2 * np.count_nonzero(covered[slices(word.box)]) < area(word.box)]
-    line, paragraph = (kept[-1].line + 1, kept[-1].paragraph + 1) if kept else (0, 0)
-    return (*kept, *(replace(word, line=word.line + line, paragraph=word.paragraph + paragraph) for word in given))
 
 
 def _all_words(text: GivenText, placer: Placer) -> tuple[Word, ...]:
@@ -119,16 +113,3 @@ def _check(text: GivenText) -> None:
         meaningless += len(swapped) * (len(set(swapped)) > 2)
     if meaningless > MEANINGLESS * len(kinds) or letters < LEAST_LETTERS * len(kinds):
         raise BadText("it is not made of letters, as happens with a font that has no Unicode map")
-
-
-def _is_partial(words: Sequence[Word], placer: Placer) -> bool:
-    covered = _covered(words, placer)
-    lines = [box for frame in placer.record.texts for box in frame.lines or (frame.box,)]
-    return sum(area(box) for box in lines if covered[slices(box)].any()) < MOST_LINES * sum(map(area, lines))
-
-
-def _covered(words: Sequence[Word], placer: Placer) -> Mask:
-    covered = np.zeros(placer.ink.shape, bool)
-    for word in words:
-        covered[slices(word.box)] = True
-    return covered

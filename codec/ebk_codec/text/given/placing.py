@@ -33,6 +33,7 @@ from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import on_page
 from ebk_codec.scans.extras import GivenLine, GivenText, Phrase
 from ebk_codec.text.given.dividing import divided, in_pieces
+from ebk_codec.text.scripts import in_logical_order, runs_leftwards
 from ebk_codec.text.shown import erased_words, framed_words
 
 # The last axis has x and y.
@@ -69,11 +70,18 @@ class Placer:
             ]
             if placed:
                 box = union(word.box for word in placed)
+                if len(line.phrases) > 1 and box[2] - box[0] > box[3] - box[1]:
+                    placed = _in_reading_order(placed)
                 number += 1
                 paragraph += above is None or _opens_paragraph(line, box, *above)
                 words += [replace(word, line=number, paragraph=paragraph) for word in placed]
                 above = line, box
         return tuple(words)
+
+    def boxes(self, text: GivenText) -> list[Box]:
+        """Of all its phrases on the page, even of those that have lost letters."""
+        outlines = (on_page(each.outline, self.record.to_scan).tolist() for line in text.lines for each in line.phrases)
+        return [box for outline in outlines if area(box := intersection(_around(outline), (0, 0, *self.record.size)))]
 
     def fit(self, corners: Points) -> float:
         """The share of the type that these boxes of the scan lie on, less their share of the page: 0 by chance."""
@@ -126,6 +134,14 @@ class Placer:
         return [
             shifted(each, left, top) for each in divided(spellings, shifted(box, -left, -top), inner, as_pixels(ink))
         ]
+
+
+def _in_reading_order(line: list[Word]) -> list[Word]:
+    """Sources give the words of a right-to-left line as they are read, or as they are seen. Their places tell."""
+    if not runs_leftwards("".join(word.text for word in line)):
+        return line
+    seen = sorted(line, key=lambda word: word.box[0] + word.box[2])
+    return in_logical_order(seen, [word.text for word in seen])
 
 
 def _with_doubt(word: Word, line: Word) -> Word:

@@ -33,7 +33,7 @@ def on_the_scan(page: Transcript, scan: ScanSource, placer: Placer) -> GivenText
     best = ways[0]
     if len(ways) > 1:
         best = max(ways, key=lambda way: placer.fit(carried(corners, way)) + CLEARLY_BETTER * (way == ways[0]))
-    return moved_text(GivenText(page.lines), best)
+    return moved_text(GivenText(page.lines, page.language), best)
 
 
 def _ways(page: Transcript, scan: ScanSource, dpi: int) -> Iterator[Affine]:

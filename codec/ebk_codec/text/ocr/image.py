@@ -44,8 +44,11 @@ class OcrImage:
     mask: Pixels = field(repr=False)
 
 
-def make_image(foreground: Foreground, layout: Layout, type_height: float) -> OcrImage:
-    """Flat paper, lifted text in black on white, and no leaders, which tesseract reads as nonsense words."""
+def make_image(foreground: Foreground, layout: Layout, type_height: float, known: Iterable[Box] = ()) -> OcrImage:
+    """Flat paper, lifted text in black on white, and no leaders, which tesseract reads as nonsense words.
+
+    The `known` boxes are wiped.
+    """
     grey, mask = ~foreground.depth, foreground.mask.copy()
     for graphic in layout.graphics:
         mask[slices(graphic.box)] = 0
@@ -57,6 +60,9 @@ def make_image(foreground: Foreground, layout: Layout, type_height: float) -> Oc
     for lifted in layout.lifted:
         grey[slices(lifted.box)] = ~lifted.coverage
         mask[slices(lifted.box)] = lifted.coverage >> 7
+    for box in known:
+        wiped = slices(grown(box, round(RIM * type_height), size_of(grey)))
+        grey[wiped], mask[wiped] = 255, 0
     leaders = _leaders(mask, type_height)
     grey[leaders], mask[leaders] = 255, 0
     # Faint type falls into dots at the usual threshold; its hairlines hold it together.

@@ -1,7 +1,6 @@
 """Reads the words of a page: a look at each frame and at the rest, then a second at what that missed."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,13 +12,17 @@ import numpy as np
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import TextFrame, Word
-from ebk_codec.errors import OptionError
 from ebk_codec.geometry import Box, area, box_size, grown, intersection, size_of, union
 from ebk_codec.layout.model import Layout
+from ebk_codec.text.identification import language_of
+from ebk_codec.text.languages import UNKNOWN, is_square, without_unknown
+from ebk_codec.text.ocr import ppocr
+from ebk_codec.text.ocr.choice import goes_to_ppocr
 from ebk_codec.text.ocr.crops import OcrCrop
 from ebk_codec.text.ocr.hyphens import with_double_hyphens
 from ebk_codec.text.ocr.image import OcrImage, make_image, unread_pieces
 from ebk_codec.text.ocr.order import in_reading_order
+from ebk_codec.text.ocr.ppocr_order import in_column_order, in_line_order, stands_in_columns
 from ebk_codec.text.ocr.readings import (
     LIKELY,
     LIKELY_DIGITS,
@@ -27,6 +30,7 @@ from ebk_codec.text.ocr.readings import (
     SURE,
     is_sideways,
     is_text,
+    legible_lines,
     letters_in,
     lies_in,
     lines_in,
@@ -36,7 +40,7 @@ from ebk_codec.text.ocr.readings import (
     with_better,
     within,
 )
-from ebk_codec.text.ocr.reduction import enlarged_words, reduced_layout
+from ebk_codec.text.ocr.reduction import covering, enlarged_words, reduced_layout
 from ebk_codec.text.ocr.sizes import MAX_SCALE, reduction_for, relative_sizes, wanted_height, worthwhile
 from ebk_codec.text.ocr.tesseract import MAX_SIDE, Found, Mode, OcrFailure, installed_languages, recognise
 
@@ -54,55 +58,44 @@ UNFRAMED_INK = 3
 @dataclass(frozen=True)
 class Reading:
     words: tuple[Word, ...] = ()
-    # Tesseract's mean confidence, 0 to 100, weighted by the words' lengths; 0 where there are none.
+    # The mean confidence, 0 to 100, weighted by the words' lengths; 0 where there are none.
     confidence: float = 0.0
-    # Why the page has no words, where tesseract failed on it.
+    # Why the page has no words, where OCR failed on it.
     failure: str | None = None
 
 
-def check_names(lang: str) -> None:
-    if not all(re.fullmatch(r"\w[\w./-]*", name) for name in lang.split("+")):
-        raise OptionError(f"lang cannot be {lang!r}; give tesseract's names joined by +, as in eng+fra")
+def read_words(analysis: PageAnalysis, layout: Layout, lang: str, known: Sequence[Box] = ()) -> Reading:
+    """The page's words in reading order, but for those in the `known` boxes.
 
-
-def check_ocr(lang: str) -> bool:
-    """False where there is no tesseract. A language that it lacks is an OptionError."""
-    names, installed = lang.split("+"), installed_languages()
-    if installed is None:
-        return False
-    if missing := [name for name in names if name not in installed]:
-        have = ", ".join(sorted(installed - {"osd"})) or "none"
-        remedies = "; ".join(dict.fromkeys(map(_remedy, missing)))
-        raise OptionError(f"tesseract has no language {', '.join(missing)} (it has {have}); {remedies}")
-    return True
-
-
-def read_words(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
-    """The page's words in reading order. A tesseract that crashes or hangs is reported, not raised.
-
-    One that lacks room, or cannot start, would fail on every page, and that is an error.
+    An engine that crashes or hangs is reported, not raised. One that lacks room, or cannot start, would fail on every
+    page, and that is an error.
     """
     step = reduction_for(layout.texts, analysis.metrics.height, vertical=analysis.metrics.vertical)
-    reading = _read_page(analysis.reduced(step), reduced_layout(layout, step), lang)
-    return replace(reading, words=enlarged_words(reading.words, step, analysis.size))
-
-
-def _read_page(analysis: PageAnalysis, layout: Layout, lang: str) -> Reading:
-    image = make_image(analysis.foreground, layout, analysis.metrics.height)
+    page, layout = analysis.reduced(step), reduced_layout(layout, step)
+    image = make_image(page.foreground, layout, page.metrics.height, [covering(box, step) for box in known])
     if not layout.texts and not layout.graphics and not image.mask.any():
         return Reading()
-    reader = _PageReader(image, layout, lang, analysis.metrics)
+    names, lang = lang.split("+"), without_unknown(lang)
+    reader = _PageReader(image, layout, lang, page.metrics)
     try:
         found = reader.first_look()
     except OcrFailure as failure:
         return Reading(failure=str(failure))
     # What was read is kept, whatever becomes of the later looks.
     with suppress(OcrFailure):
-        found = reader.look_at_vertical_text(found)
-        if not analysis.metrics.vertical:
-            found = reader.second_look(found)
+        found = reader.later_looks(found)
     found = [word for line in lines_in(found) for word in reader.without_noise(line)]
-    return Reading(with_double_hyphens(in_reading_order(found, layout.texts), image.mask, lang), mean_confidence(found))
+    confidence = mean_confidence(found)
+    if UNKNOWN in names:
+        # PP-OCR is sure even of a script that it does not know, so only the words can tell.
+        is_rubbish = reader.by_ppocr and not language_of(" ".join(word.text for word in found))
+        found = [] if is_rubbish else legible_lines(found)
+    # Our frames do not follow ruled and paired columns, which PP-OCR finds line by line.
+    if reader.by_ppocr and stands_in_columns(found):
+        words = in_column_order(found)
+    else:
+        words = in_reading_order(in_line_order(found) if reader.by_ppocr else found, layout.texts)
+    return Reading(enlarged_words(with_double_hyphens(words, image.mask, lang), step, analysis.size), confidence)
 
 
 class _PageReader:
@@ -112,10 +105,12 @@ class _PageReader:
         self.shown_height = wanted_height(layout.texts, vertical=self.vertical)
         wanted = self.shown_height / self.type_height
         self.scale = min(wanted, MAX_SCALE, max(1.0, math.sqrt(MAX_SCALED_PIXELS / image.grey.size)))
-        self.crops_read = 0
+        self.crops_read, self.by_ppocr = 0, goes_to_ppocr(lang)
 
     def first_look(self) -> list[Found]:
         """Tesseract's own layout analysis takes as long as its reading, so it gets only what ours did not frame."""
+        if self.by_ppocr:
+            return self._in_tiles(self.lang, ())
         if self.vertical:
             return self._in_tiles(self._vertical_lang or self.lang, ())
         sized = zip(self.layout.texts, relative_sizes(self.layout.texts), strict=True)
@@ -128,6 +123,12 @@ class _PageReader:
         if self.layout.graphics or unframed > UNFRAMED_INK * self.type_height**2:
             found += self._in_tiles(self.lang, hidden)
         return found
+
+    def later_looks(self, found: list[Found]) -> list[Found]:
+        if self.by_ppocr:
+            return found
+        found = self.look_at_vertical_text(found)
+        return found if self.vertical else self.second_look(found)
 
     def _frame_crop(self, frame: TextFrame, size: float) -> OcrCrop:
         """Less what other frames and graphics have within its box."""
@@ -164,13 +165,21 @@ class _PageReader:
         boxes = [box for box in boxes if mean_confidence(within(found, box)) < SURE]
         doubtful = [word.box for word in self._lone_short_words(found) if word.confidence < SURE]
         boxes += [box for box in doubtful if not any(lies_in(box, other) for other in boxes)]
-        boxes += unread_pieces(self.image, [*boxes, *(word.box for word in found)], self.type_height)
+        boxes += unread_pieces(self.image, [*boxes, *self._read_boxes(found)], self.type_height)
         crops = [replace(self._crop(box), thicken=thicken) for box in boxes for thicken in (False, True)]
         weak = self._weak_lines(found)
         again = [replace(self._crop(union(word.box for word in line)), thicken=True) for line in weak]
         readings = self._read(crops + again, self.lang, Mode.BLOCK)
         better = dict(pair for lines in zip(weak, readings[len(crops) :], strict=True) for pair in surer(*lines))
         return with_better([new for word in found for new in better.get(word, [word])], crops, readings[: len(crops)])
+
+    def _read_boxes(self, found: list[Found]) -> list[Box]:
+        """Tesseract's boxes of square characters stray along their line, and seem to leave some of it unread."""
+        boxes = [word.box for word in found]
+        if any(map(is_square, self.lang.split("+"))):
+            lines = (line for frame in self.layout.texts for line in frame.lines)
+            boxes += [line for line in lines if within(found, line)]
+        return boxes
 
     def _weak_lines(self, found: list[Found]) -> list[list[Found]]:
         """The stretches of line around the least certain words: tesseract needs neighbours to judge a word's size."""
@@ -206,7 +215,11 @@ class _PageReader:
         """Words in page pixels. Each crop's blocks, paragraphs and lines are told apart by its number."""
         if not crops:
             return []
-        readings = recognise([crop.cut_from(self.image.grey) for crop in crops], lang, mode)
+        pictures = [crop.cut_from(self.image.grey) for crop in crops]
+        if self.by_ppocr:
+            readings = ppocr.recognise(pictures, self.type_height * self.scale)
+        else:
+            readings = recognise(pictures, lang, mode)
         placed = []
         for n, (crop, words) in enumerate(zip(crops, readings, strict=True), self.crops_read):
             moved = [
@@ -238,14 +251,6 @@ class _PageReader:
         installed = installed_languages() or ()
         vertical = [f"{name}_vert" for name in names if f"{name}_vert" in installed]
         return "+".join(vertical + names)
-
-
-def _remedy(name: str) -> str:
-    if len(name) < 3 or (name.isupper() and len(name) == 3):
-        return "its names have three small letters, as in eng, fra, deu"
-    if name[0].isupper() or "/" in name:
-        return "on Debian, script models are in the packages tesseract-ocr-script-*"
-    return f"on Debian, install the package tesseract-ocr-{name.replace('_', '-')}"
 
 
 def _tiles(size: tuple[int, int], side: int) -> Iterator[Box]:

@@ -12,6 +12,8 @@ from ebk_codec.text.scripts import fold, runs_leftwards
 
 # Confidences: of a word that needs no second look, and of one that is believed on a picture or on a second look.
 SURE, LIKELY, LIKELY_DIGITS = 85, 50, 25
+# The mean confidence of print that is read in its own script, even if it is worn or old.
+LEGIBLE = 60
 # A second reading replaces a word if its confidence is higher by this, and their boxes have this share in common.
 CLEARLY_SURER, SAME_PLACE = 15, 0.6
 # In heights of a word: what lies nearer than this may be its own last letter.
@@ -91,6 +93,18 @@ def sideways_lines(found: list[Found]) -> list[Box]:
 
 def lines_in(found: list[Found]) -> list[list[Found]]:
     return [list(line) for _, line in groupby(found, lambda word: word.line)]
+
+
+def legible_lines(found: list[Found]) -> list[Found]:
+    """In a script that it does not know, tesseract is sure of a word here and there, but not of a block of lines."""
+    blocks = (list(words) for _, words in groupby(found, lambda word: word.block))
+    return [
+        word
+        for block in blocks
+        for line in lines_in(block)
+        if mean_confidence(block) >= LEGIBLE or (len(line) > 2 and mean_confidence(line) >= SURE)
+        for word in line
+    ]
 
 
 def lies_in(box: Box, outer: Box) -> bool:

@@ -11,20 +11,21 @@ from ebk_codec.imaging.arrays import shrunk
 from ebk_codec.layout.model import Layout, LiftedText
 
 
-def reduced_layout(layout: Layout, step: int) -> Layout:
-    def covering(box: Box) -> Box:
-        return box[0] // step, box[1] // step, -(-box[2] // step), -(-box[3] // step)
+def covering(box: Box, step: int) -> Box:
+    return box[0] // step, box[1] // step, -(-box[2] // step), -(-box[3] // step)
 
+
+def reduced_layout(layout: Layout, step: int) -> Layout:
     def frame(own: TextFrame) -> TextFrame:
-        lines, characters = (tuple(map(covering, boxes)) for boxes in (own.lines, own.characters))
-        return replace(own, box=covering(own.box), lines=lines, characters=characters)
+        lines, characters = (tuple(covering(box, step) for box in boxes) for boxes in (own.lines, own.characters))
+        return replace(own, box=covering(own.box, step), lines=lines, characters=characters)
 
     def lifted(text: LiftedText) -> LiftedText:
         left, top, right, bottom = text.box
         coverage = shrunk(np.pad(text.coverage, ((top % step, -bottom % step), (left % step, -right % step))), step)
-        return replace(text, box=covering(text.box), coverage=coverage)
+        return replace(text, box=covering(text.box, step), coverage=coverage)
 
-    graphics = tuple(replace(graphic, box=covering(graphic.box)) for graphic in layout.graphics)
+    graphics = tuple(replace(graphic, box=covering(graphic.box, step)) for graphic in layout.graphics)
     return Layout(tuple(map(frame, layout.texts)), graphics, lifted=tuple(map(lifted, layout.lifted)))
 
 

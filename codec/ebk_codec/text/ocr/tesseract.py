@@ -28,6 +28,7 @@ TIMEOUT_PER_MEGAPIXEL = 15.0
 LISTING_TIMEOUT_SECONDS = 60.0
 # Tesseract wants a resolution, and is told the one at which the type that it is shown would be of a usual size.
 DPI = 240
+LEAST_LETTERS = 20
 # A word must not depend on the pages that an engine has read before.
 _SETTINGS = ("tessedit_create_tsv=1", "textord_all_prop=1", "classify_enable_learning=0")
 _BLANK = np.full((8, 8), 255, np.uint8)
@@ -90,20 +91,39 @@ def installed_languages() -> frozenset[str] | None:
     return frozenset(line for line in lines if line and not _INVISIBLE.search(line))
 
 
-def recognise(images: Sequence[Pixels], lang: str, mode: Mode) -> list[list[Found]]:
-    """The words of each grey image."""
+def recognise(images: Sequence[Pixels], lang: str, mode: Mode, *, once: bool = False) -> list[list[Found]]:
+    """The words of each grey image. For a language that is tried only `once`, no tesseract stays alive."""
     timeout = TIMEOUT_SECONDS + TIMEOUT_PER_MEGAPIXEL * sum(image.size for image in images) / 1e6
     # Blocks are always dark on white, so a doubtful line of one is not read again in negative.
     settings = _SETTINGS if mode == Mode.PAGE else (*_SETTINGS, "tessedit_do_invert=0")
     flags = ("--psm", str(mode), "--dpi", str(DPI), *(part for setting in settings for part in ("-c", setting)))
     try:
         with scratch_folder() as folder:
-            found = _by_engine(images, folder, lang, flags, timeout)
+            found = None if once else _by_engine(images, folder, lang, flags, timeout)
             return _by_pytesseract(images, folder, lang, flags, timeout) if found is None else found
     except OSError as error:
         raise no_room(error.strerror or "a file could not be written in full") from error
     except (ValueError, IndexError) as error:
         raise OcrFailure("tesseract's result could not be understood") from error
+
+
+def script_in(image: Pixels) -> tuple[str | None, float]:
+    """Its script, and how far that leads the next: 1 is a hint, and 3 is sure. None if there are too few letters."""
+    config = f"--psm 0 --dpi {DPI} -c min_characters_to_try={LEAST_LETTERS}"
+    try:
+        with scratch_folder() as folder:
+            _write(folder / "picture.tif", [image])
+            paths = str(folder / "picture.tif"), str(folder / "script")
+            pytesseract.run_tesseract(*paths, "osd", "osd", config, timeout=TIMEOUT_SECONDS)
+            found = pytesseract.osd_to_dict((folder / "script.osd").read_text("utf-8"))
+    except (RuntimeError, OSError, ValueError):
+        # Whatever else is wrong with tesseract, the reading that follows will say.
+        return None, 0.0
+    return found.get("script"), found.get("script_conf", 0.0)
+
+
+def is_installed() -> bool:
+    return shutil.which(pytesseract.tesseract_cmd) is not None
 
 
 def _by_engine(

@@ -5,8 +5,13 @@ const ACCENTS = /[\u0300-\u036f\u0483-\u0489\u0591-\u05bd\u05bf\u05c1-\u05c2\u05
 const INVISIBLE = /[\u00ad\u0640\u200b-\u200f\u202a-\u202e\u2066-\u2069\ufeff]/gu;
 const LEFTWARD = /[\u0590-\u065f\u066a-\u06ef\u06fa-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/gu;
 // What Unicode's decomposition and small letters leave as it is.
+const RULES = [
+  ..."æ:ae œ:oe ß:ss ø:o ł:l đ:d ħ:h ı:i ꝛ:r ς:σ ‘’‚‛ʼ`′:' “”„‟«»:\" ‐‑‒–—―−⸗:-".split(" "),
+  ..."\u06a9:\u0643 \u06cc\u0649:\u064a \u06d5:\u0647".split(" "),
+  ...[..."0123456789"].map((figure, n) => `${String.fromCharCode(0x660 + n, 0x6f0 + n)}:${figure}`),
+];
 const PLAIN = new Map(
-  "æ:ae œ:oe ß:ss ø:o ł:l đ:d ħ:h ı:i ꝛ:r ς:σ ‘’‚‛ʼ`′:' “”„‟«»:\" ‐‑‒–—―−⸗:-".split(" ").flatMap((rule) => {
+  RULES.flatMap((rule) => {
     const [letters, plain] = rule.split(":");
     return [...letters].map((letter) => /** @type {[string, string]} */ ([letter, plain]));
   }),

@@ -62,6 +62,8 @@ export function findIn(words, pattern) {
   const folded = words.map(({ text, line }, i) => {
     const after = words[i + 1] || { text: "", line: -1 };
     if (line !== after.line && isBroken(text)) return fold(text.slice(0, -1)) + SEAM;
+    // Korean breaks a line anywhere in a word, and sets no hyphen.
+    if (line !== after.line && /[가-힣]$/.test(text) && /^[가-힣]/.test(after.text)) return fold(text) + SEAM;
     return fold(text) + (endsUnspaced(text) || startsUnspaced(after.text) ? SEAM : " ");
   });
   let [word, start] = [0, 0];

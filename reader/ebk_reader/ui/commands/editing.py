@@ -54,6 +54,8 @@ COMMANDS: Mapping[str, Command] = {
                               later("editing.catalogue", "CatalogueDialog")),
     "correct_word": Command("Correct the selected word", ("F2",), READING, lambda a: reader(a).pages.correct_word(),
                             _has_one_word),
+    "read_again": Command("Read the text again…", ("Ctrl+Shift+G",), READING,
+                          later("editing.language", "LanguageDialog")),
     "add_entry": Command("Add a contents entry", ("Ctrl+Shift+N",), READING, lambda a: reader(a).contents().add()),
     "rename_entry": _of_entry("Rename the entry", "Ctrl+F2", lambda a, _: reader(a).contents().rename()),
     "link_entry": _of_entry("Link the entry to this page", "Ctrl+K", entries.link),

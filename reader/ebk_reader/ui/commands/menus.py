@@ -18,7 +18,7 @@ MENUS: Mapping[str, tuple[str, ...]] = {
         "copy copy_text copy_picture",
         "select_page select_picture",
         "find find_next find_previous",
-        "edit_title edit_author edit_catalogue correct_word",
+        "edit_title edit_author edit_catalogue correct_word read_again",
         "text_tool hand_tool region_tool",
         "undo redo",
         "select rectangle polygon",

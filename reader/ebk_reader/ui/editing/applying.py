@@ -18,6 +18,7 @@ def apply(
     change: Change,
     then: Callable[[], object] = lambda: None,
     failed: Callable[[Exception], object] | None = None,
+    title: str = "Making the pages",
 ) -> None:
     reading, failed = app.reading, failed or partial(app.show_error, FAILED)
 
@@ -34,7 +35,7 @@ def apply(
     if change.is_slow:
         from ebk_reader.ui.progress import run_job
 
-        run_job(app, "Making the pages", make, take, failed)
+        run_job(app, title, make, take, failed)
         return
     try:
         step = make(lambda done, total: None, Event())

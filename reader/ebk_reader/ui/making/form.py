@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import ebk_codec
 from ebk_codec import EbkError, PasswordError
-from ebk_reader.model.languages import language_code, language_name, language_names
+from ebk_reader.model.languages import AUTOMATIC, language_code, language_name, language_names
 from ebk_reader.model.making import (
     Direction,
     Order,
@@ -58,14 +58,14 @@ class NewBookDialog(Form):
         self._app = app
         # Several files, and the words that stand for them in the field.
         self._several: tuple[str, Sequence[Path]] = "", ()
-        usual = Order((), Path(), language=app.preferences.language)
+        usual = Order((), Path())
         order = again or usual
         self.scans = self._path_field("Scans", {"Folder…": self._choose_folder, "Files…": self._choose_files})
         self.remark("Or drop a folder, images or a PDF here.")
         self.output = self._path_field("Save as", {"Choose…": self._choose_output})
         self.book_title = self.field("Title", ttk.Entry(self.body))
         self.author = self.field("Author", ttk.Entry(self.body))
-        self.language = self.field("Language", ttk.Combobox(self.body, values=[NO_RECOGNITION]))
+        self.language = self.field("Language", ttk.Combobox(self.body, values=[AUTOMATIC, NO_RECOGNITION]))
         self.language.set(language_name(order.language) if order.language else NO_RECOGNITION)
         self.more = ttk.Button(
             self.body, text="More options", style="Tool.TButton", compound="left", command=self._fold
@@ -138,7 +138,7 @@ class NewBookDialog(Form):
 
     def _offer_languages(self, codes: list[str]) -> None:
         if self.winfo_exists():
-            self.language.configure(values=[*language_names(codes), NO_RECOGNITION])
+            self.language.configure(values=[AUTOMATIC, *language_names(codes), NO_RECOGNITION])
             if not codes:
                 self.language.set(NO_RECOGNITION)
                 self.complain("Install tesseract-ocr to make books searchable.")
@@ -188,8 +188,6 @@ class NewBookDialog(Form):
     def _start(self, order: Order, overwrite: bool) -> None:
         app = self._app
         self.close()
-        if order.language:
-            app.preferences.language = order.language
         if app.view.scope != "start" and app.reading.path == order.output.resolve():
             # Windows replaces no file that is open.
             app.close_book()

@@ -70,7 +70,7 @@ def test_a_language_that_tesseract_lacks_is_kept_and_told(source, fake_tesseract
     book, notes = made(source, as_scanned=True)
     with book:
         assert (book.metadata["language"], book[1].text) == ("fra", "read")
-    assert "tesseract lacks the source's language" in notes[-1]
+    assert "install tesseract-ocr-fra" in notes[-1]
 
 
 def test_no_ocr_gives_no_text_and_keeps_the_rest(source):

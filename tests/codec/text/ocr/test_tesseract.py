@@ -12,7 +12,7 @@ from ebk_codec.cli import main
 from ebk_codec.errors import OptionError
 from ebk_codec.text.ocr import tesseract
 from ebk_codec.text.ocr.advice import language_advice
-from ebk_codec.text.ocr.page import check_ocr
+from ebk_codec.text.ocr.choice import check_ocr
 from ebk_codec.text.ocr.tesseract import Mode, OcrFailure, installed_languages, recognise
 from tests.encoding import small_scans
 
@@ -96,7 +96,7 @@ def test_a_crash_costs_one_page_its_words_and_is_reported(fake_tesseract, scans,
     mark = str(tmp_path / "crashed")
     crash_once = f"if not os.path.exists({mark!r}): os.mkdir({mark!r}); os.kill(os.getpid(), 9)\n"
     fake_tesseract(crash_once + writing(HEADING + row("word")))
-    assert main(["encode", str(scans), "-o", str(tmp_path / "b.ebk"), "--jobs", "1"]) == 0
+    assert main(["encode", str(scans), "-o", str(tmp_path / "b.ebk"), "--jobs", "1", "--lang", "eng"]) == 0
     assert "signal 9" in "".join(capsys.readouterr())
     with Book.open(tmp_path / "b.ebk") as book:
         assert not book[0].words and "word" in book[1].text
@@ -105,7 +105,7 @@ def test_a_crash_costs_one_page_its_words_and_is_reported(fake_tesseract, scans,
 
 def test_a_crash_on_the_second_look_keeps_the_first(fake_tesseract, scans, tmp_path):
     fake_tesseract(after_the_first_run(tmp_path, "sys.exit(1)") + writing(HEADING + row("word")))
-    with Book.open(encode(scans / "p1.png", tmp_path / "b.ebk").path) as book:
+    with Book.open(encode(scans / "p1.png", tmp_path / "b.ebk", lang="eng").path) as book:
         assert book[0].text == "word"
     assert (tmp_path / "again").exists()
 
@@ -146,7 +146,8 @@ def test_with_no_tesseract_the_book_is_made_and_one_note_says_so(scans, tmp_path
 def test_low_confidence_suggests_another_language(fake_tesseract, scans, tmp_path, confidence, advised):
     first_look = writing(HEADING + row("word", confidence=confidence) * 60)
     fake_tesseract(after_the_first_run(tmp_path, "sys.exit(1)") + first_look)
-    assert any("--lang" in note for note in encode(scans / "p1.png", tmp_path / "b.ebk").notes) == advised
+    notes = encode(scans / "p1.png", tmp_path / "b.ebk", lang="eng").notes
+    assert any("--lang" in note for note in notes) == advised
 
 
 def test_a_few_bad_words_or_one_bad_page_bring_no_advice():
