@@ -77,7 +77,7 @@ class _Trials:
             # Above all Fraktur, which any Latin language reads as bad German.
             self.best = [("", []) if n in poor else each for n, each in enumerate(self.best)]
         is_likely = lead >= (LIKELY_IN_EAST_ASIA if script in _EAST_ASIAN else LIKELY)
-        name = self._try(names, poor)
+        name = self._try(names, poor, once=len(names) > 1)
         if name and (is_certain or self._confidence(name) >= (WORN + SURER if is_likely else LEGIBLE + SURER)):
             self.believed.add(name)
         # Worn type is read with little confidence, but its words are still words.
