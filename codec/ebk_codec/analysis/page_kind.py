@@ -71,7 +71,6 @@ def look_of(page: PageMap, leaf: Box, pictures: Mask, skew: Skew) -> Look:
     if (
         max(paper) < BLACK_STOCK
         or unprinted.sum() < MARGIN * cells
-        or (no_margins and page.paper[window].sum() < MARGIN * cells)
         or (not running_text and (no_margins or lost_in_surround or decorated or not _is_paper(paper)))
     ):
         kind = "cover"

@@ -87,7 +87,7 @@ def _page_words(book: RevisedFile, options: Options, page: int) -> PageWords:
     analysis = analyse_page(
         pixels, usual_type(heights[len(heights) // 2] if heights else USUAL_TYPE * max(record.size))
     )
-    layout = Layout(record.texts, tuple(entry.graphic for entry in record.graphics))
+    layout = Layout(record.texts, record.figures)
     if record.lineage.turn:
         # Its frames were found while it lay another way up.
         layout = analyse_layout(analysis, rtl=book.summary.metadata.get("direction") == "rtl")
@@ -156,6 +156,6 @@ def structure_of(gathering: Gathering) -> Structure:
 
     def text_of(page: int) -> PageText:
         record = book.page(page)
-        return PageText(record.size, book.words(page), record.texts, tuple(each.graphic for each in record.graphics))
+        return PageText(record.size, book.words(page), record.texts, record.figures)
 
     return find_structure(Lazy(len(book), text_of))

@@ -78,11 +78,6 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Po
     depths = as_pixels(np.maximum.reduce([depths[y::2, x::2] for y in (0, 1) for x in (0, 1)]))
     inked = depths[shown & (depths >= FAINTEST)]
     marks = owed & (depths >= max(FAINTEST, STRONG * quantile(inked, 0.8) if inked.size else 0))
-    # A narrow strip of surround looks like a stroke.
-    strips = Components(marks)
-    marks &= ~strips.mask(
-        (strips.longer > 2 * LONGEST_LETTER) & (strips.overlap(dilated(~on_scan, 13)) > strips.area / 2)
-    )
     own = on_scan & drawn([placed(scope)], size)
     leaf = find_leaf(shrunk(luma(samples), 2), ground, marks, own=own, frame=frame, owed=owed)
 

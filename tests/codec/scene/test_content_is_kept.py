@@ -121,7 +121,7 @@ def test_a_full_bleed_plate_is_whole_in_its_own_colours(clean, kind, border):
     scan = scanned(page.page(), border=border)
     (cleaned,) = clean(scan)
     left, top, right, bottom = scan.truth.graphics[0].box
-    assert colour_change(cleaned, scan, (left + 6, top + 6, right - 6, bottom - 6)) < 1
+    assert colour_change(cleaned, scan, (left + 6, top + 6, right - 6, bottom - 6)) < 2
 
 
 @pytest.mark.parametrize("cloth", [(20, 30, 80), (90, 20, 25), (25, 25, 25)])

@@ -60,7 +60,8 @@ def toned_pictures(page: PageAnalysis, running_text: Boxes) -> list[Graphic]:
 
 
 def _is_line(box: Box, page: PageAnalysis) -> bool:
-    return box[3] - box[1] < 2.5 * page.metrics.height
+    """Whether it is one line high, and so pale that its type shows as ink without being lifted."""
+    return box[3] - box[1] < 2.5 * page.metrics.height and bool(page.foreground.mask[slices(box)].mean() < 1 / 3)
 
 
 def is_tint(box: Box, text: Boxes) -> bool:
