@@ -57,7 +57,8 @@ def find_paper(cells: Cells, region: PageRegion, *, white: bool = False) -> Pape
     if not white:
         alike |= (bare > MOSTLY_BARE * fields.area) & (bare > LARGE_FIELD * edges.size)
     mask = fields.mask(alike)
-    return Paper(mask, edges, paper_colour(cells.closed, mask if white or not is_seen else mask & region.bare))
+    measured = mask if white or not is_seen or region.bare is None else mask & region.bare
+    return Paper(mask, edges, paper_colour(cells.closed, measured))
 
 
 def paper_colour(colours: Pixels, paper: Mask) -> Values:

@@ -13,7 +13,7 @@ from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.records import PageRecord, Restoration
 from ebk_codec.corrections.model import Zone
 from ebk_codec.errors import InputError
-from ebk_codec.geometry import Pixels
+from ebk_codec.geometry import Pixels, Size
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.morphology import dilated, near_outside
 from ebk_codec.imaging.polygons import Polygon, box_around, corners, drawn, moved, moved_back, outlines
@@ -70,7 +70,7 @@ def _record(plan: PagePlan, type_height: int | None) -> PageRecord:
         pictures = tuple(zone.points for zone in zones if zone.kind in ("photograph", "drawing"))
         # The sky of a cover may be as even as paper.
         pictures += (corners((0, 0, *cut.size)),) * (plan.kind == "cover")
-        black, leaf = plan.black * plan.whitens, _leaf(cut, type_height)
+        black, leaf = plan.black * plan.whitens, _leaf(cut, plan.scan.size, type_height)
         restoration = Restoration(type_height, plan.whitens, black, plan.paper, plan.photographed, leaf, pictures)
     # A later zone of another kind takes back what it covers.
     erased = [*((True, thumb) for thumb in cut.thumbs), *((zone.kind == "background", zone.points) for zone in zones)]
@@ -91,7 +91,7 @@ def _zones(plan: PagePlan) -> tuple[Zone, ...]:
     return tuple(Zone(zone.kind, moved_back(zone.points, plan.cut.to_scan)) for zone in plan.zones)
 
 
-def _leaf(cut: Cut, type_height: int) -> tuple[Polygon, ...]:
+def _leaf(cut: Cut, scan: Size, type_height: int) -> tuple[Polygon, ...]:
     """Less the edges of leaves, and its rim where nothing is printed there."""
     if not cut.outline:
         return ()
@@ -102,8 +102,11 @@ def _leaf(cut: Cut, type_height: int) -> tuple[Polygon, ...]:
     def cells(*polygons: Polygon) -> Mask:
         return drawn((moved(each, (1 / cell, 0, 2, 0, 1 / cell, 2)) for each in polygons if each), size)
 
-    # A picture that fills its page must get no white line around it.
-    leaf = dilated(cells(cut.outline), 3 if cut.printed is None else 1) & dilated(cells(corners(cut.kept)), 3)
+    outline, kept = cells(cut.outline), dilated(cells(corners(cut.kept)), 3)
+    # What runs off the scan must get no white line around it.
+    leaf = kept & (
+        outline | (dilated(outline, 7) & near_outside(cells(moved_back(corners((0, 0, *scan)), cut.to_scan)), 7))
+    )
     if cut.printed is not None:
         rim = near_outside(leaf, 2 * RIM * type_height / cell) & ~cells(corners(cut.printed))
         leaf &= ~rim & ~cells(*cut.dirt)

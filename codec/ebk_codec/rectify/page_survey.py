@@ -118,7 +118,8 @@ class Surveyor:
         leaf = find_leaf(level, facing=facing is not None and facing.chance < SURELY_FACING)
         page = self._page(level, leaf, region, skew, measured, self.letters)
         if facing and correction.crop is None:
-            scope = Gutter("no", *self.on_scan(facing.fold)).half(facing.side, self.view.upright_size)[1]
+            top, bottom = self.on_scan(facing.fold)
+            scope = Gutter("no", top, bottom).half(facing.side, self.view.upright_size)[1]
             beyond = self.analysis.letters.solid & ~self._marks_in(
                 drawn([scope], self.map.size, 1 / self.map.cell) | self.map.region
             )

@@ -76,7 +76,7 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
 def _less_its_grain(pixels: Pixels, samples: Samples, reach: Pixels, step: int, leaf: Mask) -> Pixels:
     """What lies within the white point of the paper becomes paper, and from a few times as far nothing changes."""
     size = size_of(pixels)
-    lighter = cv2.subtract(samples.lightest, PAPER), np.minimum(reach, round(WHITE_DEPTHS[0] * PAPER))
+    lighter = np.maximum(samples.lightest, PAPER) - PAPER, np.minimum(reach, round(WHITE_DEPTHS[0] * PAPER))
     beyond = (
         cv2.divide(cv2.subtract(changes, least), cv2.max(least, 1), scale=255 / 2)
         for changes, least in ((samples.depths, reach), lighter)

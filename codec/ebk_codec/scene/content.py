@@ -58,7 +58,7 @@ class PageContent:
 def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     height = page.type_height
     on_leaf = box_mask(page.region.shape, leaf.box) & page.region
-    paper = convex_hull(on_leaf | leaf.pictures)
+    paper = convex_hull(on_leaf)
     brink, rim, margin = (near_outside(paper, reach) for reach in (5, 2 * RIM * height, 2 * SLIVER_REACH * height))
     brink |= dilated(~page.region, 3)
 

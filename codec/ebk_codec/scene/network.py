@@ -22,8 +22,8 @@ def segment(pixels: Pixels) -> tuple[Floats, Floats]:
     """On a square grid over the scan: the chance of each part, and of bare paper."""
     width, height = size_of(pixels)
     small = shrunk(pixels, max(1, min(width, height) // (2 * SIDE)))
-    small = cv2.resize(small, (SIDE, SIDE), interpolation=cv2.INTER_AREA).reshape(SIDE, SIDE, -1)
-    values, skips = _layer("down0", as_floats(np.broadcast_to(small, (SIDE, SIDE, 3))) / 128 - 1, 2), {}
+    square = cv2.resize(small, (SIDE, SIDE), interpolation=cv2.INTER_AREA).reshape(SIDE, SIDE, -1)
+    values, skips = _layer("down0", as_floats(np.broadcast_to(square, (SIDE, SIDE, 3)) / 128 - 1), 2), {}
     for level in range(1, LEVELS + 1):
         if level == 2:
             steps = np.linspace(-1, 1, len(values), dtype=np.float32)

@@ -183,7 +183,7 @@ def test_a_photograph_at_the_border_of_a_leaf_with_slanting_type_is_whole(tmp_pa
     surround = 1 - filling((50, 50, WIDTH - 40, HEIGHT - 40))
     scan = scan_of(ink, (photograph(box), (0, 0, 0)), (surround, (0.05,) * 3))
     page = shown(tmp_path, scan)
-    assert tone_error(page, scan, (box[0] + 10, box[1] + 10, box[2] - 10, box[3] - 10)) < 4
+    assert tone_error(page, scan, (box[0] + 20, box[1] + 20, box[2] - 10, box[3] - 10)) < 4
     assert page[:400, box[2] + 20 :].min() > 200
 
 

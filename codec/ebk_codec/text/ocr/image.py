@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from ebk_codec.analysis.binarisation import Foreground
-from ebk_codec.geometry import Box, Pixels, grown, size_of, slices
-from ebk_codec.imaging.arrays import Mask, as_pixels
+from ebk_codec.analysis.page import PageAnalysis
+from ebk_codec.geometry import Box, Pixels, area, grown, intersection, size_of, slices
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, morphed
 from ebk_codec.layout.model import Layout
@@ -46,19 +46,22 @@ class OcrImage:
     mask: Pixels = field(repr=False)
 
 
-def make_image(foreground: Foreground, layout: Layout, type_height: float, known: Iterable[Box] = ()) -> OcrImage:
+def make_image(page: PageAnalysis, layout: Layout, known: Iterable[Box] = ()) -> OcrImage:
     """Flat paper, lifted text in black on white, and no leaders, which tesseract reads as nonsense words.
 
     The `known` boxes are wiped.
     """
+    foreground, type_height = page.foreground, page.metrics.height
     grey, mask = ~foreground.depth, foreground.mask.copy()
     for graphic in layout.graphics:
         mask[slices(graphic.box)] = 0
     for lifted in layout.lifted:
         grey[slices(grown(lifted.box, round(CLEARANCE * type_height), size_of(grey)))] = 255
     for frame in layout.texts:
-        grey[slices(frame.box)] = _without_tint(~foreground.depth[slices(frame.box)], type_height)
-        mask[slices(frame.box)] = foreground.mask[slices(frame.box)]
+        window = slices(frame.box)
+        grey[window], mask[window] = ~foreground.depth[window], foreground.mask[window]
+        if any(area(intersection(frame.box, box)) for box in page.pictures):
+            grey[window] = _without_tint(luma(np.ascontiguousarray(page.pixels[window])), grey[window], type_height)
     for lifted in layout.lifted:
         grey[slices(lifted.box)] = ~lifted.coverage
         mask[slices(lifted.box)] = lifted.coverage >> 7
@@ -77,12 +80,10 @@ def make_image(foreground: Foreground, layout: Layout, type_height: float, known
     return OcrImage(grey, mask)
 
 
-def _without_tint(grey: Pixels, type_height: float) -> Pixels:
+def _without_tint(grey: Pixels, otherwise: Pixels, type_height: float) -> Pixels:
     """Tesseract takes a band of highlighter for ink."""
-    if not grey.size:
-        return grey
     ground = morphed(grey, cv2.MORPH_CLOSE, type_height / 2)
-    return as_pixels(np.where(ground > DARKEST_TINT, cv2.divide(grey, ground, scale=255), grey))
+    return as_pixels(np.where(ground > DARKEST_TINT, cv2.divide(grey, ground, scale=255), otherwise))
 
 
 def thickened(grey: Pixels) -> Pixels:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def read_words(analysis: PageAnalysis, layout: Layout, lang: str, known: Sequenc
     """
     step = reduction_for(layout.texts, analysis.metrics.height, vertical=analysis.metrics.vertical)
     page, layout = analysis.reduced(step), reduced_layout(layout, step)
-    image = make_image(page.foreground, layout, page.metrics.height, [covering(box, step) for box in known])
+    image = make_image(page, layout, [covering(box, step) for box in known])
     if not layout.texts and not layout.graphics and not image.mask.any():
         return Reading()
     names, lang = lang.split("+"), without_unknown(lang)
@@ -176,6 +176,10 @@ class _PageReader:
     def _read_boxes(self, found: list[Found]) -> list[Box]:
         """Tesseract's boxes of square characters stray along their line, and seem to leave some of it unread."""
         boxes = [word.box for word in found]
+        # That of a letter-spaced word may end before its last letter.
+        for line in lines_in(found):
+            near = ((a.box, b.box) for a, b in pairwise(line) if 0 < b.box[0] - a.box[2] < 2 * self.type_height)
+            boxes += map(union, near)
         if any(map(is_square, self.lang.split("+"))):
             lines = (line for frame in self.layout.texts for line in frame.lines)
             boxes += [line for line in lines if within(found, line)]
