@@ -6,7 +6,7 @@ from itertools import dropwhile
 import numpy as np
 
 from ebk_codec.analysis.page import Known
-from ebk_codec.analysis.page_region import RIM
+from ebk_codec.analysis.page_region import BARE, RIM
 from ebk_codec.analysis.type_size import usual_type
 from ebk_codec.container.entries import Source
 from ebk_codec.container.page_format import as_stored
@@ -22,6 +22,7 @@ from ebk_codec.rectify.model import PreparedPage
 from ebk_codec.rectify.planning.plan import Cut, PagePlan
 from ebk_codec.rectify.planning.resolution import USUAL_TYPE_INCHES
 from ebk_codec.rectify.widening import widened
+from ebk_codec.restore.light import LITTLE_PAPER
 from ebk_codec.restore.page import Restored, leaf_of, restored_page, working_height
 from ebk_codec.scans.model import Scan
 from ebk_codec.scans.placeholder import placeholder_scan
@@ -38,12 +39,14 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
     metrics = plan.metrics or usual_type(plan.dpi * USUAL_TYPE_INCHES)
     is_exact = not readable or (not plan.cleans_up and (lossless or scan.bilevel))
     height = working_height(metrics.height, plan.size)
-    record, cut_off = _record(plan, None if is_exact else height), list[Polygon]()
+    # The sky of a full-page picture may be as even as paper.
+    is_picture = plan.kind == "cover" and not is_exact and np.mean(find_scene(scan.pixels).parts == BARE) < LITTLE_PAPER
+    record, cut_off = _record(plan, None if is_exact else height, is_picture=bool(is_picture)), list[Polygon]()
     if plan.cleans_up:
         cut_off = cut_off_print(scan.pixels, record, height)
         if cut_off and not plan.cut.by_hand:
             plan, cut_off = widened(plan, cut_off, height), []
-            record = _record(plan, height)
+            record = _record(plan, height, is_picture=bool(is_picture))
     pixels, gain = (
         Restored(_exact(scan, record)) if is_exact else restored_page(scan.pixels, record, bilevel=scan.bilevel)
     )
@@ -63,13 +66,12 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
     )
 
 
-def _record(plan: PagePlan, type_height: int | None) -> PageRecord:
+def _record(plan: PagePlan, type_height: int | None, *, is_picture: bool) -> PageRecord:
     """With its numbers rounded as the file has them, so that a proof makes the very same restored page."""
     cut, zones, restoration = plan.cut, _zones(plan), None
     if type_height:
         pictures = tuple(zone.points for zone in zones if zone.kind in ("photograph", "drawing"))
-        # The sky of a cover may be as even as paper.
-        pictures += (corners((0, 0, *cut.size)),) * (plan.kind == "cover")
+        pictures += (corners((0, 0, *cut.size)),) * is_picture
         black, leaf = plan.black * plan.whitens, _leaf(cut, plan.scan.size, type_height)
         restoration = Restoration(type_height, plan.whitens, black, plan.paper, plan.photographed, leaf, pictures)
     # A later zone of another kind takes back what it covers.
@@ -108,7 +110,7 @@ def _leaf(cut: Cut, scan: Size, type_height: int) -> tuple[Polygon, ...]:
         outline | (dilated(outline, 7) & near_outside(cells(moved_back(corners((0, 0, *scan)), cut.to_scan)), 7))
     )
     if cut.printed is not None:
-        rim = near_outside(leaf, 2 * RIM * type_height / cell) & ~cells(corners(cut.printed))
+        rim = near_outside(leaf, 2 * RIM * type_height / cell) & ~dilated(cells(corners(cut.printed)), 3)
         leaf &= ~rim & ~cells(*cut.dirt)
     leaf |= cells(*cut.regained)
     found = outlines(leaf, 1.0) or [((0.0, 0.0),) * 3]

@@ -107,7 +107,7 @@ def _cut_panels(samples: Pixels, shown: Mask, owed: Mask) -> list[np.ndarray]:
     ground = as_pixels(cv2.medianBlur(shrunk(samples, 2), 7))
     marks = shrunk(morphed(luma(samples), cv2.MORPH_GRADIENT, 3), 2) > FAINTEST
     paper = np.quantile(ground[shown][::5], 0.9, axis=0)
-    tinted = tint_against(ground, paper) > 2 * OTHER_HUE * paper.min()
+    tinted = tint_against(ground, paper) > 2 * OTHER_HUE * np.maximum(luma(ground), 2 * DIMMEST)
     even = tinted & (strongest_channel(morphed(ground, cv2.MORPH_GRADIENT, 3)) < 255 * TONED)
     fields = Components(closed(owed & ~shown & even, TYPE_HEIGHT), connectivity=4)
     lettered = fields.overlap(rows_of(marks)) > np.maximum(LINE_CELLS, fields.overlap(marks) / 2)
