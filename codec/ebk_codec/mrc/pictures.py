@@ -50,7 +50,7 @@ def code_picture(pixels: Pixels, budget: Budget, *, full_chroma: bool = False) -
     if budget.avif:
         finer = _as_tone(pixels, max(1, reduction / AVIF_TRADE), step * AVIF_TRADE, avif=True, full_chroma=full_chroma)
         tone = min(tone, finer, key=lambda trial: trial.cost(step))
-    if tone.raster.stream.length < SMALL_STREAM:
+    if tone.raster.stream.length < SMALL_STREAM and not full_chroma:
         tone = min(tone, _in_few_colours(pixels, reduction), key=lambda trial: trial.cost(step))
     return tone.raster
 

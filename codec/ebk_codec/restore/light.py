@@ -26,7 +26,7 @@ WRITTEN = 0.2
 # A scanner lights the ground of the type evenly, to within this ratio, and makes it at least this bright.
 EVEN_LIGHT = 0.1
 SCANNER_BRIGHTNESS = 205
-# With less than this share of bare paper, a page gets one white balance.
+# With less than this share of bare paper, a page gets one white balance. A third does if the book's paper is known.
 LITTLE_PAPER = 0.06
 # Paper has at least this level, and lies this far from blue to brown.
 DIMMEST_PAPER = 90
@@ -89,13 +89,16 @@ def fit_light(ground: Ground, usable: Mask, usual: Colour | None, *, photographe
     least = PRINTED_STEP * np.clip(WELL_LIT / np.maximum(_levels(ground.brightness), 1), 1, 1 if wary else 3)
     smooth = usable & ~dilated(ground.steps > least, 3)
     paper = _main_field(ground, smooth)
+    if usual and paper.any() and not _may_be_paper(ground, paper, usual):
+        # A printed panel may be larger than the margins.
+        paper = _main_field(ground, smooth & ~paper)
     if not paper.any():
         return white_balance(ground, usable, usual)
     is_camera = photographed or _is_uneven(ground, paper)
     if not _may_be_paper(ground, paper, usual):
         return white_balance(ground, usable, usual)
     paper = _paper_for_camera(ground, paper, smooth, usable) if is_camera else _paper_for_scanner(ground, paper, usable)
-    if np.count_nonzero(paper) < LITTLE_PAPER * np.count_nonzero(usable):
+    if np.count_nonzero(paper) < LITTLE_PAPER / (3 if usual else 1) * np.count_nonzero(usable):
         return white_balance(ground, usable, usual)
     return light_on(ground, paper, is_camera=is_camera)
 
@@ -177,7 +180,8 @@ def _may_be_paper(ground: Ground, field: Mask, usual: Colour | None) -> bool:
 
 
 def is_like(colour: Floats, usual: Colour) -> bool:
-    return bool(np.abs(np.log(colour + 4) - _LOGS[list(usual)]).max() < 3 * LIKE_PAPER)
+    """The browner a book's paper is, the more it varies."""
+    return bool(np.abs(np.log(colour + 4) - _LOGS[list(usual)]).max() < 3 * LIKE_PAPER + np.ptp(_LOGS[list(usual)]) / 3)
 
 
 def _paper_for_scanner(ground: Ground, field: Mask, usable: Mask) -> Mask:

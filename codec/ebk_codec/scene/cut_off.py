@@ -113,7 +113,7 @@ def _cut_panels(samples: Pixels, shown: Mask, owed: Mask) -> list[np.ndarray]:
     lettered = fields.overlap(rows_of(marks)) > np.maximum(LINE_CELLS, fields.overlap(marks) / 2)
     # Cloth and wood are busy all over.
     lettered &= fields.overlap(marks) < fields.area / 2
-    lies_along = fields.overlap(dilated(shown, 2 * TYPE_HEIGHT)) > fields.longer
+    lies_along = fields.overlap(dilated(shown, 3 * TYPE_HEIGHT)) > fields.longer
     return list(fields.boxes[lettered & lies_along & (fields.densities > 0.8)])
 
 
