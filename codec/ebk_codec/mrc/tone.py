@@ -58,6 +58,9 @@ class ToneLayer:
     def cells_of(self, box: Box) -> tuple[slice, slice]:
         return slices((box[0] // self.cell, box[1] // self.cell, -(-box[2] // self.cell), -(-box[3] // self.cell)))
 
+    def _cells_within(self, box: Box) -> tuple[slice, slice]:
+        return slices((-(-box[0] // self.cell), -(-box[1] // self.cell), box[2] // self.cell, box[3] // self.cell))
+
     def coded(self, ladder: Ladder, halo: Mask, budget: Budget) -> tuple[GraphicRecord, ...]:
         """In the order of drawing. Under the `halo` lies ink, which is lifted out."""
         regions, entries, self.palettes = self._regions(ladder.tone), [], set()
@@ -66,7 +69,7 @@ class ToneLayer:
         for region in reversed(regions):
             # What a later region hides need not be coded.
             tone, planes = self._rasters(region, shown * dilated(~hidden, 7), halo, budget)
-            hidden[self.cells_of(region.box)] = True
+            hidden[self._cells_within(region.box)] = True
             if region.figure is None:
                 entries.append(GraphicRecord(Graphic(region.box, "bwp"), tone, is_figure=False))
                 continue
@@ -93,8 +96,7 @@ class ToneLayer:
             # A step that was taken is never taken back.
             np.maximum(cells, step, out=cells)
             figures += [Region(figure.box, step, number), *finer]
-            left, top, right, bottom = figure.box
-            around[slices((-(-left // self.cell), -(-top // self.cell), right // self.cell, bottom // self.cell))] = 0
+            around[self._cells_within(figure.box)] = 0
         return [*self._covering(around, USUAL_TONE, (0, 0, *size_of(self.page))), *figures]
 
     def _covering(self, tone: Pixels, least: int, within: Box) -> list[Region]:
