@@ -67,7 +67,8 @@ def find_gutter(page: PageMap, leaf: Leaf, chance: float, fold: Polygon) -> Gutt
     x, gap = _whitest_stripe(whiteness, near, int(told[len(rows) // 2]), height)
     # Around a leaf that lies in the open, the scene has seen the notches of its fold.
     is_sure = chance >= SURE and area(leaf.box) < 0.9 * np.count_nonzero(page.seen)
-    is_text = min(map(np.count_nonzero, np.hsplit(page.letters[slices(leaf.box)], [x]))) > TEXT * height**2
+    texts = [np.count_nonzero(each) > TEXT * height**2 for each in np.hsplit(page.letters[slices(leaf.box)], [x])]
+    is_text = all(texts)
     sides: dict[Half, int] = {"left": int(printed[:, :x].sum()), "right": int(printed[:, x:].sum())}
     blank = next((side for side, cells in sides.items() if cells < 2 * height**2), None)
     verdict: Verdict
@@ -82,7 +83,9 @@ def find_gutter(page: PageMap, leaf: Leaf, chance: float, fold: Polygon) -> Gutt
         straight = left + (told if is_sure and gap < MIN_GAP * height else np.full(len(rows), x))
         cut = course_around_type(page, leaf.box, straight) if is_sure else straight
         is_central = abs(x - width / 2) < FOLD_ERROR * width
-        is_likely = chance >= LIKELY or (gap >= WIDE_GAP * height and (is_text or (blank is not None and is_central)))
+        is_likely = chance >= LIKELY or (
+            gap >= WIDE_GAP * height and (is_text or (blank is not None and is_central and any(texts)))
+        )
         verdict = "no" if gap < MIN_GAP * height else "likely" if is_likely else "possible"
         allowed_rules, allowed_rows = 0, 0.0
     crossing = _crossing_rows(page, leaf, cut)

@@ -4,13 +4,14 @@ from dataclasses import replace
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from ebk_codec import Book, encode
 from ebk_codec.container.entries import Word
 from ebk_codec.text.labels.breaks import break_notes, find_breaks
 from ebk_codec.text.labels.numerals import Number, parse_number, readings_of, to_roman
 from ebk_codec.text.structure import PageText, find_structure
+from tests.sample.typesetting import font
 from tests.transcripts import alto
 from tests.typed_pages import TypedPage, blank, opening, plate, text_page
 
@@ -116,10 +117,20 @@ def test_a_sound_book_gets_no_note(printed):
     assert find_structure(book(printed)).notes == ()
 
 
+def _printed(text, size):
+    mask = Image.new("L", (60 * len(text), 80))
+    ImageDraw.Draw(mask).text((5, 5), text, 255, font(40))
+    return mask.crop(mask.getbbox()).resize(size)
+
+
 def test_the_summary_tells_of_a_missing_page(tmp_path):
     for number in (7, 9, 10, 11):
         page = TypedPage().head("THE MILL", str(number)).body().done()
-        Image.new("L", page.size, 255).save(tmp_path / f"{number}.png")
+        scan = Image.new("L", page.size, 255)
+        for word in page.words:
+            left, top, right, bottom = word.box
+            scan.paste(0, word.box, _printed(word.text, (right - left, bottom - top)))
+        scan.save(tmp_path / f"{number}.png")
         (tmp_path / f"{number}.xml").write_text(alto(page.words, page.size), "utf-8")
     result = encode(tmp_path, tmp_path / "b.ebk", as_scanned=True)
     note = "a page seems to be missing: the printed numbers jump from 7 to 9 after the 1st page of the file"
