@@ -6,7 +6,7 @@ from itertools import dropwhile
 import numpy as np
 
 from ebk_codec.analysis.page import Known
-from ebk_codec.analysis.page_region import BARE, RIM
+from ebk_codec.analysis.page_region import BARE
 from ebk_codec.analysis.type_size import usual_type
 from ebk_codec.container.entries import Source
 from ebk_codec.container.page_format import as_stored
@@ -32,6 +32,8 @@ from ebk_codec.scene.parts import find_scene
 
 # The leaf's outline is drawn in so many cells to the type height.
 OUTLINE_CELLS = 8
+# In type heights, the rim that is wiped where nothing is printed. Notes and folio numbers lie just inside it.
+RIM = 0.5
 
 
 def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
@@ -39,14 +41,13 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
     metrics = plan.metrics or usual_type(plan.dpi * USUAL_TYPE_INCHES)
     is_exact = not readable or (not plan.cleans_up and (lossless or scan.bilevel))
     height = working_height(metrics.height, plan.size)
-    # The sky of a full-page picture may be as even as paper.
-    is_picture = plan.kind == "cover" and not is_exact and np.mean(find_scene(scan.pixels).parts == BARE) < LITTLE_PAPER
-    record, cut_off = _record(plan, None if is_exact else height, is_picture=bool(is_picture)), list[Polygon]()
+    is_picture = not is_exact and _is_picture(plan, scan)
+    record, cut_off = _record(plan, None if is_exact else height, is_picture=is_picture), list[Polygon]()
     if plan.cleans_up:
         cut_off = cut_off_print(scan.pixels, record, height)
         if cut_off and not plan.cut.by_hand:
             plan, cut_off = widened(plan, cut_off, height), []
-            record = _record(plan, height, is_picture=bool(is_picture))
+            record = _record(plan, height, is_picture=is_picture)
     pixels, gain = (
         Restored(_exact(scan, record)) if is_exact else restored_page(scan.pixels, record, bilevel=scan.bilevel)
     )
@@ -64,6 +65,13 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
         tuple(map(box_around, cut_off)),
         gain,
     )
+
+
+def _is_picture(plan: PagePlan, scan: Scan) -> bool:
+    """The sky of a full-page picture may be as even as paper. Only the book's own paper can tell them apart."""
+    if plan.kind != "cover":
+        return False
+    return plan.paper is None or bool(np.mean(find_scene(scan.pixels).parts == BARE) < LITTLE_PAPER)
 
 
 def _record(plan: PagePlan, type_height: int | None, *, is_picture: bool) -> PageRecord:

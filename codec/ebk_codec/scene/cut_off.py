@@ -93,7 +93,8 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Po
     missing = printed.mask(printed.overlap(~dilated(shown, 3)) >= LETTER) & ~shown
     words = merged(Components(dilated(missing, 5)).boxes, TYPE_HEIGHT)
     # The surround beside a word is not part of it.
-    wanted = drawn((corners(as_box(box)) for box in words), size) & dilated(leaf.whole, 3)
+    wanted = drawn((corners(as_box(box)) for box in words), size)
+    wanted &= dilated(leaf.whole, 3) | (luma(ground) > quantile(luma(ground)[shown]) / 2)
     areas = [*_cut_pictures(ground, shown, frame & owed), *_cut_panels(samples, shown, owed & own)]
     found = [*outlines(wanted, 0.5), *(corners(as_box(box)) for box in areas)]
     return [moved(each, (cell, 0, window[0], 0, cell, window[1])) for each in found]

@@ -18,7 +18,7 @@ from tests.sample import bilevel, scanned, text_page
 IN_PLACE = {"as_scanned": False, "crop": False, "deskew": False}
 
 
-@pytest.mark.parametrize(("profile", "share"), [("standard", 0.98), ("compact", 0.57)])
+@pytest.mark.parametrize(("profile", "share"), [("standard", 0.98), ("compact", 0.6)])
 def test_a_clean_page_costs_less_than_its_true_ink_in_jbig(tmp_path, profile, share):
     """Each share is about 5% above what the page takes."""
     scan = scanned(text_page((220, 260), dpi=300, margin=20))

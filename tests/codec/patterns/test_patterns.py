@@ -93,7 +93,7 @@ def test_a_repeated_picture_and_rule_are_stored_once(tmp_path):
     with book_of(tmp_path, pages) as book:
         assert sorted((pattern.block, pattern.type) for pattern in book.patterns) == [("graphic", 1), ("line", 1)]
         for page, scan in zip(book, pages, strict=True):
-            assert [entry.raster for entry in file_of(book).page(page.index).graphics] == [None]
+            assert [entry.raster for entry in file_of(book).page(page.index).graphics if entry.is_figure] == [None]
             assert [line.drawn for line in page.lines] == [True]
             assert psnr(rgb(page)[:260], scan.pixels[:260]) > 28
 

@@ -40,7 +40,7 @@ def test_like_pages_get_one_size_and_their_text_one_place(clean):
     assert np.ptp(tops[:5]) <= 4
     assert tops[5] - tops[0] == pytest.approx(canvas().px(160), abs=6)
     assert len({page.expected_type for page in pages}) == 1
-    assert not any(page.record.flags for page in pages)
+    assert [page.record.flags for page in pages] == [()] * len(pages)
 
 
 def test_fold_outs_and_other_resolutions_keep_their_own_size_and_type(plan):
