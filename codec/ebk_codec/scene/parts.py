@@ -31,7 +31,7 @@ THINNEST_THUMB = 7
 LARGEST_THUMB = 0.06
 HAND_CHANCE = 0.15
 # The scene is in doubt if this share of the scan is left out although it may well be leaf.
-MUCH_DOUBT = 0.03
+MUCH_DOUBT = 0.02
 # A facing page is a page of its own if it has this fraction of the other's area, and all its print is on the scan.
 NARROWEST_PAGE = 0.33
 # A fold shows in this share of the rows.
@@ -87,7 +87,7 @@ def find_scene(pixels: Pixels) -> Scene:
     parts = np.where(leaf, np.where(on_cells(bare) > 0.5, BARE, LEAF), THUMB * thumbs).astype(np.uint8)
 
     spread = min(float((left + right).sum()), 3 * float(min(left.sum(), right.sum()))) / max(float(own.sum()), 1)
-    doubtful = bool((~leaf & (chance > 1.5 * SURELY_NOT)).mean() > MUCH_DOUBT)
+    doubtful = bool((~dilated(leaf, SLACK) & (chance > 1.5 * SURELY_NOT)).mean() > MUCH_DOUBT)
     return Scene(parts, round(spread, 2), _border(left, right, own), facing, doubtful)
 
 

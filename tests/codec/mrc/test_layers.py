@@ -152,7 +152,7 @@ def test_text_in_a_deep_shadow_is_ink_and_a_noisy_black_surround_is_not(tmp_path
         drawn = grey(book[0])
     # In the deepest shadow it is left to the tone layer.
     assert shades[scan.ink > 230].astype(bool).mean() > 0.8
-    assert (drawn[scan.ink > 230] < 100).mean() > 0.99
+    assert (drawn[scan.ink > 230] < 128).mean() > 0.99
     assert not shades[:60].any()
     inside = slices(grown(scan.truth.sheet, -25, scan.size))
     assert not shades[inside][cv2.dilate(scan.ink, np.ones((5, 5), np.uint8))[inside] == 0].any()

@@ -92,8 +92,10 @@ def test_a_repeated_picture_and_rule_are_stored_once(tmp_path):
         pages.append(scanned(canvas.page(), seed=number, uneven=0.01))
     with book_of(tmp_path, pages) as book:
         assert sorted((pattern.block, pattern.type) for pattern in book.patterns) == [("graphic", 1), ("line", 1)]
+        # The judge may give a page its own picture back.
+        rasters = [entry.raster for index in range(3) for entry in file_of(book).page(index).graphics]
+        assert len(rasters) == 3 and rasters.count(None) >= 2
         for page, scan in zip(book, pages, strict=True):
-            assert [entry.raster for entry in file_of(book).page(page.index).graphics if entry.is_figure] == [None]
             assert [line.drawn for line in page.lines] == [True]
             assert psnr(rgb(page)[:260], scan.pixels[:260]) > 28
 
