@@ -89,13 +89,13 @@ def fit_light(ground: Ground, usable: Mask, usual: Colour | None, *, photographe
     least = PRINTED_STEP * np.clip(WELL_LIT / np.maximum(_levels(ground.brightness), 1), 1, 1 if wary else 3)
     smooth = usable & ~dilated(ground.steps > least, 3)
     paper = _main_field(ground, smooth)
-    if usual and paper.any() and not _may_be_paper(ground, paper, usual):
+    if usual and paper.any() and not _may_be_paper(ground, paper, usual, photographed=photographed):
         # A printed panel may be larger than the margins.
         paper = _main_field(ground, smooth & ~paper)
     if not paper.any():
         return white_balance(ground, usable, usual)
     is_camera = photographed or _is_uneven(ground, paper)
-    if not _may_be_paper(ground, paper, usual):
+    if not _may_be_paper(ground, paper, usual, photographed=photographed):
         return white_balance(ground, usable, usual)
     paper = _paper_for_camera(ground, paper, smooth, usable) if is_camera else _paper_for_scanner(ground, paper, usable)
     if np.count_nonzero(paper) < LITTLE_PAPER / (3 if usual else 1) * np.count_nonzero(usable):
@@ -164,11 +164,15 @@ def _is_uneven(ground: Ground, paper: Mask) -> bool:
     return bool(light - dark > EVEN_LIGHT or np.median(under, axis=0).max() < _LOGS[SCANNER_BRIGHTNESS])
 
 
-def _may_be_paper(ground: Ground, field: Mask, usual: Colour | None) -> bool:
+def _may_be_paper(ground: Ground, field: Mask, usual: Colour | None, *, photographed: bool) -> bool:
     """Paper is white, yellow or brown, or else it is the book's."""
     colours = ground.closed[field][::7]
     brighter = colours[brightness_of(colours) >= np.quantile(brightness_of(colours), 0.7)]
     colour = np.median(brighter, axis=0)
+    # On a scanner the book's paper does not dim, so a darker field is a sky or a tint.
+    is_scanned = usual and not photographed and max(usual) > SCANNER_BRIGHTNESS
+    if usual and is_scanned and np.median(brightness_of(colours)) < _LOGS[list(usual)].mean() - 1.3 * EVEN_LIGHT:
+        return False
     if usual and is_like(_levels(colour), usual):
         return True
     hue = np.resize(hue_of(colour), 3)

@@ -10,7 +10,7 @@ from ebk_codec.geometry import Box
 from ebk_codec.imaging.arrays import Mask
 from ebk_codec.imaging.boxes import Values
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import bounds, box_mask, closed, dilated, near_outside
+from ebk_codec.imaging.morphology import bounds, box_mask, closed, dilated, near_outside, opened
 from ebk_codec.imaging.polygons import convex_hull
 from ebk_codec.scene.borders import Leaf
 
@@ -68,6 +68,7 @@ def find_content(page: PageMap, leaf: Leaf) -> PageContent:
     is_compact = (inked.longer < 2 * height) & (inked.longer < 4 * inked.shorter) & (inked.overlap(brink) == 0)
     compact = inked.mask(is_compact & (inked.longer > MIN_MARK * height / 2)) & dilated(page.letters & ~rim, 4 * height)
     dirt = _dirt(page, leaf, paper, dilated(printed, 3), rim, margin) & ~dilated(compact, 7)
+    dirt &= ~dilated(opened(leaf.pictures, DIRT_LENGTH * height), 2 * DIRT_WIDTH * height)
     paper_marks, pictures = page.marks & on_leaf & ~dirt, leaf.pictures & ~dirt
     letters = Components(page.letters & paper & ~dirt)
     whole = letters.mask(letters.overlap(brink) == 0)

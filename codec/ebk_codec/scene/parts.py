@@ -34,6 +34,8 @@ HAND_CHANCE = 0.15
 MUCH_DOUBT = 0.02
 # A facing page is a page of its own if it has this fraction of the other's area, and all its print is on the scan.
 NARROWEST_PAGE = 0.33
+# Margins are so many times as bright as their plate.
+PALER = 1.1
 # A fold shows in this share of the rows.
 FOLD_ROWS = 0.3
 
@@ -82,9 +84,11 @@ def find_scene(pixels: Pixels) -> Scene:
             left, right = (other, own) if facing.side == "right" else (own, other)
             own, facing = own + other, None
     chance = on_cells(own)
-    leaf = _leaf(cells, chance)
+    leaf, is_bare = _leaf(cells, chance), on_cells(bare) > 0.5
+    margins = _margins(luma(cells), leaf, is_bare)
+    leaf, is_bare = leaf | margins, is_bare | margins
     thumbs = _thumbs(leaf, on_cells(chances[..., HAND]))
-    parts = np.where(leaf, np.where(on_cells(bare) > 0.5, BARE, LEAF), THUMB * thumbs).astype(np.uint8)
+    parts = np.where(leaf, np.where(is_bare, BARE, LEAF), THUMB * thumbs).astype(np.uint8)
 
     spread = min(float((left + right).sum()), 3 * float(min(left.sum(), right.sum()))) / max(float(own.sum()), 1)
     doubtful = bool((~dilated(leaf, SLACK) & (chance > 1.5 * SURELY_NOT)).mean() > MUCH_DOUBT)
@@ -113,6 +117,14 @@ def _leaf(cells: Pixels, chance: Floats) -> Mask:
     is_edged = beyond.overlap(border & dilated(steps > 255 * EDGE_STEP, 5)) >= EDGED * beyond.overlap(border)
     # The cells at the edge are partly surround.
     return ~dilated(beyond.mask(is_edged & beyond.at_the_edge()), 3)
+
+
+def _margins(grey: Pixels, leaf: Mask, bare: Mask) -> Mask:
+    """A plate in its pale margins looks like a dark leaf on a pale ground."""
+    if not leaf.any() or bare[leaf].mean() > 0.5:
+        return np.zeros_like(leaf)
+    beyond = Components(~leaf)
+    return beyond.mask(beyond.mean(grey) > PALER * np.median(grey[leaf]))
 
 
 def _is_whole(cells: Pixels, page: Mask) -> bool:

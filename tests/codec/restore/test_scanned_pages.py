@@ -7,7 +7,7 @@ from ebk_codec.geometry import slices
 from ebk_codec.imaging.arrays import luma
 from ebk_codec.imaging.polygons import corners
 from tests.codec.rectify.sheets import canvas, full_page, ink_shown, laid_back, stray_pixels, tone_error
-from tests.sample import prose, scanned
+from tests.sample import picture, prose, scanned
 
 
 def half_page():
@@ -125,6 +125,15 @@ def test_the_even_ground_and_the_highlights_of_a_plate_are_not_paper(clean, left
     assert cleaned.record.source.to_scan[1] == 0
     assert tone_error(cleaned, scan, page.pixels, (left + 8, 68, 562, 812)) < 10
     assert cleaned.pixels[-40:].min() == 255
+
+
+def test_a_wide_sky_is_not_the_paper_of_a_scanned_book(clean):
+    page = canvas(margin=12)
+    sky = np.linspace(190, 215, 830)[:, None] + np.zeros(570)
+    sky[600:] = luma(picture("cgp", (570, 230))) // 2
+    box = page.picture("cgp", pixels=sky.astype(np.uint8), caption="The bog.").box
+    scans = [scanned(each, uneven=0) for each in (*(full_page(seed=seed) for seed in range(3)), page.page())]
+    assert np.median(laid_back(clean(*scans)[3], scans[3].size)[slices(box)][:500]) < 225
 
 
 def test_a_page_of_pencil_is_not_made_bold(clean):

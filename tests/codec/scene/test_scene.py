@@ -8,7 +8,7 @@ from ebk_codec.analysis.page_region import BARE, LEAF
 from ebk_codec.geometry import slices
 from ebk_codec.scene.parts import find_scene
 from tests.codec.rectify.sheets import SIZE, canvas, full_page, laid_back, lost_marks, text_box
-from tests.sample import prose, scanned
+from tests.sample import picture, prose, scanned
 from tests.sample.camera import Camera
 from tests.sample.scenes import LEFT, RIGHT, SINGLE, scene
 
@@ -55,6 +55,14 @@ def test_a_coloured_side_panel_stays_with_its_text(clean, colour, border):
     left, top = scan.truth.sheet[:2]
     shown = laid_back(clean(scan)[0], scan.size)[top + 200 : top + 600, left + panel[0] + 5 : left + panel[2] - 10]
     assert np.median(shown, axis=(0, 1)) == pytest.approx(colour, abs=45)
+
+
+@pytest.mark.parametrize("darkest", [60, 120])
+def test_a_plate_keeps_its_narrow_margins_and_their_caption(clean, darkest):
+    page = canvas(margin=12)
+    page.picture("cgp", pixels=picture("cgp", (570, 830)) // 4 + darkest, caption="Wild sarsaparilla.")
+    scan = scanned(page.page(), uneven=0)
+    assert lost_marks(clean(scan), scan) == 0
 
 
 def test_a_foot_rule_that_runs_off_the_leaf_is_no_dirt(clean):
