@@ -101,7 +101,7 @@ def cut_off_print(scan: Pixels, record: PageRecord, type_height: int) -> list[Po
 
 
 def _cut_panels(samples: Pixels, shown: Mask, owed: Mask) -> list[np.ndarray]:
-    """A coloured band with type on it, along the leaf. A ruler lies apart, and a facing page is paper."""
+    """A coloured or black band with type on it, along the leaf. A ruler lies apart, and a facing page is paper."""
     if samples.ndim == 2:
         return []
     # The type may be darker or lighter than its ground.
@@ -109,7 +109,9 @@ def _cut_panels(samples: Pixels, shown: Mask, owed: Mask) -> list[np.ndarray]:
     marks = shrunk(morphed(luma(samples), cv2.MORPH_GRADIENT, 3), 2) > FAINTEST
     paper = np.quantile(ground[shown][::5], 0.9, axis=0)
     tinted = tint_against(ground, paper) > 2 * OTHER_HUE * np.maximum(luma(ground), 2 * DIMMEST)
-    even = tinted & (strongest_channel(morphed(ground, cv2.MORPH_GRADIENT, 3)) < 255 * TONED)
+    even = (tinted | (luma(ground) < DIMMEST)) & (
+        strongest_channel(morphed(ground, cv2.MORPH_GRADIENT, 3)) < 255 * TONED
+    )
     fields = Components(closed(owed & ~shown & even, TYPE_HEIGHT), connectivity=4)
     lettered = fields.overlap(rows_of(marks)) > np.maximum(LINE_CELLS, fields.overlap(marks) / 2)
     # Cloth and wood are busy all over.

@@ -17,7 +17,7 @@ APART = 2.5
 # Patches are looked at so many at a time, until the answer is plain.
 HANDFUL, HANDFULS = 14, 8
 # How far a turn leads any other: in standard deviations of as many tosses of a coin, and as a ratio of votes.
-LIKELY, SURE, PLAIN, OVERWHELMING = (1.2, 1.4), (2.2, 1.7), (2.8, 2.0), (3.8, 2.3)
+LIKELY, SURE, PLAIN, OVERWHELMING = (1.2, 1.4), (2.2, 1.7), (2.8, 2.0), (4.6, 2.3)
 RIGHTWARDS = 0
 
 
