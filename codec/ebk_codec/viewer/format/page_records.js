@@ -47,7 +47,7 @@ export async function readPage(fields, group, patternOf) {
   const work = [];
   for (const use of list(u, 4000)) {
     const pattern = await patternOf(list(use)[0]);
-    const [dx, dy] = [1, 2].map((n) => integer(list(use)[n], -MAX_SIDE, MAX_SIDE));
+    const [dx, dy] = [1, 2].map((at) => integer(list(use)[at], -MAX_SIDE, MAX_SIDE));
     const place = shifted(pattern.box, dx, dy);
     if (pattern.ink) stamps.push({ box: place, data: pattern.ink.data });
     if (pattern.raster) graphics.push({ box: place, raster: pattern.raster, hasTones: true, isFigure: true });
