@@ -131,7 +131,7 @@ def test_a_wide_sky_is_not_the_paper_of_a_scanned_book(clean):
     page = canvas(margin=12)
     sky = np.linspace(190, 215, 830)[:, None] + np.zeros(570)
     sky[600:] = luma(picture("cgp", (570, 230))) // 2
-    box = page.picture("cgp", pixels=sky.astype(np.uint8), caption="The bog.").box
+    box = page.picture("cgp", pixels=np.dstack([sky.astype(np.uint8)] * 3), caption="The bog.").box
     scans = [scanned(each, uneven=0) for each in (*(full_page(seed=seed) for seed in range(3)), page.page())]
     assert np.median(laid_back(clean(*scans)[3], scans[3].size)[slices(box)][:500]) < 225
 
