@@ -23,8 +23,8 @@ NOISES = (0.008, 0.016)
 OF_USUAL_MARK = 0.3
 # Around pale print, and in tints, it is only this deep.
 GENTLE_DEPTH = 0.015
-# And this deep within letters: marks that are so many times as deep as it is at most.
-IN_PRINT, CLEARLY = 0.07, 1.7
+# Within letters it has this fraction of its depth. They are so many times as deep as it is at most, and this deep.
+IN_PRINT, CLEARLY, DEEP = 0.3, 1.7, 0.3
 # A mark is pale down to this depth below the white point.
 PALE = 0.2
 # A pale mark is print if its edges have this fraction of the sharpness of the page's own strokes.
@@ -74,12 +74,11 @@ def white_depths(samples: Samples, ground: Ground, light: Light, pictures: Mask)
 
 
 def white_point(samples: Samples, depths: Floats) -> Pixels:
-    """For each sample, in levels below PAPER. Soft type has strokes as pale as show-through, among its deep ones."""
+    """For each sample, in levels below PAPER. Worn type has strokes as pale as show-through, among its deep ones."""
     usual = samples.from_cells(depths, PAPER)
-    if depths.max() <= IN_PRINT:
-        return usual
-    in_print = dilated(closed(samples.depths > CLEARLY * int(usual.max()), samples.type_height / 3), 3)
-    return as_pixels(cv2.min(usual, cv2.blur(np.where(in_print, np.uint8(IN_PRINT * PAPER), usual), (3, 3))))
+    is_deep = samples.depths > max(CLEARLY * int(usual.max()), DEEP * PAPER)
+    in_print = dilated(closed(is_deep, samples.type_height / 2), samples.type_height / 4)
+    return as_pixels(cv2.blur(np.where(in_print, cv2.convertScaleAbs(usual, alpha=IN_PRINT), usual), (3, 3)))
 
 
 def _noise(samples: Samples, light: Light) -> Floats:
