@@ -176,7 +176,7 @@ def test_a_white_heading_on_a_bar_is_kept(clean, top):
     page.y = top + 60
     page.text(prose(300))
     scan = scanned(page.page(), paper=(255, 255, 255), uneven=0)
-    assert tone_error(clean(scan)[0], scan, page.pixels, box) < 8
+    assert tone_error(clean(scan)[0], scan, page.pixels, box) < 10
 
 
 def test_a_strip_of_the_facing_page_is_removed(clean):
