@@ -23,12 +23,11 @@ AVIF_TRADE = 1.4
 # Trials run on bands of rows that together hold about this many pixels.
 TRIAL_PIXELS = 300_000
 BAND_ROWS = 96
-# A picture is never stored with fewer pixels a side than this, unless it has fewer.
-SMALLEST_SIDE = 48
-# Gives back some of the sharpness that averaging down and enlarging again take away.
+# In bytes, the stream below which a palette of so many colours is tried.
 SMALL_STREAM = 800
 FEW_COLOURS = 4
 NEARLY_WHITE = 250
+# Gives back some of the sharpness that averaging down and enlarging again take away.
 SHARPENING = np.array([-0.05, 1.1, -0.05])
 
 

@@ -64,8 +64,7 @@ def _keeping_edges(ground: Ground, usable: Mask, how: Restoration) -> Light:
 
 def _lost_edges(ground: Ground, light: Light, usable: Mask) -> Mask:
     """The cells of printed edges that are gone once the page is divided by its light."""
-    inland = ~near_outside(usable, 2 * RIM * CELLS_PER_TYPE_HEIGHT)
-    clear = (ground.steps > CLEAR_STEP) & inland
+    clear = (ground.steps > CLEAR_STEP) & _inland(usable)
     if not clear.any():
         return clear
     restored = as_floats(np.minimum(ground.closed - np.log(light.level + 4), 0))
@@ -86,9 +85,12 @@ def _has_whiter_marks(ground: Ground, light: Light, usable: Mask, usual: Colour 
     """Whether white type or a white label lies on what was taken for paper. The book's own paper may bear them."""
     if usual and is_like(np.median(light.level[light.paper][::7], axis=0), usual):
         return False
-    inland = ~near_outside(usable, 2 * RIM * CELLS_PER_TYPE_HEIGHT)
     change = as_floats(ground.means - np.log(light.level + 4))
     # On a yellow ground, white is lighter only in its blue.
     lighter = np.maximum(brightness_of(change), change[..., -1] / 1.5) * (change.min(axis=2) > -LIKE_PAPER)
-    whiter = inland & (lighter > WHITER * (1 + light.is_camera))
+    whiter = _inland(usable) & (lighter > WHITER * (1 + light.is_camera))
     return bool(np.count_nonzero(whiter) > WHITE_SHARE * np.count_nonzero(usable))
+
+
+def _inland(usable: Mask) -> Mask:
+    return ~near_outside(usable, 2 * RIM * CELLS_PER_TYPE_HEIGHT)

@@ -11,7 +11,7 @@ from ebk_codec.geometry import IDENTITY, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, luma, spread
 from ebk_codec.imaging.boxes import Values, quantile
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed, resized
-from ebk_codec.imaging.polygons import as_polygon, corners, drawn, drawn_in_layers, moved_back
+from ebk_codec.imaging.polygons import Polygon, as_polygon, corners, drawn, drawn_in_layers, moved_back
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import on_page
 from ebk_codec.restore.check import checked_light
@@ -87,11 +87,15 @@ def _less_its_grain(pixels: Pixels, samples: Samples, reach: Pixels, step: int, 
     return as_pixels(cv2.blendLinear(pixels, paper, opacity, 1 - opacity))
 
 
+def _leaf_outlines(record: PageRecord) -> tuple[Polygon, ...]:
+    """In page pixels. A page that records none has its frame."""
+    recorded = record.restoration.leaf if record.restoration else ()
+    return recorded or (as_polygon(on_page(record.source.frame, record.to_scan)),)
+
+
 def leaf_of(record: PageRecord) -> Mask:
     """The pixels of the page that come from its scan."""
-    leaf = drawn([as_polygon(on_page(record.source.frame, record.to_scan))], record.size)
-    if record.restoration and record.restoration.leaf:
-        leaf = drawn(record.restoration.leaf, record.size)
+    leaf = drawn(_leaf_outlines(record), record.size)
     return leaf & ~drawn_in_layers(record.erased, record.size) if record.erased else leaf
 
 
