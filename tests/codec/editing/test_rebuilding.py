@@ -23,10 +23,10 @@ from ebk_codec.container import chunks
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.records import Lineage
 from ebk_codec.container.writer import write_book
-from ebk_codec.damage.examination import verify_book
 from ebk_codec.editing.coding import options_of
 from ebk_codec.options import Options
 from tests import books
+from tests.codec.editing.rebuilds import rebuilt
 from tests.encoding import rgb, small_scans
 
 CROP = ScanCorrection(whole=PageCorrection(crop=((20, 20), (400, 20), (400, 340), (20, 340))))
@@ -44,16 +44,6 @@ def made(tmp_path_factory):
 @pytest.fixture
 def desk(made, tmp_path):
     return shutil.copytree(made, tmp_path / "desk")
-
-
-def rebuilt(desk, corrections=None, **keywords):
-    """Gives the pages that were coded, and the notes."""
-    with Book.open(desk / "b.ebk") as book:
-        revision = rebuild(book, desk / "scans", corrections or {}, **keywords)
-        revision.save(desk / "new.ebk")
-    (desk / "new.ebk").replace(desk / "b.ebk")
-    assert verify_book(desk / "b.ebk").problems == ()
-    return list(revision.redrawn), list(revision.notes)
 
 
 def pages(desk, what=lambda page: (page.source.file, page.source.half)):

@@ -15,12 +15,12 @@ from ebk_codec import (
     encode,
     preview,
     read_corrections,
-    rebuild,
     revise,
     write_corrections,
 )
 from ebk_codec.container.reader import BookFile
 from ebk_codec.container.writer import write_book
+from tests.codec.editing.rebuilds import rebuilt
 from tests.codec.privacy import marked
 from tests.codec.privacy.marked import WORD, texts, traces_in_book
 from tests.transcripts import hocr
@@ -48,14 +48,6 @@ def made(tmp_path_factory):
 @pytest.fixture
 def desk(made, tmp_path):
     return shutil.copytree(made, tmp_path / "desk")
-
-
-def rebuilt(desk, corrections=None, **keywords):
-    with Book.open(desk / "b.ebk") as book:
-        revision = rebuild(book, desk / "scans", corrections or {}, **keywords)
-        revision.save(desk / "new.ebk")
-    (desk / "new.ebk").replace(desk / "b.ebk")
-    return list(revision.redrawn), list(revision.notes)
 
 
 def traces(desk):
