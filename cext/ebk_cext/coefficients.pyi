@@ -1,4 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def thin_coefficients(plane: NDArray[np.uint8], steps: NDArray[np.float32], bit_price: float) -> NDArray[np.uint8]: ...
+ZIGZAG: tuple[int, ...]
+
+def quantised(
+    plane: NDArray[np.uint8], steps: NDArray[np.float32], prices: NDArray[np.float32], side: int = 1
+) -> NDArray[np.int16]: ...

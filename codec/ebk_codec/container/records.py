@@ -155,6 +155,8 @@ class Restoration:
     leaf: tuple[tuple[Point, ...], ...] = ()
     # The user's zones that are no paper.
     pictures: tuple[tuple[Point, ...], ...] = ()
+    # It was made at a size so many times smaller, and then enlarged.
+    enlargement: int = 1
 
 
 @dataclass(frozen=True, slots=True)

@@ -92,7 +92,7 @@ class InkLayer:
             plane, table = soft_shades(
                 darkness, coverage, budget.shade_price, analysis.blur * analysis.metrics.x_height
             )
-        elif ink_levels(self.options, analysis.metrics) == 4:
+        elif ink_levels(self.options, analysis.metrics, budget.enlargement) == 4:
             plane, table = four_shades(darkness, coverage, budget.shade_price)
         else:
             plane, table = two_shades(darkness, coverage, budget.flip_price), (0, 255)

@@ -30,6 +30,7 @@ STROKE = 75
 LINED = 0.2
 # The ink is poor if this share of its letters fail.
 POOR_INK = 0.2
+REACH=3
 
 
 class Ladder:
@@ -39,6 +40,9 @@ class Ladder:
         """The user's options may say where a page `keeps_ink` as it is, and where it stays `bare` of tone."""
         self.inked, self.tone, self.type_height = inked, tone * ~bare, type_height
         self.ink, self.figures = np.zeros_like(tone), np.zeros_like(inked)
+        # As the tone layer was last coded: the step of the stream at each place, and what is stored as specks.
+        self.served, self.specks = np.zeros_like(tone), np.zeros_like(inked)
+        self.no_specks = np.zeros_like(inked)
         # The least step of a tone, where thin strokes are no part of the ink.
         self._for_lines = np.zeros_like(tone)
         self._keeps_ink, self._bare = keeps_ink, bare
@@ -66,8 +70,10 @@ class Ladder:
         # A pale mark needs a quantiser step of about its own contrast.
         contrasts = np.where(in_marks & (verdict.contrasts > 0), verdict.contrasts, 255)
         needed = USUAL_TONE + np.log(np.minimum(as_floats(contrasts) / usual_step, 1)) / np.log(FINER)
-        steps = np.maximum(self.tone + 1 + max(0, self._rounds - PATIENCE), needed.astype(np.uint8)) * for_tone
-        self.raise_tone(steps, self.type_height)
+        steps = np.maximum(self.tone + 1 + max(0, self._rounds - PATIENCE), needed.astype(np.uint8))
+        self.raise_tone(for_tone * np.uint8(USUAL_TONE), self.type_height)
+        self.raise_tone(np.maximum(steps, self.served) * for_tone, REACH)
+        self.no_specks |= for_tone & self.specks
         self.raise_tone(self._for_lines * dilated(for_tone, 2 * self.type_height), 5)
         return not (np.array_equal(before[0], self.ink) and np.array_equal(before[1], self.tone))
 

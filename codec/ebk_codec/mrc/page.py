@@ -74,7 +74,8 @@ class _Coder:
     ) -> None:
         assert record.restoration
         height, dpi = record.restoration.type_height, min(record.dpi, math.sqrt(math.prod(record.size)) / SMALLEST_PAGE)
-        self.page, self.options, self.budget = page, options, budget_for(options, dpi, page.gain)
+        self.page, self.options = page, options
+        self.budget = budget_for(options, dpi, page.gain, record.restoration.enlargement)
         self.judge = judge_of(page.pixels, record, options.quality, bilevel=page.bilevel)
         self.cell, self.cache, self.steps = self.judge.cell, LayerCache(), dict[str, None]()
         self.ink = InkLayer(page.pixels, analysis, layout, options, self.budget)

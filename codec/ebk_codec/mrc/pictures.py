@@ -1,15 +1,16 @@
 """Codes a picture in continuous tone, and in a palette and bit planes where it has few colours."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
 
-from ebk_cext.colours import reduce_colours
 from ebk_codec.container.records import HeldStream, Raster
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import as_pixels, gaussian, luma
+from ebk_codec.imaging.arrays import Floats, as_pixels, gaussian, luma
 from ebk_codec.mrc.flat_colours import SEEN_BLUR, flat_colours
 from ebk_codec.mrc.quality import Budget, bit_price
 from ebk_codec.streams.decoding import decode_raster
@@ -25,11 +26,8 @@ TRIAL_PIXELS = 300_000
 BAND_ROWS = 96
 # A picture that can shrink to fewer pixels than this is mostly header at any size, so it does.
 FEWEST_TRIED = 3000
-# In bytes, the stream below which a palette of so many colours is tried.
-SMALL_STREAM = 800
-FEW_COLOURS = 4
-# What takes more in them is more than a speck, and would show their steps.
-SPECK_BYTES = 120
+# An AVIF's header is twice as long as a JPEG's, so it is not tried against a stream of fewer bytes.
+SMALL_STREAM = 600
 NEARLY_WHITE = 250
 # Gives back some of the sharpness that averaging down and enlarging again take away.
 SHARPENING = np.array([-0.05, 1.1, -0.05])
@@ -44,36 +42,33 @@ class Trial:
         return self.error + 8 * bit_price(step) * self.raster.stream.length
 
 
-def code_picture(pixels: Pixels, budget: Budget, *, full_chroma: bool = False) -> Raster:
-    if is_grey(pixels):
-        pixels = luma(pixels)
-    step = budget.picture_step
-    reduction = _best_reduction(_bands(pixels), step, budget.most_reduction)
-    tone = _as_tone(pixels, reduction, step, avif=False, full_chroma=full_chroma)
-    # An AVIF's header is twice as long as a JPEG's.
-    if budget.avif and tone.raster.stream.length > SMALL_STREAM:
-        finer = _as_tone(pixels, max(1, reduction / AVIF_TRADE), step * AVIF_TRADE, avif=True, full_chroma=full_chroma)
-        tone = min(tone, finer, key=lambda trial: trial.cost(step))
-    # Within a picture their steps would show.
-    if tone.raster.stream.length < SMALL_STREAM and not full_chroma and np.median(pixels) > NEARLY_WHITE:
-        few = _in_few_colours(pixels, reduction)
-        if few.raster.stream.length < SPECK_BYTES and few.cost(step) < tone.cost(step):
-            return few.raster
-    return tone.raster
+def best_reduction(pixels: Pixels, budget: Budget) -> float:
+    """How many times fewer pixels a side balance error and bytes."""
+    possible = [each for each in REDUCTIONS if budget.enlargement <= each <= budget.most_reduction] or [1]
+    if len(possible) == 1 or math.prod(size_of(pixels)) < FEWEST_TRIED * possible[-1] ** 2:
+        return possible[-1]
+    sample, step = _least_channels(_bands(pixels)), budget.picture_step
+    return min(possible, key=lambda each: _tried(_as_tone(sample, each, step, encode_jpeg), sample).cost(step))
 
 
-def _in_few_colours(pixels: Pixels, reduction: float) -> Trial:
-    """A speck or a short stroke takes fewer bytes in bit planes than the header of a JPEG does."""
-    size = tuple(math.ceil(side / reduction) for side in size_of(pixels))
-    small = as_pixels(cv2.resize(pixels, size, interpolation=cv2.INTER_AREA))
-    palette, indices = reduce_colours(small, FEW_COLOURS)
-    palette = palette.reshape(len(palette), -1)
-    # Paper stays as white as it is around the box.
-    palette[palette.min(axis=1) > NEARLY_WHITE] = 255
-    return _tried(_as_planes(palette, indices), pixels)
+def code_picture(
+    pixels: Pixels, budget: Budget, reduction: float, prices: Floats | None = None, *, full_chroma: bool = False
+) -> Raster:
+    """A map of `prices` over it scales that of a bit."""
+    pixels, step = _least_channels(pixels), budget.picture_step
+    tone = _as_tone(pixels, reduction, step, partial(encode_jpeg, full_chroma=full_chroma, prices=prices))
+    if not budget.avif or tone.stream.length <= SMALL_STREAM:
+        return tone
+    avif = partial(encode_avif, full_chroma=full_chroma)
+    finer = _as_tone(pixels, max(min(reduction, budget.enlargement), reduction / AVIF_TRADE), step * AVIF_TRADE, avif)
+    return min(tone, finer, key=lambda each: each.stream.length)
 
 
-def _as_planes(palette: Pixels, indices: Pixels) -> Raster:
+def _least_channels(pixels: Pixels) -> Pixels:
+    return luma(pixels) if is_grey(pixels) else pixels
+
+
+def as_planes(palette: Pixels, indices: Pixels) -> Raster:
     rgb = np.broadcast_to(palette, (max(2, len(palette)), 3)).tolist()
     stream = HeldStream("jbig", encode_levels(indices, len(rgb)))
     return Raster(stream, size_of(indices), tuple((red, green, blue) for red, green, blue in rgb))
@@ -81,10 +76,10 @@ def _as_planes(palette: Pixels, indices: Pixels) -> Raster:
 
 def code_planes(pixels: Pixels, tone: Raster, budget: Budget) -> Raster | None:
     """None unless the picture has flat colours, and they are smaller than its `tone` by more than their error."""
-    pixels = luma(pixels) if is_grey(pixels) else pixels
+    pixels = _least_channels(pixels)
     if (found := flat_colours(pixels)) is None:
         return None
-    planes = _as_planes(*found)
+    planes = as_planes(*found)
     cost, usual = (_tried(each, pixels, SEEN_BLUR).cost(budget.picture_step) for each in (planes, tone))
     return planes if planes.stream.length < tone.stream.length and cost < usual else None
 
@@ -98,22 +93,14 @@ def _bands(pixels: Pixels) -> Pixels:
     return np.concatenate([pixels[top : top + BAND_ROWS] for top in tops])
 
 
-def _best_reduction(sample: Pixels, step: float, most: float) -> float:
-    possible = [reduction for reduction in REDUCTIONS if reduction <= most] or [1]
-    if len(possible) == 1 or math.prod(size_of(sample)) < FEWEST_TRIED * possible[-1] ** 2:
-        return possible[-1]
-    return min(possible, key=lambda reduction: _as_tone(sample, reduction, step, avif=False).cost(step))
-
-
-def _as_tone(pixels: Pixels, reduction: float, step: float, *, avif: bool, full_chroma: bool = False) -> Trial:
+def _as_tone(pixels: Pixels, reduction: float, step: float, encode: Callable[[Pixels, float], HeldStream]) -> Raster:
     width, height = size_of(pixels)
     size = math.ceil(width / reduction), math.ceil(height / reduction)
     small = pixels
     if reduction > 1:
         averaged = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
         small = as_pixels(cv2.sepFilter2D(averaged, -1, SHARPENING, SHARPENING))
-    stream = (encode_avif if avif else encode_jpeg)(small, step / reduction, full_chroma=full_chroma)
-    return _tried(Raster(stream, size), pixels)
+    return Raster(encode(small, step / reduction), size)
 
 
 def _tried(raster: Raster, pixels: Pixels, blur: float = 0) -> Trial:

@@ -34,9 +34,11 @@ class Budget:
     # The same where ink has four shades.
     shade_price: float
     avif: bool
+    # The page has this many times the pixels a side of its scan.
+    enlargement: int
 
 
-def budget_for(options: Options, dpi: float, gain: float = 1.0) -> Budget:
+def budget_for(options: Options, dpi: float, gain: float = 1.0, enlargement: int = 1) -> Budget:
     """Steps are in the levels of the scan, whose contrast the restored page has `gain` times."""
     # Every price moves geometrically, so that equal steps of quality change the size by about equal fractions.
     above = (options.quality - 50) / 50
@@ -53,6 +55,7 @@ def budget_for(options: Options, dpi: float, gain: float = 1.0) -> Budget:
         flip_price=price / 2 if compact else price,
         shade_price=price,
         avif=compact,
+        enlargement=enlargement,
     )
 
 
@@ -69,10 +72,10 @@ def is_soft(page: PageAnalysis) -> bool:
     return page.blur > SOFT_FOCUS[photographed] and (photographed or page.blur * page.metrics.x_height > SHARP_EDGE)
 
 
-def ink_levels(options: Options, metrics: TypeMetrics) -> int:
+def ink_levels(options: Options, metrics: TypeMetrics, enlargement: int) -> int:
     if options.text_shades != "auto":
         return options.text_shades
-    if metrics.x_height < SMALL_TYPE:
+    if metrics.x_height < SMALL_TYPE and enlargement == 1:
         return 4
     # The larger the type, the higher the quality at which a second plane is worth its bytes.
     return 4 if options.quality > 78 + 20 * math.log2(metrics.x_height / SMALL_TYPE) else 2

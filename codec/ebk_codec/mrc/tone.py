@@ -1,142 +1,173 @@
 """The tone layer: the restored page with its ink lifted out, in regions that are each as fine as the ladder says."""
 
 import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import cv2
 import numpy as np
 
 from ebk_codec.container.entries import Graphic, GraphicKind
 from ebk_codec.container.records import GraphicRecord, Raster
-from ebk_codec.geometry import Box, Pixels, area, box_size, grown, intersection, shifted, size_of, slices
+from ebk_codec.geometry import Box, Pixels, box_size, grown, intersection, shifted, size_of, slices
 from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, shrunk, spread
-from ebk_codec.imaging.boxes import Boxes, Values, areas, as_box, merged
+from ebk_codec.imaging.boxes import Values, as_box
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated
-from ebk_codec.mrc.ladder import FINER, FINEST_TONE, USUAL_TONE, Ladder
-from ebk_codec.mrc.pictures import NEARLY_WHITE, code_picture, code_planes
+from ebk_codec.mrc.ladder import FINER, FINEST_TONE, NO_INK, USUAL_TONE, Ladder
+from ebk_codec.mrc.pictures import NEARLY_WHITE, best_reduction, code_picture, code_planes
 from ebk_codec.mrc.quality import Budget
+from ebk_codec.mrc.regions import Covering, Region
+from ebk_codec.mrc.specks import code_specks, speck_boxes
 from ebk_codec.render.sampling import stretched
 
 SIMPLE_KIND: dict[GraphicKind, GraphicKind] = {"cgp": "sgp", "ccp": "scp"}
-# About what a stream takes before its first pixel, and what a pixel of blank paper does.
-HEADER_BYTES = 400
-BLANK_BYTES = 1 / 500
-# And one that is not blank, at the usual step.
-USUAL_BYTES = 1 / 80
-# A figure takes its next step whole, where finer regions would cover this share of it.
-MOST_PATCHED = 0.35
-# In type heights, the coarsest pixel that each step may have, from the usual tone on.
+# In type heights, the coarsest pixel that each step may have, from the usual tone on. Later steps keep full chroma.
 COARSEST = (1 / 6, 1 / 22, 1 / 32, 1 / 40, 1 / 48)
-MOST_BOXES = 150
+# In square type heights, the most that a speck covers with the tone around it.
+LARGEST_SPECK = 12
+# The price of a bit in a block that nobody sees, as a multiple of the usual one.
+UNSEEN = 1e4
+EXP=2
 
 # In continuous tone; and as a palette, if that is better.
-Rasters = tuple[Raster, Raster | None]
-
-
-@dataclass(frozen=True)
-class Region:
-    # In page pixels.
-    box: Box
-    step: int
-    # Its position among the page's graphics, if it is a figure.
-    figure: int | None = None
+Rasters = tuple[Raster | None, Raster | None]
 
 
 class ToneLayer:
     def __init__(self, page: Pixels, paper: Pixels, figures: Sequence[Graphic], cell: int, type_height: int) -> None:
         """`paper` is the paper layer as it is drawn, in any size. The ladder has cells of `cell` pixels."""
         self.page, self.paper, self.figures, self.cell, self.type_height = page, paper, figures, cell, type_height
-        self._coded: dict[object, Rasters | None] = {}
+        self._coded: dict[object, Rasters] = {}
+        self._reductions: dict[Region, float] = {}
         # The figures whose palette the judge has refused.
         self.refused: set[int] = set()
         # For each figure, its raster in continuous tone.
         self.tones: dict[int, Raster] = {}
         # The figures that are stored in flat colours.
-        self.palettes: set[int | None] = set()
+        self.palettes: set[int] = set()
 
     def cells_of(self, box: Box) -> tuple[slice, slice]:
-        return slices((box[0] // self.cell, box[1] // self.cell, -(-box[2] // self.cell), -(-box[3] // self.cell)))
+        return slices(self._in_cells(box))
+
+    def _in_cells(self, box: Box) -> Box:
+        return box[0] // self.cell, box[1] // self.cell, -(-box[2] // self.cell), -(-box[3] // self.cell)
 
     def _cells_within(self, box: Box) -> tuple[slice, slice]:
         return slices((-(-box[0] // self.cell), -(-box[1] // self.cell), box[2] // self.cell, box[3] // self.cell))
 
+    def _in_pixels(self, cells: Box, within: Box | None = None) -> Box:
+        return intersection(as_box(np.array(cells) * self.cell), within or (0, 0, *size_of(self.page)))
+
     def coded(self, ladder: Ladder, halo: Mask, budget: Budget) -> tuple[GraphicRecord, ...]:
-        """In the order of drawing. Under the `halo` lies ink, which is lifted out."""
-        regions, entries, self.palettes = self._regions(ladder.tone), [], set()
+        """In the order of drawing. Under the `halo` lies ink, which is lifted out. The ladder is told what is where."""
+        regions, ladder.specks = self._parted(ladder, budget)
+        ladder.served, self.palettes = np.zeros_like(ladder.tone), set()
         shown = as_pixels(cv2.blur(dilated(ladder.tone > 0, 3) * np.uint8(255), (3, 3)))
-        hidden = np.zeros(shown.shape, bool)
-        for region in reversed(regions):
-            # What a later region hides need not be coded.
-            if (rasters := self._rasters(region, shown * dilated(~hidden, 7), halo, budget)) is None:
+        hidden, entries = np.zeros(shown.shape, bool), []
+        for region, number in reversed(regions):
+            cells = self.cells_of(region.box)
+            # A figure is whole by itself. Of other regions, what a later one hides need not be coded.
+            steps = ladder.tone[cells] if number is not None else self._seen_steps(ladder.tone[cells], hidden[cells])
+            steps = np.minimum(steps, region.step)
+            code = partial(self._code, region, number, steps, shown, halo, budget)
+            tone, planes = self._once(code, (region, number, budget.avif), halo[slices(region.box)], steps, shown[cells])
+            if tone is None:
                 continue
-            tone, planes = rasters
+            ladder.served[cells][~hidden[cells]] = region.step
             hidden[self._cells_within(region.box)] = True
-            if region.figure is None:
+            if number is None:
                 entries.append(GraphicRecord(Graphic(region.box, "bwp"), tone, is_figure=False))
                 continue
-            figure, self.tones[region.figure] = self.figures[region.figure], tone
-            if planes and region.figure not in self.refused:
-                self.palettes.add(region.figure)
+            figure, self.tones[number] = self.figures[number], tone
+            if planes and number not in self.refused:
+                self.palettes.add(number)
                 entries.append(GraphicRecord(replace(figure, kind=SIMPLE_KIND.get(figure.kind, figure.kind)), planes))
             else:
                 entries.append(GraphicRecord(figure, tone))
+        shown *= dilated(ladder.specks, 5)
+        for box in map(self._in_pixels, speck_boxes(dilated(ladder.specks, 5), self.cell)):
+            code = partial(self._code_specks, box, shown, halo)
+            if raster := self._once(code, box, halo[slices(box)], shown[self.cells_of(box)])[0]:
+                entries.append(GraphicRecord(Graphic(box, "bwp"), raster, is_figure=False))
         return (*reversed(entries), *(GraphicRecord(each) for each in self.figures if each.kind == "bwp"))
 
-    def _regions(self, tone: Pixels) -> list[Region]:
-        """What lies around the figures, and then each figure with the finer places in it."""
-        around, figures = tone.copy(), []
+    def _parted(self, ladder: Ladder, budget: Budget) -> tuple[list[tuple[Region, int | None]], Mask]:
+        """The regions, and the specks: small spots on white paper, with no print left to them and no region on them."""
+        spots = Components(ladder.tone > 0)
+        covered = ladder.no_specks | (ladder.inked & (ladder.ink == NO_INK))
+        is_speck = (spots.area < LARGEST_SPECK * ladder.type_height**2) & (self.paper.min() == 255)
+        while True:
+            is_speck &= spots.overlap(covered) == 0
+            regions = self._regions(ladder.tone * ~spots.mask(is_speck), budget)
+            for region, _ in regions:
+                covered[self.cells_of(region.box)] = True
+            if not spots.overlap(covered)[is_speck].any():
+                return regions, spots.mask(is_speck)
+
+    def _regions(self, tone: Pixels, budget: Budget) -> list[tuple[Region, int | None]]:
+        """In page pixels: what lies around the figures, and then each figure, with its number, and its patches."""
+        around, figures = tone.copy(), list[tuple[Region, int | None]]()
         for number, figure in enumerate(self.figures):
             if figure.kind == "bwp":
                 continue
-            own = np.zeros_like(tone)
-            own[self.cells_of(figure.box)] = cells = tone[self.cells_of(figure.box)]
-            for step in range(USUAL_TONE, FINEST_TONE + 1):
-                finer = self._covering(own, step + 1, figure.box)
-                if sum(area(each.box) for each in finer) <= MOST_PATCHED * area(figure.box):
-                    break
-            # A step that was taken is never taken back.
-            np.maximum(cells, step, out=cells)
-            figures += [Region(figure.box, step, number), *finer]
+            cells = self._in_cells(figure.box)
+            own = Covering(np.maximum(tone[slices(cells)], USUAL_TONE), self.cell, self._coarsest(budget, is_figure=True))
+            whole, *patches = own.of((0, 0, *box_size(cells)), USUAL_TONE)
+            figures.append((Region(figure.box, whole.step), number))
+            for patch in patches:
+                figures.append((Region(self._in_pixels(shifted(patch.box, *cells[:2]), figure.box), patch.step), None))
             around[self._cells_within(figure.box)] = 0
-        return [*self._covering(around, USUAL_TONE, (0, 0, *size_of(self.page))), *figures]
+        others = Covering(around, self.cell, self._coarsest(budget, is_figure=False)).of_all()
+        return [*((Region(self._in_pixels(each.box), each.step), None) for each in others), *figures]
 
-    def _covering(self, tone: Pixels, least: int, within: Box) -> list[Region]:
-        """From the `least` step on, the coarsest first."""
-        left, regions = tone.copy(), []
-        for step in range(int(tone.max()), least - 1, -1):
-            for cells in _cheapest_boxes(left == step, tone > 0, self.cell**2 * USUAL_BYTES / FINER ** (step - 1)):
-                left[slices(cells)] = 0
-                if area(box := intersection(as_box(np.array(cells) * self.cell), within)):
-                    regions.append(Region(box, step))
-        return regions[::-1]
+    def _coarsest(self, budget: Budget, *, is_figure: bool) -> Values:
+        """For each step, the most that its streams may be reduced."""
+        reductions = np.zeros(FINEST_TONE + 1)
+        reductions[USUAL_TONE:][: len(COARSEST)] = np.minimum(np.array(COARSEST) * self.type_height, budget.most_reduction)
+        reductions[USUAL_TONE] = budget.most_reduction if is_figure else COARSEST[0] * self.type_height
+        # Only the finest steps need more pixels than the scan has.
+        return np.maximum(reductions, np.where(reductions > 0, budget.enlargement, 1))
 
-    def _rasters(self, region: Region, shown: Pixels, halo: Mask, budget: Budget) -> Rasters | None:
-        """None for a region of blank white paper."""
-        window = slices(region.box)
-        marks = np.packbits(halo[window]).tobytes() + shown[self.cells_of(region.box)].tobytes() * (
-            region.figure is None
-        )
-        key = region, budget.avif, zlib.crc32(marks)
+    @staticmethod
+    def _seen_steps(tone: Pixels, hidden: Mask) -> Pixels:
+        """0 where it is hidden. The paper around a tone must stay paper."""
+        return np.maximum(tone, USUAL_TONE) * dilated(~hidden, 3)
+
+    def _once(self, code: Callable[[], Rasters], key: object, *maps: Pixels | Mask) -> Rasters:
+        """Most regions are the same from one round to the next."""
+        key = key, *(zlib.crc32(np.packbits(each) if each.dtype == bool else each.tobytes()) for each in maps)
         if key not in self._coded:
-            pixels = self._lifted(region.box, halo)
-            if region.figure is None:
-                pixels = self._on_paper(pixels, region.box, shown)
-            is_blank = region.figure is None and region.step == USUAL_TONE and pixels.min() > NEARLY_WHITE
-            self._coded[key] = None if is_blank and self.paper.min() == 255 else self._code(region, pixels, budget)
+            self._coded[key] = code()
         return self._coded[key]
 
-    def _code(self, region: Region, pixels: Pixels, budget: Budget) -> Rasters:
-        coarsest = COARSEST[region.step - 1] * self.type_height if region.step <= len(COARSEST) else 1
-        if region.step > USUAL_TONE:
-            coarsest = min(coarsest, budget.most_reduction)
-        elif region.figure is not None:
-            coarsest = budget.most_reduction
-        own = replace(budget, picture_step=budget.picture_step * FINER ** (region.step - 1), most_reduction=coarsest)
-        tone = code_picture(pixels, own, full_chroma=region.step > len(COARSEST))
-        is_tried = region.figure is not None and region.figure not in self.refused
-        return tone, code_planes(pixels, tone, own) if is_tried else None
+    def _code(
+        self, region: Region, number: int | None, steps: Pixels, shown: Pixels, halo: Mask, budget: Budget
+    ) -> Rasters:
+        """Nothing for a region of blank white paper."""
+        pixels = self._lifted(region.box, halo)
+        if number is None:
+            pixels = self._on_paper(pixels, region.box, shown)
+            if region.step == USUAL_TONE and pixels.min() > NEARLY_WHITE and self.paper.min() == 255:
+                return None, None
+        own = replace(
+            budget,
+            picture_step=budget.picture_step * FINER ** (region.step - 1),
+            most_reduction=self._coarsest(budget, is_figure=number is not None)[region.step],
+        )
+        if region not in self._reductions:
+            self._reductions[region] = best_reduction(pixels, own)
+        prices = as_floats(np.where(steps > 0, FINER ** (EXP * (steps - float(region.step))), UNSEEN))
+        tone = code_picture(pixels, own, self._reductions[region], prices, full_chroma=region.step > len(COARSEST))
+        return tone, code_planes(pixels, tone, own) if number is not None and number not in self.refused else None
+
+    def _code_specks(self, box: Box, shown: Pixels, halo: Mask) -> Rasters:
+        sheet = np.full_like(self.page[slices(box)], 255)
+        for cells in Components(shown[self.cells_of(box)]).boxes:
+            spot = self._in_pixels(shifted(as_box(cells), *self._in_cells(box)[:2]))
+            sheet[slices(shifted(spot, -box[0], -box[1]))] = self._on_paper(self._lifted(spot, halo), spot, shown)
+        return code_specks(sheet, self.type_height), None
 
     def _lifted(self, box: Box, halo: Mask) -> Pixels:
         """Where the ink was, the tones around it are carried in."""
@@ -164,26 +195,3 @@ class ToneLayer:
             np.broadcast_to(paper, (*paper.shape[:2], 3)) if pixels.ndim == 3 else paper[..., 0]
         )
         return as_pixels(cv2.blendLinear(pixels, paper, opacity, 1 - opacity))
-
-
-def _cheapest_boxes(wanted: Mask, busy: Mask, price: float) -> list[Box]:
-    """Boxes around the `wanted` cells. Two are joined where that saves bytes; a busy cell has a `price`."""
-    boxes, gap = Components(wanted).boxes, 1
-    while len(boxes := merged(boxes, gap)) > MOST_BOXES:
-        gap *= 2
-    totals = cv2.integral(busy.view(np.uint8))
-
-    def cost(boxes: Boxes) -> Values:
-        left, top, right, bottom = np.moveaxis(boxes.astype(np.intp), -1, 0)
-        count = totals[bottom, right] - totals[top, right] - totals[bottom, left] + totals[top, left]
-        return np.asarray(price * (count + areas(boxes) * BLANK_BYTES / USUAL_BYTES))
-
-    while len(boxes) > 1:
-        first, second = boxes[:, None], boxes[None]
-        joint = np.concatenate([np.minimum(first, second)[..., :2], np.maximum(first, second)[..., 2:]], axis=2)
-        losses = cost(joint) - cost(first) - cost(second) + np.diag(np.full(len(boxes), np.inf))
-        pair = np.unravel_index(losses.argmin(), losses.shape)
-        if losses[pair] > HEADER_BYTES:
-            break
-        boxes = merged(np.vstack([np.delete(boxes, pair, axis=0), joint[pair]]), 0)
-    return list(map(as_box, boxes))

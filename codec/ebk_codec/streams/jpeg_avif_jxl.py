@@ -9,50 +9,52 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, features
 
-from ebk_cext.coefficients import thin_coefficients
+from ebk_cext.coefficients import ZIGZAG, quantised
 from ebk_codec.container.records import HeldStream
-from ebk_codec.geometry import Pixels
-from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.geometry import Pixels, size_of
+from ebk_codec.imaging.arrays import Floats, as_floats, as_pixels, shrunk
+from ebk_codec.streams.jpeg_writer import jpeg_file
 
-_FREQUENCIES = np.add.outer(np.arange(8), np.arange(8)).ravel()
+_FREQUENCIES = np.add(*np.divmod(ZIGZAG, 8))
 # A block's mean is never off by more than half of this over 8: coarser steps turn cream paper pink in patches.
 COARSEST_MEAN = {"luma": 12, "chroma": 8}
 # In squared steps, the error that a bit is worth. With a slightly finer table this beats plain rounding by a tenth.
-THINNING_PRICE = 0.045
+BIT_PRICE = 0.045
 # The coder's usual tuning spends bytes on grain, and leaves out the filter against ringing.
 AV1_OPTIONS = {"tune": "psnr", "enable-cdef": "1"}
 
 
-def encode_jpeg(pixels: Pixels, step: float, *, full_chroma: bool = False) -> HeldStream:
-    """Nearly flat tables give the least error a byte. Only Pillow's binding of libjpeg takes tables of our own."""
+def encode_jpeg(pixels: Pixels, step: float, *, full_chroma: bool = False, prices: Floats | None = None) -> HeldStream:
+    """Nearly flat tables give the least error a byte. A map of `prices`, in any size, scales that of a bit by place."""
     luma = step * (0.68 + 0.034 * _FREQUENCIES)
     chroma = step * (0.6 if full_chroma else 0.35) * (1 + 0.08 * _FREQUENCIES)
-    luma[0], chroma[0] = min(luma[0], COARSEST_MEAN["luma"]), min(chroma[0], COARSEST_MEAN["chroma"])
-    tables = [np.clip(np.rint(table), 1, 255).astype(int).tolist() for table in (luma, chroma)]
-    image = _thinned(pixels, tables[0], THINNING_PRICE * step**2)
-
-    def saved(*, progressive: bool) -> bytes:
-        stream = io.BytesIO()
-        image.save(
-            stream,
-            "JPEG",
-            qtables=tables[: pixels.ndim - 1],
-            subsampling=0 if full_chroma or pixels.ndim == 2 else 2,
-            optimize=True,
-            progressive=progressive,
-        )
-        return stream.getvalue()
-
-    # Both give the same pixels. Which is smaller goes by the detail, and not by the size.
-    return HeldStream("jpeg", min(saved(progressive=False), saved(progressive=True), key=len))
+    tables = []
+    for table, coarsest in zip((luma, chroma), COARSEST_MEAN.values(), strict=True):
+        tables.append(np.clip(np.rint([min(table[0], coarsest), *table[1:]]), 1, 255).astype(np.uint8))
+    side, planes = 1 if full_chroma or pixels.ndim == 2 else 2, [pixels]
+    if pixels.ndim == 3:
+        grey, red, blue = map(as_pixels, cv2.split(cv2.cvtColor(pixels, cv2.COLOR_RGB2YCrCb)))
+        planes = [grey, shrunk(blue, side), shrunk(red, side)]
+    size, components = size_of(pixels), []
+    for number, plane in enumerate(planes):
+        table, across = tables[number > 0], 1 if number else side
+        usual = BIT_PRICE * (step * (chroma[0] / luma[0] if number else 1)) ** 2
+        in_blocks = usual * _least_in_blocks(prices, np.divide(size, 8 * side / across), across)
+        components.append(quantised(np.ascontiguousarray(plane), as_floats(table), as_floats(in_blocks), across))
+    if not any(each.any() for each in components[1:]):
+        components, tables, side = [components[0][: -(-size[1] // 8), : -(-size[0] // 8)]], tables[:1], 1
+    return HeldStream("jpeg", jpeg_file(size, components, [each.tobytes() for each in tables], side))
 
 
-def _thinned(pixels: Pixels, table: list[int], bit_price: float) -> Image.Image:
-    steps = np.array(table, np.float32)
-    if pixels.ndim == 2:
-        return Image.fromarray(thin_coefficients(np.ascontiguousarray(pixels), steps, bit_price))
-    luma, red, blue = map(as_pixels, cv2.split(cv2.cvtColor(pixels, cv2.COLOR_RGB2YCrCb)))
-    return Image.merge("YCbCr", [*map(Image.fromarray, (thin_coefficients(luma, steps, bit_price), blue, red))])
+def _least_in_blocks(prices: Floats | None, blocks: NDArray[np.float64], multiple: int) -> Floats:
+    """The map spans so many `blocks` across and down. The result has whole ones, in a `multiple` each way."""
+    least = np.ones((1, 1), np.float32) if prices is None else prices
+    for axis, count in enumerate(blocks[::-1]):
+        edges = np.arange(math.ceil(count / multiple) * multiple + 1) * (least.shape[axis] / count)
+        starts = np.minimum(edges[:-1].astype(int), least.shape[axis] - 1)
+        ends = np.minimum(np.ceil(edges[1:] - 1e-6).astype(int), least.shape[axis]) - 1
+        least = np.minimum(np.minimum.reduceat(least, starts, axis), least.take(ends, axis))
+    return least
 
 
 def encode_avif(pixels: Pixels, step: float, *, full_chroma: bool = False) -> HeldStream:
