@@ -67,6 +67,10 @@ class Options:
             raise OptionError("split 'yes' changes the scans, which as-scanned and lossless never do; drop one of them")
 
     @property
+    def whitens(self) -> bool:
+        return self.cleans_up and self.enhance
+
+    @property
     def cleans_up(self) -> bool:
         """False where every page must keep its scan's size, place and colours."""
         return not self.as_scanned and self.profile != "lossless"

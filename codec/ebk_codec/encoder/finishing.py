@@ -81,8 +81,7 @@ def _finished(
 
         if chosen is not None and faulty is not None:
             # Choosing again would find other faults.
-            letters = Components((chosen | plane.shades) > 0)
-            chosen = np.where(letters.mask(letters.overlap(faulty) > 0), plane.shades, chosen)
+            chosen = _taken_back(chosen, plane.shades, faulty)
         stream, shades = smallest_stream(plane, job.dictionary, chosen)
     else:
         stream, shades = own, plane.shades
@@ -92,6 +91,19 @@ def _finished(
         saved, patterns=saved.patterns + round(share * (usual - own.length)), lines=round(share * saved.lines)
     )
     return replace(record, ink=replace(record.ink, stream=stream), saved=saved), shades
+
+
+def _taken_back(chosen: Pixels, own: Pixels, faulty: Mask) -> Pixels:
+    """The ink's own pixels where it is faulty; and in all of those marks, if a seam would break or join anything."""
+    mixed = np.where(faulty, own, chosen)
+    if _strokes_and_holes(mixed) == _strokes_and_holes(chosen):
+        return mixed
+    marks = Components((chosen | own) > 0)
+    return np.where(marks.mask(marks.overlap(faulty) > 0), own, chosen)
+
+
+def _strokes_and_holes(shades: Pixels) -> list[tuple[int, int]]:
+    return [(len(Components(shades > least)), len(Components(shades <= least, 4))) for least in (0, 1)]
 
 
 def _drawn(record: PageRecord, shades: Pixels | None, patterns: Mapping[int, PatternRecord]) -> Pixels:

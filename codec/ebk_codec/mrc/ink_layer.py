@@ -55,7 +55,7 @@ class InkLayer:
         self.pixels, self.analysis, self.options, self.budget = pixels, analysis, options, budget
         self.type_height = analysis.metrics.height
         self.darkness, self.coverage = _proposed(analysis, layout)
-        self.is_soft = not analysis.bilevel and options.text_shades != 2 and is_soft(analysis)
+        self.is_soft = not analysis.bilevel and options.text_shades != 2 and is_soft(analysis, whitened=options.whitens)
         self.plane, self.ink = self._shaded() if not analysis.bilevel else self._bilevel()
         self.removed, self.spared = np.zeros((2, *self.coverage.shape), bool)
         self.pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]

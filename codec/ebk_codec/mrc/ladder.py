@@ -8,7 +8,7 @@ import numpy as np
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels
 from ebk_codec.imaging.components import Components
-from ebk_codec.imaging.morphology import dilated, morphed
+from ebk_codec.imaging.morphology import dilated, morphed, square
 from ebk_codec.verify.judge import Verdict
 
 # The steps of the ink, which starts at 0: in four shades with no pixel changed to save bytes, and none.
@@ -50,7 +50,7 @@ class Ladder:
         # Soft type has four shades already.
         self.skips_shades = False
 
-    def climb(self, verdict: Verdict, usual_step: float) -> bool:
+    def climb(self, verdict: Verdict, on_ink: Mask, usual_step: float) -> bool:
         """False if no failing place has a step left. `usual_step` is the quantiser's, at the usual tone."""
         before, harms, self._rounds = (self.ink.copy(), self.tone.copy()), verdict.harms, self._rounds + 1
         has_ink = self.inked & (self.ink < NO_INK) & ~self._keeps_ink
@@ -61,21 +61,29 @@ class Ladder:
         for_ink = has_ink & (
             (in_marks & (is_strong | self._bare)) | (in_areas & ((self.tone > USUAL_TONE) | self._bare))
         )
-        for_ink |= dilated(harms["added"] | harms["opened"], 3) & has_ink
+        # Losses add up, so at first it may be enough to mend those nearby.
+        on_ink = on_ink & (self._rounds > 1)
+        for_ink |= (dilated(harms["added"] | harms["opened"], 3) | on_ink) & has_ink
         for_tone = verdict.failing & ~dilated(for_ink, 3) & ~self._bare
         # Where a fine tone has not helped, the ink beside it is at fault.
         for_ink |= dilated(for_tone & (self.tone > USUAL_TONE + 3), 3) & has_ink
 
-        self._raise_ink(for_ink, in_areas)
+        self._raise_ink(for_ink, in_areas | on_ink)
         # A pale mark needs a quantiser step of about its own contrast.
         contrasts = np.where(in_marks & (verdict.contrasts > 0), verdict.contrasts, 255)
         needed = USUAL_TONE + np.log(np.minimum(as_floats(contrasts) / usual_step, 1)) / np.log(FINER)
         steps = np.maximum(self.tone + 1 + max(0, self._rounds - PATIENCE), needed.astype(np.uint8))
         self.raise_tone(for_tone * np.uint8(USUAL_TONE), self.type_height)
-        self.raise_tone(np.maximum(steps, self.served) * for_tone, REACH)
+        self.raise_tone(np.maximum(steps, self.served) * (for_tone & (self.ink == before[0])), REACH)
         self.no_specks |= for_tone & self.specks
         self.raise_tone(self._for_lines * dilated(for_tone, 2 * self.type_height), 5)
         return not (np.array_equal(before[0], self.ink) and np.array_equal(before[1], self.tone))
+
+    def start_figures_again(self) -> None:
+        """Another codec fails in other places. What print and thin lines need stays."""
+        least = np.maximum(self._for_lines, np.uint8(USUAL_TONE) + dilated(self.inked & (self.ink == NO_INK), 5))
+        self.tone = np.where(self.figures, np.minimum(self.tone, cv2.dilate(least, square(5))), self.tone)
+        self._rounds = 1
 
     def is_ink_poor(self, verdict: Verdict) -> bool:
         """Whether so much of it fails that mending its strokes one by one would only clot them."""
@@ -119,7 +127,10 @@ class Ladder:
         text = self.inked & ~self.figures
         if np.count_nonzero((gone | (self.ink == NO_INK)) & text) > MOST * np.count_nonzero(text):
             gone = ~self.figures | gone
-        self.ink[gone & ~self._keeps_ink & ~self._bare] = NO_INK
+        gone = gone & ~self._keeps_ink & ~self._bare & (self.ink < NO_INK)
+        self.ink[gone] = NO_INK
+        # The steps that the tone has climbed in vain under that ink are taken back.
+        self.tone[gone & self.inked] = np.minimum(self.tone[gone & self.inked], USUAL_TONE + 2)
 
     def _objects(self, failing: Mask) -> Mask:
         """The words that the cells lie in. Of a frame or a drawing, only the part nearby."""

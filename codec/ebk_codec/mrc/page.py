@@ -9,6 +9,7 @@ import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.entries import Graphic
+from ebk_codec.container.inventory import stream_bytes
 from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, PageRecord, Raster, Savings
 from ebk_codec.geometry import Pixels, size_of, slices
@@ -37,6 +38,8 @@ from ebk_codec.verify.review import Fault, faults_of
 WHITE = (255, 255, 255)
 # In inches, the mean side at which a page is seen, whatever resolution it claims.
 SMALLEST_PAGE = 5.5
+# In levels, that of print on a whitened page.
+USUAL_DEPTH = 200
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,9 @@ class _Coder:
             if figure.kind != "bwp":
                 self.ladder.tone[self.tone.cells_of(figure.box)] = USUAL_TONE
         self.ladder.skips_shades = self.ink.is_soft
+        if not record.restoration.whitens and self.ink.has_two_shades:
+            # Its hairlines are held to what they would be on a whitened page.
+            self.judge.leniency[self.ladder.inked] *= min(1, analysis.foreground.print_depth / USUAL_DEPTH)
         if not page.bilevel:
             self.ladder.leave_to_tone(
                 self._cells(self.ink.unexplained(line for text in layout.texts for line in text.lines))
@@ -129,20 +135,28 @@ class _Coder:
             else:
                 break
             layers, verdict = self._judged(budget)
+        layers, verdict = self._passed(layers, verdict, budget, tried)
+        if self.budget.avif and self.ladder.tone.any():
+            self.ladder.start_figures_again()
+            as_jpeg = layers, verdict, dict(self.tone.tones)
+            layers, verdict = self._passed(*self._judged(self.budget), self.budget, tried)
+            if stream_bytes(as_jpeg[0].record) < stream_bytes(layers.record) and not as_jpeg[1].failing.any():
+                layers, verdict, self.tone.tones = as_jpeg
+        tones = {self.figures[number].box: raster for number, raster in self.tone.tones.items()}
+        record = replace(layers.record, saved=self._savings(layers.record, tones))
+        steps = (*self.steps, *self.ladder.steps_taken())
+        return replace(layers, record=record, faults=faults_of(verdict, self.cell), steps=steps, tones=tones)
+
+    def _passed(self, layers: Layers, verdict: Verdict, budget: Budget, tried: Mask) -> tuple[Layers, Verdict]:
+        """Climbs until nothing fails that has a step left. Faint strokes have been `tried` in some places."""
         while True:
             # A place that has just been mended in a cheaper way waits for the next verdict.
             mended = self._add_faint_strokes(verdict, tried) & ~tried
             tried |= mended
             mended |= self._refuse_shortcuts(verdict)
             if not (self._climb(verdict.without(mended)) or mended.any()):
-                if budget == self.budget or not self.ladder.tone.any():
-                    break
-                budget = self.budget
+                return layers, verdict
             layers, verdict = self._judged(budget)
-        tones = {self.figures[number].box: raster for number, raster in self.tone.tones.items()}
-        record = replace(layers.record, saved=self._savings(layers.record, tones))
-        steps = (*self.steps, *self.ladder.steps_taken())
-        return replace(layers, record=record, faults=faults_of(verdict, self.cell), steps=steps, tones=tones)
 
     def _judged(self, budget: Budget) -> tuple[Layers, Verdict]:
         plane = self.ink.plane
@@ -157,9 +171,19 @@ class _Coder:
         verdict = self.judge.verdict(pixels)
         return Layers(record, plane if ink else None, pixels), verdict
 
+    def _on_ink(self, verdict: Verdict) -> Mask:
+        """The cells where all that is lost lies under full ink, which is too pale."""
+        if self.page.bilevel or not verdict.harms["lost"].any():
+            return np.zeros_like(self.bare)
+        step, plane = self.judge.step, self.ink.plane
+        covered = plane.shades[step // 2 :: step, step // 2 :: step] == plane.levels - 1
+        beside = verdict.lost.copy()
+        beside[: covered.shape[0], : covered.shape[1]] *= ~covered
+        return verdict.harms["lost"] & (shrunk(beside, CELL) == 0)
+
     def _climb(self, verdict: Verdict) -> bool:
         before = self.ladder.ink.copy()
-        if not verdict.failing.any() or not self.ladder.climb(verdict, self.budget.picture_step):
+        if not verdict.failing.any() or not self.ladder.climb(verdict, self._on_ink(verdict), self.budget.picture_step):
             return False
         self.ink.spare(
             enlarged(

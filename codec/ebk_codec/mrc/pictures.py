@@ -12,22 +12,18 @@ from ebk_codec.container.records import HeldStream, Raster
 from ebk_codec.geometry import Pixels, size_of
 from ebk_codec.imaging.arrays import Floats, as_pixels, gaussian, luma
 from ebk_codec.mrc.flat_colours import SEEN_BLUR, flat_colours
-from ebk_codec.mrc.quality import Budget, bit_price
+from ebk_codec.mrc.quality import bit_price
 from ebk_codec.streams.decoding import decode_raster
 from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_jpeg, is_grey
 
 # A soft or finely scanned picture is better stored small and coded finely.
 REDUCTIONS = (1, 1.4, 2, 2.8, 4, 6)
-# AVIF copes with empty detail better than JPEG does, so it does best with so much more resolution and a coarser step.
-AVIF_TRADE = 1.4
 # Trials run on bands of rows that together hold about this many pixels.
 TRIAL_PIXELS = 300_000
 BAND_ROWS = 96
 # A picture that can shrink to fewer pixels than this is mostly header at any size, so it does.
 FEWEST_TRIED = 3000
-# An AVIF's header is twice as long as a JPEG's, so it is not tried against a stream of fewer bytes.
-SMALL_STREAM = 600
 NEARLY_WHITE = 250
 # Gives back some of the sharpness that averaging down and enlarging again take away.
 SHARPENING = np.array([-0.05, 1.1, -0.05])
@@ -42,26 +38,24 @@ class Trial:
         return self.error + 8 * bit_price(step) * self.raster.stream.length
 
 
-def best_reduction(pixels: Pixels, budget: Budget) -> float:
+def best_reduction(pixels: Pixels, step: float, least: float, most: float) -> float:
     """How many times fewer pixels a side balance error and bytes."""
-    possible = [each for each in REDUCTIONS if budget.enlargement <= each <= budget.most_reduction] or [1]
+    possible = [each for each in REDUCTIONS if least <= each <= most] or [1]
     if len(possible) == 1 or math.prod(size_of(pixels)) < FEWEST_TRIED * possible[-1] ** 2:
         return possible[-1]
-    sample, step = _least_channels(_bands(pixels)), budget.picture_step
+    sample = _least_channels(_bands(pixels))
     return min(possible, key=lambda each: _tried(_as_tone(sample, each, step, encode_jpeg), sample).cost(step))
 
 
 def code_picture(
-    pixels: Pixels, budget: Budget, reduction: float, prices: Floats | None = None, *, full_chroma: bool = False
+    pixels: Pixels, step: float, reduction: float, prices: Floats | None = None, *, full_chroma: bool = False
 ) -> Raster:
-    """A map of `prices` over it scales that of a bit."""
-    pixels, step = _least_channels(pixels), budget.picture_step
-    tone = _as_tone(pixels, reduction, step, partial(encode_jpeg, full_chroma=full_chroma, prices=prices))
-    if not budget.avif or tone.stream.length <= SMALL_STREAM:
-        return tone
-    avif = partial(encode_avif, full_chroma=full_chroma)
-    finer = _as_tone(pixels, max(min(reduction, budget.enlargement), reduction / AVIF_TRADE), step * AVIF_TRADE, avif)
-    return min(tone, finer, key=lambda each: each.stream.length)
+    """As JPEG. A map of `prices` over it scales that of a bit."""
+    return _as_tone(_least_channels(pixels), reduction, step, partial(encode_jpeg, full_chroma=full_chroma, prices=prices))
+
+
+def code_avif(pixels: Pixels, step: float, reduction: float, *, full_chroma: bool = False) -> Raster:
+    return _as_tone(_least_channels(pixels), reduction, step, partial(encode_avif, full_chroma=full_chroma))
 
 
 def _least_channels(pixels: Pixels) -> Pixels:
@@ -74,13 +68,13 @@ def as_planes(palette: Pixels, indices: Pixels) -> Raster:
     return Raster(stream, size_of(indices), tuple((red, green, blue) for red, green, blue in rgb))
 
 
-def code_planes(pixels: Pixels, tone: Raster, budget: Budget) -> Raster | None:
+def code_planes(pixels: Pixels, tone: Raster, step: float) -> Raster | None:
     """None unless the picture has flat colours, and they are smaller than its `tone` by more than their error."""
     pixels = _least_channels(pixels)
     if (found := flat_colours(pixels)) is None:
         return None
     planes = as_planes(*found)
-    cost, usual = (_tried(each, pixels, SEEN_BLUR).cost(budget.picture_step) for each in (planes, tone))
+    cost, usual = (_tried(each, pixels, SEEN_BLUR).cost(step) for each in (planes, tone))
     return planes if planes.stream.length < tone.stream.length and cost < usual else None
 
 

@@ -11,8 +11,9 @@ from ebk_codec.options import Options
 SMALL_TYPE = 16
 # Nor with edges this many x-heights wide. A photograph's focus and glare vary, so it needs its greys sooner.
 SOFT_FOCUS = (0.15, 0.08)
-# Nor with less than this depth, in levels, since its hairlines are then too pale for the judge to insist on.
-FADED_PRINT = 160
+# Nor with less than this depth, in levels, since its hairlines are then too pale for the judge to insist on: as scanned,
+# and once the black point has deepened it.
+FADED_PRINT = (115, 160)
 # In pixels.
 SHARP_EDGE = 3.5
 
@@ -64,10 +65,10 @@ def bit_price(step: float) -> float:
     return 0.13 * step**2
 
 
-def is_soft(page: PageAnalysis) -> bool:
+def is_soft(page: PageAnalysis, *, whitened: bool) -> bool:
     """Small type on a scan has edges as wide, however sharp it is."""
     photographed = page.priors.photographed
-    if page.foreground.print_depth < FADED_PRINT:
+    if page.foreground.print_depth < FADED_PRINT[whitened]:
         return True
     return page.blur > SOFT_FOCUS[photographed] and (photographed or page.blur * page.metrics.x_height > SHARP_EDGE)
 

@@ -4,15 +4,15 @@ A stream has the resolution and the quantiser of one step. Its places that need 
 bit, and those that need more lie in a patch on top of it.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import Box, Pixels, shifted, slices
-from ebk_codec.imaging.arrays import Mask
-from ebk_codec.imaging.boxes import Boxes, Indices, Values, areas, as_box, merged
+from ebk_cext.covering import box_costs, joined_boxes
+from ebk_codec.geometry import Box, Pixels, size_of, slices
+from ebk_codec.imaging.arrays import Integers, as_floats
+from ebk_codec.imaging.boxes import Values, as_box, merged
 from ebk_codec.imaging.components import Components
 
 # With its chunk and its entry in the index.
@@ -23,7 +23,9 @@ PIXEL_BYTES, GROWTH, REDUCED = 1 / 20, 1.4, 0.8
 BLANK_BYTES = 1 / 250
 # A place in a finer stream than it needs pays this part of the difference, in the logarithm.
 TOO_FINE = 0.4
-MOST_BOXES = 100
+MOST_BOXES = 300
+# A rim or a frame fills less than this share of its box. It is cut along a grid with so many lines a side.
+SPARSE, CUTS = 0.4, 8
 
 
 @dataclass(frozen=True)
@@ -35,58 +37,66 @@ class Region:
 class Covering:
     def __init__(self, tone: Pixels, cell: int, reductions: Values) -> None:
         """`reductions` has for each step how many times fewer pixels a side its streams have."""
-        self.tone, self._pixels, self._blank = tone, cell**2, BLANK_BYTES / reductions**2
-        steps = np.arange(len(reductions))
+        self.tone, steps = tone, np.arange(len(reductions))
         rates = PIXEL_BYTES * GROWTH ** (steps - 1) / reductions**REDUCED * (steps > 0)
-        # The places that need more lie under a patch, and are coded at the stream's own step.
-        self._totals = np.stack(
-            [
-                cv2.integral((np.minimum(rates, own) ** (1 - TOO_FINE) * own**TOO_FINE).take(tone))
-                for own in rates[: int(tone.max()) + 1]
-            ]
-        )
+        self._totals = np.zeros((int(tone.max()) + 1, *np.add(tone.shape, 1)), np.float32)
+        for step in range(1, len(self._totals)):
+            # The places that need more lie under a patch, and are coded at the stream's own step.
+            own = np.minimum(rates, rates[step]) ** (1 - TOO_FINE) * rates[step] ** TOO_FINE
+            table = as_floats(np.resize(cell**2 * (own + BLANK_BYTES / reductions[step] ** 2), 256))
+            self._totals[step] = cv2.integral(cv2.LUT(tone, table))
 
     def of_all(self) -> list[Region]:
         """In the order of drawing."""
-        boxes, _ = cheapest_boxes(self.tone > 0, self.tone, self._bytes)
-        return [region for box in boxes for region in self.of(as_box(box), 1)]
+        return self._over(self._patches(self.tone, (0, 0, *size_of(self.tone)), 0), self.tone, 1)
 
-    def of(self, box: Box, least: int) -> list[Region]:
-        """One stream over the box, of the `least` step or more, and then its patches."""
-        tone, best, lowest = self.tone[slices(box)], [Region(box, least)], np.inf
-        for step in range(least, int(tone.max()) + 1):
-            if (own := self._bytes(np.array(box), np.array(step))) >= lowest:
+    def whole(self, least: int) -> list[Region]:
+        """One stream over all of it, of the `least` step or more, and then its patches."""
+        return self._of(self.tone, (0, 0, *size_of(self.tone)), least)
+
+    def _of(self, tone: Pixels, box: Box, least: int) -> list[Region]:
+        best, patches, lowest = least, np.zeros((0, 5), np.int32), np.inf
+        for step in range(least, int(tone[slices(box)].max()) + 1):
+            if (own := self._bytes(np.array([[*box, step]], np.int32))) >= lowest:
                 break
-            boxes, steps = cheapest_boxes(tone > step, tone, lambda each, fine: self._bytes(each + box[:2] * 2, fine))
-            if (total := own + self._bytes(boxes + box[:2] * 2, steps).sum()) < lowest:
-                patches = (Region(shifted(as_box(each), *box[:2]), int(n)) for each, n in zip(boxes, steps, strict=True))
-                best, lowest = [Region(box, step), *patches], total
-        # A patch may have a few places that need more than the rest of it.
-        return best[:1] + [each for patch in best[1:] for each in self.of(patch.box, best[0].step + 1)]
+            if (total := own + self._bytes(finer := self._patches(tone, box, step))) < lowest:
+                best, patches, lowest = step, finer, total
+        return [Region(box, best), *self._over(patches, tone, best + 1)]
 
-    def _bytes(self, boxes: Boxes, steps: Indices) -> Values:
-        left, top, right, bottom = np.moveaxis(boxes.astype(np.intp), -1, 0)
-        sums = self._totals
-        busy = sums[steps, bottom, right] - sums[steps, top, right] - sums[steps, bottom, left] + sums[steps, top, left]
-        return np.asarray(HEADER_BYTES + self._pixels * (busy + areas(boxes) * self._blank[steps]))
+    def _over(self, boxes: Integers, tone: Pixels, least: int) -> list[Region]:
+        """Where boxes overlap, the finer one lies on top and serves that place."""
+        regions, left = list[Region](), tone.copy() if len(boxes) > 1 else tone
+        for box in map(as_box, boxes[np.argsort(-boxes[:, 4], kind="stable"), :4]):
+            if left[slices(box)].max() >= least:
+                regions[:0] = self._of(left, box, least)
+            if left is not tone:
+                left[slices(box)] = 0
+        return regions
+
+    def _patches(self, tone: Pixels, box: Box, step: int) -> Integers:
+        """Around what needs more than the `step`."""
+        return joined_boxes(spots(tone[slices(box)], step) + np.array([*box[:2] * 2, 0], np.int32), self._totals, HEADER_BYTES)
+
+    def _bytes(self, boxes: Integers) -> float:
+        return float(box_costs(boxes, self._totals, HEADER_BYTES).sum())
 
 
-def cheapest_boxes(wanted: Mask, tone: Pixels, cost: Callable[[Boxes, Indices], Values]) -> tuple[Boxes, Indices]:
-    """Boxes around the `wanted` cells, each with its finest step. Two are joined where that lowers their `cost`."""
-    boxes, gap = Components(wanted).boxes, 0
-    while len(boxes := merged(boxes, gap)) > MOST_BOXES:
-        gap = 2 * gap + 1
-    steps = np.array([tone[slices(as_box(box))].max() for box in boxes], np.intp)
-    while len(boxes) > 1:
-        first, second = boxes[:, None], boxes[None]
-        joint = np.concatenate([np.minimum(first, second)[..., :2], np.maximum(first, second)[..., 2:]], axis=2)
-        own = cost(boxes, steps)
-        losses = cost(joint, np.maximum.outer(steps, steps)) - own[:, None] - own + np.diag(own + np.inf)
-        # Each box is joined with the one that it gains most from, if that is mutual.
-        partners, every = losses.argmin(axis=1), np.arange(len(boxes))
-        joins = (partners[partners] == every) & (losses[every, partners] < 0)
-        if not joins.any():
-            break
-        boxes = merged(np.where(joins[:, None], joint[every, partners], boxes), 0)
-        steps = np.array([tone[slices(as_box(box))].max() for box in boxes], np.intp)
-    return boxes, steps
+def spots(tone: Pixels, step: int) -> Integers:
+    """For each part that is above the `step`, its box and its finest step."""
+    wanted = tone > step
+    parts = Components(wanted)
+    side = max(CUTS, max(tone.shape) // CUTS)
+    boxes = parts.boxes
+    if (is_sparse := (parts.densities < SPARSE) & (parts.shorter > side)).any():
+        sparse = parts.mask(is_sparse)
+        pieces = [
+            piece + (left, top) * 2
+            for top in range(0, tone.shape[0], side)
+            for left in range(0, tone.shape[1], side)
+            if len(piece := Components(np.ascontiguousarray(sparse[top : top + side, left : left + side])).boxes)
+        ]
+        boxes = np.vstack([boxes[~is_sparse], *pieces])
+    gap = 1
+    while len(boxes) > MOST_BOXES:
+        boxes, gap = merged(boxes, gap), 2 * gap
+    return np.array([(*box, tone[slices(box)].max()) for box in map(as_box, boxes)], np.int32).reshape(-1, 5)

@@ -1,21 +1,20 @@
 """Specks, foxing and short pale strokes. In a few colours and bit planes they take less than a JPEG's header would."""
 
-import math
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
 
+from ebk_cext.covering import joined_boxes
 from ebk_codec.container.records import Raster
-from ebk_codec.geometry import Box, Pixels, size_of
-from ebk_codec.imaging.arrays import Mask, as_pixels, strongest_channel
-from ebk_codec.imaging.boxes import areas, as_box
+from ebk_codec.geometry import Box, Pixels, Size
+from ebk_codec.imaging.arrays import Mask, as_pixels, shrunk, strongest_channel
+from ebk_codec.imaging.boxes import as_box, merged
 from ebk_codec.mrc.pictures import as_planes
-from ebk_codec.mrc.regions import cheapest_boxes
+from ebk_codec.mrc.regions import spots
 
 # In levels below white, where each colour starts. A mark keeps more than two thirds of its depth.
 DEPTHS = (10, 24, 48, 90, 160)
-# Their pixels to the type height.
-FINENESS = 20
 HEADER_BYTES = 75
 # Blank paper takes no bytes in JBIG, but time to draw. So many pixels of it count as one byte.
 BLANK_PIXELS = 8000
@@ -23,21 +22,26 @@ BLANK_PIXELS = 8000
 
 def speck_boxes(specks: Mask, cell: int) -> list[Box]:
     """In cells."""
-    boxes, _ = cheapest_boxes(
-        specks, specks.view(np.uint8), lambda each, _: HEADER_BYTES + areas(each) * cell**2 / BLANK_PIXELS
-    )
-    return list(map(as_box, boxes))
+    if not specks.any():
+        return []
+    boxes = spots(specks.view(np.uint8), 0) * np.array([1, 1, 1, 1, 0], np.int32)
+    rows, columns = (np.arange(side + 1, dtype=np.float32) * cell for side in specks.shape)
+    totals = np.outer(rows / BLANK_PIXELS, columns)[None]
+    return list(map(as_box, merged(joined_boxes(boxes, totals, HEADER_BYTES)[:, :4].astype(np.float64), 0)))
 
 
-def code_specks(pixels: Pixels, type_height: int) -> Raster | None:
-    """They lie on white paper. None if there is nothing else."""
-    size = tuple(math.ceil(side / max(1, type_height / FINENESS)) for side in size_of(pixels))
-    small = as_pixels(cv2.resize(pixels, size, interpolation=cv2.INTER_AREA))
-    bands = np.searchsorted(DEPTHS, np.arange(256), "right").astype(np.uint8)
-    indices = as_pixels(cv2.LUT(strongest_channel(~small), bands))
-    if not (marked := indices > 0).any():
+def code_specks(specks: Sequence[tuple[Box, Pixels]], size: Size, step: int) -> Raster | None:
+    """Each lies in its box on white paper of this `size`, and is stored in squares of `step` pixels. None if blank."""
+    indices, sums = np.zeros([-(-side // step) for side in size[::-1]], np.uint8), np.zeros((len(DEPTHS) + 1, 4))
+    for (left, top, _, _), pixels in specks:
+        small = shrunk(pixels, step)
+        bands = np.searchsorted(DEPTHS, strongest_channel(~small), "right")
+        place = indices[top // step :, left // step :][: bands.shape[0], : bands.shape[1]]
+        place[:] = np.maximum(place, bands)
+        channels = [*np.broadcast_to(small.reshape(bands.size, -1), (bands.size, 3)).T, None]
+        sums += np.transpose([np.bincount(bands.ravel(), each, len(sums)) for each in channels])
+    if not (used := np.flatnonzero(sums[1:, 3]) + 1).size:
         return None
-    used, indices[marked] = np.unique(indices[marked], return_inverse=True)
-    colours, owners = small[marked].reshape(-1, small[0, 0].size), indices[marked]
-    palette = np.array([colours[owners == number].mean(axis=0) for number in range(len(used))])
-    return as_planes(as_pixels(np.vstack([palette[0] * 0 + 255, palette]).round()), indices + marked)
+    palette = np.vstack([(255, 255, 255), sums[used, :3] / sums[used, 3:]])
+    numbers = np.searchsorted(used, np.arange(256), "right").astype(np.uint8)
+    return as_planes(as_pixels(palette.round()), as_pixels(cv2.LUT(indices, numbers)))

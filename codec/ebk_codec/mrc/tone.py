@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache
 
 import cv2
 import numpy as np
@@ -11,12 +11,12 @@ import numpy as np
 from ebk_codec.container.entries import Graphic, GraphicKind
 from ebk_codec.container.records import GraphicRecord, Raster
 from ebk_codec.geometry import Box, Pixels, box_size, grown, intersection, shifted, size_of, slices
-from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, filled, shrunk, spread
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, filled, shrunk, spread
 from ebk_codec.imaging.boxes import Values, as_box
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated
 from ebk_codec.mrc.ladder import FINER, FINEST_TONE, NO_INK, USUAL_TONE, Ladder
-from ebk_codec.mrc.pictures import NEARLY_WHITE, best_reduction, code_picture, code_planes
+from ebk_codec.mrc.pictures import NEARLY_WHITE, best_reduction, code_avif, code_picture, code_planes
 from ebk_codec.mrc.quality import Budget
 from ebk_codec.mrc.regions import Covering, Region
 from ebk_codec.mrc.specks import code_specks, speck_boxes
@@ -27,19 +27,24 @@ SIMPLE_KIND: dict[GraphicKind, GraphicKind] = {"cgp": "sgp", "ccp": "scp"}
 COARSEST = (1 / 6, 1 / 22, 1 / 32, 1 / 40, 1 / 48)
 # In square type heights, the most that a speck covers with the tone around it.
 LARGEST_SPECK = 12
+# In type heights, the coarsest pixel that it may have.
+SPECK_PIXEL = 1 / 17
 # The price of a bit in a block that nobody sees, as a multiple of the usual one.
 UNSEEN = 1e4
-EXP=2
-
-# In continuous tone; and as a palette, if that is better.
-Rasters = tuple[Raster | None, Raster | None]
+# An AVIF's header is twice as long as a JPEG's, so it is not tried against a stream of fewer bytes.
+SMALL_STREAM = 600
+# AVIF copes with empty detail, so it takes so much more resolution. It does not ring around print, but smooths pale
+# detail away: its quantiser is the first multiple of JPEG's at the usual tone, and the second at finer ones.
+AVIF_RESOLUTION, AVIF_STEPS = 1.4, (1.05, 1.8)
 
 
 class ToneLayer:
     def __init__(self, page: Pixels, paper: Pixels, figures: Sequence[Graphic], cell: int, type_height: int) -> None:
         """`paper` is the paper layer as it is drawn, in any size. The ladder has cells of `cell` pixels."""
         self.page, self.paper, self.figures, self.cell, self.type_height = page, paper, figures, cell, type_height
-        self._coded: dict[object, Rasters] = {}
+        self._is_white = bool(paper.min() == 255)
+        self._coded: dict[object, Raster | None] = {}
+        self._spots: dict[object, Pixels] = {}
         self._reductions: dict[Region, float] = {}
         # The figures whose palette the judge has refused.
         self.refused: set[int] = set()
@@ -68,11 +73,7 @@ class ToneLayer:
         hidden, entries = np.zeros(shown.shape, bool), []
         for region, number in reversed(regions):
             cells = self.cells_of(region.box)
-            # A figure is whole by itself. Of other regions, what a later one hides need not be coded.
-            steps = ladder.tone[cells] if number is not None else self._seen_steps(ladder.tone[cells], hidden[cells])
-            steps = np.minimum(steps, region.step)
-            code = partial(self._code, region, number, steps, shown, halo, budget)
-            tone, planes = self._once(code, (region, number, budget.avif), halo[slices(region.box)], steps, shown[cells])
+            tone, planes = self._rasters(region, number, ladder.tone[cells], shown[cells], hidden[cells], halo, budget)
             if tone is None:
                 continue
             ladder.served[cells][~hidden[cells]] = region.step
@@ -88,8 +89,7 @@ class ToneLayer:
                 entries.append(GraphicRecord(figure, tone))
         shown *= dilated(ladder.specks, 5)
         for box in map(self._in_pixels, speck_boxes(dilated(ladder.specks, 5), self.cell)):
-            code = partial(self._code_specks, box, shown, halo)
-            if raster := self._once(code, box, halo[slices(box)], shown[self.cells_of(box)])[0]:
+            if raster := self._specks(box, np.ascontiguousarray(shown[self.cells_of(box)]), halo):
                 entries.append(GraphicRecord(Graphic(box, "bwp"), raster, is_figure=False))
         return (*reversed(entries), *(GraphicRecord(each) for each in self.figures if each.kind == "bwp"))
 
@@ -97,7 +97,7 @@ class ToneLayer:
         """The regions, and the specks: small spots on white paper, with no print left to them and no region on them."""
         spots = Components(ladder.tone > 0)
         covered = ladder.no_specks | (ladder.inked & (ladder.ink == NO_INK))
-        is_speck = (spots.area < LARGEST_SPECK * ladder.type_height**2) & (self.paper.min() == 255)
+        is_speck = (spots.area < LARGEST_SPECK * ladder.type_height**2) & self._is_white
         while True:
             is_speck &= spots.overlap(covered) == 0
             regions = self._regions(ladder.tone * ~spots.mask(is_speck), budget)
@@ -114,7 +114,7 @@ class ToneLayer:
                 continue
             cells = self._in_cells(figure.box)
             own = Covering(np.maximum(tone[slices(cells)], USUAL_TONE), self.cell, self._coarsest(budget, is_figure=True))
-            whole, *patches = own.of((0, 0, *box_size(cells)), USUAL_TONE)
+            whole, *patches = own.whole(USUAL_TONE)
             figures.append((Region(figure.box, whole.step), number))
             for patch in patches:
                 figures.append((Region(self._in_pixels(shifted(patch.box, *cells[:2]), figure.box), patch.step), None))
@@ -130,44 +130,58 @@ class ToneLayer:
         # Only the finest steps need more pixels than the scan has.
         return np.maximum(reductions, np.where(reductions > 0, budget.enlargement, 1))
 
-    @staticmethod
-    def _seen_steps(tone: Pixels, hidden: Mask) -> Pixels:
-        """0 where it is hidden. The paper around a tone must stay paper."""
-        return np.maximum(tone, USUAL_TONE) * dilated(~hidden, 3)
-
-    def _once(self, code: Callable[[], Rasters], key: object, *maps: Pixels | Mask) -> Rasters:
+    def _once(self, code: Callable[[], Raster | None], key: object) -> Raster | None:
         """Most regions are the same from one round to the next."""
-        key = key, *(zlib.crc32(np.packbits(each) if each.dtype == bool else each.tobytes()) for each in maps)
         if key not in self._coded:
             self._coded[key] = code()
         return self._coded[key]
 
-    def _code(
-        self, region: Region, number: int | None, steps: Pixels, shown: Pixels, halo: Mask, budget: Budget
-    ) -> Rasters:
-        """Nothing for a region of blank white paper."""
-        pixels = self._lifted(region.box, halo)
-        if number is None:
-            pixels = self._on_paper(pixels, region.box, shown)
-            if region.step == USUAL_TONE and pixels.min() > NEARLY_WHITE and self.paper.min() == 255:
-                return None, None
-        own = replace(
-            budget,
-            picture_step=budget.picture_step * FINER ** (region.step - 1),
-            most_reduction=self._coarsest(budget, is_figure=number is not None)[region.step],
-        )
-        if region not in self._reductions:
-            self._reductions[region] = best_reduction(pixels, own)
-        prices = as_floats(np.where(steps > 0, FINER ** (EXP * (steps - float(region.step))), UNSEEN))
-        tone = code_picture(pixels, own, self._reductions[region], prices, full_chroma=region.step > len(COARSEST))
-        return tone, code_planes(pixels, tone, own) if number is not None and number not in self.refused else None
+    def _rasters(
+        self, region: Region, number: int | None, tone: Pixels, shown: Pixels, hidden: Mask, halo: Mask, budget: Budget
+    ) -> tuple[Raster | None, Raster | None]:
+        """In continuous tone, unless it is blank paper; and as a palette, if that is better. Maps are of its cells."""
+        steps, is_figure = np.clip(tone, USUAL_TONE, region.step), number is not None
+        # A figure is whole by itself. Of other regions, what a later one hides need not be coded.
+        shown = np.full_like(shown, 255) if is_figure else shown * dilated(~hidden, 7)
+        prices = as_floats(np.where(dilated(~hidden, 3) | is_figure, FINER ** (2.0 * steps - 2 * region.step), UNSEEN))
+        step, full_chroma = budget.picture_step * FINER ** (region.step - 1), region.step > len(COARSEST)
+        key = region, number, _digest(halo[slices(region.box)]), _digest(shown)
+        pixels = cache(lambda: self._on_paper(self._lifted(region.box, halo), region.box, shown))
 
-    def _code_specks(self, box: Box, shown: Pixels, halo: Mask) -> Rasters:
-        sheet = np.full_like(self.page[slices(box)], 255)
-        for cells in Components(shown[self.cells_of(box)]).boxes:
-            spot = self._in_pixels(shifted(as_box(cells), *self._in_cells(box)[:2]))
-            sheet[slices(shifted(spot, -box[0], -box[1]))] = self._on_paper(self._lifted(spot, halo), spot, shown)
-        return code_specks(sheet, self.type_height), None
+        def as_jpeg() -> Raster | None:
+            if not is_figure and region.step == USUAL_TONE and self._is_white and pixels().min() > NEARLY_WHITE:
+                return None
+            if region not in self._reductions:
+                most = self._coarsest(budget, is_figure=is_figure)[region.step]
+                self._reductions[region] = best_reduction(pixels(), step, budget.enlargement, most)
+            return code_picture(pixels(), step, self._reductions[region], prices, full_chroma=full_chroma)
+
+        def as_avif() -> Raster:
+            reduction = self._reductions[region]
+            reduction = max(min(reduction, budget.enlargement), reduction / AVIF_RESOLUTION)
+            return code_avif(pixels(), step * AVIF_STEPS[region.step > USUAL_TONE], reduction, full_chroma=full_chroma)
+
+        if (raster := self._once(as_jpeg, (key, _digest(prices)))) is None:
+            return None, None
+        if budget.avif and raster.stream.length > SMALL_STREAM:
+            raster = min(raster, self._once(as_avif, key) or raster, key=lambda each: each.stream.length)
+        if not is_figure or number in self.refused:
+            return raster, None
+        return raster, self._once(lambda: code_planes(pixels(), raster, step), (key, raster.stream.codec))
+
+    def _specks(self, box: Box, shown: Pixels, halo: Mask) -> Raster | None:
+        """The map is of the box's cells."""
+        spots, (left, top) = [], self._in_cells(box)[:2]
+        for cells in map(as_box, Components(shown).boxes):
+            spot = self._in_pixels(shifted(cells, left, top))
+            key = spot, _digest(halo[slices(spot)]), _digest(shown[slices(cells)])
+            if key not in self._spots:
+                self._spots[key] = self._on_paper(self._lifted(spot, halo), spot, shown[slices(cells)])
+            spots.append((key, shifted(spot, -box[0], -box[1])))
+        placed = [(place, self._spots[key]) for key, place in spots]
+        # Their pixels must not straddle cells.
+        step = self.cell // (2 if SPECK_PIXEL * self.type_height >= self.cell / 2 else 4)
+        return self._once(lambda: code_specks(placed, box_size(box), step), (box, *spots))
 
     def _lifted(self, box: Box, halo: Mask) -> Pixels:
         """Where the ink was, the tones around it are carried in."""
@@ -184,9 +198,8 @@ class ToneLayer:
             cv2.copyTo(spread(under, step, size_of(pixels)), hidden.view(np.uint8), pixels)
         return np.ascontiguousarray(pixels[slices(shifted(box, -around[0], -around[1]))])
 
-    def _on_paper(self, pixels: Pixels, box: Box, shown: Pixels) -> Pixels:
-        """It fades into the paper layer, so that its box does not show."""
-        weights = shown[self.cells_of(box)]
+    def _on_paper(self, pixels: Pixels, box: Box, weights: Pixels) -> Pixels:
+        """It fades into the paper layer by the `weights` of its cells, so that its box does not show."""
         if weights.min() == 255:
             return pixels
         opacity = as_floats(spread(weights, self.cell, box_size(box))) / 255
@@ -195,3 +208,7 @@ class ToneLayer:
             np.broadcast_to(paper, (*paper.shape[:2], 3)) if pixels.ndim == 3 else paper[..., 0]
         )
         return as_pixels(cv2.blendLinear(pixels, paper, opacity, 1 - opacity))
+
+
+def _digest(values: Pixels | Mask | Floats) -> int:
+    return zlib.crc32(np.packbits(values) if values.dtype == bool else values.tobytes())

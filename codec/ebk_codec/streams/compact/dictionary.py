@@ -34,6 +34,7 @@ from ebk_codec.streams.compact.matching import (
     in_lines,
     matcher_for,
 )
+from ebk_codec.streams.compact.smallest import smallest_stream
 from ebk_codec.streams.plane import InkPlane
 
 Run = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
@@ -60,6 +61,9 @@ FAINTEST = 16
 LEVELS_BY_USES = ((20, 8), (3, 4), (0, 2))
 # A book of no more pages than this stores no weights: they would cost more than they save.
 TRAINING_PAGES = 6
+# One of no more than this is coded with its dictionary and without, to see whether that pays.
+CHECKED_PAGES = 8
+SECTOR = 4608
 
 
 def build_dictionary(planes: Sequence[InkPlane], run: Run) -> bytes | None:
@@ -79,7 +83,15 @@ def build_dictionary(planes: Sequence[InkPlane], run: Run) -> bytes | None:
     dictionary = write_sheets(coder, _sheets(pictures, pages, fits, scale))
     teachers = (planes[sample[number]] for number in _fullest(pages) if len(planes) > TRAINING_PAGES)
     write_weights(coder, _trained(teachers, dictionary))
-    return coder.finish()
+    stream = coder.finish()
+    if len(planes) > CHECKED_PAGES:
+        return stream
+    # The file's parity repeats a dictionary, up to a disk sector.
+    return stream if sum(run(partial(_saved, stream), planes)) > len(stream) + min(len(stream), SECTOR) else None
+
+
+def _saved(dictionary: bytes, plane: InkPlane) -> int:
+    return smallest_stream(plane, None)[0].length - smallest_stream(plane, dictionary)[0].length
 
 
 def _spread(count: int, most: int) -> list[int]:

@@ -27,6 +27,6 @@ def smallest_stream(
     return (HeldStream("jbig", jbig), shades) if len(jbig) <= len(data) else (HeldStream("compact", data), chosen)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _loaded(dictionary: bytes | None) -> Dictionary:
     return load_dictionary(dictionary)
