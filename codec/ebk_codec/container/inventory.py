@@ -30,10 +30,6 @@ def page_streams(page: PageRecord) -> Iterator[NamedStream]:
             yield NamedStream(f"{'picture' if record.is_figure else 'tone'}-{number}", "pictures", record.raster.stream)
 
 
-def stream_bytes(page: PageRecord) -> int:
-    return sum(each.stream.length for each in page_streams(page))
-
-
 def pattern_streams(pattern: PatternRecord) -> Iterator[NamedStream]:
     if pattern.ink:
         yield NamedStream("ink", "patterns", pattern.ink)

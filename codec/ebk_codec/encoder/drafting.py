@@ -41,23 +41,23 @@ class CodedPage:
     # False for a placeholder.
     readable: bool = True
     text: PageWords = field(default_factory=PageWords)
-    # The cost of flipping each pixel of the ink, compressed. Only the compact coder uses it.
-    flip_costs: bytes | None = field(default=None, repr=False)
+    # For the compact coder: the ink before its doubtful pixels were chosen, and their flip costs. Both are compressed.
+    undecided: tuple[bytes, bytes] | None = field(default=None, repr=False)
     shade_step: int = 1
 
     @property
     def type_height(self) -> float:
         return self.metrics.height
 
-    def plane(self) -> InkPlane:
+    def plane(self, *, undecided: bool = False) -> InkPlane:
         ink = self.record.ink
         assert ink is not None
-        shades = decode_levels(ink.stream.read(), self.record.size, len(ink.shades))
-        if self.flip_costs is None:
-            return InkPlane(shades, len(ink.shades))
-        flip_costs = np.empty(shades.shape, np.int8)
-        imagecodecs.zstd_decode(self.flip_costs, out=flip_costs.view(np.uint8).ravel().data)
-        return InkPlane(shades, len(ink.shades), flip_costs, self.shade_step)
+        if not (undecided and self.undecided):
+            return InkPlane(decode_levels(ink.stream.read(), self.record.size, len(ink.shades)), len(ink.shades))
+        shades, flip_costs = planes = np.empty((2, *self.record.size[::-1]), np.uint8)
+        for packed, plane in zip(self.undecided, planes, strict=True):
+            imagecodecs.zstd_decode(packed, out=plane.ravel().data)
+        return InkPlane(shades, len(ink.shades), flip_costs.view(np.int8), self.shade_step)
 
 
 def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> CodedPage:
@@ -80,7 +80,6 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
     )
     record = replace(record, flags=(*record.flags, *text.flags))
     begin("blocks")
-    flip_costs = plane.flip_costs if plane and options.profile == "compact" else None
     return CodedPage(
         record,
         page_blocks(record, layers.tones, analysis.foreground.coverage, analysis.metrics.height),
@@ -92,6 +91,12 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         steps=layers.steps,
         readable=page.readable,
         text=text,
-        flip_costs=None if flip_costs is None else bytes(imagecodecs.zstd_encode(flip_costs.tobytes(), 1)),
+        undecided=layers.undecided and _packed(layers.undecided),
         shade_step=plane.shade_step if plane else 1,
     )
+
+
+def _packed(plane: InkPlane) -> tuple[bytes, bytes]:
+    assert plane.flip_costs is not None
+    shades, costs = (bytes(imagecodecs.zstd_encode(each.tobytes(), 1)) for each in (plane.shades, plane.flip_costs))
+    return shades, costs

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from ebk_codec.container.inventory import stream_bytes
+from ebk_codec.container.inventory import page_streams
 from ebk_codec.encoder.drafting import code_page
 from ebk_codec.encoder.log import title_of
 from ebk_codec.encoder.steps import timed
@@ -58,4 +58,4 @@ def enlarged(plan: BookPlan) -> BookPlan:
 
 def _bytes_of(options: Options, page: PagePlan) -> float:
     draft, _ = timed(title_of(page), "clean-up", partial(code_page, options, page, may_read=False))
-    return stream_bytes(draft.record)
+    return sum(each.stream.length for each in page_streams(draft.record))

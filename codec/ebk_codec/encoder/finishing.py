@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord, Stream
+from ebk_codec.container.records import HeldStream, PageRecord, PatternRecord
 from ebk_codec.encoder.drafting import CodedPage
 from ebk_codec.encoder.steps import begin
 from ebk_codec.geometry import Box, Pixels, slices
 from ebk_codec.imaging.arrays import Mask
-from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, enlarged
 from ebk_codec.options import Options
 from ebk_codec.patterns.blocks import Block
@@ -19,6 +18,7 @@ from ebk_codec.render.held_pages import draw
 from ebk_codec.restore.page import restored_page
 from ebk_codec.scans.model import ScanSource
 from ebk_codec.scans.reading import read_scan
+from ebk_codec.streams.flips import splice
 from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.plane import InkPlane
 from ebk_codec.verify.reference import judge_of
@@ -41,7 +41,8 @@ def finish_page(options: Options, job: FinishTask) -> PageRecord:
     """A page whose pixels change here is judged again. If all else fails, it keeps the pixels of its draft."""
     draft = job.draft
     record, shades = _finished(options, job)
-    if not draft.record.restoration or not (draft.flip_costs or _shared_blocks(draft, job.occurrences)):
+    is_chosen_anew = draft.undecided and record.ink and draft.record.ink and record.ink.stream != draft.record.ink.stream
+    if not draft.record.restoration or not (is_chosen_anew or _shared_blocks(draft, job.occurrences)):
         return record
     begin("judging")
     restored = restored_page(
@@ -51,7 +52,7 @@ def finish_page(options: Options, job: FinishTask) -> PageRecord:
     # Faults that the draft already had come from the user's options, and are in its review.
     known = judge.verdict(draw(draft.record)).failing if draft.record.review else np.zeros(judge.size[::-1], bool)
     for reach in (*REACHES, 2 * max(judge.size)):
-        failing = judge.verdict(_drawn(record, shades, job.patterns)).failing & ~known
+        failing = judge.verdict(draw(record, job.patterns, shades=shades)).failing & ~known
         if not failing.any():
             break
         faulty = enlarged(dilated(failing, reach), judge.cell, record.size).copy()
@@ -75,16 +76,16 @@ def _finished(
     plane = own_ink(job.draft, job.occurrences)
     usual = record.ink.stream.length
     own = HeldStream("jbig", encode_levels(plane.shades, plane.levels)) if _ink_boxes(shared) else record.ink.stream
-    stream: Stream
+    stream, shades = own, plane.shades
     if compact:
         from ebk_codec.streams.compact.smallest import smallest_stream
 
         if chosen is not None and faulty is not None:
             # Choosing again would find other faults.
-            chosen = _taken_back(chosen, plane.shades, faulty)
-        stream, shades = smallest_stream(plane, job.dictionary, chosen)
-    else:
-        stream, shades = own, plane.shades
+            chosen = np.where(splice(chosen, plane.shades, faulty), plane.shades, chosen)
+        coded = smallest_stream(own_ink(job.draft, job.occurrences, undecided=True), job.dictionary, chosen)
+        if coded[0].length < own.length:
+            stream, shades = coded
     # An estimate. The exact saving would need the compact ink to be coded twice more.
     share, saved = stream.length / own.length, record.saved
     saved = replace(
@@ -93,30 +94,9 @@ def _finished(
     return replace(record, ink=replace(record.ink, stream=stream), saved=saved), shades
 
 
-def _taken_back(chosen: Pixels, own: Pixels, faulty: Mask) -> Pixels:
-    """The ink's own pixels where it is faulty; and in all of those marks, if a seam would break or join anything."""
-    mixed = np.where(faulty, own, chosen)
-    if _strokes_and_holes(mixed) == _strokes_and_holes(chosen):
-        return mixed
-    marks = Components((chosen | own) > 0)
-    return np.where(marks.mask(marks.overlap(faulty) > 0), own, chosen)
-
-
-def _strokes_and_holes(shades: Pixels) -> list[tuple[int, int]]:
-    return [(len(Components(shades > least)), len(Components(shades <= least, 4))) for least in (0, 1)]
-
-
-def _drawn(record: PageRecord, shades: Pixels | None, patterns: Mapping[int, PatternRecord]) -> Pixels:
-    if record.ink and record.ink.stream.codec == "compact" and shades is not None:
-        # The same shades, in a stream that decodes many times faster.
-        stream = HeldStream("jbig", encode_levels(shades, len(record.ink.shades)))
-        record = replace(record, ink=replace(record.ink, stream=stream))
-    return draw(record, patterns)
-
-
-def own_ink(draft: CodedPage, occurrences: Sequence[Occurrence]) -> InkPlane:
+def own_ink(draft: CodedPage, occurrences: Sequence[Occurrence], *, undecided: bool = False) -> InkPlane:
     """The page's ink, less what its patterns draw."""
-    plane, boxes = draft.plane(), _ink_boxes(_shared_blocks(draft, occurrences))
+    plane, boxes = draft.plane(undecided=undecided), _ink_boxes(_shared_blocks(draft, occurrences))
     for box in boxes:
         plane.shades[slices(box)] = 0
         if plane.flip_costs is not None:

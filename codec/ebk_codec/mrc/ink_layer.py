@@ -19,7 +19,7 @@ from ebk_codec.mrc.ink import four_shades, ragged_plane, soft_shades, two_shades
 from ebk_codec.mrc.quality import Budget, ink_levels, is_soft
 from ebk_codec.mrc.smoothing_fit import bilevel_smoothing, fit_smoothing
 from ebk_codec.options import Options
-from ebk_codec.streams.flips import choose_shades
+from ebk_codec.streams.flips import choose_shades, splice
 from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.plane import InkPlane
 from ebk_codec.streams.smoothing import KNOT_POSITIONS, blurred, hard_coverage, toned
@@ -56,6 +56,9 @@ class InkLayer:
         self.type_height = analysis.metrics.height
         self.darkness, self.coverage = _proposed(analysis, layout)
         self.is_soft = not analysis.bilevel and options.text_shades != 2 and is_soft(analysis, whitened=options.whitens)
+        # Before and after its doubtful pixels were chosen; and a plane with its halo.
+        self._choice: tuple[InkPlane, InkPlane] | None = None
+        self._halo: tuple[InkPlane, Mask] | None = None
         self.plane, self.ink = self._shaded() if not analysis.bilevel else self._bilevel()
         self.removed, self.spared = np.zeros((2, *self.coverage.shape), bool)
         self.pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]
@@ -90,10 +93,10 @@ class InkLayer:
         analysis, budget, darkness, coverage = self.analysis, self.budget, self.darkness, self.coverage
         if self.is_soft:
             plane, table = soft_shades(
-                darkness, coverage, budget.shade_price, analysis.blur * analysis.metrics.x_height
+                darkness, coverage, budget.flip_price, analysis.blur * analysis.metrics.x_height
             )
         elif ink_levels(self.options, analysis.metrics, budget.enlargement) == 4:
-            plane, table = four_shades(darkness, coverage, budget.shade_price)
+            plane, table = four_shades(darkness, coverage, budget.flip_price)
         else:
             plane, table = two_shades(darkness, coverage, budget.flip_price), (0, 255)
         plane = self._chosen(plane)
@@ -101,12 +104,34 @@ class InkLayer:
         return plane, Ink(HeldStream("jbig", b""), table, BLACK, sigma, tone)
 
     def _chosen(self, plane: InkPlane) -> InkPlane:
-        """The compact coder makes its own choice, once the book's dictionary is known."""
-        return plane if self.options.profile == "compact" else InkPlane(choose_shades(plane), plane.levels)
+        chosen = InkPlane(choose_shades(plane), plane.levels)
+        if self.options.profile == "compact":
+            self._choice = plane, chosen
+        return chosen
 
-    def halo(self, shades: Pixels) -> Mask:
+    def undecided(self, final: InkPlane) -> InkPlane | None:
+        """The ink with its pixels in doubt again, for the compact coder to choose, except where it has been mended."""
+        if self._choice is None:
+            return None
+        (plane, chosen), step = self._choice, final.shade_step
+        assert plane.flip_costs is not None
+        shades, costs = plane.shades * np.uint8(step), plane.flip_costs
+        if plane.levels == 2:
+            # Choices that suit JBIG square off curves, while that coder's lean towards the glyph. So they cost half.
+            costs = (costs + (costs > 0)) >> 1
+        if (mended := final.shades != chosen.shades * np.uint8(step)).any():
+            mended = splice(shades, final.shades, dilated(mended, 5))
+            shades, costs = np.where(mended, final.shades, shades), costs * ~dilated(mended, 3)
+        return InkPlane(shades, final.levels, costs, step)
+
+    def halo(self) -> Mask:
         """On and around the ink, where the page shows the blur of its letters."""
-        return dilated(shades > 0, 2 * max(1, round(HALO * self.type_height)) + 1)
+        if self._halo is None or self._halo[0] is not self.plane:
+            self._halo = self.plane, self._around(self.plane.shades > 0)
+        return self._halo[1]
+
+    def _around(self, marks: Mask) -> Mask:
+        return dilated(marks, 2 * max(1, round(HALO * self.type_height)) + 1)
 
     def unexplained(self, lines: Iterable[Box]) -> Mask:
         """Marks on which much paler print hangs, such as pencil, a stamp or a painting; and tiny type."""
@@ -116,7 +141,7 @@ class InkLayer:
         step = max(1, round(self.type_height / 30))
         depths, halo = (
             shrunk(each, step)
-            for each in (self.analysis.foreground.depth, self.halo(self.plane.shades) * np.uint8(255))
+            for each in (self.analysis.foreground.depth, self.halo() * np.uint8(255))
         )
         marks, in_line = Components(depths >= PALE_PRINT), np.zeros(depths.shape, bool)
         for line in lines:
@@ -154,15 +179,14 @@ class InkLayer:
 
     def shade_anew(self, where: Mask) -> None:
         """Each pixel on or beside the ink gets the nearest of four shades; a bilevel scan's gets its own back."""
-        places = np.flatnonzero(where & self.halo(self.plane.shades) & ~self.halo(self.removed.view(np.uint8)))
+        places = np.flatnonzero(where & self.halo() & ~self._around(self.removed))
         greys = self.darkness.ravel()[places]
         if self.options.text_shades == 2 or (self.analysis.bilevel and np.isin(greys, (0, 255)).all()):
             shades = self.plane.shades.copy()
             shades.ravel()[places] = (self.coverage.ravel()[places] >> 7) * (self.plane.levels - 1)
-            self.plane = self.plane.changed_to(shades, where)
+            self.plane = replace(self.plane, shades=shades)
         else:
             self._shade(places, as_floats(greys) / np.float32(255), least=None)
-            self.plane = self.plane.changed_to(self.plane.shades, where)
 
     def _shade(self, places: np.ndarray, coverage: Floats, least: int | None) -> None:
         """With `least`, no pixel gets paler than that shade, or than it is."""
@@ -170,7 +194,7 @@ class InkLayer:
             # Full ink becomes shade 3, so that one Gray-coded plane is what it was and the other nearly empty.
             faint = np.interp(255 * np.array(FAINT_SHADES), list(self.ink.tone), KNOT_POSITIONS) / BLURRED
             first, second = np.minimum(faint, 254).round().astype(int).tolist()
-            self.plane = InkPlane(self.plane.shades * np.uint8(3), 4, self.plane.flip_costs, shade_step=3)
+            self.plane = InkPlane(self.plane.shades * np.uint8(3), 4, shade_step=3)
             self.ink = replace(self.ink, shades=(0, first, second, 255))
         seen = np.append(
             np.interp(BLURRED * np.array(self.ink.shades[:-1]), KNOT_POSITIONS, list(self.ink.tone)) / 255, 1
@@ -179,7 +203,7 @@ class InkLayer:
         shades.ravel()[places] = (
             nearest if least is None else np.maximum(np.maximum(nearest, least), shades.ravel()[places])
         )
-        self.plane = self.plane.changed_to(shades)
+        self.plane = replace(self.plane, shades=shades)
 
     def remove(self, where: Mask) -> Mask:
         """A letter goes whole, so that it has no seam. Returns all that has gone so far."""
@@ -187,7 +211,7 @@ class InkLayer:
         gone = marks.mask((marks.overlap(where) > 0) & (marks.longer < LARGEST_LETTER * self.type_height))
         gone |= where & (self.plane.shades > 0)
         removed: Mask = self.removed | gone
-        self.plane, self.removed = self.plane.changed_to(self.plane.shades * ~gone), removed
+        self.plane, self.removed = replace(self.plane, shades=self.plane.shades * ~gone), removed
         return removed
 
     def spare(self, marks: Mask) -> None:
@@ -196,8 +220,8 @@ class InkLayer:
 
     def lifted(self) -> Mask:
         """What the tone layer need not hold: the ink and its blur, but not the print that the ink has given up."""
-        halo, left = self.halo(self.plane.shades), self.removed | self.spared
-        return halo & ~(self.halo(left.view(np.uint8)) & (self.plane.shades == 0)) if left.any() else halo
+        halo, left = self.halo(), self.removed | self.spared
+        return halo & ~(self._around(left) & (self.plane.shades == 0)) if left.any() else halo
 
     def fit_colour(self) -> None:
         """The colour that, laid through the ink over what lies around it, comes nearest to the page."""
@@ -205,7 +229,7 @@ class InkLayer:
             return
         cell = max(2, self.budget.colour_cell * self.type_height)
         width, height = (max(1, round(side / cell)) for side in size_of(self.pixels))
-        ground = paper_layer(self.pixels, ~self.halo(self.plane.shades) * np.uint8(255), (width, height))
+        ground = paper_layer(self.pixels, ~self.halo() * np.uint8(255), (width, height))
         under = (
             filled(ground.values, as_floats(ground.weights > 0)) if ground.weights.any() else ground.values * 0 + 255
         )
@@ -213,10 +237,9 @@ class InkLayer:
         wanted = ink_colour_layer(self.pixels, under, coverage)
         self.ink = replace(self.ink, colour=code_colour_layer(wanted, self.budget, BLACK, full_chroma=True).fill)
 
-    def coded(self, plane: InkPlane) -> Ink | None:
-        if not cv2.countNonZero(plane.shades):
-            return None
-        return replace(self.ink, stream=HeldStream("jbig", encode_levels(plane.shades, plane.levels)))
+
+def ink_stream(plane: InkPlane) -> HeldStream:
+    return HeldStream("jbig", encode_levels(plane.shades, plane.levels))
 
 
 def _proposed(analysis: PageAnalysis, layout: Layout) -> tuple[Pixels, Pixels]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.entries import Graphic
-from ebk_codec.container.inventory import stream_bytes
+from ebk_codec.container.inventory import page_streams
 from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, PageRecord, Raster, Savings
 from ebk_codec.geometry import Pixels, size_of, slices
@@ -18,8 +18,8 @@ from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, enlarged, opened
 from ebk_codec.imaging.polygons import drawn, drawn_in_layers
 from ebk_codec.layout.model import Layout
-from ebk_codec.mrc.colour_layers import code_colour_layer, paper_layer
-from ebk_codec.mrc.ink_layer import InkLayer
+from ebk_codec.mrc.colour_layers import STREAM_OVERHEAD, code_colour_layer, paper_layer
+from ebk_codec.mrc.ink_layer import InkLayer, ink_stream
 from ebk_codec.mrc.ladder import FOUR_SHADES, NO_INK, USUAL_TONE, Ladder
 from ebk_codec.mrc.quality import Budget, budget_for
 from ebk_codec.mrc.shortcuts import LINE_BYTES, VectorRule, with_rules, without_rules
@@ -44,10 +44,11 @@ USUAL_DEPTH = 200
 
 @dataclass(frozen=True)
 class Layers:
-    """`record` is a whole page, its ink in JBIG. `plane` is that ink with its flip costs, for the compact coder."""
+    """`record` is a whole page, its ink in JBIG. `plane` is that ink, and `undecided` the same for the compact coder."""
 
     record: PageRecord
     plane: InkPlane | None = None
+    undecided: InkPlane | None = None
     # The rest is known only of a page that was judged.
     drawn: Pixels | None = field(default=None, repr=False)
     # What the user's options have kept from being mended.
@@ -64,9 +65,16 @@ def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, opti
         return _Coder(page, record, analysis, layout, options).layers()
     if page.bilevel:
         ink = InkLayer(page.pixels, analysis, layout, options, budget_for(options, record.dpi))
-        return Layers(replace(record, ink=ink.coded(ink.plane)), ink.plane)
+        coded = replace(ink.ink, stream=ink_stream(ink.plane)) if ink.plane.shades.any() else None
+        return Layers(replace(record, ink=coded), ink.plane, ink.undecided(ink.plane))
     stream = HeldStream("jpeg", page.jpeg) if page.jpeg else encode_exactly(page.pixels)
     return Layers(replace(record, paper=Raster(stream, size_of(page.pixels))))
+
+
+def _bytes(layers: Layers) -> int:
+    """With what each stream takes in the container."""
+    streams = [each.stream for each in page_streams(layers.record)] + ([ink_stream(layers.plane)] if layers.plane else [])
+    return sum(stream.length + STREAM_OVERHEAD for stream in streams)
 
 
 class _Coder:
@@ -140,12 +148,20 @@ class _Coder:
             self.ladder.start_figures_again()
             as_jpeg = layers, verdict, dict(self.tone.tones)
             layers, verdict = self._passed(*self._judged(self.budget), self.budget, tried)
-            if stream_bytes(as_jpeg[0].record) < stream_bytes(layers.record) and not as_jpeg[1].failing.any():
+            if _bytes(as_jpeg[0]) < _bytes(layers) and not as_jpeg[1].failing.any():
                 layers, verdict, self.tone.tones = as_jpeg
         tones = {self.figures[number].box: raster for number, raster in self.tone.tones.items()}
-        record = replace(layers.record, saved=self._savings(layers.record, tones))
-        steps = (*self.steps, *self.ladder.steps_taken())
-        return replace(layers, record=record, faults=faults_of(verdict, self.cell), steps=steps, tones=tones)
+        record, plane = layers.record, layers.plane
+        if record.ink and plane:
+            record = replace(record, ink=replace(record.ink, stream=ink_stream(plane)))
+        return replace(
+            layers,
+            record=replace(record, saved=self._savings(record, tones)),
+            undecided=plane and self.ink.undecided(plane),
+            faults=faults_of(verdict, self.cell),
+            steps=(*self.steps, *self.ladder.steps_taken()),
+            tones=tones,
+        )
 
     def _passed(self, layers: Layers, verdict: Verdict, budget: Budget, tried: Mask) -> tuple[Layers, Verdict]:
         """Climbs until nothing fails that has a step left. Faint strokes have been `tried` in some places."""
@@ -164,12 +180,13 @@ class _Coder:
         if self.ladder.tone.any():
             graphics = self.tone.coded(self.ladder, self.ink.lifted(), budget)
         if self.rules:
-            plane = plane.changed_to(without_rules(plane.shades, self.rules))
-        lines, ink = with_rules(self.record.lines, self.rules), self.ink.coded(plane)
+            plane = replace(plane, shades=without_rules(plane.shades, self.rules))
+        # The ink gets its stream only once it has passed.
+        lines, ink = with_rules(self.record.lines, self.rules), self.ink.ink if cv2.countNonZero(plane.shades) else None
         record = as_stored(replace(self.record, ink=ink, graphics=graphics, lines=lines))
-        pixels = draw(record, cache=self.cache)
+        pixels = draw(record, cache=self.cache, shades=plane.shades)
         verdict = self.judge.verdict(pixels)
-        return Layers(record, plane if ink else None, pixels), verdict
+        return Layers(record, plane if ink else None, drawn=pixels), verdict
 
     def _on_ink(self, verdict: Verdict) -> Mask:
         """The cells where all that is lost lies under full ink, which is too pale."""
@@ -244,7 +261,7 @@ class _Coder:
             return WHITE
         cell = max(2, self.budget.colour_cell * self.ink.type_height)
         width, height = (max(1, round(side / cell)) for side in size_of(self.page.pixels))
-        bare = ~self.ink.halo(self.ink.plane.shades)
+        bare = ~self.ink.halo()
         for graphic in self.ink.pictures:
             bare[slices(graphic)] = False
         return code_colour_layer(
@@ -258,7 +275,7 @@ class _Coder:
         cells = shrunk(self.page.pixels, self.cell).reshape(*self.judge.size[::-1], -1)
         under = cv2.resize(paper, self.judge.size, interpolation=cv2.INTER_LINEAR).reshape(*cells.shape[:2], -1)
         change = np.abs(cells.astype(np.int16) - under).max(axis=2)
-        inked = self._cells(self.ink.halo(self.ink.plane.shades))
+        inked = self._cells(self.ink.halo())
         for figure in figures:
             inked[self.tone.cells_of(figure.box)] |= figure.kind != "bwp"
         areas = Components((change > VISIBLE / 3) & ~inked)
@@ -274,7 +291,7 @@ class _Coder:
         palettes = sum(tone.stream.length - own.stream.length - 3 * len(own.palette) for own, tone in rasters)
         if not self.rules:
             return Savings(palettes=palettes)
-        before, after = (ink.stream.length if ink else 0 for ink in (self.ink.coded(self.ink.plane), record.ink))
+        before, after = ink_stream(self.ink.plane).length, record.ink.stream.length if record.ink else 0
         return Savings(
             lines=before - after - LINE_BYTES * (len(record.lines) - len(self.record.lines)), palettes=palettes
         )

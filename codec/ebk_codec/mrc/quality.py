@@ -32,8 +32,6 @@ class Budget:
     colour_cell: float
     # The bits that must be saved to change a doubtful pixel at the very edge of the band.
     flip_price: float
-    # The same where ink has four shades.
-    shade_price: float
     avif: bool
     # The page has this many times the pixels a side of its scan.
     enlargement: int
@@ -45,17 +43,13 @@ def budget_for(options: Options, dpi: float, gain: float = 1.0, enlargement: int
     above = (options.quality - 50) / 50
     # The fewer pixels a page has, the more each of them is seen.
     fineness = min(1.2, max(0.3, dpi / 300))
-    price = 4.0 * 2 ** (2.5 * above)
-    compact = options.profile == "compact"
     return Budget(
         picture_step=72 * gain * fineness * 2 ** (-2.2 * above),
         most_reduction=dpi / 100 * min(1, dpi / 300) ** 0.5 * 2 ** (-0.7 * above),
         colour_step=190 * fineness * 2 ** (-2.0 * above),
         colour_cell=1 / 4 if options.quality < 80 else 1 / 8,
-        # Choices that suit JBIG square off curves, while those that suit the compact coder lean towards the glyph.
-        flip_price=price / 2 if compact else price,
-        shade_price=price,
-        avif=compact,
+        flip_price=4.0 * 2 ** (2.5 * above),
+        avif=options.profile == "compact",
         enlargement=enlargement,
     )
 

@@ -1,11 +1,11 @@
 """Draws a page that is in no file yet, exactly as a reader will."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ebk_codec.container.records import PageRecord, PatternRecord
 from ebk_codec.geometry import Pixels
-from ebk_codec.render.layers import LayerCache
+from ebk_codec.render.layers import KnownShades, LayerCache
 from ebk_codec.render.page import page_pixels
 
 
@@ -21,7 +21,14 @@ class _HeldPatterns:
 
 
 def draw(
-    record: PageRecord, patterns: Mapping[int, PatternRecord] | None = None, cache: LayerCache | None = None
+    record: PageRecord,
+    patterns: Mapping[int, PatternRecord] | None = None,
+    cache: LayerCache | None = None,
+    shades: Pixels | None = None,
 ) -> Pixels:
-    """Its ink must be JBIG."""
-    return page_pixels(record, _HeldPatterns(patterns or {}), cache or LayerCache())
+    """Its ink must be JBIG, unless the `shades` that its stream decodes to are given."""
+    shared, cache = _HeldPatterns(patterns or {}), cache or LayerCache()
+    if record.ink and shades is not None:
+        # The cache knows a layer by its stream.
+        record = replace(record, ink=replace(record.ink, stream=KnownShades(shades)))
+    return page_pixels(record, shared, cache)

@@ -3,11 +3,12 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from ebk_codec.container.records import Fill, PageRecord, PatternRecord, Raster, Stream
+from ebk_codec.container.records import Codec, Fill, PageRecord, PatternRecord, Raster, Stream
 from ebk_codec.errors import DamagedBookError
 from ebk_codec.geometry import Pixels, Size, area, box_size, intersection, shifted, slices
 from ebk_codec.streams.decoding import decode_raster
@@ -27,6 +28,18 @@ class Shared(Protocol):
     def pattern(self, id: int, /) -> PatternRecord: ...
 
     def dictionary(self) -> Stream | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class KnownShades:
+    """Stands in for an ink stream while the encoder tries out a page, so that none is coded only to be decoded."""
+
+    shades: Pixels
+    codec: Codec = "jbig"
+    length: int = 0
+
+    def read(self) -> bytes:
+        return b""
 
 
 class LayerCache:
@@ -76,7 +89,9 @@ def ink_shades(record: PageRecord, shared: Shared, cache: LayerCache) -> Pixels:
     """The shades of a page that has an ink layer, with those of its patterns merged in."""
     assert record.ink is not None
     stream, levels = record.ink.stream, len(record.ink.shades)
-    if stream.codec == "compact":
+    if isinstance(stream, KnownShades):
+        shades = stream.shades.copy() if record.patterns else stream.shades
+    elif stream.codec == "compact":
         from ebk_codec.streams.compact.decoder import decode_compact
 
         shades = decode_compact(stream.read(), cache.dictionary(shared), record.size, levels)

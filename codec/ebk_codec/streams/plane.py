@@ -1,8 +1,7 @@
 """A page's ink as the coders take it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,12 +20,3 @@ class InkPlane:
     flip_costs: NDArray[np.int8] | None = field(default=None, repr=False)
     # 3 where two shades have had faint ones added: a doubtful pixel then moves between paper and full ink.
     shade_step: int = 1
-
-    def changed_to(self, shades: Pixels, sure: NDArray[np.bool_] | None = None) -> "InkPlane":
-        """What has changed, what touches it, and what is `sure` are no longer in doubt."""
-        if self.flip_costs is None:
-            return replace(self, shades=shades)
-        settled = cv2.dilate(cv2.compare(shades, self.shades, cv2.CMP_NE), np.ones((3, 3), np.uint8))
-        if sure is not None:
-            settled[sure] = 255
-        return replace(self, shades=shades, flip_costs=self.flip_costs & ~settled.view(np.int8))

@@ -35,6 +35,8 @@ from ebk_codec.streams.compact.matching import (
     matcher_for,
 )
 from ebk_codec.streams.compact.smallest import smallest_stream
+from ebk_codec.streams.flips import choose_shades
+from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.plane import InkPlane
 
 Run = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
@@ -91,7 +93,9 @@ def build_dictionary(planes: Sequence[InkPlane], run: Run) -> bytes | None:
 
 
 def _saved(dictionary: bytes, plane: InkPlane) -> int:
-    return smallest_stream(plane, None)[0].length - smallest_stream(plane, dictionary)[0].length
+    jbig = len(encode_levels(choose_shades(plane), plane.levels))
+    without, with_it = (min(jbig, smallest_stream(plane, each)[0].length) for each in (None, dictionary))
+    return without - with_it
 
 
 def _spread(count: int, most: int) -> list[int]:
