@@ -1,9 +1,11 @@
-"""Sums and means of a page's pixels over the cells of a coarse grid."""
+"""Sums, means and maxima of a page's pixels over the cells of a coarse grid."""
 
 import numpy as np
 
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
+
+from ebk_cext.words cimport wide_void
 
 cdef enum:
     # Up to here, multiplying by a reciprocal of 55 bits divides exactly.
@@ -89,7 +91,9 @@ def means(pixels, Py_ssize_t cell):
     return result
 
 
-cdef void add_two_rows(uint32_t* sums, const uint8_t* first, const uint8_t* second, Py_ssize_t length) noexcept nogil:
+cdef wide_void add_two_rows(
+    uint32_t* sums, const uint8_t* first, const uint8_t* second, Py_ssize_t length
+) noexcept nogil:
     cdef Py_ssize_t x
     for x in range(length):
         sums[x] += <uint16_t>(first[x] + second[x])
@@ -101,7 +105,7 @@ cdef void add_one_row(uint32_t* sums, const uint8_t* row, Py_ssize_t length) noe
         sums[x] += row[x]
 
 
-cdef void store_means(
+cdef wide_void store_means(
     const uint32_t* down, uint8_t* target, Py_ssize_t columns, Py_ssize_t cell, Py_ssize_t channels
 ) noexcept nogil:
     """The small cells, which have the most sums, get loops that the compiler unrolls."""
@@ -126,3 +130,66 @@ cdef inline void store_row(
             for x in range(cell):
                 total += down[(column * cell + x) * channels + channel]
             target[column * channels + channel] = total * reciprocal >> 55
+
+
+def cell_maxima(const uint8_t[:, :] values, Py_ssize_t across, Py_ssize_t down=0):
+    """The greatest value in each cell, which is square unless it has another side `down`."""
+    down = down or across
+    if min(across, down, values.shape[0], values.shape[1]) < 1:
+        raise ValueError("there must be values, and a cell has at least one a side")
+    if values.strides[1] != 1:
+        values = np.ascontiguousarray(values)
+    cdef Py_ssize_t height = values.shape[0], width = values.shape[1], row, y
+    result = np.empty(((height + down - 1) // down, (width + across - 1) // across), np.uint8)
+    cdef uint8_t[:, ::1] target = result
+    cdef uint8_t[::1] peaks = np.zeros(target.shape[1] * across, np.uint8)
+    with nogil:
+        for row in range(target.shape[0]):
+            memcpy(&peaks[0], &values[row * down, 0], width)
+            for y in range(row * down + 1, min((row + 1) * down, height)):
+                raise_row(&peaks[0], &values[y, 0], width)
+            if across == 2:
+                store_maxima(&peaks[0], &target[row, 0], target.shape[1], 2)
+            elif across == 4:
+                store_maxima(&peaks[0], &target[row, 0], target.shape[1], 4)
+            else:
+                store_maxima(&peaks[0], &target[row, 0], target.shape[1], across)
+    return result
+
+
+cdef inline void raise_row(uint8_t* peaks, const uint8_t* row, Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t x
+    for x in range(length):
+        peaks[x] = max(peaks[x], row[x])
+
+
+cdef inline void store_maxima(const uint8_t* peaks, uint8_t* target, Py_ssize_t columns, Py_ssize_t cell) noexcept nogil:
+    cdef Py_ssize_t column, x
+    cdef uint8_t peak
+    for column in range(columns):
+        peak = 0
+        for x in range(cell):
+            peak = max(peak, peaks[column * cell + x])
+        target[column] = peak
+
+
+def repeated(const uint8_t[:, :] cells, Py_ssize_t cell, Py_ssize_t width, Py_ssize_t height):
+    """Each value over a square of `cell` pixels, cut to a size."""
+    if not (cell > 0 and 0 < width <= cell * cells.shape[1] and 0 < height <= cell * cells.shape[0]):
+        raise ValueError("the cells must cover the size")
+    result = np.empty((height, width), np.uint8)
+    cdef uint8_t[:, ::1] target = result
+    # With room for a last word.
+    cdef uint8_t[::1] row = np.empty(width + cell + 8, np.uint8)
+    cdef Py_ssize_t y, column, x
+    cdef uint64_t word
+    with nogil:
+        for y in range(height):
+            if not y % cell:
+                for column in range((width + cell - 1) // cell):
+                    word, x = cells[y // cell, column] * 0x0101010101010101ULL, 0
+                    while x < cell:
+                        memcpy(&row[column * cell + x], &word, 8)
+                        x += 8
+            memcpy(&target[y, 0], &row[0], width)
+    return result

@@ -5,10 +5,14 @@ import numpy as np
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from ebk_cext.words cimport wide_void
+
 cdef enum:
     # Resampling weights sum to 1 << WEIGHT_BITS; between the two passes, samples keep SPARE_BITS of fraction.
     WEIGHT_BITS = 14
     SPARE_BITS = 6
+    # So many pixels of a row are passed over at once where the source is blank paper.
+    STRETCH = 128
 
 
 def resample(
@@ -61,13 +65,28 @@ cdef _check_taps(const int32_t[::1] first, const int16_t[:, ::1] weights, Py_ssi
 
 cdef void _widen_row(const uint8_t* source, int16_t* target, Py_ssize_t width, Py_ssize_t channels,
                      const int32_t* first, const int16_t* weights, Py_ssize_t taps) noexcept nogil:
-    # Constants let the compiler unroll the two cases of enlarging.
-    if taps == 4 and channels == 3:
-        _resample_row(source, target, width, 3, first, weights, 4)
-    elif taps == 4 and channels == 1:
-        _resample_row(source, target, width, 1, first, weights, 4)
-    else:
-        _resample_row(source, target, width, channels, first, weights, taps)
+    cdef Py_ssize_t start = 0, count, i
+    while start < width:
+        count = min(STRETCH, width - start)
+        if _is_white(source + first[start] * channels, (first[start + count - 1] + taps - first[start]) * channels):
+            for i in range(count * channels):
+                target[i] = 255 << SPARE_BITS
+        # Constants let the compiler unroll the two cases of enlarging.
+        elif taps == 4 and channels == 3:
+            _resample_row(source, target, count, 3, first + start, weights, 4)
+        elif taps == 4 and channels == 1:
+            _resample_row(source, target, count, 1, first + start, weights, 4)
+        else:
+            _resample_row(source, target, count, channels, first + start, weights, taps)
+        start, target, weights = start + count, target + count * channels, weights + count * taps
+
+
+cdef inline bint _is_white(const uint8_t* samples, Py_ssize_t length) noexcept nogil:
+    cdef uint8_t common = 255
+    cdef Py_ssize_t x
+    for x in range(length):
+        common &= samples[x]
+    return length > 0 and common == 255
 
 
 cdef inline void _resample_row(const uint8_t* source, int16_t* target, Py_ssize_t width, Py_ssize_t channels,
@@ -90,7 +109,7 @@ cdef inline int16_t _high_half(int16_t sample, int16_t weight) noexcept nogil:
     return <int16_t>((<int32_t>sample * weight) >> 16)
 
 
-cdef void _mix_four(const int16_t* a, const int16_t* b, const int16_t* c, const int16_t* d,
+cdef wide_void _mix_four(const int16_t* a, const int16_t* b, const int16_t* c, const int16_t* d,
                     const int16_t* weights, uint8_t* target, Py_ssize_t length) noexcept nogil:
     cdef int16_t wa = weights[0], wb = weights[1], wc = weights[2], wd = weights[3], total
     cdef Py_ssize_t i
@@ -103,13 +122,13 @@ cdef void _mix_four(const int16_t* a, const int16_t* b, const int16_t* c, const 
         target[i] = <uint8_t>total
 
 
-cdef void _add_row(int32_t* sums, const int16_t* row, int16_t weight, Py_ssize_t length) noexcept nogil:
+cdef wide_void _add_row(int32_t* sums, const int16_t* row, int16_t weight, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(length):
         sums[i] += <int32_t>row[i] * weight
 
 
-cdef void _store_row(const int32_t* sums, uint8_t* target, Py_ssize_t length) noexcept nogil:
+cdef wide_void _store_row(const int32_t* sums, uint8_t* target, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t i
     cdef int32_t value
     for i in range(length):
@@ -134,6 +153,23 @@ def look_up(const uint8_t[:, :] indices, const uint8_t[::1] table):
     return result
 
 
+def apply_curves(uint8_t[:, :, ::1] page, const uint8_t[:, ::1] curves):
+    """In place, with a table for each channel. White must stay white, so that blank paper can be passed over."""
+    cdef Py_ssize_t channels = page.shape[2], y, start, x, channel
+    if (curves.shape[0], curves.shape[1]) != (channels, 256) or np.min(curves[:, 255]) < 255:
+        raise ValueError("each channel needs a table of 256 entries that ends in white")
+    cdef uint8_t* row
+    with nogil:
+        for y in range(page.shape[0]):
+            for start in range((page.shape[1] + 15) // 16):
+                row = &page[y, 16 * start, 0]
+                if 16 * start + 16 <= page.shape[1] and _is_white(row, 16 * channels):
+                    continue
+                for x in range(min(16, page.shape[1] - 16 * start)):
+                    for channel in range(channels):
+                        row[x * channels + channel] = curves[channel, row[x * channels + channel]]
+
+
 cdef inline uint8_t _bits_in(const uint8_t* row, Py_ssize_t length) noexcept nogil:
     cdef uint8_t seen = 0
     cdef Py_ssize_t x
@@ -142,7 +178,7 @@ cdef inline uint8_t _bits_in(const uint8_t* row, Py_ssize_t length) noexcept nog
     return seen
 
 
-cdef void _look_up_row(const uint8_t* row, const uint8_t* table, uint8_t* target, Py_ssize_t length) noexcept nogil:
+cdef wide_void _look_up_row(const uint8_t* row, const uint8_t* table, uint8_t* target, Py_ssize_t length) noexcept nogil:
     cdef uint8_t seen = _bits_in(row, length), zero = table[0], one = table[1]
     cdef Py_ssize_t start, x
     if seen <= 1:
@@ -195,13 +231,13 @@ def blur(const uint8_t[:, ::1] source, const uint16_t[::1] weights):
     return result
 
 
-cdef void _add_bytes(uint16_t* sums, const uint8_t* row, uint16_t weight, Py_ssize_t length) noexcept nogil:
+cdef wide_void _add_bytes(uint16_t* sums, const uint8_t* row, uint16_t weight, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t x
     for x in range(length):
         sums[x] += <uint16_t>(row[x] * weight)
 
 
-cdef void _round_to_bytes(const uint16_t* sums, uint8_t* target, Py_ssize_t length) noexcept nogil:
+cdef wide_void _round_to_bytes(const uint16_t* sums, uint8_t* target, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t x
     for x in range(length):
         target[x] = <uint8_t>(<uint16_t>(sums[x] + 128) >> 8)
@@ -219,7 +255,7 @@ cdef inline bint _is_blank(const uint8_t* sixteen) noexcept nogil:
     return not (words[0] | words[1])
 
 
-cdef void _blend_grey(uint8_t* page, uint8_t grey, const uint8_t* coverage, Py_ssize_t width) noexcept nogil:
+cdef wide_void _blend_grey(uint8_t* page, uint8_t grey, const uint8_t* coverage, Py_ssize_t width) noexcept nogil:
     cdef Py_ssize_t x
     for x in range(width):
         page[x] = _mixed(page[x], grey, coverage[x])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
+from ebk_cext.cells import cell_maxima
 from ebk_codec.analysis.background import Background
 from ebk_codec.analysis.cells import CELLS_PER_TYPE_HEIGHT, Cells
 from ebk_codec.analysis.faint_marks import DEEP, PALE_PRINT, pale_print, sample_step
@@ -50,21 +51,13 @@ def binarise(pixels: Pixels, cells: Cells, background: Background, type_height: 
     grey, cell, paper = luma(pixels), cells.side, background.measured
     level = spread(luma(background.level), cell, size_of(grey))
     depth = shortfall(grey, level, max(1, round(DIMMEST_PAPER * background.brightness)))
-    peaks = _cell_maxima(depth, cell)
+    peaks = cell_maxima(depth, cell)
     usual = _depth_of_print(peaks[paper])
     nearby = as_pixels(cv2.dilate(peaks, square(NEIGHBOURHOOD)))
     pale = _pale_cells(depth, usual, paper, type_height)
     full_ink = spread(_depth_of_strokes(nearby, pale, usual, paper), cell, size_of(grey))
     darkness = as_pixels(cv2.divide(depth, full_ink, scale=255))
     return Foreground(depth, usual, darkness, *follow_strokes(darkness, type_height))
-
-
-def _cell_maxima(values: Pixels, cell: int) -> Pixels:
-    rows = values[::cell].copy()
-    for offset in range(1, cell):
-        later = values[offset::cell]
-        np.maximum(rows[: len(later)], later, out=rows[: len(later)])
-    return np.ascontiguousarray(cv2.dilate(rows, np.ones((1, cell), np.uint8), anchor=(0, 0))[:, ::cell], np.uint8)
 
 
 def _depth_of_print(peaks: Pixels) -> int:

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ebk_codec.geometry import Box, Pixels, Size
+from ebk_cext.cells import repeated
+from ebk_codec.geometry import Box, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels
 
 
@@ -40,8 +41,8 @@ def closed(mask: Mask, width: float, height: float | None = None) -> Mask:
 
 def enlarged(mask: Mask, factor: int, size: Size) -> Mask:
     """Each value over a square of `factor` pixels, cut to `size`."""
-    whole = cv2.resize(mask.view(np.uint8), None, fx=factor, fy=factor, interpolation=cv2.INTER_NEAREST)
-    return as_pixels(whole[: size[1], : size[0]]).view(bool)
+    width, height = size_of(mask)
+    return repeated(mask.view(np.uint8), factor, min(size[0], factor * width), min(size[1], factor * height)).view(bool)
 
 
 def resized(mask: Mask, size: Size) -> Mask:

@@ -177,14 +177,17 @@ class InkLayer:
         self._shade(places[is_stroke], as_floats(peaks[is_stroke] / self.analysis.foreground.print_depth), least=1)
         return around > 0
 
+    def take_back(self, where: Mask) -> None:
+        """Undoes the choice of doubtful pixels there, in two shades."""
+        own = (self.coverage >> 7) * np.uint8(self.plane.levels - 1)
+        self.plane = replace(self.plane, shades=np.where(where & ~self._around(self.removed), own, self.plane.shades))
+
     def shade_anew(self, where: Mask) -> None:
-        """Each pixel on or beside the ink gets the nearest of four shades; a bilevel scan's gets its own back."""
+        """Each pixel on or beside the ink gets the nearest of four shades, if it has greys and may keep them."""
         places = np.flatnonzero(where & self.halo() & ~self._around(self.removed))
         greys = self.darkness.ravel()[places]
         if self.options.text_shades == 2 or (self.analysis.bilevel and np.isin(greys, (0, 255)).all()):
-            shades = self.plane.shades.copy()
-            shades.ravel()[places] = (self.coverage.ravel()[places] >> 7) * (self.plane.levels - 1)
-            self.plane = replace(self.plane, shades=shades)
+            self.take_back(where & self.halo())
         else:
             self._shade(places, as_floats(greys) / np.float32(255), least=None)
 
@@ -229,7 +232,8 @@ class InkLayer:
             return
         cell = max(2, self.budget.colour_cell * self.type_height)
         width, height = (max(1, round(side / cell)) for side in size_of(self.pixels))
-        ground = paper_layer(self.pixels, ~self.halo() * np.uint8(255), (width, height))
+        rows = slice(None, None, max(1, int(cell / 3)))
+        ground = paper_layer(self.pixels[rows], ~self.halo()[rows] * np.uint8(255), (width, height))
         under = (
             filled(ground.values, as_floats(ground.weights > 0)) if ground.weights.any() else ground.values * 0 + 255
         )

@@ -119,9 +119,9 @@ class Ladder:
     def _raise_ink(self, failing: Mask, in_areas: Mask) -> None:
         """Shades cannot mend a hue or a tone."""
         steps = np.where(in_areas | self.skips_shades | (self._rounds > PATIENCE), NO_INK, self.ink + 1) * failing
-        shaded = self._objects(steps == FOUR_SHADES) & (self.ink < FOUR_SHADES) & ~self._keeps_ink
+        shaded = self.words(steps == FOUR_SHADES) & (self.ink < FOUR_SHADES) & ~self._keeps_ink
         self.ink[shaded] = FOUR_SHADES
-        if not (gone := self._objects(steps == NO_INK) & (self.ink < NO_INK)).any():
+        if not (gone := self.words(steps == NO_INK) & (self.ink < NO_INK)).any():
             return
         gone |= self._following(gone | (self.ink == NO_INK)) & dilated(gone, 2 * BLOCK * self.type_height)
         text = self.inked & ~self.figures
@@ -132,7 +132,7 @@ class Ladder:
         # The steps that the tone has climbed in vain under that ink are taken back.
         self.tone[gone & self.inked] = np.minimum(self.tone[gone & self.inked], USUAL_TONE + 2)
 
-    def _objects(self, failing: Mask) -> Mask:
+    def words(self, failing: Mask) -> Mask:
         """The words that the cells lie in. Of a frame or a drawing, only the part nearby."""
         words = Components(self.inked)
         return words.mask(words.overlap(failing) > 0) & dilated(failing, WORD * self.type_height)

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 import cv2
 import numpy as np
 
+from ebk_cext.cells import cell_maxima
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.entries import Graphic
 from ebk_codec.container.inventory import page_streams
 from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.records import Fill, GraphicRecord, HeldStream, PageRecord, Raster, Savings
 from ebk_codec.geometry import Pixels, size_of, slices
-from ebk_codec.imaging.arrays import Mask, shrunk
+from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, strongest_channel
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, enlarged, opened
 from ebk_codec.imaging.polygons import drawn, drawn_in_layers
@@ -99,6 +100,7 @@ class _Coder:
             self.tone.refused.update(range(len(figures)))
 
         self.bare = self._zoned("text", "drawing") | page.bilevel
+        self.unchosen = np.zeros_like(self.bare)
         tone = self._toned(paper, height / self.cell, figures) * np.uint8(USUAL_TONE)
         keeps_ink = np.full_like(self.bare, options.text_shades == 2 and not page.bilevel)
         self.ladder = Ladder(
@@ -236,6 +238,11 @@ class _Coder:
             if ((cells := dilated(drawn([rule.outline], self.judge.size, 1 / self.cell), 3)) & failing).any():
                 self.rules.remove(rule)
                 refused |= dilated(cells, 3)
+        # A bilevel scan has no greys to say which pixels matter, so it is often their choice that has failed.
+        if self.page.bilevel and (words := self.ladder.words(failing & ~self.unchosen)).any():
+            self.ink.take_back(self._pixels(words) & self.ink.halo())
+            self.unchosen |= words
+            refused |= words
         for number, figure in enumerate(self.figures):
             if number in self.tone.palettes and failing[self.tone.cells_of(figure.box)].any():
                 self.tone.refused.add(number)
@@ -247,7 +254,7 @@ class _Coder:
         if self.options.text_shades == 2 or self.page.bilevel or not (verdict.harms["lost"] & ~tried).any():
             return np.zeros_like(self.bare)
         # Marks apart from the ink are left to the tone layer, where they cannot turn into specks.
-        inked = shrunk((self.ink.plane.shades > 0) * np.uint8(255), self.judge.step) > 0
+        inked = cell_maxima(self.ink.plane.shades, self.judge.step) > 0
         beside_ink = dilated(inked, 5) | enlarged(self.bare, CELL, size_of(inked))
         beside_ink &= ~enlarged(tried, CELL, size_of(inked))
         mended = shrunk(self.ink.add_faint_strokes(verdict.lost, self.judge.step, beside_ink) * np.uint8(255), CELL) > 0
@@ -272,9 +279,10 @@ class _Coder:
         """A cheap test for where the judge will want a tone: areas that are neither ink nor paper, to their edges."""
         if self.page.bilevel:
             return np.zeros(self.judge.size[::-1], bool)
-        cells = shrunk(self.page.pixels, self.cell).reshape(*self.judge.size[::-1], -1)
-        under = cv2.resize(paper, self.judge.size, interpolation=cv2.INTER_LINEAR).reshape(*cells.shape[:2], -1)
-        change = np.abs(cells.astype(np.int16) - under).max(axis=2)
+        cells = shrunk(self.page.pixels, self.cell)
+        under = cv2.resize(paper, self.judge.size, interpolation=cv2.INTER_LINEAR)
+        under = np.dstack([under] * 3) if under.ndim < cells.ndim else under
+        change = strongest_channel(as_pixels(cv2.absdiff(cells, under if under.ndim == cells.ndim else luma(under))))
         inked = self._cells(self.ink.halo())
         for figure in figures:
             inked[self.tone.cells_of(figure.box)] |= figure.kind != "bwp"
@@ -297,12 +305,8 @@ class _Coder:
         )
 
     def _cells(self, pixels: Mask) -> Mask:
-        return np.asarray(
-            cv2.dilate(pixels.view(np.uint8), np.ones((self.cell + 2,) * 2, np.uint8), anchor=(1, 1))[
-                :: self.cell, :: self.cell
-            ]
-            > 0
-        )
+        """Those that the pixels lie in or touch."""
+        return cell_maxima(dilated(pixels, 3).view(np.uint8), self.cell).view(bool)
 
     def _pixels(self, cells: Mask) -> Mask:
         return enlarged(cells, self.cell, self.record.size)

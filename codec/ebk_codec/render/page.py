@@ -20,6 +20,8 @@ from ebk_codec.render.tint import PaperStyle, tinted
 from ebk_codec.streams.smoothing import toned
 
 MAX_SCALE = 1000
+# Ink is laid on in bands, so that its colour is worked out only where there is some.
+BAND_ROWS = 256
 
 Edges = tuple[float, float, float, float]
 
@@ -127,8 +129,13 @@ def _drawn(record: PageRecord, shared: Shared, view: RenderWindow, smooth: bool,
             part = shifted(seen, -placed[0], -placed[1])
             canvas[slices(view.in_window(seen))] = stretched(fill_pixels(raster, cache), box_size(placed), part)
     if record.ink:
-        colour = stretched(fill_pixels(record.ink.colour, cache), view.size, view.window)
-        drawing.blend(canvas, np.broadcast_to(colour, canvas.shape), _coverage(record, shared, view, smooth, cache))
+        colour, coverage = fill_pixels(record.ink.colour, cache), _coverage(record, shared, view, smooth, cache)
+        for top in range(0, len(canvas), BAND_ROWS):
+            columns = np.flatnonzero(coverage[top : top + BAND_ROWS].max(axis=0)).tolist()
+            if columns:
+                inked = columns[0], top, columns[-1] + 1, min(top + BAND_ROWS, len(canvas))
+                part, under = stretched(colour, view.size, shifted(inked, *view.window[:2])), canvas[slices(inked)]
+                drawing.blend(under, np.broadcast_to(part, under.shape), coverage[slices(inked)])
     for line in lines:
         start, end = ((x * view.scale, y * view.scale) for x, y in (line.start, line.end))
         draw_line(canvas, view.window, start, end, line.thickness * view.scale, fill_pixels(line.colour, cache))
@@ -138,6 +145,8 @@ def _drawn(record: PageRecord, shared: Shared, view: RenderWindow, smooth: bool,
 def _blank(paper: Pixels, view: RenderWindow, channels: int) -> Pixels:
     """A canvas of our own, covered with the paper."""
     width, height = box_size(view.window)
+    if paper.size == 1:
+        return np.full((height, width, channels), paper.item(), np.uint8)
     if paper.shape[:2] == (1, 1):
         # Whole rows are copied far faster than pixels of three bytes.
         row = np.broadcast_to(paper, (1, width, channels)).reshape(1, -1)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from ebk_cext.drawing import apply_curves
 from ebk_codec.container.records import PageRecord, Restoration
 from ebk_codec.geometry import IDENTITY, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, luma, spread
@@ -77,7 +78,8 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
         page = as_pixels(cv2.divide(pixels, spread(white, ground.step, record.size), scale=255))
         # A lone page without paper has no white by which its ink could be called black.
         blacks = _black_points(page, ground, light, on_leaf, how.black * bool(how.paper or light.paper.any()))
-        page, gain = as_pixels(cv2.LUT(page, _curves(blacks))), 1 / (1 - float(blacks.mean()))
+        apply_curves(page.reshape(*leaf.shape, -1), _curves(blacks))
+        gain = 1 / (1 - float(blacks.mean()))
         # A small black dot may be too pale in the samples.
         shown = (enlarged(dilated(marks, 3), ground.step, record.size) | dilated(luma(page) < DARK, 5)) & leaf
         page = as_pixels(
@@ -149,4 +151,4 @@ def _curves(blacks: Values) -> Pixels:
     middles = (1 + blacks) / 2 + np.minimum(blacks / 4, WHITE_DEPTHS[0] / 2)
     knots = zip(blacks, middles, strict=True)
     tables = [np.interp(np.arange(256) / 255, (*each, PALE, 1), (0, 0.5, PALE, 1)) for each in knots]
-    return as_pixels(np.rint(255 * np.dstack(tables)))
+    return as_pixels(np.rint(255 * np.array(tables)))

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ebk_cext.cells import cell_maxima
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, shrunk, spread
 from ebk_codec.imaging.boxes import quantile
@@ -116,7 +117,7 @@ class _Paper:
         return peaks, as_pixels(ratios)
 
     def _peaks(self, feature: Pixels, least: float, most: float, *, shows_through: bool = False) -> Pixels:
-        peaks = as_floats(cv2.dilate(feature * self.bare, square(self.side), anchor=(0, 0))[:: self.side, :: self.side])
+        peaks = as_floats(cell_maxima(feature * self.bare, self.side))
         usual = as_floats(cv2.dilate(_nearby_quantile(peaks, self.known), square(NEIGHBOURHOOD // 2 + 1)))
         if self.known.any():
             usual = np.maximum(usual, quantile(peaks[self.known], MOST_SQUARES))

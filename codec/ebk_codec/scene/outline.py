@@ -6,6 +6,7 @@ from typing import TypeVar, cast
 import cv2
 import numpy as np
 
+from ebk_cext.paths import path_totals
 from ebk_codec.geometry import Pixels, Point, size_of
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, shortfall, strongest_channel
 from ebk_codec.imaging.boxes import Indices
@@ -133,28 +134,13 @@ def _left_side(odds: Floats, steps: Floats, notch: float) -> Indices:
 
 
 def _cheapest_path(costs: Floats, hollow_bends: Floats) -> Indices:
-    """For each row a column, by dynamic programming over the place and the slope of each stretch."""
-    rows, columns = costs.shape
-    moves, stretches = np.arange(-STRETCH, STRETCH + 1), -(-rows // STRETCH)
-    # Left of the first column lies the same, so that a side may leave the scan in a straight line.
-    padded = np.pad(costs, ((0, -rows % STRETCH), (STRETCH, STRETCH)), mode="edge").reshape(stretches, STRETCH, -1)
-    # By stretch, slope and last column.
-    totals = np.zeros((stretches, len(moves), columns), np.float32)
-    for slope, move in enumerate(moves):
-        for row in range(STRETCH):
-            start = STRETCH - round(move * (STRETCH - 1 - row) / STRETCH)
-            totals[:, slope] += padded[:, row, start : start + columns]
-    starts = (np.arange(columns) - moves[:, None]).clip(0, columns - 1)
-    for at in range(1, stretches):
-        before, ramp = totals[at - 1], as_floats(hollow_bends[at] * moves)[:, None]
-        best = np.minimum(before, np.minimum.accumulate(before) + np.float32(SLIGHT_BEND))
-        hollow = np.minimum.accumulate((before + ramp)[::-1])[::-1] - ramp
-        best[:-1] = np.minimum(best[:-1], hollow[1:] + np.float32(SLIGHT_BEND))
-        totals[at] += np.take_along_axis(best, starts, 1)
+    """For each row a column."""
+    totals = path_totals(np.ascontiguousarray(costs), STRETCH, SLIGHT_BEND, hollow_bends)
+    (rows, columns), stretches, moves = costs.shape, len(totals), np.arange(-STRETCH, STRETCH + 1)
     slope, column = map(int, np.unravel_index(totals[-1].argmin(), totals[-1].shape))
     knots = [column]
     for at in range(stretches - 1, -1, -1):
-        knots.append(column := int(starts[slope, column]))
+        knots.append(column := min(max(column - int(moves[slope]), 0), columns - 1))
         bends = SLIGHT_BEND * (moves != moves[slope]) + hollow_bends[at] * np.maximum(moves - moves[slope] - 1, 0)
         slope = int((totals[at - 1, :, column] + bends).argmin())
     return np.rint(np.interp(np.arange(rows), STRETCH * np.arange(stretches + 1) - 1, knots[::-1])).astype(np.intp)

@@ -3,14 +3,19 @@
 It knows nothing of leaves, margins or pictures, and treats every place alike.
 """
 
+import copy
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import Pixels, size_of
+from ebk_cext.cells import cell_maxima, repeated
+from ebk_codec.geometry import Box, Pixels, area, intersection, shifted, size_of, slices
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussian, luma, shrunk
+from ebk_codec.imaging.boxes import areas, as_box, merged, widened
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, morphed, opened
 
@@ -40,6 +45,10 @@ GONE = 0.55
 BLACK = 30
 # A hue may be off by this many levels, plus a quarter of itself.
 VISIBLE_HUE = 7
+# In samples. A change can be felt from this far, and one type height further.
+REACH = 28
+# With the blur that every sample gets, this makes up that of samples twice as large.
+HALVING_BLUR = 1.0
 
 
 @dataclass(frozen=True)
@@ -58,19 +67,37 @@ class Verdict:
     def without(self, cells: Mask) -> "Verdict":
         return replace(self, harms={harm: failing & ~cells for harm, failing in self.harms.items()})
 
+    def paste(self, part: "Verdict", box: Box, inner: Box) -> None:
+        """Takes over the `inner` cells from the verdict on a `box`."""
+        own = shifted(inner, -box[0], -box[1])
+        for harm, failing in part.harms.items():
+            self.harms[harm][slices(inner)] = failing[slices(own)]
+        self.lost[_in_samples(inner)] = part.lost[_in_samples(own)]
+        self.contrasts[slices(inner)] = part.contrasts[slices(own)]
+
 
 class Judge:
-    def __init__(self, reference: Pixels, type_height: float) -> None:
+    def __init__(self, reference: Pixels, type_height: float, coarse: Sequence[Box] = ()) -> None:
+        """In the `coarse` boxes, the page has twice the pixels a side that it is judged at."""
         # In pixels, the sides of a sample and of a cell.
         self.step = max(1, round(type_height / SAMPLES_PER_TYPE_HEIGHT))
         self.cell = CELL * self.step
-        self._type_height = type_height / self.step
-        self._reference = _Image(reference, self.step, self._type_height)
+        self._type_height, self._coarse = type_height / self.step, coarse if self.step == 1 else ()
+        self._samples = self._sampled(reference)
+        self._reference = _Image(self._samples, self.step, self._type_height)
         self._hairlines = _Hairlines(self._reference)
         # In cells.
         self.size = size_of(self._reference.ground)
         # For each cell, how many times more the user lets go missing there.
         self.leniency = np.ones(self.size[::-1], np.float32)
+        # The leniency, the samples and the verdict of the page that was judged last.
+        self._last: tuple[Floats, Pixels, Verdict] | None = None
+
+    def _sampled(self, pixels: Pixels) -> Pixels:
+        samples = np.array(shrunk(pixels, self.step)) if self._coarse else shrunk(pixels, self.step)
+        for box in self._coarse:
+            samples[slices(box)] = gaussian(samples[slices(box)], HALVING_BLUR)
+        return samples
 
     def fine_lines(self) -> Pixels:
         """For each cell, the contrast of thin strokes on an even ground, as of small print, writing and engraving."""
@@ -87,14 +114,40 @@ class Judge:
         return contrasts * groups.mask(groups.overlap(contrasts > 0) > self._type_height / CELL)
 
     def verdict(self, drawn: Pixels, leniency: float = 1) -> Verdict:
-        """With more `leniency`, so many times more must be missing from a place."""
-        wanted, seen = self._reference, _Image(drawn, self.step, self._type_height)
+        """With more `leniency`, so many times more must be missing from a place.
+
+        Only what has changed since the last verdict is looked at again.
+        """
+        samples, lenient = self._sampled(drawn), as_floats(leniency * self.leniency)
+        reach, whole = math.ceil((self._type_height + REACH) / CELL), (0, 0, *self.size)
+        boxes, last = [whole], self._last
+        if last and last[1].shape == samples.shape and np.array_equal(last[0], lenient):
+            changes = cv2.compare(last[1], samples, cv2.CMP_NE).reshape(len(samples), -1)
+            changed = cell_maxima(as_pixels(changes), CELL * samples[0, 0].size, CELL) > 0
+            around = merged(widened(Components(dilated(changed, 2 * reach)).boxes, reach, reach), 0)
+            if areas(around).sum() < area(whole):
+                boxes = [intersection(as_box(box), whole) for box in around]
+        if last is None or boxes == [whole]:
+            verdict = self._compared(samples, lenient, whole)
+        else:
+            verdict = copy.deepcopy(last[2])
+            for box in boxes:
+                # Near a box's edge, the filters have not seen all that they need.
+                sides = zip(box, whole, (reach, reach, -reach, -reach), strict=True)
+                inner = as_box(np.array([side if side == end else side + inset for side, end, inset in sides]))
+                verdict.paste(self._compared(samples, lenient, box), box, inner)
+        self._last = lenient, samples if samples is not drawn else samples.copy(), verdict
+        return verdict
+
+    def _compared(self, samples: Pixels, lenient: Floats, box: Box) -> Verdict:
+        """Within a box of cells."""
+        window, lenient = _in_samples(box), lenient[slices(box)]
+        wanted, seen = self._reference.within(box), _Image(samples[window], self.step, self._type_height)
         lost, filled = wanted.missing_from(seen)
-        broken = self._hairlines.missing_from(seen)
+        broken = self._hairlines.missing_from(seen, window)
         lost = as_pixels(cv2.max(lost, broken))
         added, opened = seen.missing_from(wanted)
         # Print that is drawn crisper than it was scanned has gained some contrast, and harms nobody.
-        lenient = as_floats(leniency * self.leniency)
         least = lenient * np.float32(LEAST_LOSS)
         harms: dict[Harm, Mask] = {
             "lost": self._heavy(lost, least) | self._heavy(broken, least * np.float32(IN_HAIRLINE)),
@@ -104,13 +157,12 @@ class Judge:
             "tone": _changed_tone(wanted, seen, lenient),
             "hue": _changed_hue(wanted, seen, lenient),
         }
-        strongest = cv2.dilate(cv2.max(lost, filled), np.ones((CELL, CELL), np.uint8), anchor=(0, 0))
-        return Verdict(harms, lost, as_pixels(strongest[::CELL, ::CELL]))
+        return Verdict(harms, lost, cell_maxima(as_pixels(cv2.max(lost, filled)), CELL))
 
     def _heavy(self, missing: Pixels, least: Floats, clear: int = CLEAR) -> Mask:
         """The cells with missing marks, where these add up to a loss."""
         if not cv2.countNonZero(missing):
-            return np.zeros(self.size[::-1], bool)
+            return np.zeros(least.shape, bool)
         loss = shrunk(as_pixels(cv2.convertScaleAbs(missing, alpha=255 / clear)), CELL)
         side = round(self._type_height / CELL) | 1
         total = cv2.boxFilter(loss, cv2.CV_32F, (side, side), normalize=False) * (CELL**2 / 255)
@@ -119,7 +171,7 @@ class Judge:
 
 class _Image:
     def __init__(self, pixels: Pixels, step: int, type_height: float) -> None:
-        pixels = shrunk(pixels, step)
+        """`pixels` has a sample for each square of `step`."""
         self.grey = grey = gaussian(luma(pixels), 0.6 if step == 1 else 0.45)
         width, cross = max(5, WIDEST_MARK * type_height), cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
         lightest, darkest = morphed(grey, cv2.MORPH_DILATE, width), morphed(grey, cv2.MORPH_ERODE, width)
@@ -127,8 +179,7 @@ class _Image:
         activity = cv2.absdiff(grey, cv2.blur(grey, (3 if type_height < 20 else 7,) * 2))
         calmest = cv2.min(*(cv2.blur(activity, strip) for strip in ((4 * CELL, 1), (1, 4 * CELL))))
         self.texture = morphed(as_pixels(calmest), cv2.MORPH_ERODE, type_height)[::CELL, ::CELL]
-        texture = cv2.resize(self.texture, None, fx=CELL, fy=CELL, interpolation=cv2.INTER_NEAREST)
-        texture = texture[: grey.shape[0], : grey.shape[1]]
+        texture = repeated(self.texture, CELL, *size_of(grey))
         masking = cv2.addWeighted(cv2.subtract(lightest, darkest), 1, ~lightest, 1 / 2, 0)
         least = cv2.addWeighted(masking, MASKING, texture, TEXTURE, VISIBLE)
         dark = cv2.subtract(morphed(lightest, cv2.MORPH_ERODE, width), grey)
@@ -136,10 +187,10 @@ class _Image:
         # The contrast of each dark and each light mark that can be seen.
         # A hairline is seen where the blurred edge of a stroke, as pale as it, is not.
         hairlines = cv2.addWeighted(morphed(grey, cv2.MORPH_BLACKHAT, 5), 1, texture, -TEXTURE, -VISIBLE)
-        self.least = least
+        self.least, self.floored = least, as_pixels(cv2.max(grey, np.full_like(grey, BLACK)))
         self.dark = cv2.bitwise_and(dark, cv2.compare(cv2.add(dark, hairlines), least, cv2.CMP_GT))
         # Solid ink is mottled, so a light mark in the dark needs more.
-        mottle = cv2.addWeighted(least, 1, cv2.subtract(~grey, np.full_like(grey, 80)), 3 * MASKING, 0)
+        mottle = cv2.addWeighted(least, 1, cv2.subtract(np.full_like(grey, 255 - 80), grey), 3 * MASKING, 0)
         self.light = cv2.bitwise_and(light, cv2.compare(light, mottle, cv2.CMP_GT))
         # An edge may have moved by a fraction of a sample; in small type, by less.
         moved = 0.65 * min(1, type_height / 20)
@@ -154,9 +205,15 @@ class _Image:
             colours = cv2.cvtColor(shrunk(pixels, CELL), cv2.COLOR_RGB2YCrCb)
             self.hue = as_floats(cv2.GaussianBlur(as_floats(colours[..., 1:]) - 128, (3, 3), 0))
 
+    def within(self, cells: Box) -> "_Image":
+        part = copy.copy(self)
+        for name, values in vars(self).items():
+            setattr(part, name, values[_in_samples(cells) if values.shape == self.grey.shape else slices(cells)])
+        return part
+
     def missing_from(self, other: "_Image") -> tuple[Pixels, Pixels]:
         """The contrast of its dark and of its light marks, where the other lacks them."""
-        lacks = cv2.subtract(other.darker, np.maximum(self.grey, BLACK)), cv2.subtract(self.grey, other.lighter)
+        lacks = cv2.subtract(other.darker, self.floored), cv2.subtract(self.grey, other.lighter)
         dark, light = (
             as_pixels(cv2.bitwise_and(marks, cv2.compare(lack, cv2.convertScaleAbs(marks, alpha=MISSING), cv2.CMP_GT)))
             for marks, lack in zip((self.dark, self.light), lacks, strict=True)
@@ -168,7 +225,7 @@ class _Hairlines:
     """Beside stronger print. Each is looked for only across its length, so the stems at its ends cannot stand in."""
 
     def __init__(self, image: _Image) -> None:
-        self.grey, self.ridges = np.maximum(image.grey, BLACK), []
+        self.grey, self.ridges = image.floored, []
         self.gone = cv2.convertScaleAbs(image.dark, alpha=GONE)
         beside_print = image.least > int(VISIBLE + MASKING * 2 * CLEAR)
         for across in (np.array([0, 1]), np.array([1, 0])):
@@ -178,16 +235,20 @@ class _Hairlines:
             is_ridge = beside_print & (ridges > self.gone) & (fading < self.gone)
             self.ridges.append((1 + 2 * across, as_pixels(image.dark * is_ridge)))
 
-    def missing_from(self, other: _Image) -> Pixels:
-        missing = np.zeros_like(self.grey)
+    def missing_from(self, other: _Image, window: tuple[slice, slice]) -> Pixels:
+        missing = np.zeros_like(other.grey)
         for across, ridges in self.ridges:
-            lack = cv2.subtract(morphed(other.grey, cv2.MORPH_ERODE, *across), self.grey)
-            gone = ridges * (lack > self.gone)
+            lack = cv2.subtract(morphed(other.grey, cv2.MORPH_ERODE, *across), self.grey[window])
+            gone = ridges[window] * (lack > self.gone[window])
             # It is at least three samples long.
             missing |= np.minimum(
                 gone, morphed(morphed(gone, cv2.MORPH_DILATE, *across), cv2.MORPH_OPEN, *across[::-1])
             )
         return missing
+
+
+def _in_samples(cells: Box) -> tuple[slice, slice]:
+    return slices(as_box(np.multiply(cells, CELL)))
 
 
 def _changed_tone(wanted: _Image, seen: _Image, leniency: Floats) -> Mask:
