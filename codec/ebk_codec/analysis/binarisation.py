@@ -11,7 +11,7 @@ from ebk_codec.analysis.cells import CELLS_PER_TYPE_HEIGHT, Cells
 from ebk_codec.analysis.faint_marks import DEEP, PALE_PRINT, pale_print, sample_step
 from ebk_codec.analysis.strokes import follow_strokes, ink_mask
 from ebk_codec.geometry import Pixels, size_of
-from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shortfall, shrunk, spread
+from ebk_codec.imaging.arrays import Mask, as_pixels, gaussian, in_bands, luma, shortfall, shrunk, spread
 from ebk_codec.imaging.morphology import dilated, resized, square
 
 # Darkness is relative to the paper, but to no less than this fraction of the usual paper: else a surround speckles.
@@ -23,6 +23,10 @@ NEIGHBOURHOOD = 5
 # Print far darker or paler than the page's is full ink at this fraction of its darkest pixel, which the grain has
 # helped.
 OTHER_PRINT = 0.8
+# The unsharp mask that helps to find the edges of type: its radius in type heights and in pixels, and its strength.
+SHARPEN_RADIUS = 1 / 40
+LEAST_RADIUS = 0.6
+SHARPEN_AMOUNT = 0.5
 
 
 @dataclass(frozen=True)
@@ -47,16 +51,25 @@ def exact_foreground(pixels: Pixels) -> Foreground:
     return Foreground(depth, 255, depth, depth, ink_mask(depth))
 
 
-def binarise(pixels: Pixels, cells: Cells, background: Background, type_height: float) -> Foreground:
-    grey, cell, paper = luma(pixels), cells.side, background.measured
-    level = spread(luma(background.level), cell, size_of(grey))
-    depth = shortfall(grey, level, max(1, round(DIMMEST_PAPER * background.brightness)))
+def binarise(
+    pixels: Pixels, cells: Cells, background: Background, type_height: float, *, sharpens: bool = False
+) -> Foreground:
+    cell, paper, size = cells.side, background.measured, size_of(pixels)
+    radius, dimmest = max(LEAST_RADIUS, SHARPEN_RADIUS * type_height), round(DIMMEST_PAPER * background.brightness)
+
+    def depth_of(pixels: Pixels, level: Pixels) -> Pixels:
+        grey = luma(pixels)
+        if sharpens:
+            grey = as_pixels(cv2.addWeighted(grey, 1 + SHARPEN_AMOUNT, gaussian(grey, radius), -SHARPEN_AMOUNT, 0))
+        return shortfall(grey, level, max(1, dimmest))
+
+    depth = in_bands(depth_of, round(2 * radius) + 1, pixels, spread(luma(background.level), cell, size))
     peaks = cell_maxima(depth, cell)
     usual = _depth_of_print(peaks[paper])
     nearby = as_pixels(cv2.dilate(peaks, square(NEIGHBOURHOOD)))
     pale = _pale_cells(depth, usual, paper, type_height)
-    full_ink = spread(_depth_of_strokes(nearby, pale, usual, paper), cell, size_of(grey))
-    darkness = as_pixels(cv2.divide(depth, full_ink, scale=255))
+    full_ink = _depth_of_strokes(nearby, pale, usual, paper)
+    darkness = as_pixels(cv2.divide(depth, spread(full_ink, cell, size), scale=255))
     return Foreground(depth, usual, darkness, *follow_strokes(darkness, type_height))
 
 

@@ -56,6 +56,8 @@ class Priors:
     whitened: bool = False
     # It is the work of a camera, not of a flatbed.
     photographed: bool = False
+    # Its type is sharpened before it is binarised.
+    sharpens: bool = False
 
 
 NO_PRIORS = Priors()
@@ -75,8 +77,8 @@ class PageAnalysis:
         return PageAnalysis(pixels, self.metrics, bilevel=self.bilevel, priors=replace(self.priors, scene=scene))
 
     def of(self, pixels: Pixels) -> "PageAnalysis":
-        """The analysis of another image of the same page."""
-        return PageAnalysis(pixels, self.metrics, bilevel=self.bilevel, priors=self.priors)
+        """The analysis of the same page as it is drawn."""
+        return PageAnalysis(pixels, self.metrics, bilevel=self.bilevel, priors=replace(self.priors, sharpens=False))
 
     def reduced(self, step: int) -> "PageAnalysis":
         """Of the same image, in squares of `step` pixels."""
@@ -105,7 +107,7 @@ class PageAnalysis:
     def foreground(self) -> Foreground:
         if self.bilevel:
             return exact_foreground(self.pixels)
-        return binarise(self.pixels, self.cells, self.background, self.metrics.height)
+        return binarise(self.pixels, self.cells, self.background, self.metrics.height, sharpens=self.priors.sharpens)
 
     @cached_property
     def blur(self) -> float:

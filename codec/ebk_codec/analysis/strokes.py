@@ -6,7 +6,7 @@ import numpy as np
 from ebk_cext.thinning import keep_bridges
 from ebk_codec.analysis.faint_marks import are_deep
 from ebk_codec.geometry import Pixels
-from ebk_codec.imaging.arrays import as_pixels, gaussian
+from ebk_codec.imaging.arrays import as_pixels, gaussian, in_bands
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import square
 
@@ -32,21 +32,26 @@ def follow_strokes(darkness: Pixels, type_height: float) -> tuple[Pixels, Pixels
 
     `darkness` runs from 0 for paper to 255 for full ink.
     """
-    sigma = GRAIN * type_height
-    smooth = gaussian(darkness, sigma) if sigma > LEAST_SIGMA else darkness
-    hairlines = cv2.morphologyEx(smooth, cv2.MORPH_TOPHAT, square(max(3, int(THIN * type_height) | 1)))
-    darkest = cv2.dilate(smooth, square(3))
-    gaps = cv2.subtract(cv2.erode(darkest, square(3)), smooth)
-    opened = cv2.addWeighted(smooth, 1, gaps, -GAP_GAIN, 0)
+    sigma, thin = GRAIN * type_height, max(3, int(THIN * type_height) | 1)
     gain = HAIRLINE_GAIN * float(np.interp(type_height, GAINING_HEIGHTS, (0, 1)))
-    bold = as_pixels(cv2.addWeighted(opened, 1, hairlines, gain, 0))
-    _keep_clear_pixels(bold, darkness)
-    _drop_grain(bold, darkness)
-    # The gain also pushes the edges of strokes out, to the noisy end of the band. Only their crests keep it.
     leanness = float(np.interp(type_height, LEAN_HEIGHTS, (0, 1)))
-    crests = cv2.addWeighted(hairlines, 1, cv2.subtract(darkest, smooth), -leanness, 0)
-    lean = as_pixels(cv2.min(cv2.addWeighted(opened, 1, crests, gain, 0), bold))
-    cv2.max(lean, _clear_ink(darkness), lean)
+
+    def sharpened(darkness: Pixels) -> Pixels:
+        smooth = gaussian(darkness, sigma) if sigma > LEAST_SIGMA else darkness
+        hairlines = cv2.morphologyEx(smooth, cv2.MORPH_TOPHAT, square(thin))
+        darkest = cv2.dilate(smooth, square(3))
+        gaps = cv2.subtract(cv2.erode(darkest, square(3)), smooth)
+        opened = cv2.addWeighted(smooth, 1, gaps, -GAP_GAIN, 0)
+        bold = as_pixels(cv2.addWeighted(opened, 1, hairlines, gain, 0))
+        _keep_clear_pixels(bold, darkness)
+        # The gain also pushes the edges of strokes out, to the noisy end of the band. Only their crests keep it.
+        crests = cv2.addWeighted(hairlines, 1, cv2.subtract(darkest, smooth), -leanness, 0)
+        lean = cv2.max(cv2.min(cv2.addWeighted(opened, 1, crests, gain, 0), bold), _clear_ink(darkness))
+        return as_pixels(cv2.merge([bold, lean]))
+
+    bold, lean = map(as_pixels, cv2.split(in_bands(sharpened, thin + round(2 * sigma) + 2, darkness)))
+    _drop_grain(bold, darkness)
+    cv2.min(lean, bold, lean)
     keep_bridges(bold, lean)
     return lean, ink_mask(bold)
 

@@ -41,7 +41,9 @@ def finish_page(options: Options, job: FinishTask) -> PageRecord:
     """A page whose pixels change here is judged again. If all else fails, it keeps the pixels of its draft."""
     draft = job.draft
     record, shades = _finished(options, job)
-    is_chosen_anew = draft.undecided and record.ink and draft.record.ink and record.ink.stream != draft.record.ink.stream
+    is_chosen_anew = (
+        draft.undecided and record.ink and draft.record.ink and record.ink.stream != draft.record.ink.stream
+    )
     if not draft.record.restoration or not (is_chosen_anew or _shared_blocks(draft, job.occurrences)):
         return record
     begin("judging")
@@ -52,7 +54,7 @@ def finish_page(options: Options, job: FinishTask) -> PageRecord:
     # Faults that the draft already had come from the user's options, and are in its review.
     known = judge.verdict(draw(draft.record)).failing if draft.record.review else np.zeros(judge.size[::-1], bool)
     for reach in (*REACHES, 2 * max(judge.size)):
-        failing = judge.verdict(draw(record, job.patterns, shades=shades)).failing & ~known
+        failing = judge.verdict(draw(record, job.patterns, shades=shades, step=judge.step)).failing & ~known
         if not failing.any():
             break
         faulty = enlarged(dilated(failing, reach), judge.cell, record.size).copy()

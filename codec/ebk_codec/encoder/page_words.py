@@ -1,5 +1,6 @@
 """The words of one page: those that its source gives, and those that OCR reads."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ebk_codec.analysis.page import PageAnalysis
@@ -54,11 +55,11 @@ def page_words(
     record: PageRecord,
     analysis: PageAnalysis,
     layout: Layout,
-    drawn: Pixels | None,
+    draw: Callable[[], Pixels | None],
     *,
     may_read: bool,
 ) -> PageWords:
-    """`scan` is None for a placeholder. `drawn` is the page as the book shows it, if that differs from the analysis."""
+    """`scan` is None for a placeholder. `draw` gives the page as the book shows it, unless that is the scan itself."""
     if not options.ocr:
         return PageWords()
     lang, trial = options.lang, None
@@ -79,7 +80,7 @@ def page_words(
         return replace(own, is_unread=is_mostly_unread and bool(frames))
     begin("OCR")
     # Text and picture cannot disagree, if the words are read from what the book shows.
-    page = analysis if drawn is None else analysis.of(drawn)
+    page = analysis if (drawn := draw()) is None else analysis.of(drawn)
     reading = read_words(page, replace(layout, texts=tuple(frames)), lang, known)
     if is_mostly_unread:
         own = replace(own, confidence=float(reading.confidence), failure=reading.failure)

@@ -261,7 +261,9 @@ def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> 
     from ebk_codec.streams.compact.dictionary import build_dictionary
 
     inked = [index for index, draft in enumerate(drafts) if draft.record.ink]
-    planes = Lazy(len(inked), lambda n: own_ink(drafts[inked[n]], database.occurrences.get(inked[n], ()), undecided=True))
+    planes = Lazy(
+        len(inked), lambda n: own_ink(drafts[inked[n]], database.occurrences.get(inked[n], ()), undecided=True)
+    )
     return build_dictionary(planes, stages.workers.map)
 
 

@@ -1,5 +1,8 @@
 """Images as arrays: their types, their channels, and changes of scale."""
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +13,9 @@ from ebk_codec.geometry import Pixels, Size, size_of
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float32]
 Integers = NDArray[np.int32]
+Value = TypeVar("Value", bound=np.generic)
+
+BAND_PIXELS = 1_000_000
 
 
 def as_floats(array: object) -> Floats:
@@ -43,6 +49,21 @@ def spread(cells: Pixels, cell: int, size: Size) -> Pixels:
     width, height = size_of(cells)
     whole = cv2.resize(cells, (width * cell, height * cell), interpolation=cv2.INTER_LINEAR)
     return as_pixels(whole[: size[1], : size[0]])
+
+
+def in_bands(work: Callable[..., NDArray[Value]], reach: int, *planes: NDArray[Any]) -> NDArray[Value]:
+    """`work(*planes)`, a few rows at a time, so that its steps take little memory. It may look so many rows away."""
+    height, width = planes[0].shape[:2]
+    rows = max(BAND_PIXELS // width, 16 * reach, 1)
+    if height <= 2 * rows:
+        return work(*planes)
+    for top in range(0, height, rows):
+        first = max(0, top - reach)
+        band = work(*(plane[first : top + rows + reach] for plane in planes))
+        if not top:
+            whole = np.empty((height, *band.shape[1:]), band.dtype)
+        whole[top : top + rows] = band[top - first :][:rows]
+    return whole
 
 
 def gaussian(pixels: Pixels, sigma: float) -> Pixels:

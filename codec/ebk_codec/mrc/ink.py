@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ebk_cext.colours import reduce_colours
 from ebk_codec.analysis.strokes import BAND, EDGE, ink_mask
 from ebk_codec.geometry import Pixels
-from ebk_codec.imaging.arrays import as_pixels
+from ebk_codec.imaging.arrays import as_pixels, in_bands
 from ebk_codec.imaging.morphology import square
 from ebk_codec.streams.plane import InkPlane
 
@@ -46,8 +46,9 @@ def _teeth(black: Pixels) -> Pixels:
 
 def two_shades(darkness: Pixels, coverage: Pixels, price: float) -> InkPlane:
     distance = np.arange(256) - (EDGE - 0.5)
-    flip_costs = _looked_up(coverage, -np.sign(distance) * _prices(distance / BAND, price))
-    return InkPlane(ink_mask(coverage), 2, flip_costs & _in_band(darkness))
+    table = -np.sign(distance) * _prices(distance / BAND, price)
+    flip_costs = in_bands(lambda dark, covered: _looked_up(covered, table) & _in_band(dark), 0, darkness, coverage)
+    return InkPlane(ink_mask(coverage), 2, flip_costs)
 
 
 def four_shades(darkness: Pixels, coverage: Pixels, price: float) -> tuple[InkPlane, tuple[int, ...]]:

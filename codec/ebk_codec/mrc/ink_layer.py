@@ -1,5 +1,6 @@
 """A page's ink: the strokes that two or four shades explain, as far as the ladder lets them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -9,8 +10,8 @@ import numpy as np
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.container.records import HeldStream, Ink
 from ebk_codec.geometry import Box, Pixels, area, intersection, size_of, slices
-from ebk_codec.imaging.arrays import Floats, Mask, as_floats, filled, shrunk
-from ebk_codec.imaging.boxes import as_box
+from ebk_codec.imaging.arrays import Floats, Mask, as_floats, filled, in_bands, shrunk
+from ebk_codec.imaging.boxes import Indices, as_box
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed
 from ebk_codec.layout.model import Layout
@@ -45,6 +46,7 @@ STROKE_EDGE = 0.7
 LEAST_WORN = 0.002
 # In pixels. A bilevel scan with thinner strokes has no pixel to spare.
 THIN_STROKE = 3
+REMOVED, SPARED = 1, 2
 
 
 class InkLayer:
@@ -54,13 +56,18 @@ class InkLayer:
         """`pixels` is the restored page."""
         self.pixels, self.analysis, self.options, self.budget = pixels, analysis, options, budget
         self.type_height = analysis.metrics.height
-        self.darkness, self.coverage = _proposed(analysis, layout)
+        self.layout = layout
+        # Text on pictures is no part of the foreground.
+        self.darkness, self.coverage = analysis.foreground.darkness, analysis.foreground.coverage
+        if layout.lifted:
+            self.darkness, self.coverage = _proposed(analysis, layout)
         self.is_soft = not analysis.bilevel and options.text_shades != 2 and is_soft(analysis, whitened=options.whitens)
         # Before and after its doubtful pixels were chosen; and a plane with its halo.
         self._choice: tuple[InkPlane, InkPlane] | None = None
         self._halo: tuple[InkPlane, Mask] | None = None
         self.plane, self.ink = self._shaded() if not analysis.bilevel else self._bilevel()
-        self.removed, self.spared = np.zeros((2, *self.coverage.shape), bool)
+        # For each pixel, whether it was ink that has been REMOVED, or is SPARED. None while there are none.
+        self._left: Pixels | None = None
         self.pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]
 
     def _bilevel(self) -> tuple[InkPlane, Ink]:
@@ -90,15 +97,15 @@ class InkLayer:
         self.plane, self.ink = self._shaded()
 
     def _shaded(self) -> tuple[InkPlane, Ink]:
-        analysis, budget, darkness, coverage = self.analysis, self.budget, self.darkness, self.coverage
+        analysis, budget = self.analysis, self.budget
+        darkness, coverage = (self.darkness, self.coverage) if self.layout.lifted else _proposed(analysis, self.layout)
         if self.is_soft:
-            plane, table = soft_shades(
-                darkness, coverage, budget.flip_price, analysis.blur * analysis.metrics.x_height
-            )
+            plane, table = soft_shades(darkness, coverage, budget.flip_price, analysis.blur * analysis.metrics.x_height)
         elif ink_levels(self.options, analysis.metrics, budget.enlargement) == 4:
             plane, table = four_shades(darkness, coverage, budget.flip_price)
         else:
             plane, table = two_shades(darkness, coverage, budget.flip_price), (0, 255)
+        del coverage
         plane = self._chosen(plane)
         sigma, tone = fit_smoothing(hard_coverage(plane.shades, table), darkness, self.type_height)
         return plane, Ink(HeldStream("jbig", b""), table, BLACK, sigma, tone)
@@ -127,11 +134,26 @@ class InkLayer:
     def halo(self) -> Mask:
         """On and around the ink, where the page shows the blur of its letters."""
         if self._halo is None or self._halo[0] is not self.plane:
-            self._halo = self.plane, self._around(self.plane.shades > 0)
+            self._halo = None
+            self._halo = self.plane, in_bands(lambda shades: self._around(shades > 0), self._reach, self.plane.shades)
         return self._halo[1]
 
+    @property
+    def _reach(self) -> int:
+        return max(1, round(HALO * self.type_height))
+
     def _around(self, marks: Mask) -> Mask:
-        return dilated(marks, 2 * max(1, round(HALO * self.type_height)) + 1)
+        return dilated(marks, 2 * self._reach + 1)
+
+    def _on_ink(self, where: Mask) -> Indices:
+        """The pixels there that are on or beside the ink, and not beside any that was removed, by their flat indices."""
+        if self._left is None:
+            return np.flatnonzero(where & self.halo())
+
+        def kept(where: Mask, halo: Mask, left: Pixels) -> Mask:
+            return where & halo & ~self._around(left & REMOVED > 0)
+
+        return np.flatnonzero(in_bands(kept, self._reach, where, self.halo(), self._left))
 
     def unexplained(self, lines: Iterable[Box]) -> Mask:
         """Marks on which much paler print hangs, such as pencil, a stamp or a painting; and tiny type."""
@@ -139,10 +161,7 @@ class InkLayer:
         if self.type_height < TINY_TYPE and np.median(np.append(self.analysis.components.height, 0)) < TINY_TYPE:
             return self.plane.shades > 0
         step = max(1, round(self.type_height / 30))
-        depths, halo = (
-            shrunk(each, step)
-            for each in (self.analysis.foreground.depth, self.halo() * np.uint8(255))
-        )
+        depths, halo = (shrunk(each, step) for each in (self.analysis.foreground.depth, self.halo() * np.uint8(255)))
         marks, in_line = Components(depths >= PALE_PRINT), np.zeros(depths.shape, bool)
         for line in lines:
             in_line[slices(as_box(np.divide(line, step)))] = True
@@ -179,15 +198,16 @@ class InkLayer:
 
     def take_back(self, where: Mask) -> None:
         """Undoes the choice of doubtful pixels there, in two shades."""
-        own = (self.coverage >> 7) * np.uint8(self.plane.levels - 1)
-        self.plane = replace(self.plane, shades=np.where(where & ~self._around(self.removed), own, self.plane.shades))
+        places, shades = self._on_ink(where), self.plane.shades.copy()
+        shades.ravel()[places] = (self.coverage.ravel()[places] >> 7) * (self.plane.levels - 1)
+        self.plane = replace(self.plane, shades=shades)
 
     def shade_anew(self, where: Mask) -> None:
         """Each pixel on or beside the ink gets the nearest of four shades, if it has greys and may keep them."""
-        places = np.flatnonzero(where & self.halo() & ~self._around(self.removed))
+        places = self._on_ink(where)
         greys = self.darkness.ravel()[places]
         if self.options.text_shades == 2 or (self.analysis.bilevel and np.isin(greys, (0, 255)).all()):
-            self.take_back(where & self.halo())
+            self.take_back(where)
         else:
             self._shade(places, as_floats(greys) / np.float32(255), least=None)
 
@@ -209,22 +229,36 @@ class InkLayer:
         self.plane = replace(self.plane, shades=shades)
 
     def remove(self, where: Mask) -> Mask:
-        """A letter goes whole, so that it has no seam. Returns all that has gone so far."""
-        marks = Components(self.plane.shades > 0)
+        """A letter goes whole, so that it has no seam. Returns what has gone."""
+        marks = Components(self.plane.shades)
         gone = marks.mask((marks.overlap(where) > 0) & (marks.longer < LARGEST_LETTER * self.type_height))
-        gone |= where & (self.plane.shades > 0)
-        removed: Mask = self.removed | gone
-        self.plane, self.removed = replace(self.plane, shades=self.plane.shades * ~gone), removed
-        return removed
+        places = np.flatnonzero(np.logical_and(np.logical_or(gone, where, out=gone), self.plane.shades, out=gone))
+        self._leave(places, REMOVED)
+        shades = self.plane.shades.copy()
+        shades.ravel()[places] = 0
+        self.plane = replace(self.plane, shades=shades)
+        return gone
 
     def spare(self, marks: Mask) -> None:
         """What the ink lacks is not lifted out with it, however near it lies."""
-        self.spared |= marks
+        self._leave(np.flatnonzero(marks), SPARED)
+
+    def _leave(self, places: Indices, why: int) -> None:
+        if self._left is None:
+            self._left = np.zeros_like(self.plane.shades)
+        self._left.ravel()[places] |= why
 
     def lifted(self) -> Mask:
         """What the tone layer need not hold: the ink and its blur, but not the print that the ink has given up."""
-        halo, left = self.halo(), self.removed | self.spared
-        return halo & ~(self._around(left) & (self.plane.shades == 0)) if left.any() else halo
+
+        def lifted(halo: Mask, left: Pixels, shades: Pixels) -> Mask:
+            return halo & ~(self._around(left > 0) & (shades == 0)) if left.any() else halo
+
+        return (
+            self.halo()
+            if self._left is None
+            else in_bands(lifted, self._reach, self.halo(), self._left, self.plane.shades)
+        )
 
     def fit_colour(self) -> None:
         """The colour that, laid through the ink over what lies around it, comes nearest to the page."""
@@ -237,7 +271,11 @@ class InkLayer:
         under = (
             filled(ground.values, as_floats(ground.weights > 0)) if ground.weights.any() else ground.values * 0 + 255
         )
-        coverage = toned(blurred(hard_coverage(self.plane.shades, self.ink.shades), self.ink.sigma), self.ink.tone)
+        coverage = in_bands(
+            lambda shades: toned(blurred(hard_coverage(shades, self.ink.shades), self.ink.sigma), self.ink.tone),
+            math.ceil(3 * self.ink.sigma),
+            self.plane.shades,
+        )
         wanted = ink_colour_layer(self.pixels, under, coverage)
         self.ink = replace(self.ink, colour=code_colour_layer(wanted, self.budget, BLACK, full_chroma=True).fill)
 
@@ -253,19 +291,21 @@ def _proposed(analysis: PageAnalysis, layout: Layout) -> tuple[Pixels, Pixels]:
         return foreground.darkness, foreground.coverage
     marks = analysis.components
     is_pale = marks.peak(foreground.depth) < DEEP * foreground.print_depth
-    keep = (
-        ~dilated(marks.mask(is_pale), 3) | marks.mask(~is_pale)
-        if is_pale.any()
-        else np.ones(foreground.mask.shape, bool)
-    )
-    pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]
+    keep = ~dilated(marks.mask(is_pale), 3)
+    keep |= marks.mask(~is_pale)
     wrapped = [f.box for f in layout.texts if not any(area(intersection(f.box, text.box)) for text in layout.lifted)]
-    outside = np.ones_like(keep)
+    pictures = [graphic.box for graphic in layout.graphics if graphic.kind != "bwp"]
+    parts = [
+        (part, keep[slices(part)].copy())
+        for box in pictures
+        for part in (intersection(box, each) for each in wrapped)
+        if area(part)
+    ]
     for box in pictures:
-        outside[slices(box)] = False
-    for box in wrapped if pictures else ():
-        outside[slices(box)] = True
-    darkness, coverage = (each * (keep & outside) for each in (foreground.darkness, foreground.coverage))
+        keep[slices(box)] = False
+    for part, kept in parts:
+        keep[slices(part)] = kept
+    darkness, coverage = (each * keep for each in (foreground.darkness, foreground.coverage))
     for text in layout.lifted:
         for plane in (darkness, coverage):
             np.maximum(plane[slices(text.box)], text.coverage, out=plane[slices(text.box)])

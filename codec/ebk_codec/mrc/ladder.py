@@ -30,7 +30,8 @@ STROKE = 75
 LINED = 0.2
 # The ink is poor if this share of its letters fail.
 POOR_INK = 0.2
-REACH=3
+# In cells, around a place that fails: what takes its step with it.
+REACH = 3
 
 
 class Ladder:

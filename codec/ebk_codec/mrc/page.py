@@ -51,12 +51,16 @@ class Layers:
     plane: InkPlane | None = None
     undecided: InkPlane | None = None
     # The rest is known only of a page that was judged.
-    drawn: Pixels | None = field(default=None, repr=False)
     # What the user's options have kept from being mended.
     faults: tuple[Fault, ...] = ()
     steps: tuple[str, ...] = ()
     # By their boxes, the figures in continuous tone, even those that a palette stores.
     tones: dict[tuple[int, int, int, int], Raster] = field(default_factory=dict)
+
+    @property
+    def drawn(self) -> Pixels | None:
+        """None for a page that keeps its scan's pixels."""
+        return draw(self.record, shades=self.plane.shades if self.plane else None) if self.record.restoration else None
 
 
 def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, options: Options) -> Layers:
@@ -74,7 +78,9 @@ def code_layers(page: PreparedPage, analysis: PageAnalysis, layout: Layout, opti
 
 def _bytes(layers: Layers) -> int:
     """With what each stream takes in the container."""
-    streams = [each.stream for each in page_streams(layers.record)] + ([ink_stream(layers.plane)] if layers.plane else [])
+    streams = [each.stream for each in page_streams(layers.record)] + (
+        [ink_stream(layers.plane)] if layers.plane else []
+    )
     return sum(stream.length + STREAM_OVERHEAD for stream in streams)
 
 
@@ -89,7 +95,7 @@ class _Coder:
         self.page, self.options = page, options
         self.budget = budget_for(options, dpi, page.gain, record.restoration.enlargement)
         self.judge = judge_of(page.pixels, record, options.quality, bilevel=page.bilevel)
-        self.cell, self.cache, self.steps = self.judge.cell, LayerCache(), dict[str, None]()
+        self.cell, self.cache, self.steps = self.judge.cell, LayerCache(math.inf), dict[str, None]()
         self.ink = InkLayer(page.pixels, analysis, layout, options, self.budget)
         self.record = replace(record, paper=self._paper(record.restoration.whitens or page.bilevel))
         paper = fill_pixels(self.record.paper, self.cache)
@@ -186,9 +192,9 @@ class _Coder:
         # The ink gets its stream only once it has passed.
         lines, ink = with_rules(self.record.lines, self.rules), self.ink.ink if cv2.countNonZero(plane.shades) else None
         record = as_stored(replace(self.record, ink=ink, graphics=graphics, lines=lines))
-        pixels = draw(record, cache=self.cache, shades=plane.shades)
-        verdict = self.judge.verdict(pixels)
-        return Layers(record, plane if ink else None, drawn=pixels), verdict
+        samples = draw(record, cache=self.cache, shades=plane.shades, step=self.judge.step)
+        self.cache.keep_only({record.paper, *(each.raster for each in graphics)})
+        return Layers(record, plane if ink else None), self.judge.verdict(samples)
 
     def _on_ink(self, verdict: Verdict) -> Mask:
         """The cells where all that is lost lies under full ink, which is too pale."""
@@ -204,13 +210,8 @@ class _Coder:
         before = self.ladder.ink.copy()
         if not verdict.failing.any() or not self.ladder.climb(verdict, self._on_ink(verdict), self.budget.picture_step):
             return False
-        self.ink.spare(
-            enlarged(
-                (verdict.lost > 0) & enlarged(verdict.failing, CELL, size_of(verdict.lost)),
-                self.judge.step,
-                self.record.size,
-            )
-        )
+        lacking = (verdict.lost > 0) & enlarged(verdict.failing, CELL, size_of(verdict.lost))
+        self.ink.spare(enlarged(lacking, self.judge.step, self.record.size))
         changed = self.ladder.ink != before
         if (anew := changed & (self.ladder.ink == FOUR_SHADES)).any():
             self.ink.shade_anew(self._pixels(anew))
@@ -240,7 +241,7 @@ class _Coder:
                 refused |= dilated(cells, 3)
         # A bilevel scan has no greys to say which pixels matter, so it is often their choice that has failed.
         if self.page.bilevel and (words := self.ladder.words(failing & ~self.unchosen)).any():
-            self.ink.take_back(self._pixels(words) & self.ink.halo())
+            self.ink.take_back(self._pixels(words))
             self.unchosen |= words
             refused |= words
         for number, figure in enumerate(self.figures):
@@ -306,7 +307,7 @@ class _Coder:
 
     def _cells(self, pixels: Mask) -> Mask:
         """Those that the pixels lie in or touch."""
-        return cell_maxima(dilated(pixels, 3).view(np.uint8), self.cell).view(bool)
+        return cell_maxima(dilated(pixels, 3).view(np.uint8), self.cell) > 0
 
     def _pixels(self, cells: Mask) -> Mask:
         return enlarged(cells, self.cell, self.record.size)

@@ -51,7 +51,9 @@ def code_picture(
     pixels: Pixels, step: float, reduction: float, prices: Floats | None = None, *, full_chroma: bool = False
 ) -> Raster:
     """As JPEG. A map of `prices` over it scales that of a bit."""
-    return _as_tone(_least_channels(pixels), reduction, step, partial(encode_jpeg, full_chroma=full_chroma, prices=prices))
+    return _as_tone(
+        _least_channels(pixels), reduction, step, partial(encode_jpeg, full_chroma=full_chroma, prices=prices)
+    )
 
 
 def code_avif(pixels: Pixels, step: float, reduction: float, *, full_chroma: bool = False) -> Raster:

@@ -75,7 +75,9 @@ class Covering:
 
     def _patches(self, tone: Pixels, box: Box, step: int) -> Integers:
         """Around what needs more than the `step`."""
-        return joined_boxes(spots(tone[slices(box)], step) + np.array([*box[:2] * 2, 0], np.int32), self._totals, HEADER_BYTES)
+        return joined_boxes(
+            spots(tone[slices(box)], step) + np.array([*box[:2] * 2, 0], np.int32), self._totals, HEADER_BYTES
+        )
 
     def _bytes(self, boxes: Integers) -> float:
         return float(box_costs(boxes, self._totals, HEADER_BYTES).sum())

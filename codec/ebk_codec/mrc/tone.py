@@ -113,7 +113,9 @@ class ToneLayer:
             if figure.kind == "bwp":
                 continue
             cells = self._in_cells(figure.box)
-            own = Covering(np.maximum(tone[slices(cells)], USUAL_TONE), self.cell, self._coarsest(budget, is_figure=True))
+            own = Covering(
+                np.maximum(tone[slices(cells)], USUAL_TONE), self.cell, self._coarsest(budget, is_figure=True)
+            )
             whole, *patches = own.whole(USUAL_TONE)
             figures.append((Region(figure.box, whole.step), number))
             for patch in patches:
@@ -125,7 +127,9 @@ class ToneLayer:
     def _coarsest(self, budget: Budget, *, is_figure: bool) -> Values:
         """For each step, the most that its streams may be reduced."""
         reductions = np.zeros(FINEST_TONE + 1)
-        reductions[USUAL_TONE:][: len(COARSEST)] = np.minimum(np.array(COARSEST) * self.type_height, budget.most_reduction)
+        reductions[USUAL_TONE:][: len(COARSEST)] = np.minimum(
+            np.array(COARSEST) * self.type_height, budget.most_reduction
+        )
         reductions[USUAL_TONE] = budget.most_reduction if is_figure else COARSEST[0] * self.type_height
         # Only the finest steps need more pixels than the scan has.
         return np.maximum(reductions, np.where(reductions > 0, budget.enlargement, 1))

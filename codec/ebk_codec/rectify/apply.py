@@ -59,7 +59,9 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
     )
     jpeg = scan.jpeg if pixels is scan.pixels else None
     lacking = tuple(box_around(times(each, factor)) for each in cut_off)
-    return PreparedPage(pixels, record, metrics, scan.bilevel, jpeg, zones, _priors(plan, pixels), readable, lacking, gain)
+    return PreparedPage(
+        pixels, record, metrics, scan.bilevel, jpeg, zones, _priors(plan, pixels), readable, lacking, gain
+    )
 
 
 def _is_picture(plan: PagePlan, scan: Scan) -> bool:
@@ -153,6 +155,7 @@ def _priors(plan: PagePlan, pixels: Pixels) -> Priors:
         pictures=plan.pictures if plan.whitens else (),
         whitened=plan.whitens and plan.kind != "cover" and bool(np.quantile(pixels[::9, ::9], 0.8) == 255),
         photographed=plan.photographed,
+        sharpens=plan.whitens,
     )
 
 

@@ -2,19 +2,11 @@
 
 from dataclasses import dataclass, field
 
-import cv2
-
 from ebk_codec.analysis.page import NO_PRIORS, PageAnalysis, Priors, analyse_page
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.records import PageRecord
 from ebk_codec.corrections.model import Zone
 from ebk_codec.geometry import Box, Pixels
-from ebk_codec.imaging.arrays import as_pixels, gaussian
-
-# The unsharp mask that helps to find the edges of type: its radius in type heights and in pixels, and its strength.
-SHARPEN_RADIUS = 1 / 40
-LEAST_RADIUS = 0.6
-SHARPEN_AMOUNT = 0.5
 
 
 @dataclass(frozen=True)
@@ -40,8 +32,4 @@ class PreparedPage:
     gain: float = 1.0
 
     def analysed(self) -> PageAnalysis:
-        pixels = self.pixels
-        if self.record.restoration and self.record.restoration.whitens and not self.bilevel:
-            soft = gaussian(pixels, max(LEAST_RADIUS, SHARPEN_RADIUS * self.expected_type.height))
-            pixels = as_pixels(cv2.addWeighted(pixels, 1 + SHARPEN_AMOUNT, soft, -SHARPEN_AMOUNT, 0))
-        return analyse_page(pixels, self.expected_type, bilevel=self.bilevel, priors=self.priors)
+        return analyse_page(self.pixels, self.expected_type, bilevel=self.bilevel, priors=self.priors)

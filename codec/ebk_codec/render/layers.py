@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Container, Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
@@ -45,7 +45,8 @@ class KnownShades:
 class LayerCache:
     """One book's decoded layers, the least recently used going first. Threads may share it."""
 
-    def __init__(self) -> None:
+    def __init__(self, capacity: float = CACHE_BYTES) -> None:
+        self._capacity = capacity
         self._layers: OrderedDict[Hashable, Pixels] = OrderedDict()
         self._bytes = 0
         self._lock = threading.Lock()
@@ -64,9 +65,14 @@ class LayerCache:
                 self._layers[key] = pixels
                 self._bytes += pixels.nbytes
             # However large a page is, the layers in use stay, or each tile of it would decode them again.
-            while self._bytes > CACHE_BYTES and len(self._layers) > 4:
+            while self._bytes > self._capacity and len(self._layers) > 4:
                 self._bytes -= self._layers.popitem(last=False)[1].nbytes
         return pixels
+
+    def keep_only(self, keys: Container[Hashable]) -> None:
+        with self._lock:
+            for key in [key for key in self._layers if key not in keys]:
+                self._bytes -= self._layers.pop(key).nbytes
 
     def dictionary(self, shared: Shared) -> "Dictionary":
         from ebk_codec.streams.compact.decoder import load_dictionary

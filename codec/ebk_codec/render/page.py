@@ -65,9 +65,9 @@ def render_page(
     return tinted(image, paper, fill_pixels(record.paper, cache), filter(area, boxes))
 
 
-def page_pixels(record: PageRecord, shared: Shared, cache: LayerCache) -> Pixels:
-    """The whole page at its own size, smoothed."""
-    return _drawn(record, shared, _view(record.size, 1, None), True, cache)
+def page_pixels(record: PageRecord, shared: Shared, cache: LayerCache, box: Box | None = None) -> Pixels:
+    """The page, or a part of it, at its own size and smoothed."""
+    return _drawn(record, shared, _view(record.size, 1, box), True, cache)
 
 
 def page_channels(record: PageRecord, shared: Shared, cache: LayerCache) -> int:

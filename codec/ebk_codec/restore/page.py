@@ -9,7 +9,7 @@ import numpy as np
 from ebk_cext.drawing import apply_curves
 from ebk_codec.container.records import PageRecord, Restoration
 from ebk_codec.geometry import IDENTITY, Pixels, Size, size_of
-from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, luma, spread
+from ebk_codec.imaging.arrays import Mask, as_floats, as_pixels, in_bands, luma, spread
 from ebk_codec.imaging.boxes import Values, quantile
 from ebk_codec.imaging.morphology import dilated, enlarged, morphed, near_outside, resized
 from ebk_codec.imaging.polygons import Polygon, as_polygon, corners, drawn, drawn_in_layers, moved_back
@@ -75,16 +75,21 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
     if how.whitens:
         left = cv2.merge([PAPER - reach] * light.level.shape[2])
         white = as_pixels(cv2.multiply(samples.light, left, scale=1 / PAPER))
-        page = as_pixels(cv2.divide(pixels, spread(white, ground.step, record.size), scale=255))
+        page = np.ascontiguousarray(spread(white, ground.step, record.size))
+        cv2.divide(pixels, page, page, scale=255)
         # A lone page without paper has no white by which its ink could be called black.
         blacks = _black_points(page, ground, light, on_leaf, how.black * bool(how.paper or light.paper.any()))
         apply_curves(page.reshape(*leaf.shape, -1), _curves(blacks))
         gain = 1 / (1 - float(blacks.mean()))
-        # A small black dot may be too pale in the samples.
-        shown = (enlarged(dilated(marks, 3), ground.step, record.size) | dilated(luma(page) < DARK, 5)) & leaf
-        page = as_pixels(
-            cv2.copyTo(page, shown.view(np.uint8), np.full_like(page, _margin_colour(page, leaf, light, how)))
-        )
+        margin = _margin_colour(page, leaf, light, how)
+
+        def cleaned(page: Pixels, marked: Mask, leaf: Mask) -> Pixels:
+            # A small black dot may be too pale in the samples.
+            shown = (marked | dilated(luma(page) < DARK, 5)) & leaf
+            return as_pixels(cv2.copyTo(page, shown.view(np.uint8), np.full_like(page, margin)))
+
+        del pixels
+        page = in_bands(cleaned, 2, page, enlarged(dilated(marks, 3), ground.step, record.size), leaf)
     else:
         page, gain = _less_its_grain(pixels, samples, reach, ground.step, leaf), 1.0
     return Restored(descreened_areas(page, ground, light, on_leaf, record.dpi), gain)

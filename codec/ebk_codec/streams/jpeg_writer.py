@@ -53,7 +53,9 @@ def _interleaved(components: Sequence[Levels], side: int) -> tuple[Levels, NDArr
     return blocks.reshape(-1, band), np.tile(owners, rows * columns)
 
 
-def _scan(blocks: Levels, owners: NDArray[np.uint8], numbers: Sequence[int], first: int, *, shared: bool = False) -> bytes:
+def _scan(
+    blocks: Levels, owners: NDArray[np.uint8], numbers: Sequence[int], first: int, *, shared: bool = False
+) -> bytes:
     """With its Huffman tables, which luma and chroma may have `shared`."""
     tokens, counts = scan_tokens(blocks, owners, first == 0)
     if shared:

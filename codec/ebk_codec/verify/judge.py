@@ -7,15 +7,15 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 import cv2
 import numpy as np
 
 from ebk_cext.cells import cell_maxima, repeated
-from ebk_codec.geometry import Box, Pixels, area, intersection, shifted, size_of, slices
+from ebk_codec.geometry import Box, Pixels, grown, shifted, size_of, slices
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, gaussian, luma, shrunk
-from ebk_codec.imaging.boxes import areas, as_box, merged, widened
+from ebk_codec.imaging.boxes import as_box, as_boxes, merged, widened
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated, morphed, opened
 
@@ -49,6 +49,8 @@ VISIBLE_HUE = 7
 REACH = 28
 # With the blur that every sample gets, this makes up that of samples twice as large.
 HALVING_BLUR = 1.0
+# So many are compared at a time, for the sake of memory.
+MOST_SAMPLES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,8 @@ class Judge:
         self.step = max(1, round(type_height / SAMPLES_PER_TYPE_HEIGHT))
         self.cell = CELL * self.step
         self._type_height, self._coarse = type_height / self.step, coarse if self.step == 1 else ()
-        self._samples = self._sampled(reference)
-        self._reference = _Image(self._samples, self.step, self._type_height)
+        self._page_size = size_of(reference)
+        self._reference = _Image(self._sampled(reference), self.step, self._type_height)
         self._hairlines = _Hairlines(self._reference)
         # In cells.
         self.size = size_of(self._reference.ground)
@@ -94,7 +96,8 @@ class Judge:
         self._last: tuple[Floats, Pixels, Verdict] | None = None
 
     def _sampled(self, pixels: Pixels) -> Pixels:
-        samples = np.array(shrunk(pixels, self.step)) if self._coarse else shrunk(pixels, self.step)
+        samples = shrunk(pixels, self.step if size_of(pixels) == self._page_size else 1)
+        samples = samples.copy() if self._coarse else samples
         for box in self._coarse:
             samples[slices(box)] = gaussian(samples[slices(box)], HALVING_BLUR)
         return samples
@@ -116,25 +119,25 @@ class Judge:
     def verdict(self, drawn: Pixels, leniency: float = 1) -> Verdict:
         """With more `leniency`, so many times more must be missing from a place.
 
-        Only what has changed since the last verdict is looked at again.
+        The page may come in samples already. Only what has changed since the last verdict is looked at again.
         """
         samples, lenient = self._sampled(drawn), as_floats(leniency * self.leniency)
         reach, whole = math.ceil((self._type_height + REACH) / CELL), (0, 0, *self.size)
-        boxes, last = [whole], self._last
+        last = self._last
         if last and last[1].shape == samples.shape and np.array_equal(last[0], lenient):
-            changes = cv2.compare(last[1], samples, cv2.CMP_NE).reshape(len(samples), -1)
-            changed = cell_maxima(as_pixels(changes), CELL * samples[0, 0].size, CELL) > 0
-            around = merged(widened(Components(dilated(changed, 2 * reach)).boxes, reach, reach), 0)
-            if areas(around).sum() < area(whole):
-                boxes = [intersection(as_box(box), whole) for box in around]
-        if last is None or boxes == [whole]:
-            verdict = self._compared(samples, lenient, whole)
+            changes = as_pixels(cv2.compare(last[1], samples, cv2.CMP_NE)).reshape(len(samples), -1)
+            stale, verdict = cell_maxima(changes, CELL * samples[0, 0].size, CELL) > 0, copy.deepcopy(last[2])
+            boxes = Components(dilated(stale, 2 * reach)).boxes
+            boxes = widened(merged(widened(boxes, reach, reach), 0), -reach, -reach)
         else:
-            verdict = copy.deepcopy(last[2])
-            for box in boxes:
-                # Near a box's edge, the filters have not seen all that they need.
-                sides = zip(box, whole, (reach, reach, -reach, -reach), strict=True)
-                inner = as_box(np.array([side if side == end else side + inset for side, end, inset in sides]))
+            none = np.zeros(self.size[::-1], np.uint8)
+            verdict = Verdict(dict.fromkeys(get_args(Harm), none > 0), np.zeros(samples.shape[:2], np.uint8), none)
+            boxes = as_boxes([whole])
+        for left, top, right, bottom in map(as_box, boxes):
+            rows = max(8 * reach, MOST_SAMPLES // (CELL**2 * (right - left)))
+            for first in range(top, bottom, rows):
+                inner = left, first, right, min(first + rows, bottom)
+                box = grown(inner, reach, self.size)
                 verdict.paste(self._compared(samples, lenient, box), box, inner)
         self._last = lenient, samples if samples is not drawn else samples.copy(), verdict
         return verdict
