@@ -5,8 +5,6 @@ import numpy as np
 from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from ebk_cext.words cimport wide_void
-
 cdef enum:
     # Up to here, multiplying by a reciprocal of 55 bits divides exactly.
     LARGEST_CELL = 2048
@@ -91,9 +89,7 @@ def means(pixels, Py_ssize_t cell):
     return result
 
 
-cdef wide_void add_two_rows(
-    uint32_t* sums, const uint8_t* first, const uint8_t* second, Py_ssize_t length
-) noexcept nogil:
+cdef void add_two_rows(uint32_t* sums, const uint8_t* first, const uint8_t* second, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t x
     for x in range(length):
         sums[x] += <uint16_t>(first[x] + second[x])
@@ -105,7 +101,7 @@ cdef void add_one_row(uint32_t* sums, const uint8_t* row, Py_ssize_t length) noe
         sums[x] += row[x]
 
 
-cdef wide_void store_means(
+cdef void store_means(
     const uint32_t* down, uint8_t* target, Py_ssize_t columns, Py_ssize_t cell, Py_ssize_t channels
 ) noexcept nogil:
     """The small cells, which have the most sums, get loops that the compiler unrolls."""
@@ -163,7 +159,9 @@ cdef inline void raise_row(uint8_t* peaks, const uint8_t* row, Py_ssize_t length
         peaks[x] = max(peaks[x], row[x])
 
 
-cdef inline void store_maxima(const uint8_t* peaks, uint8_t* target, Py_ssize_t columns, Py_ssize_t cell) noexcept nogil:
+cdef inline void store_maxima(
+    const uint8_t* peaks, uint8_t* target, Py_ssize_t columns, Py_ssize_t cell
+) noexcept nogil:
     cdef Py_ssize_t column, x
     cdef uint8_t peak
     for column in range(columns):

@@ -10,7 +10,7 @@ from libc.stdlib cimport abs, free, realloc
 from libc.string cimport memcpy, memset
 
 from ebk_cext.topology cimport is_simple, is_tip, may_flip, ring_at
-from ebk_cext.words cimport load_big_endian, wide_void
+from ebk_cext.words cimport load_big_endian
 
 include "compact_bits.pxi"
 include "compact_model.pxi"

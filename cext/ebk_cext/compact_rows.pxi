@@ -65,9 +65,7 @@ cdef inline void code_pixel(Walk* walk, uint8_t* pixel, const uint8_t* hint, Py_
     model.drift += (64 * shade - model.drift) >> 6
 
 
-cdef wide_void code_row(
-    Walk* walk, uint8_t* row, const uint8_t* hints, Py_ssize_t width, Py_ssize_t y
-) noexcept nogil:
+cdef void code_row(Walk* walk, uint8_t* row, const uint8_t* hints, Py_ssize_t width, Py_ssize_t y) noexcept nogil:
     cdef Py_ssize_t stride = walk.model.stride, span, start, x
     cdef bint was_blank = False
     for span in range((width + SPAN - 1) // SPAN):

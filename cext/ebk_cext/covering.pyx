@@ -9,7 +9,7 @@ cdef enum:
 
 
 def box_costs(const int32_t[:, ::1] boxes, const float[:, :, ::1] totals, float header):
-    """A row of `boxes` is left, top, right, bottom and step. `totals` has for each step the summed-area table of costs."""
+    """A box is left, top, right, bottom and step. `totals` has for each step a summed-area table of costs."""
     _check(boxes, totals)
     return np.array([cost(&boxes[n, 0], totals, header) for n in range(boxes.shape[0])], np.float64)
 
@@ -63,7 +63,9 @@ cdef inline void join(const int32_t* one, const int32_t* other, int32_t* both) n
         both[at] = min(one[at], other[at]) if at < RIGHT else max(one[at], other[at])
 
 
-cdef inline float loss(const int32_t* one, const int32_t* other, const float[:, :, ::1] totals, float header) noexcept nogil:
+cdef inline float loss(
+    const int32_t* one, const int32_t* other, const float[:, :, ::1] totals, float header
+) noexcept nogil:
     cdef int32_t both[5]
     join(one, other, both)
     return cost(both, totals, header) - cost(one, totals, header) - cost(other, totals, header)

@@ -13,7 +13,7 @@ from libc.stdlib cimport abs
 from libc.string cimport memset
 
 from ebk_cext.topology cimport is_simple, is_tip, may_flip
-from ebk_cext.words cimport count_ones, leading_zeros, load_big_endian, lowest_one, wide_void
+from ebk_cext.words cimport count_ones, leading_zeros, load_big_endian, lowest_one
 
 include "doubt_model.pxi"
 include "doubt_runs.pxi"

@@ -106,7 +106,7 @@ cdef inline void improve_from(Plane* plane, Spot start) noexcept nogil:
         try_run(plane, start, patch, loss, 1, 0)
 
 
-cdef wide_void sweep(Plane* plane) noexcept nogil:
+cdef void sweep(Plane* plane) noexcept nogil:
     cdef Py_ssize_t word, y
     cdef uint64_t waiting
     cdef int place

@@ -5,8 +5,6 @@ import numpy as np
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from ebk_cext.words cimport wide_void
-
 cdef enum:
     # Resampling weights sum to 1 << WEIGHT_BITS; between the two passes, samples keep SPARE_BITS of fraction.
     WEIGHT_BITS = 14
@@ -109,7 +107,7 @@ cdef inline int16_t _high_half(int16_t sample, int16_t weight) noexcept nogil:
     return <int16_t>((<int32_t>sample * weight) >> 16)
 
 
-cdef wide_void _mix_four(const int16_t* a, const int16_t* b, const int16_t* c, const int16_t* d,
+cdef void _mix_four(const int16_t* a, const int16_t* b, const int16_t* c, const int16_t* d,
                     const int16_t* weights, uint8_t* target, Py_ssize_t length) noexcept nogil:
     cdef int16_t wa = weights[0], wb = weights[1], wc = weights[2], wd = weights[3], total
     cdef Py_ssize_t i
@@ -122,13 +120,13 @@ cdef wide_void _mix_four(const int16_t* a, const int16_t* b, const int16_t* c, c
         target[i] = <uint8_t>total
 
 
-cdef wide_void _add_row(int32_t* sums, const int16_t* row, int16_t weight, Py_ssize_t length) noexcept nogil:
+cdef void _add_row(int32_t* sums, const int16_t* row, int16_t weight, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(length):
         sums[i] += <int32_t>row[i] * weight
 
 
-cdef wide_void _store_row(const int32_t* sums, uint8_t* target, Py_ssize_t length) noexcept nogil:
+cdef void _store_row(const int32_t* sums, uint8_t* target, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t i
     cdef int32_t value
     for i in range(length):
@@ -178,7 +176,7 @@ cdef inline uint8_t _bits_in(const uint8_t* row, Py_ssize_t length) noexcept nog
     return seen
 
 
-cdef wide_void _look_up_row(const uint8_t* row, const uint8_t* table, uint8_t* target, Py_ssize_t length) noexcept nogil:
+cdef void _look_up_row(const uint8_t* row, const uint8_t* table, uint8_t* target, Py_ssize_t length) noexcept nogil:
     cdef uint8_t seen = _bits_in(row, length), zero = table[0], one = table[1]
     cdef Py_ssize_t start, x
     if seen <= 1:
@@ -231,13 +229,13 @@ def blur(const uint8_t[:, ::1] source, const uint16_t[::1] weights):
     return result
 
 
-cdef wide_void _add_bytes(uint16_t* sums, const uint8_t* row, uint16_t weight, Py_ssize_t length) noexcept nogil:
+cdef void _add_bytes(uint16_t* sums, const uint8_t* row, uint16_t weight, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t x
     for x in range(length):
         sums[x] += <uint16_t>(row[x] * weight)
 
 
-cdef wide_void _round_to_bytes(const uint16_t* sums, uint8_t* target, Py_ssize_t length) noexcept nogil:
+cdef void _round_to_bytes(const uint16_t* sums, uint8_t* target, Py_ssize_t length) noexcept nogil:
     cdef Py_ssize_t x
     for x in range(length):
         target[x] = <uint8_t>(<uint16_t>(sums[x] + 128) >> 8)
@@ -255,7 +253,7 @@ cdef inline bint _is_blank(const uint8_t* sixteen) noexcept nogil:
     return not (words[0] | words[1])
 
 
-cdef wide_void _blend_grey(uint8_t* page, uint8_t grey, const uint8_t* coverage, Py_ssize_t width) noexcept nogil:
+cdef void _blend_grey(uint8_t* page, uint8_t grey, const uint8_t* coverage, Py_ssize_t width) noexcept nogil:
     cdef Py_ssize_t x
     for x in range(width):
         page[x] = _mixed(page[x], grey, coverage[x])

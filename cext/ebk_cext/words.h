@@ -4,13 +4,6 @@
 
 #include <stdint.h>
 
-/* The result type of a function that is also compiled for wider vectors. The loader picks one by the processor. */
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-#define EBK_WIDE_VOID __attribute__((target_clones("arch=x86-64-v3", "default"), flatten)) void
-#else
-#define EBK_WIDE_VOID void
-#endif
-
 /* The word must not be zero. */
 static inline int ebk_leading_zeros(uint64_t word) {
 #if defined(__GNUC__)

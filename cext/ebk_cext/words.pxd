@@ -7,4 +7,3 @@ cdef extern from "words.h" nogil:
     int count_ones "ebk_count_ones" (uint64_t word)
     uint64_t load_big_endian "ebk_load_big_endian" (const uint8_t* source)
     void store_big_endian "ebk_store_big_endian" (uint8_t* target, uint64_t word)
-    ctypedef void wide_void "EBK_WIDE_VOID"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from ebk_cext.cells import means, weighted_sums
+from ebk_cext.cells import cell_maxima, means, repeated, weighted_sums
 
 
 @given(st.integers(1, 30), st.integers(1, 30), st.sampled_from([1, 3]), st.data())
@@ -36,3 +36,20 @@ def test_the_largest_cell_does_not_overflow():
     assert means(np.full((3, 3), 255, np.uint8), 2048).tolist() == [[255]]
     with pytest.raises(ValueError, match="a cell has 1 to 2048"):
         means(np.zeros((3, 3), np.uint8), 2049)
+
+
+@given(st.integers(1, 30), st.integers(1, 30), st.integers(1, 11), st.integers(1, 9))
+def test_a_maximum_is_that_of_its_cell(width, height, across, down):
+    values = np.random.default_rng(width).integers(0, 256, (height, width), np.uint8)
+    expected = [
+        [values[y : y + down, x : x + across].max() for x in range(0, width, across)] for y in range(0, height, down)
+    ]
+    assert cell_maxima(values, across, down).tolist() == expected
+
+
+@given(st.integers(1, 40), st.integers(1, 40), st.integers(1, 20))
+def test_cells_are_repeated_over_their_squares(width, height, cell):
+    cells = np.random.default_rng(width).integers(0, 256, (-(-height // cell), -(-width // cell)), np.uint8)
+    assert np.array_equal(repeated(cells, cell, width, height), cells.repeat(cell, 0).repeat(cell, 1)[:height, :width])
+    with pytest.raises(ValueError, match="must cover"):
+        repeated(cells, cell, width + cell, height)

@@ -94,7 +94,7 @@ def _page_words(book: RevisedFile, options: Options, page: int) -> PageWords:
         layout = analyse_layout(analysis, rtl=book.summary.metadata.get("direction") == "rtl")
     elif any(area(intersection(frame.box, each.box)) for frame in layout.texts for each in layout.graphics):
         layout = replace(layout, lifted=analyse_layout(analysis).lifted)
-    return page_words(options, None, record, analysis, layout, None, may_read=True)
+    return page_words(options, None, record, analysis, layout, lambda: None, may_read=True)
 
 
 def _with_words(ref: PageRef, text: PageWords) -> PageRef:

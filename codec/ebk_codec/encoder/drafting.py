@@ -91,7 +91,7 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
         steps=layers.steps,
         readable=page.readable,
         text=text,
-        undecided=layers.undecided and _packed(layers.undecided),
+        undecided=_packed(layers.undecided) if layers.undecided else None,
         shade_step=plane.shade_step if plane else 1,
     )
 

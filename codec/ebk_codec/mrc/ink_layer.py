@@ -146,7 +146,7 @@ class InkLayer:
         return dilated(marks, 2 * self._reach + 1)
 
     def _on_ink(self, where: Mask) -> Indices:
-        """The pixels there that are on or beside the ink, and not beside any that was removed, by their flat indices."""
+        """The flat indices of the pixels there that are on or beside the ink, and not beside any that was removed."""
         if self._left is None:
             return np.flatnonzero(where & self.halo())
 

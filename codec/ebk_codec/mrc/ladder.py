@@ -30,8 +30,6 @@ STROKE = 75
 LINED = 0.2
 # The ink is poor if this share of its letters fail.
 POOR_INK = 0.2
-# In cells, around a place that fails: what takes its step with it.
-REACH = 3
 
 
 class Ladder:
@@ -74,8 +72,7 @@ class Ladder:
         contrasts = np.where(in_marks & (verdict.contrasts > 0), verdict.contrasts, 255)
         needed = USUAL_TONE + np.log(np.minimum(as_floats(contrasts) / usual_step, 1)) / np.log(FINER)
         steps = np.maximum(self.tone + 1 + max(0, self._rounds - PATIENCE), needed.astype(np.uint8))
-        self.raise_tone(for_tone * np.uint8(USUAL_TONE), self.type_height)
-        self.raise_tone(np.maximum(steps, self.served) * (for_tone & (self.ink == before[0])), REACH)
+        self.raise_tone(np.maximum(steps, self.served) * (for_tone & (self.ink == before[0])), self.type_height)
         self.no_specks |= for_tone & self.specks
         self.raise_tone(self._for_lines * dilated(for_tone, 2 * self.type_height), 5)
         return not (np.array_equal(before[0], self.ink) and np.array_equal(before[1], self.tone))

@@ -45,7 +45,7 @@ USUAL_DEPTH = 200
 
 @dataclass(frozen=True)
 class Layers:
-    """`record` is a whole page, its ink in JBIG. `plane` is that ink, and `undecided` the same for the compact coder."""
+    """`record` is a whole page, its ink in JBIG. `plane` is that ink, and `undecided` is for the compact coder."""
 
     record: PageRecord
     plane: InkPlane | None = None
@@ -204,7 +204,7 @@ class _Coder:
         covered = plane.shades[step // 2 :: step, step // 2 :: step] == plane.levels - 1
         beside = verdict.lost.copy()
         beside[: covered.shape[0], : covered.shape[1]] *= ~covered
-        return verdict.harms["lost"] & (shrunk(beside, CELL) == 0)
+        return np.asarray(verdict.harms["lost"] & (cell_maxima(beside, CELL) == 0))
 
     def _climb(self, verdict: Verdict) -> bool:
         before = self.ladder.ink.copy()
@@ -281,7 +281,7 @@ class _Coder:
         if self.page.bilevel:
             return np.zeros(self.judge.size[::-1], bool)
         cells = shrunk(self.page.pixels, self.cell)
-        under = cv2.resize(paper, self.judge.size, interpolation=cv2.INTER_LINEAR)
+        under = as_pixels(cv2.resize(paper, self.judge.size, interpolation=cv2.INTER_LINEAR))
         under = np.dstack([under] * 3) if under.ndim < cells.ndim else under
         change = strongest_channel(as_pixels(cv2.absdiff(cells, under if under.ndim == cells.ndim else luma(under))))
         inked = self._cells(self.ink.halo())

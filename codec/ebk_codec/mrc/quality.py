@@ -11,8 +11,8 @@ from ebk_codec.options import Options
 SMALL_TYPE = 16
 # Nor with edges this many x-heights wide. A photograph's focus and glare vary, so it needs its greys sooner.
 SOFT_FOCUS = (0.15, 0.08)
-# Nor with less than this depth, in levels, since its hairlines are then too pale for the judge to insist on: as scanned,
-# and once the black point has deepened it.
+# Nor with less than this depth, in levels, since its hairlines are then too pale for the judge to insist on:
+# as scanned, and once the black point has deepened it.
 FADED_PRINT = (115, 160)
 # In pixels.
 SHARP_EDGE = 3.5

@@ -23,6 +23,10 @@ PIXEL_BYTES, GROWTH, REDUCED = 1 / 20, 1.4, 0.8
 BLANK_BYTES = 1 / 250
 # A place in a finer stream than it needs pays this part of the difference, in the logarithm.
 TOO_FINE = 0.4
+# It is coded no more steps coarser than this, or its blocks would show.
+MOST_COARSER = 1
+# A picture of uneven sharpness looks worse, so the bytes of its patches count so many times.
+PATCHY = 1.6
 MOST_BOXES = 300
 # A rim or a frame fills less than this share of its box. It is cut along a grid with so many lines a side.
 SPARSE, CUTS = 0.4, 8
@@ -42,7 +46,10 @@ class Covering:
         self._totals = np.zeros((int(tone.max()) + 1, *np.add(tone.shape, 1)), np.float32)
         for step in range(1, len(self._totals)):
             # The places that need more lie under a patch, and are coded at the stream's own step.
-            own = np.minimum(rates, rates[step]) ** (1 - TOO_FINE) * rates[step] ** TOO_FINE
+            own = (
+                rates[steps.clip(max(1, step - MOST_COARSER), step) * (steps > 0)] ** (1 - TOO_FINE)
+                * rates[step] ** TOO_FINE
+            )
             table = as_floats(np.resize(cell**2 * (own + BLANK_BYTES / reductions[step] ** 2), 256))
             self._totals[step] = cv2.integral(cv2.LUT(tone, table))
 
@@ -59,7 +66,7 @@ class Covering:
         for step in range(least, int(tone[slices(box)].max()) + 1):
             if (own := self._bytes(np.array([[*box, step]], np.int32))) >= lowest:
                 break
-            if (total := own + self._bytes(finer := self._patches(tone, box, step))) < lowest:
+            if (total := own + PATCHY * self._bytes(finer := self._patches(tone, box, step))) < lowest:
                 best, patches, lowest = step, finer, total
         return [Region(box, best), *self._over(patches, tone, best + 1)]
 

@@ -18,7 +18,7 @@ from ebk_codec.imaging.morphology import dilated
 from ebk_codec.mrc.ladder import FINER, FINEST_TONE, NO_INK, USUAL_TONE, Ladder
 from ebk_codec.mrc.pictures import NEARLY_WHITE, best_reduction, code_avif, code_picture, code_planes
 from ebk_codec.mrc.quality import Budget
-from ebk_codec.mrc.regions import Covering, Region
+from ebk_codec.mrc.regions import MOST_COARSER, Covering, Region
 from ebk_codec.mrc.specks import code_specks, speck_boxes
 from ebk_codec.render.sampling import stretched
 
@@ -144,7 +144,7 @@ class ToneLayer:
         self, region: Region, number: int | None, tone: Pixels, shown: Pixels, hidden: Mask, halo: Mask, budget: Budget
     ) -> tuple[Raster | None, Raster | None]:
         """In continuous tone, unless it is blank paper; and as a palette, if that is better. Maps are of its cells."""
-        steps, is_figure = np.clip(tone, USUAL_TONE, region.step), number is not None
+        steps, is_figure = np.clip(tone, max(USUAL_TONE, region.step - MOST_COARSER), region.step), number is not None
         # A figure is whole by itself. Of other regions, what a later one hides need not be coded.
         shown = np.full_like(shown, 255) if is_figure else shown * dilated(~hidden, 7)
         prices = as_floats(np.where(dilated(~hidden, 3) | is_figure, FINER ** (2.0 * steps - 2 * region.step), UNSEEN))
@@ -215,4 +215,4 @@ class ToneLayer:
 
 
 def _digest(values: Pixels | Mask | Floats) -> int:
-    return zlib.crc32(np.packbits(values) if values.dtype == bool else values.tobytes())
+    return zlib.crc32((np.packbits(values.view(np.uint8)) if values.dtype == bool else values).tobytes())

@@ -134,8 +134,8 @@ def _drawn(record: PageRecord, shared: Shared, view: RenderWindow, smooth: bool,
             columns = np.flatnonzero(coverage[top : top + BAND_ROWS].max(axis=0)).tolist()
             if columns:
                 inked = columns[0], top, columns[-1] + 1, min(top + BAND_ROWS, len(canvas))
-                part, under = stretched(colour, view.size, shifted(inked, *view.window[:2])), canvas[slices(inked)]
-                drawing.blend(under, np.broadcast_to(part, under.shape), coverage[slices(inked)])
+                paint, under = stretched(colour, view.size, shifted(inked, *view.window[:2])), canvas[slices(inked)]
+                drawing.blend(under, np.broadcast_to(paint, under.shape), coverage[slices(inked)])
     for line in lines:
         start, end = ((x * view.scale, y * view.scale) for x, y in (line.start, line.end))
         draw_line(canvas, view.window, start, end, line.thickness * view.scale, fill_pixels(line.colour, cache))

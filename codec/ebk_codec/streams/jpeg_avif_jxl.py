@@ -18,8 +18,8 @@ from ebk_codec.streams.jpeg_writer import jpeg_file
 _FREQUENCIES = np.add(*np.divmod(ZIGZAG, 8))
 # A block's mean is never off by more than half of this over 8: coarser steps turn cream paper pink in patches.
 COARSEST_MEAN = {"luma": 12, "chroma": 8}
-# In squared steps, the error that a bit is worth. With a slightly finer table this beats plain rounding by a tenth.
-BIT_PRICE = 0.045
+# In squared steps, the error that a bit is worth in luma and in chroma, whose loss turns small things grey.
+BIT_PRICES = (0.045, 0.005)
 # The coder's usual tuning spends bytes on grain, and leaves out the filter against ringing.
 AV1_OPTIONS = {"tune": "psnr", "enable-cdef": "1"}
 
@@ -28,9 +28,8 @@ def encode_jpeg(pixels: Pixels, step: float, *, full_chroma: bool = False, price
     """Nearly flat tables give the least error a byte. A map of `prices`, in any size, scales that of a bit by place."""
     luma = step * (0.68 + 0.034 * _FREQUENCIES)
     chroma = step * (0.6 if full_chroma else 0.35) * (1 + 0.08 * _FREQUENCIES)
-    tables = []
-    for table, coarsest in zip((luma, chroma), COARSEST_MEAN.values(), strict=True):
-        tables.append(np.clip(np.rint([min(table[0], coarsest), *table[1:]]), 1, 255).astype(np.uint8))
+    luma[0], chroma[0] = min(luma[0], COARSEST_MEAN["luma"]), min(chroma[0], COARSEST_MEAN["chroma"])
+    tables = [np.clip(np.rint(each), 1, 255).astype(np.uint8) for each in (luma, chroma)]
     side, planes = 1 if full_chroma or pixels.ndim == 2 else 2, [pixels]
     if pixels.ndim == 3:
         grey, red, blue = map(as_pixels, cv2.split(cv2.cvtColor(pixels, cv2.COLOR_RGB2YCrCb)))
@@ -38,7 +37,7 @@ def encode_jpeg(pixels: Pixels, step: float, *, full_chroma: bool = False, price
     size, components = size_of(pixels), []
     for number, plane in enumerate(planes):
         table, across = tables[number > 0], 1 if number else side
-        usual = BIT_PRICE * (step * (chroma[0] / luma[0] if number else 1)) ** 2
+        usual = BIT_PRICES[number > 0] * step**2
         in_blocks = usual * _least_in_blocks(prices, np.divide(size, 8 * side / across), across)
         components.append(quantised(np.ascontiguousarray(plane), as_floats(table), as_floats(in_blocks), across))
     if not any(each.any() for each in components[1:]):

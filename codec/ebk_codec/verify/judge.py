@@ -130,8 +130,9 @@ class Judge:
             boxes = Components(dilated(stale, 2 * reach)).boxes
             boxes = widened(merged(widened(boxes, reach, reach), 0), -reach, -reach)
         else:
-            none = np.zeros(self.size[::-1], np.uint8)
-            verdict = Verdict(dict.fromkeys(get_args(Harm), none > 0), np.zeros(samples.shape[:2], np.uint8), none)
+            contrasts = np.zeros(self.size[::-1], np.uint8)
+            harms = dict(zip(get_args(Harm), np.zeros((len(get_args(Harm)), *contrasts.shape), bool), strict=True))
+            verdict = Verdict(harms, np.zeros(samples.shape[:2], np.uint8), contrasts)
             boxes = as_boxes([whole])
         for left, top, right, bottom in map(as_box, boxes):
             rows = max(8 * reach, MOST_SAMPLES // (CELL**2 * (right - left)))

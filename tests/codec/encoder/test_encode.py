@@ -207,3 +207,18 @@ def test_input_that_holds_no_scan_is_one_line(tmp_path, name, capsys):
     assert main(["encode", str(tmp_path / name), "-o", str(tmp_path / "b.ebk")]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert name in line
+
+
+@pytest.mark.parametrize(("count", "words"), [(1, 3), (1, 60), (2, 25), (9, 4)])
+def test_compact_is_never_the_larger(tmp_path, count, words):
+    pages = []
+    for number in range(count):
+        canvas = Canvas((200, 170), dpi=250, margin=15)
+        canvas.text(prose(words, seed=number))
+        pages.append(scanned(canvas.page(), seed=number))
+    scans = save_scans(tmp_path / "scans", pages)
+    standard, compact = (
+        encode(scans, tmp_path / f"{each}.ebk", profile=each, ocr=False, jobs=1).size
+        for each in ("standard", "compact")
+    )
+    assert compact <= standard

@@ -6,7 +6,7 @@ import pytest
 
 from ebk_codec.book import file_of
 from ebk_codec.geometry import grown, slices
-from ebk_codec.mrc.pictures import code_picture
+from ebk_codec.mrc.pictures import best_reduction
 from ebk_codec.mrc.quality import budget_for
 from ebk_codec.options import Options
 from ebk_codec.render.layers import LayerCache, ink_shades
@@ -201,4 +201,5 @@ def test_small_type_gets_four_shades_and_large_type_two(tmp_path, dpi, levels):
 @pytest.mark.parametrize(("dpi", "is_reduced"), [(100, False), (400, True)])
 def test_only_a_finely_scanned_picture_is_stored_smaller(dpi, is_reduced):
     soft = cv2.GaussianBlur(picture("ccp", (600, 400)), (0, 0), 2)
-    assert (code_picture(soft, budget_for(Options(), dpi)).size != (600, 400)) == is_reduced
+    budget = budget_for(Options(), dpi)
+    assert (best_reduction(soft, budget.picture_step, 1, budget.most_reduction) > 1) == is_reduced

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ebk_codec.book import file_of
-from ebk_codec.mrc.pictures import code_picture, code_planes
+from ebk_codec.mrc.pictures import best_reduction, code_picture, code_planes
 from ebk_codec.mrc.quality import budget_for
 from ebk_codec.options import Options
 from ebk_codec.streams.decoding import decode_raster
@@ -25,8 +25,9 @@ def canvas_with_text():
 
 
 def smallest(pixels):
-    tone = code_picture(pixels, BUDGET)
-    return code_planes(pixels, tone, BUDGET) or tone
+    step = BUDGET.picture_step
+    tone = code_picture(pixels, step, best_reduction(pixels, step, 1, BUDGET.most_reduction))
+    return code_planes(pixels, tone, step) or tone
 
 
 @pytest.mark.parametrize("skew", [0, 2])

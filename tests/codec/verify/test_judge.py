@@ -195,3 +195,25 @@ def test_a_harmless_change_passes(colour, place, change):
     elif change == "a shade darker":
         drawn = drawn - 4
     assert faults(reference, drawn) == ()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_verdict_on_what_has_changed_is_the_verdict_on_the_whole_page(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    reference = np.tile(printed("black", "picture", lettering("e", PLACES["picture"])), (5, 3, 1))[:-3, :-1].astype(
+        np.uint8
+    )
+    height, drawn = int(rng.choice([14, 30, 44, 60])), reference.copy()
+    monkeypatch.setattr("ebk_codec.verify.judge.MOST_SAMPLES", 1)
+    piecemeal = Judge(reference, height)
+    for _ in range(3):
+        # Some earlier harm is mended, and some is new.
+        drawn = np.where(np.arange(len(drawn))[:, None, None] < rng.integers(400), reference, drawn)
+        for x, y in rng.integers(0, drawn.shape[1::-1], (3, 2)):
+            drawn[y : y + 30, x : x + 30] = rng.integers(0, 256, 3)
+        found = piecemeal.verdict(drawn)
+    monkeypatch.undo()
+    whole = Judge(reference, height).verdict(drawn)
+    assert whole.failing.any()
+    assert all(np.array_equal(found.harms[harm], cells) for harm, cells in whole.harms.items())
+    assert np.array_equal(found.lost, whole.lost) and np.array_equal(found.contrasts, whole.contrasts)

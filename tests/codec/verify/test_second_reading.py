@@ -21,13 +21,18 @@ def test_only_the_letters_that_a_coder_harms_get_their_own_pixels_back(tmp_path,
         _, chosen = code(plane, dictionary)
         for box in (FIRST_LINE, BEGINNINGS):
             chosen[slices(box)] = 0
-        first.update(own=plane.shades > 0, chosen=chosen > 0)
+        first.update(chosen=chosen > 0)
         return code(plane, dictionary, chosen)
 
     monkeypatch.setattr(smallest, "smallest_stream", harmful)
-    with cleaned_book(tmp_path, scan_of(body(), noise=8), profile="compact", as_scanned=True, jobs=1) as book:
-        assert not book[0].review
-        ink = np.asarray(book[0].render(smooth=False).convert("L")) < 128
+    scan = scan_of(body(), noise=8)
+    for profile in ("standard", "compact"):
+        (tmp_path / profile).mkdir()
+        with cleaned_book(tmp_path / profile, scan, profile=profile, as_scanned=True, jobs=1) as book:
+            assert not book[0].review
+            ink = np.asarray(book[0].render(smooth=False).convert("L")) < 128
+        # A page's own pixels are those that passed in the standard profile.
+        first.setdefault("own", ink)
     for box in map(slices, (FIRST_LINE, BEGINNINGS)):
         assert first["own"][box].any() and np.array_equal(ink[box], first["own"][box])
     between = slices(BETWEEN)
