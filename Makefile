@@ -45,6 +45,7 @@ bench: .venv/tools .venv/peers/bin/ocrmypdf
 	$(NEED) $(TO_BENCH)
 	$(BIN)/pip install -q matplotlib
 	PATH="$$PATH:$(CURDIR)/.venv/peers/bin" $(BIN)/python -m tests.benchmarks.peers $(if $(FOLDER),"$(FOLDER)") $(FLAGS)
+	PATH="$$PATH:$(CURDIR)/.venv/peers/bin" $(BIN)/python -m tests.benchmarks.illustrated
 
 # NAMES chooses among the cases, and FLAGS=--update stores their figures.
 gate: .venv/tools

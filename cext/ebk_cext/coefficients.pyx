@@ -23,6 +23,8 @@ cdef uint8_t DIGITS[2 * LARGEST_LEVEL + 2]
 cdef float END_BITS = 1.5
 # Streaks in a smooth field show sooner than their squared error says.
 cdef float MEAN_PRICE = 0.5
+# A pale mark is seen where nothing stronger is near. So where a block spans few steps, its bits are cheaper.
+cdef float CALM = 1.5, CALM_PRICE = 0.35
 
 ZIGZAG = tuple(sorted(range(64), key=lambda i: (i // 8 + i % 8, i // 8 if (i // 8 + i % 8) % 2 else i % 8)))
 
@@ -87,17 +89,20 @@ cdef int quantise(float[8][8] block, const float* steps, float price, int before
     cdef float* pixels = &block[0][0]
     cdef float* target = &wanted[0][0]
     cdef float* values = &spectrum[0][0]
-    cdef int whites = 0, blacks = 0, alike = 0, mean = before, passes, turn, i
+    cdef float darkest = 127, lightest = -128
+    cdef int whites = 0, blacks = 0, mean = before, passes, turn, i
     for i in range(64):
         whites += pixels[i] >= 127
         blacks += pixels[i] <= -128
-        alike += pixels[i] == pixels[0]
         target[i] = pixels[i]
+        darkest, lightest = min(darkest, pixels[i]), max(lightest, pixels[i])
     if whites == 64:
         return max(before, -<int>floorf(-8 * 127 / steps[0]))
-    if alike == 64:
+    if darkest == lightest:
         # The error would run on through the flat blocks that follow.
         return chosen_mean(8 * pixels[0], steps[0], price / FLAT_RUN, before)
+    if darkest + CALM * steps[1] > lightest:
+        price *= CALM_PRICE
     passes = CLIPPING_PASSES if whites + blacks > 8 else 1
     for turn in range(passes):
         if turn:

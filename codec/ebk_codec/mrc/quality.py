@@ -42,10 +42,11 @@ def budget_for(options: Options, dpi: float, gain: float = 1.0, enlargement: int
     # Every price moves geometrically, so that equal steps of quality change the size by about equal fractions.
     above = (options.quality - 50) / 50
     # The fewer pixels a page has, the more each of them is seen.
-    fineness = min(1.2, max(0.3, dpi / 300))
+    dpi /= enlargement
+    fineness = enlargement * min(1.2, max(0.3, dpi / 300))
     return Budget(
         picture_step=72 * gain * fineness * 2 ** (-2.2 * above),
-        most_reduction=dpi / 100 * min(1, dpi / 300) ** 0.5 * 2 ** (-0.7 * above),
+        most_reduction=enlargement * dpi / 100 * min(1, dpi / 300) ** 0.5 * 2 ** (-0.7 * above),
         colour_step=190 * fineness * 2 ** (-2.0 * above),
         colour_cell=1 / 4 if options.quality < 80 else 1 / 8,
         flip_price=4.0 * 2 ** (2.5 * above),
