@@ -82,7 +82,7 @@ def measured(scan, work):
 def generated(path):
     canvas = Canvas()
     canvas.text(prose(80))
-    canvas.picture("ccp", 220)
+    canvas.picture("ccp", height=220)
     canvas.text(prose(60, seed=1))
     scanned(canvas.page()).image().save(path)
     return path

@@ -73,7 +73,7 @@ class Ladder:
         needed = USUAL_TONE + np.log(np.minimum(as_floats(contrasts) / usual_step, 1)) / np.log(FINER)
         steps = np.maximum(self.tone + 1 + max(0, self._rounds - PATIENCE), needed.astype(np.uint8))
         self.raise_tone(np.maximum(steps, self.served) * (for_tone & (self.ink == before[0])), self.type_height)
-        self.no_specks |= for_tone & self.specks
+        self.no_specks |= dilated(for_tone & self.specks, self.type_height)
         self.raise_tone(self._for_lines * dilated(for_tone, 2 * self.type_height), 5)
         return not (np.array_equal(before[0], self.ink) and np.array_equal(before[1], self.tone))
 
@@ -100,6 +100,7 @@ class Ladder:
     def give_tone(self, print_without_ink: Mask) -> None:
         """Strokes need a finer step than a photograph does."""
         self.raise_tone(print_without_ink * np.uint8(USUAL_TONE + 1), 5)
+        self.no_specks |= dilated(print_without_ink, 5)
 
     def mind_lines(self, contrasts: Pixels, usual_step: float) -> None:
         """Thin strokes are coded like print, and one step finer where all of them are pale."""

@@ -116,6 +116,7 @@ class _Coder:
             self.ladder.figures[self.tone.cells_of(figure.box)] = True
             if figure.kind != "bwp":
                 self.ladder.tone[self.tone.cells_of(figure.box)] = USUAL_TONE
+                self.ladder.no_specks[self.tone.cells_of(figure.box)] = True
         self.ladder.skips_shades = self.ink.is_soft
         if not record.restoration.whitens and self.ink.has_two_shades:
             # Its hairlines are held to what they would be on a whitened page.

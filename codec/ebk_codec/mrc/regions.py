@@ -11,7 +11,7 @@ import numpy as np
 
 from ebk_cext.covering import box_costs, joined_boxes
 from ebk_codec.geometry import Box, Pixels, size_of, slices
-from ebk_codec.imaging.arrays import Integers, as_floats
+from ebk_codec.imaging.arrays import Integers, Mask, as_floats
 from ebk_codec.imaging.boxes import Values, as_box, merged
 from ebk_codec.imaging.components import Components
 
@@ -26,7 +26,7 @@ TOO_FINE = 0.4
 # It is coded no more steps coarser than this, or its blocks would show.
 MOST_COARSER = 1
 # A picture of uneven sharpness looks worse, so the bytes of its patches count so many times.
-PATCHY = 1.6
+PATCHY = 1.25
 MOST_BOXES = 300
 # A rim or a frame fills less than this share of its box. It is cut along a grid with so many lines a side.
 SPARSE, CUTS = 0.4, 8
@@ -53,9 +53,9 @@ class Covering:
             table = as_floats(np.resize(cell**2 * (own + BLANK_BYTES / reductions[step] ** 2), 256))
             self._totals[step] = cv2.integral(cv2.LUT(tone, table))
 
-    def of_all(self) -> list[Region]:
-        """In the order of drawing."""
-        return self._over(self._patches(self.tone, (0, 0, *size_of(self.tone)), 0), self.tone, 1)
+    def over(self, wanted: Mask) -> list[Region]:
+        """In the order of drawing. They also serve whatever other tone they happen to cover."""
+        return self._over(self._patches(self.tone * wanted, (0, 0, *size_of(self.tone)), 0), self.tone, 1)
 
     def whole(self, least: int) -> list[Region]:
         """One stream over all of it, of the `least` step or more, and then its patches."""

@@ -15,7 +15,7 @@ from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, filled,
 from ebk_codec.imaging.boxes import Values, as_box
 from ebk_codec.imaging.components import Components
 from ebk_codec.imaging.morphology import dilated
-from ebk_codec.mrc.ladder import FINER, FINEST_TONE, NO_INK, USUAL_TONE, Ladder
+from ebk_codec.mrc.ladder import FINER, FINEST_TONE, USUAL_TONE, Ladder
 from ebk_codec.mrc.pictures import NEARLY_WHITE, best_reduction, code_avif, code_picture, code_planes
 from ebk_codec.mrc.quality import Budget
 from ebk_codec.mrc.regions import MOST_COARSER, Covering, Region
@@ -67,7 +67,8 @@ class ToneLayer:
 
     def coded(self, ladder: Ladder, halo: Mask, budget: Budget) -> tuple[GraphicRecord, ...]:
         """In the order of drawing. Under the `halo` lies ink, which is lifted out. The ladder is told what is where."""
-        regions, ladder.specks = self._parted(ladder, budget)
+        ladder.specks = self._specks_of(ladder)
+        regions = self._regions(ladder.tone, ladder.specks, budget)
         ladder.served, self.palettes = np.zeros_like(ladder.tone), set()
         shown = as_pixels(cv2.blur(dilated(ladder.tone > 0, 3) * np.uint8(255), (3, 3)))
         hidden, entries = np.zeros(shown.shape, bool), []
@@ -87,26 +88,19 @@ class ToneLayer:
                 entries.append(GraphicRecord(replace(figure, kind=SIMPLE_KIND.get(figure.kind, figure.kind)), planes))
             else:
                 entries.append(GraphicRecord(figure, tone))
+        ladder.specks &= ~hidden
         shown *= dilated(ladder.specks, 5)
         for box in map(self._in_pixels, speck_boxes(dilated(ladder.specks, 5), self.cell)):
             if raster := self._specks(box, np.ascontiguousarray(shown[self.cells_of(box)]), halo):
                 entries.append(GraphicRecord(Graphic(box, "bwp"), raster, is_figure=False))
         return (*reversed(entries), *(GraphicRecord(each) for each in self.figures if each.kind == "bwp"))
 
-    def _parted(self, ladder: Ladder, budget: Budget) -> tuple[list[tuple[Region, int | None]], Mask]:
-        """The regions, and the specks: small spots on white paper, with no print left to them and no region on them."""
-        spots = Components(ladder.tone > 0)
-        covered = ladder.no_specks | (ladder.inked & (ladder.ink == NO_INK))
-        is_speck = (spots.area < LARGEST_SPECK * ladder.type_height**2) & self._is_white
-        while True:
-            is_speck &= spots.overlap(covered) == 0
-            regions = self._regions(ladder.tone * ~spots.mask(is_speck), budget)
-            for region, _ in regions:
-                covered[self.cells_of(region.box)] = True
-            if not spots.overlap(covered)[is_speck].any():
-                return regions, spots.mask(is_speck)
+    def _specks_of(self, ladder: Ladder) -> Mask:
+        """Small spots on white paper, off the figures, where no print was left to the tone and no speck has failed."""
+        spots = Components((ladder.tone > 0) & ~ladder.no_specks & self._is_white)
+        return spots.mask(spots.area < LARGEST_SPECK * ladder.type_height**2)
 
-    def _regions(self, tone: Pixels, budget: Budget) -> list[tuple[Region, int | None]]:
+    def _regions(self, tone: Pixels, specks: Mask, budget: Budget) -> list[tuple[Region, int | None]]:
         """In page pixels: what lies around the figures, and then each figure, with its number, and its patches."""
         around, figures = tone.copy(), list[tuple[Region, int | None]]()
         for number, figure in enumerate(self.figures):
@@ -121,7 +115,7 @@ class ToneLayer:
             for patch in patches:
                 figures.append((Region(self._in_pixels(shifted(patch.box, *cells[:2]), figure.box), patch.step), None))
             around[self._cells_within(figure.box)] = 0
-        others = Covering(around, self.cell, self._coarsest(budget, is_figure=False)).of_all()
+        others = Covering(around, self.cell, self._coarsest(budget, is_figure=False)).over(~specks)
         return [*((Region(self._in_pixels(each.box), each.step), None) for each in others), *figures]
 
     def _coarsest(self, budget: Budget, *, is_figure: bool) -> Values:

@@ -106,7 +106,9 @@ class Judge:
         """For each cell, the contrast of thin strokes on an even ground, as of small print, writing and engraving."""
         image, contrasts = self._reference, np.zeros(self.size[::-1], np.uint8)
         # Print in a strong colour may be plain to see on a dark ground, and hardly lighter than it.
-        darkness = ~image.ground * (cv2.magnitude(*cv2.split(image.hue)) < np.maximum(image.ground / 4, VISIBLE_HUE / 2))
+        darkness = ~image.ground * (
+            cv2.magnitude(*cv2.split(image.hue)) < np.maximum(image.ground / 4, VISIBLE_HUE / 2)
+        )
         visible = cv2.addWeighted(image.texture, TEXTURE, darkness, MASKING, 2 * VISIBLE)
         for grey in (image.grey, ~image.grey):
             # A stroke covers about a quarter of its cell.

@@ -28,14 +28,14 @@ def test_each_place_is_drawn_from_a_stream_that_is_fine_enough(seed, count):
         cv2.rectangle(
             tone, corner.tolist(), (corner + size).tolist(), int(rng.integers(1, 8)), int(rng.choice([-1, 1]))
         )
-    assert (served(Covering(tone, 8, REDUCTIONS).of_all(), tone.shape) >= tone).all()
+    assert (served(Covering(tone, 8, REDUCTIONS).over(tone > 0), tone.shape) >= tone).all()
     whole = Covering(np.maximum(tone, 1), 8, REDUCTIONS).whole(1)
     assert whole[0].box == (0, 0, 110, 150) and (served(whole, tone.shape) >= tone).all()
 
 
 def test_a_rim_is_coded_in_strips():
     tone = np.pad(np.zeros((300, 200), np.uint8), 4, constant_values=3)
-    regions = Covering(tone, 8, REDUCTIONS).of_all()
+    regions = Covering(tone, 8, REDUCTIONS).over(tone > 0)
     assert len(regions) <= 8 and sum(area(region.box) for region in regions) < tone.size / 4
 
 
