@@ -26,7 +26,8 @@ Run = Callable[[Callable[[PagePlan], float], Iterable[PagePlan]], Iterator[float
 
 def pages_to_try(plan: BookPlan, options: Options) -> list[PagePlan]:
     """A few pages of running text. None unless most of the book has small type, in greys from a scanner."""
-    if not options.cleans_up or options.text_shades != "auto" or not all(map(may_be_enlarged, plan.pages)):
+    may_change_size = options.cleans_up and options.crop and options.text_shades == "auto"
+    if not (may_change_size and all(map(may_be_enlarged, plan.pages))):
         return []
     small = [page for page in plan.pages if _has_small_type(page)]
     if 2 * len(small) <= len(plan.pages):

@@ -52,8 +52,11 @@ def test_it_shows_the_same_page_from_the_same_place_and_passes_its_proof(made):
     assert not any(page.differences for page in proof(large, [scans]))
 
 
-@pytest.mark.parametrize(("how", "options"), [({"dpi": 300}, {}), ({"blur": 2.6}, {}), ({}, {"as_scanned": True})])
-def test_larger_or_soft_type_and_a_book_as_scanned_keep_their_size(tmp_path, how, options):
+@pytest.mark.parametrize(
+    ("how", "options"),
+    [({"dpi": 300}, {}), ({"blur": 2.6}, {}), ({}, {"as_scanned": True}), ({}, {"crop": False})],
+)
+def test_larger_or_soft_type_and_a_book_as_scanned_or_uncropped_keep_their_size(tmp_path, how, options):
     with Book.open(encoded(small_type(tmp_path / "scans", count=1, **how), tmp_path / "b.ebk", **options)) as book:
         assert file_of(book).page(0).restoration.enlargement == 1
 
