@@ -20,7 +20,7 @@ from ebk_cext.bie_syntax import Header, read_header
 from ebk_cext.bie_tuning import encode_smallest
 from ebk_cext.colours import reduce_colours
 from ebk_cext.planes import pack_planes
-from ebk_codec.analysis.binarisation import binarise
+from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.mrc.ink import four_shades, two_shades
 from ebk_codec.streams.flips import choose_shades
 from ebk_codec.streams.jbig import encode_levels
@@ -107,8 +107,9 @@ def ink_planes(image):
     metrics = measure_typesetting(np.asarray(image.convert("L"))).metrics
     if metrics is None:
         return []
-    ink = binarise(np.asarray(image), metrics)
-    return [two_shades(ink.share, ink.coverage, DOUBT_PRICE), four_shades(ink.share, ink.coverage, DOUBT_PRICE)[0]]
+    ink = PageAnalysis(np.asarray(image), metrics).foreground
+    planes = ink.darkness, ink.coverage, DOUBT_PRICE
+    return [two_shades(*planes), four_shades(*planes, metrics.height)[0]]
 
 
 def measure(name, image, kit):

@@ -9,12 +9,13 @@ from ebk_codec.encoder.drafting import code_page
 from ebk_codec.encoder.log import title_of
 from ebk_codec.encoder.steps import timed
 from ebk_codec.limits import MAX_PAGE_SIDE
+from ebk_codec.mrc.quality import PALE_TYPE
 from ebk_codec.options import Options
 from ebk_codec.rectify.planning.plan import BookPlan, PagePlan
 
 ENLARGEMENT = 2
 # In pixels of the scan. Lower type has too little shape for an edge to be found, and higher gains little.
-X_HEIGHTS = (7.5, 11.5)
+X_HEIGHTS = (PALE_TYPE, 11.5)
 # Every page is enlarged or none, since readers lay them out by their pixels. So none may be larger than this.
 MOST_PIXELS = 8_000_000
 # Enlarged pages take longer to code and to draw, so they must have no more than this fraction of the bytes.

@@ -1,6 +1,7 @@
 """Reduces ink to two or four shades, and says which pixels are doubtful: rule 1 of the ink guarantee."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import cv2
 import numpy as np
@@ -10,7 +11,7 @@ from ebk_cext.colours import reduce_colours
 from ebk_codec.analysis.strokes import BAND, EDGE, ink_mask
 from ebk_codec.geometry import Pixels
 from ebk_codec.imaging.arrays import as_pixels, in_bands
-from ebk_codec.imaging.morphology import square
+from ebk_codec.imaging.morphology import morphed, square
 from ebk_codec.streams.plane import InkPlane
 
 EVEN_SHADES = (0, 85, 170, 255)
@@ -19,6 +20,10 @@ SOFT_SHADES = (0, 62, 145, 255)
 SOFT_REACH = (12.0, 25.0, 45.0)
 # How far from a mark they reach, in widths of the blur.
 SOFT_FRINGE = 3
+# In type heights, the longest hairline between two strokes.
+LONGEST_BAR = 1 / 3
+# In levels, how far its crest rises over its sides at least; and the multiple of that which is added to it.
+LOWEST_CREST, CREST_GAIN = 10, 1.5
 # The blur that tells the ragged edge pixels of a bilevel scan from its firm ones.
 RAGGED_SIGMA = 0.8
 # Teeth are fewer than this many pixels apart.
@@ -51,14 +56,35 @@ def two_shades(darkness: Pixels, coverage: Pixels, price: float) -> InkPlane:
     return InkPlane(ink_mask(coverage), 2, flip_costs)
 
 
-def four_shades(darkness: Pixels, coverage: Pixels, price: float) -> tuple[InkPlane, tuple[int, ...]]:
+def four_shades(
+    darkness: Pixels, coverage: Pixels, price: float, type_height: float
+) -> tuple[InkPlane, tuple[int, ...]]:
     """Also returns each shade's coverage. The shades come from moment-preserving colour reduction."""
     near = as_pixels(cv2.dilate(ink_mask(coverage), square(3)))
     values = coverage * near
     shades = _shade_values(values[::2][near[::2].view(bool)])
+    longest = max(5, round(LONGEST_BAR * type_height))
+    values = np.maximum(values, np.minimum(in_bands(partial(_bars, longest), longest, darkness, values), shades[1]))
     # The middle cut is the stroke's edge itself, so that strokes are the same in two shades and in four.
     cuts = (shades[0] + shades[1]) / 2, EDGE - 0.5, (shades[2] + shades[3]) / 2
     return _cut_plane(values, darkness, cuts, np.full(3, EVEN_SHADES[1] / 2), price), shades
+
+
+def _bars(longest: int, darkness: Pixels, values: Pixels) -> Pixels:
+    """With a gain, the hairlines that run from stroke to stroke. The bar of an e may be paler than a stem's fringe."""
+    bars = np.zeros_like(darkness)
+    for along in (np.array([1, 0]), np.array([0, 1])):
+        across = 3 - 2 * along
+        heights = morphed(darkness, cv2.MORPH_TOPHAT, *across)
+        is_crest = (darkness == morphed(darkness, cv2.MORPH_DILATE, *across)) & (heights >= LOWEST_CREST)
+        crests = cv2.addWeighted(darkness, 1, heights, CREST_GAIN, 0) * is_crest
+        # Grain and a JPEG's ringing have crests too, but those lead nowhere.
+        between = morphed(values, cv2.MORPH_CLOSE, *1 + longest * along) >= EDGE - BAND
+        unbroken = morphed(
+            np.maximum(morphed(crests, cv2.MORPH_DILATE, *across), values), cv2.MORPH_OPEN, *1 + 4 * along
+        )
+        cv2.max(bars, np.minimum(crests, unbroken) * between, bars)
+    return bars
 
 
 def soft_shades(darkness: Pixels, coverage: Pixels, price: float, blur: float) -> tuple[InkPlane, tuple[int, ...]]:

@@ -102,7 +102,7 @@ class InkLayer:
         if self.is_soft:
             plane, table = soft_shades(darkness, coverage, budget.flip_price, analysis.blur * analysis.metrics.x_height)
         elif ink_levels(self.options, analysis.metrics, budget.enlargement) == 4:
-            plane, table = four_shades(darkness, coverage, budget.flip_price)
+            plane, table = four_shades(darkness, coverage, budget.flip_price, self.type_height)
         else:
             plane, table = two_shades(darkness, coverage, budget.flip_price), (0, 255)
         del coverage

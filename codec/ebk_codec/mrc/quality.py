@@ -14,6 +14,8 @@ SOFT_FOCUS = (0.15, 0.08)
 # Nor with less than this depth, in levels, since its hairlines are then too pale for the judge to insist on:
 # as scanned, and once the black point has deepened it.
 FADED_PRINT = (115, 160)
+# Under this x-height in pixels, dots and hairlines are that pale in any scan.
+PALE_TYPE = 7.5
 # In pixels.
 SHARP_EDGE = 3.5
 
@@ -63,7 +65,7 @@ def bit_price(step: float) -> float:
 def is_soft(page: PageAnalysis, *, whitened: bool) -> bool:
     """Small type on a scan has edges as wide, however sharp it is."""
     photographed = page.priors.photographed
-    if page.foreground.print_depth < FADED_PRINT[whitened]:
+    if page.foreground.print_depth < FADED_PRINT[whitened] or page.metrics.x_height < PALE_TYPE:
         return True
     return page.blur > SOFT_FOCUS[photographed] and (photographed or page.blur * page.metrics.x_height > SHARP_EDGE)
 

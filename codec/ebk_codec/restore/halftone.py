@@ -22,9 +22,9 @@ COARSEST_SCREEN = 45
 # A screen's peak has this many times the power that is usual at its frequency, and this amplitude in grey levels.
 PROMINENCE = 25.0
 LEAST_AMPLITUDE = 2.0
-# Its twin at a right angle, which hatching lacks, has at least this prominence. It needs the second if the pattern is
-# upright, as the stems and lines of small type are.
-TWIN_PROMINENCE = (8.0, 100.0)
+# Its twin at a right angle, which hatching lacks, has at least this prominence; chance gives one tile about half of it.
+# It needs the second if the pattern is upright, as the stems and lines of small type are.
+TWIN_PROMINENCE = (14.0, 100.0)
 # The width of the filter in periods: it leaves a fiftieth of the screen.
 FILTER_WIDTH = 0.48
 # In levels, the step within one period from which an edge is left as sharp as it is.

@@ -36,6 +36,8 @@ MOST_AMONG_TYPE = 0.9
 # is dust, unless it and its neighbours have this much depth times area: about a full stop, or less beside a letter.
 STANDS_OUT, CLEAR = 1.8, 4.5
 DUST, ACCENT = 0.006, 0.001
+# In samples, the least square around print that is no bare paper. Tiny type has pale dots that far out.
+LEAST_NEAR = 7
 # Ratios to the paper's own peaks are stored as multiples of this.
 UNIT = 32
 
@@ -93,7 +95,7 @@ class _Paper:
 
     def __init__(self, samples: Samples, deep: Mask, paper: Mask) -> None:
         self.samples, self.side = samples, round(samples.type_height)
-        self.near_print = dilated(deep, self.side / 3)
+        self.near_print = dilated(deep, max(LEAST_NEAR, self.side / 3))
         self.bare = paper & ~self.near_print
         self.known = shrunk(self.bare * np.uint8(255), self.side) > 255 / 5
         self.among_type = dilated(shrunk(deep * np.uint8(255), self.side) > 255 / 20, 3)

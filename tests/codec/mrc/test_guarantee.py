@@ -44,11 +44,24 @@ coders = st.sampled_from([choose_shades, by_compact])
 @given(darkness=scribbles(), height=st.floats(10, 100), price=prices, levels=st.sampled_from([2, 4]), coder=coders)
 def test_clear_pixels_stay_and_no_choice_changes_a_stroke_or_hole(darkness, height, price, levels, coder):
     coverage, _ = follow_strokes(darkness, height)
-    plane = two_shades(darkness, coverage, price) if levels == 2 else four_shades(darkness, coverage, price)[0]
+    plane = two_shades(darkness, coverage, price) if levels == 2 else four_shades(darkness, coverage, price, height)[0]
     strokes = coder(plane) >= levels // 2
     assert strokes[darkness >= 192].all()
     assert not strokes[darkness < 64].any()
     assert topology(strokes) == topology(coverage >= 128)
+
+
+@pytest.mark.parametrize("coder", [choose_shades, by_compact])
+@pytest.mark.parametrize("turns", [0, 1])
+def test_a_pale_bar_between_two_stems_gets_a_shade_and_a_speck_as_pale_does_not(coder, turns):
+    darkness = np.zeros((40, 40), np.uint8)
+    darkness[10:30, [10, 11, 18, 19]] = 255
+    darkness[15, 12:18] = darkness[24, 14] = darkness[15, 22:26] = 28
+    darkness = np.ascontiguousarray(np.rot90(darkness, turns))
+    plane, _ = four_shades(darkness, follow_strokes(darkness, 26)[0], 4, 26)
+    shades = np.rot90(coder(plane), -turns)
+    assert (shades[15, 12:18] == 1).all()
+    assert not shades[24, 14] and not shades[15, 22:26].any()
 
 
 @given(darkness=scribbles(), height=st.floats(10, 100), price=prices, coder=coders)

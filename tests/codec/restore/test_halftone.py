@@ -32,6 +32,12 @@ def test_what_has_no_screen_is_not_descreened(name):
     assert screen_period(pixels) is None
 
 
+def test_hatching_over_stipple_finds_no_twin_by_chance():
+    hatching = 25 * np.cos(2.2 * (0.6 * np.arange(200)[:, None] + 0.8 * np.arange(170)))
+    stipples = (np.random.default_rng(seed).normal(128, 30, hatching.shape) for seed in range(60))
+    assert not any(screen_period((hatching + each).clip(0, 255).astype(np.uint8)) for each in stipples)
+
+
 @pytest.mark.parametrize(("dpi", "is_screen"), [(100, False), (400, True)])
 def test_a_pattern_too_coarse_for_a_screen_is_kept(clean, dpi, is_screen):
     pixels = screened(luma(picture("cgp", (420, 400))), 5)

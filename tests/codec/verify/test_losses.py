@@ -25,6 +25,7 @@ from tests.codec.verify.proofs import (
     scan_of,
     shown,
 )
+from tests.sample import prose
 from tests.sample.pictures import picture
 from tests.sample.typesetting import font
 
@@ -58,6 +59,21 @@ def test_worn_strokes_that_tell_letters_apart_are_drawn(tmp_path, profile, as_sc
     shares = [kept(page, scan, part) for part, _ in parts]
     # The tone curve has deepened all print.
     assert 0.5 < min(shares) <= max(shares) < 2 * kept(page, scan, body())
+
+
+def test_tiny_type_keeps_its_pale_dots(tmp_path):
+    lines = [(20, top) for top in range(20, 480, 18)]
+    ink = sum(lettering(prose(11, seed=top), (left, top), em=12) for left, top in lines)[:520, :460]
+    ys, xs = np.nonzero(ink > 0.6)
+    dots = np.zeros_like(ink)
+    dots[ys[::9] + 3, xs[::9]] = 0.27
+    dots *= cv2.dilate(ink, np.ones((3, 3))) < 0.02
+    scan = np.rint(225 - 190 * np.maximum(ink, dots) + np.random.default_rng(0).normal(0, 1, ink.shape))
+    with cleaned_book(tmp_path, scan.astype(np.uint8), dpi=80, crop=False, deskew=False) as book:
+        page = np.asarray(book[0].render().convert("L"))
+    assert np.count_nonzero(dots) > 100
+    # The white point takes some of these lone pixels for dust.
+    assert (page[dots > 0] < 235).mean() > 0.75
 
 
 def test_the_text_has_the_point_that_the_page_shows(tmp_path):
