@@ -258,13 +258,15 @@ def _finish(plan: PagePlan, draft: CodedPage, database: Database, page: int, dic
 
 
 def _glyphs(drafts: Sequence[CodedPage], database: Database, stages: Stages) -> bytes | None:
-    from ebk_codec.streams.compact.dictionary import build_dictionary
+    from ebk_codec.streams.compact.dictionary import build_dictionary, pays
 
     inked = [index for index, draft in enumerate(drafts) if draft.record.ink]
     planes = Lazy(
         len(inked), lambda n: own_ink(drafts[inked[n]], database.occurrences.get(inked[n], ()), undecided=True)
     )
-    return build_dictionary(planes, stages.workers.map)
+    dictionary = build_dictionary(planes, stages.workers.map)
+    as_jbig = (draft.record.ink.stream.length for draft in drafts if draft.record.ink)
+    return dictionary if dictionary and pays(dictionary, planes, as_jbig, stages.workers.map) else None
 
 
 def _text_of(draft: CodedPage) -> PageText:

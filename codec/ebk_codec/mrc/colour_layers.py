@@ -1,6 +1,7 @@
 """The two layers that carry colour and no detail: the paper, and the colour of the ink."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -12,7 +13,7 @@ from ebk_codec.geometry import Colour, Pixels, Size, size_of
 from ebk_codec.imaging.arrays import Floats, as_floats, as_pixels, filled
 from ebk_codec.mrc.quality import Budget, bit_price
 from ebk_codec.streams.decoding import decode_picture
-from ebk_codec.streams.jpeg_avif_jxl import encode_avif, encode_jpeg, is_grey
+from ebk_codec.streams.jpeg_avif_jxl import encode_jpeg, is_grey
 
 # What a stream costs in the index and the container.
 STREAM_OVERHEAD = 30
@@ -101,24 +102,16 @@ def code_colour_layer(
     if least <= price * 300:
         return best
 
-    def cost_of(encode: Callable[..., HeldStream], small: Pixels, step: float) -> float:
-        nonlocal best, least
-        stream = encode(small, step, full_chroma=full_chroma)
+    previous = math.inf
+    # Never AVIF, which saves little here: a compact page starts as the standard one, and so cannot end up larger.
+    for small, step in _candidates(layer, budget.colour_step):
+        stream = encode_jpeg(small, step, full_chroma=full_chroma)
         coded = _as_decoded(stream, size_of(small), layer)
-        cost = _error(layer, coded.seen) + price * (stream.length + STREAM_OVERHEAD)
+        if (cost := _error(layer, coded.seen) + price * (stream.length + STREAM_OVERHEAD)) > previous:
+            break
         if cost < least:
             best, least = coded, cost
-        return cost
-
-    candidates = _candidates(layer, budget.colour_step)
-    small, step = next(candidates)
-    previous = cost_of(encode_jpeg, small, step)
-    for finer in candidates:
-        if (cost := cost_of(encode_jpeg, *finer)) > previous:
-            break
-        previous, (small, step) = cost, finer
-    if budget.avif:
-        cost_of(encode_avif, small, step)
+        previous = cost
     return best
 
 

@@ -35,8 +35,6 @@ from ebk_codec.streams.compact.matching import (
     matcher_for,
 )
 from ebk_codec.streams.compact.smallest import smallest_stream
-from ebk_codec.streams.flips import choose_shades
-from ebk_codec.streams.jbig import encode_levels
 from ebk_codec.streams.plane import InkPlane
 
 Run = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
@@ -85,17 +83,21 @@ def build_dictionary(planes: Sequence[InkPlane], run: Run) -> bytes | None:
     dictionary = write_sheets(coder, _sheets(pictures, pages, fits, scale))
     teachers = (planes[sample[number]] for number in _fullest(pages) if len(planes) > TRAINING_PAGES)
     write_weights(coder, _trained(teachers, dictionary))
-    stream = coder.finish()
+    return coder.finish()
+
+
+def pays(dictionary: bytes, planes: Sequence[InkPlane], as_jbig: Iterable[int], run: Run) -> bool:
+    """Whether it saves more than it takes. A page that is smaller `as_jbig` stays so."""
     if len(planes) > CHECKED_PAGES:
-        return stream
+        return True
+    lengths = zip(run(partial(_without_and_with, dictionary), planes), as_jbig, strict=True)
+    saved = sum(min(without, jbig) - min(with_it, jbig) for (without, with_it), jbig in lengths)
     # The file's parity repeats a dictionary, up to a disk sector.
-    return stream if sum(run(partial(_saved, stream), planes)) > len(stream) + min(len(stream), SECTOR) else None
+    return bool(saved > len(dictionary) + min(len(dictionary), SECTOR))
 
 
-def _saved(dictionary: bytes, plane: InkPlane) -> int:
-    jbig = len(encode_levels(choose_shades(plane), plane.levels))
-    without, with_it = (min(jbig, smallest_stream(plane, each)[0].length) for each in (None, dictionary))
-    return without - with_it
+def _without_and_with(dictionary: bytes, plane: InkPlane) -> list[int]:
+    return [smallest_stream(plane, each)[0].length for each in (None, dictionary)]
 
 
 def _spread(count: int, most: int) -> list[int]:
