@@ -127,6 +127,8 @@ class _Coder:
             )
             self._remove_ink()
             self.ladder.mind_lines(self.judge.fine_lines() * ~self._cells(self.ink.lifted()), self.budget.picture_step)
+        # The page as it was judged last.
+        self.latest = Layers(self.record)
         self.rules = [
             VectorRule(entry, *fitted)
             for entry, rule in enumerate(record.lines)
@@ -137,12 +139,11 @@ class _Coder:
         self.ink.fit_colour()
         # JPEG finds each place's step many times faster than AVIF would.
         budget = replace(self.budget, avif=False)
-        layers, verdict = self._judged(budget)
-        tried = np.zeros_like(self.bare)
+        verdict, tried = self._judged(budget), np.zeros_like(self.bare)
         if self.ladder.is_ink_poor(verdict) and self._refuse_shortcuts(verdict).any():
-            layers, verdict = self._judged(budget)
+            verdict = self._judged(budget)
         if self.ladder.is_ink_poor(verdict) and (tried := self._add_faint_strokes(verdict, tried)).any():
-            layers, verdict = self._judged(budget)
+            verdict = self._judged(budget)
         while self.options.text_shades != 2 and not self.page.bilevel and self.ladder.is_ink_poor(verdict):
             self.ladder.skips_shades, tried = True, np.zeros_like(tried)
             if self.ink.has_two_shades:
@@ -151,28 +152,28 @@ class _Coder:
                 self._remove_ink()
             else:
                 break
-            layers, verdict = self._judged(budget)
-        layers, verdict = self._passed(layers, verdict, budget, tried)
+            verdict = self._judged(budget)
+        verdict = self._passed(verdict, budget, tried)
         if self.budget.avif and self.ladder.tone.any():
             self.ladder.start_figures_again()
-            as_jpeg = layers, verdict, dict(self.tone.tones)
-            layers, verdict = self._passed(*self._judged(self.budget), self.budget, tried)
-            if _bytes(as_jpeg[0]) < _bytes(layers) and not as_jpeg[1].failing.any():
-                layers, verdict, self.tone.tones = as_jpeg
+            as_jpeg = self.latest, verdict, dict(self.tone.tones)
+            verdict = self._passed(self._judged(self.budget), self.budget, tried)
+            if _bytes(as_jpeg[0]) < _bytes(self.latest) and not as_jpeg[1].failing.any():
+                self.latest, verdict, self.tone.tones = as_jpeg
         tones = {self.figures[number].box: raster for number, raster in self.tone.tones.items()}
-        record, plane = layers.record, layers.plane
+        record, plane = self.latest.record, self.latest.plane
         if record.ink and plane:
             record = replace(record, ink=replace(record.ink, stream=ink_stream(plane)))
-        return replace(
-            layers,
-            record=replace(record, saved=self._savings(record, tones)),
+        return Layers(
+            replace(record, saved=self._savings(record, tones)),
+            plane,
             undecided=plane and self.ink.undecided(plane),
             faults=faults_of(verdict, self.cell),
             steps=(*self.steps, *self.ladder.steps_taken()),
             tones=tones,
         )
 
-    def _passed(self, layers: Layers, verdict: Verdict, budget: Budget, tried: Mask) -> tuple[Layers, Verdict]:
+    def _passed(self, verdict: Verdict, budget: Budget, tried: Mask) -> Verdict:
         """Climbs until nothing fails that has a step left. Faint strokes have been `tried` in some places."""
         while True:
             # A place that has just been mended in a cheaper way waits for the next verdict.
@@ -180,10 +181,11 @@ class _Coder:
             tried |= mended
             mended |= self._refuse_shortcuts(verdict)
             if not (self._climb(verdict.without(mended)) or mended.any()):
-                return layers, verdict
-            layers, verdict = self._judged(budget)
+                return verdict
+            verdict = self._judged(budget)
 
-    def _judged(self, budget: Budget) -> tuple[Layers, Verdict]:
+    def _judged(self, budget: Budget) -> Verdict:
+        """Codes the page as the ladder now stands."""
         plane = self.ink.plane
         graphics = self.record.graphics
         if self.ladder.tone.any():
@@ -193,9 +195,10 @@ class _Coder:
         # The ink gets its stream only once it has passed.
         lines, ink = with_rules(self.record.lines, self.rules), self.ink.ink if cv2.countNonZero(plane.shades) else None
         record = as_stored(replace(self.record, ink=ink, graphics=graphics, lines=lines))
+        self.latest = Layers(record, plane if ink else None)
         samples = draw(record, cache=self.cache, shades=plane.shades, step=self.judge.step)
         self.cache.keep_only({record.paper, *(each.raster for each in graphics)})
-        return Layers(record, plane if ink else None), self.judge.verdict(samples)
+        return self.judge.verdict(samples)
 
     def _on_ink(self, verdict: Verdict) -> Mask:
         """The cells where all that is lost lies under full ink, which is too pale."""
