@@ -13,7 +13,8 @@ from PIL import Image
 
 def _run(*command):
     done = subprocess.run(list(map(str, command)), capture_output=True, check=True)
-    assert not done.stderr, done.stderr
+    # A plate may have no words.
+    assert done.stderr in (b"", b"no word list\n"), done.stderr
     return done.stdout
 
 

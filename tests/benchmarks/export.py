@@ -12,7 +12,7 @@ from tests.benchmarks.quality import LANGUAGES
 from tests.benchmarks.scoring import CORPUS, print_table, psnr, scored_indices, words_read
 from tests.pdf_viewers import VIEWERS, Pdfium, check_syntax
 
-# Bytes a page, PSNR and words, quoted: docs/export.md says how they were made.
+# Bytes a page, PSNR and words, quoted: docs/pdf.md says how they were made.
 MRC_PDF = {
     "wildflowers-1920": (44_656, 28.74, 0.927),
     "chaumiere-1791": (51_632, 27.89, 0.922),
