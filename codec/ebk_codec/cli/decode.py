@@ -26,7 +26,7 @@ _FASTEST_COMPRESSION = 1
 @book_argument
 @folder_option
 @pages_option
-@click.option("--scale", type=float, default=1.0, metavar="S", help="Enlarge or reduce; 1 is the page's own size.")
+@click.option("--scale", type=float, default=1.0, metavar="S", help="Enlarge or reduce; 1 is the size of the scan.")
 @click.option("--no-smooth", is_flag=True, help="Draw the ink as it is stored, with hard edges.")
 @click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Pages to decode at once.")
 @click.option("--force", is_flag=True, help="Replace files of the same name even if ebk did not make them.")

@@ -40,7 +40,7 @@ SMALLEST_LETTER = 9
 @book_argument
 @folder_option
 @pages_option
-@click.option("--scale", type=float, default=1.0, metavar="S", help="Enlarge or reduce; 1 is the page's own size.")
+@click.option("--scale", type=float, default=1.0, metavar="S", help="Enlarge or reduce; 1 is the size of the scan.")
 @click.option("--no-key", is_flag=True, help="Leave out the key to the colours, at the foot of each page.")
 @click.option("--force", is_flag=True, help="Replace files of the same name even if ebk did not make them.")
 @quiet_option

@@ -240,12 +240,12 @@ def _store_restoration(how: Restoration) -> list[object]:
     leaf, pictures = ([_store_polygon(each) for each in polygons] for polygons in (how.leaf, how.pictures))
     black, paper = round(100 * how.black), bytes(how.paper or ())
     items = [int(how.type_height), leaf, int(how.whitens), black, paper, int(how.photographed), pictures]
-    return trimmed([*items, how.enlargement], [], 0, 0, b"", 0, [], 1)
+    return trimmed(items, [], 0, 0, b"", 0, [])
 
 
 def _load_restoration(value: object) -> Restoration:
     what = "the page's restoration"
-    height, leaf, whitens, black, paper, photographed, pictures, times = row(value, what, 1, [], 0, 0, b"", 0, [], 1)
+    height, leaf, whitens, black, paper, photographed, pictures = row(value, what, 1, [], 0, 0, b"", 0, [])
     colour = binary(paper, what, (0, 3))
     return Restoration(
         integer(height, what, 1, MAX_PAGE_SIDE),
@@ -255,7 +255,6 @@ def _load_restoration(value: object) -> Restoration:
         bool(integer(photographed, what, 0, 1)),
         tuple(_load_polygon(each, what) for each in array(leaf, what, limits.MAX_ERASED)),
         tuple(_load_polygon(each, what) for each in array(pictures, what, limits.MAX_ERASED)),
-        integer(times, what, 1, 2),
     )
 
 

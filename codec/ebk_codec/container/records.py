@@ -155,8 +155,6 @@ class Restoration:
     leaf: tuple[tuple[Point, ...], ...] = ()
     # The user's zones that are no paper.
     pictures: tuple[tuple[Point, ...], ...] = ()
-    # It was made at a size so many times smaller, and then enlarged.
-    enlargement: int = 1
 
 
 @dataclass(frozen=True, slots=True)

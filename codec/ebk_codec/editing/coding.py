@@ -58,12 +58,11 @@ def options_of(book: BookFile) -> Options:
 
 
 def target_of(book: BookFile, context: frozenset[tuple[str, int]] = frozenset()) -> TargetBook:
-    sizes, dpi, times, dictionary = book.page_sizes(), _USUAL_DPI, 1, book.dictionary()
+    sizes, dpi, dictionary = book.page_sizes(), _USUAL_DPI, book.dictionary()
+    counts = Counter(sizes)
     with suppress(DamagedBookError):
-        usual = book.outline(sizes.index(Counter(sizes).most_common(1)[0][0]))
-        dpi, times = usual.dpi, usual.restoration.enlargement if usual.restoration else 1
-    counts = Counter((width // times, height // times) for width, height in sizes)
-    target = TargetBook(counts, dpi // times, dictionary.read() if dictionary else None, context, enlargement=times)
+        dpi = book.outline(sizes.index(counts.most_common(1)[0][0])).dpi
+    target = TargetBook(counts, dpi, dictionary.read() if dictionary else None, context)
     if book.summary.options.get("split") != "yes":
         return target
     halves = [each for each in outlines_of(book).values() if each.source.half]

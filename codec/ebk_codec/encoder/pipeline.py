@@ -12,7 +12,6 @@ from ebk_codec.container.writer import write_book
 from ebk_codec.corrections.model import Corrections
 from ebk_codec.encoder.blank_pages import dropped_note, may_be_dropped
 from ebk_codec.encoder.drafting import CodedPage, code_page
-from ebk_codec.encoder.enlarging import enlarged, gains_by_enlarging, pages_to_try
 from ebk_codec.encoder.finishing import FinishTask, finish_page, own_ink
 from ebk_codec.encoder.journal import Lazy, key_of
 from ebk_codec.encoder.language_vote import has_columns, held_vote
@@ -185,9 +184,6 @@ def _plan(
     options = replace(job.options, rtl=True) if turns else job.options
     plan_with = partial(plan_book, sources, options, run=partial(_survey, job, stages))
     plan = job.target.planned(plan_with, job.corrections) if job.target else plan_with(job.corrections)
-    if not job.target and (pages := pages_to_try(plan, options)):
-        trial = partial(gains_by_enlarging, pages, options, stages.workers.map)
-        plan = enlarged(plan) if stages.once("small type", key_of(options, pages), trial) else plan
     return replace(plan, notes=(*plan.notes, LEFTWARDS)) if turns else plan
 
 

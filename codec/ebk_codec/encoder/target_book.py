@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from ebk_codec.container.records import Lineage
 from ebk_codec.corrections.file import correction_digest, correction_text
 from ebk_codec.corrections.model import Corrections, ScanCorrection
-from ebk_codec.encoder.enlarging import may_be_enlarged
 from ebk_codec.geometry import Size, area, box_size
 from ebk_codec.rectify.planning.plan import BookPlan, PagePlan
 from ebk_codec.rectify.widening import reframed
@@ -23,7 +22,7 @@ FULL_WIDTH = 0.6
 
 @dataclass(frozen=True)
 class TargetBook:
-    # How many of its pages have each size; and their resolution. Both are as they were before any enlargement.
+    # How many of its pages have each size.
     sizes: Mapping[Size, int]
     dpi: int
     dictionary: bytes | None = field(repr=False)
@@ -35,7 +34,6 @@ class TargetBook:
     leaf_shape: float | None = None
     # The digests of the scans that such a book has split.
     spreads: frozenset[bytes] = frozenset()
-    enlargement: int = 1
 
     def planned(self, plan_with: Callable[[Corrections], BookPlan], corrections: Corrections) -> BookPlan:
         plan = plan_with(corrections)
@@ -44,12 +42,7 @@ class TargetBook:
         if whole:
             plan = plan_with({**corrections, **whole})
         pages = (page for page in plan.pages if (page.scan.name, page.scan.index) not in self.context)
-        return BookPlan(tuple(self._enlarged(self._fitted(page)) for page in pages), (), plan.rtl)
-
-    def _enlarged(self, page: PagePlan) -> PagePlan:
-        """A rescan at a higher resolution is large enough."""
-        is_like = page.dpi < math.sqrt(self.enlargement) * self.dpi and may_be_enlarged(page)
-        return replace(page, enlargement=self.enlargement) if is_like else page
+        return BookPlan(tuple(map(self._fitted, pages)), (), plan.rtl)
 
     def _single_leaves(self, plan: BookPlan) -> list[tuple[str, int]]:
         """New scans that were cut in two, though they are shaped more like one of the book's pages than like two."""

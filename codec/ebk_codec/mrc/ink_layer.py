@@ -101,7 +101,7 @@ class InkLayer:
         darkness, coverage = (self.darkness, self.coverage) if self.layout.lifted else _proposed(analysis, self.layout)
         if self.is_soft:
             plane, table = soft_shades(darkness, coverage, budget.flip_price, analysis.blur * analysis.metrics.x_height)
-        elif ink_levels(self.options, analysis.metrics, budget.enlargement) == 4:
+        elif ink_levels(self.options, analysis.metrics) == 4:
             plane, table = four_shades(darkness, coverage, budget.flip_price, self.type_height)
         else:
             plane, table = two_shades(darkness, coverage, budget.flip_price), (0, 255)

@@ -93,7 +93,7 @@ class _Coder:
         assert record.restoration
         height, dpi = record.restoration.type_height, min(record.dpi, math.sqrt(math.prod(record.size)) / SMALLEST_PAGE)
         self.page, self.options = page, options
-        self.budget = budget_for(options, dpi, page.gain, record.restoration.enlargement)
+        self.budget = budget_for(options, dpi, page.gain)
         self.judge = judge_of(page.pixels, record, options.quality, bilevel=page.bilevel)
         self.cell, self.cache, self.steps = self.judge.cell, LayerCache(math.inf), dict[str, None]()
         self.ink = InkLayer(page.pixels, analysis, layout, options, self.budget)

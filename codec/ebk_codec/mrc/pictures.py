@@ -38,9 +38,9 @@ class Trial:
         return self.error + 8 * bit_price(step) * self.raster.stream.length
 
 
-def best_reduction(pixels: Pixels, step: float, least: float, most: float) -> float:
+def best_reduction(pixels: Pixels, step: float, most: float) -> float:
     """How many times fewer pixels a side balance error and bytes."""
-    possible = [each for each in REDUCTIONS if least <= each <= most] or [1]
+    possible = [each for each in REDUCTIONS if each <= most] or [1]
     if len(possible) == 1 or math.prod(size_of(pixels)) < FEWEST_TRIED * possible[-1] ** 2:
         return possible[-1]
     sample = _least_channels(_bands(pixels))

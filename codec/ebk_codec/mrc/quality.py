@@ -35,25 +35,21 @@ class Budget:
     # The bits that must be saved to change a doubtful pixel at the very edge of the band.
     flip_price: float
     avif: bool
-    # The page has this many times the pixels a side of its scan.
-    enlargement: int
 
 
-def budget_for(options: Options, dpi: float, gain: float = 1.0, enlargement: int = 1) -> Budget:
+def budget_for(options: Options, dpi: float, gain: float = 1.0) -> Budget:
     """Steps are in the levels of the scan, whose contrast the restored page has `gain` times."""
     # Every price moves geometrically, so that equal steps of quality change the size by about equal fractions.
     above = (options.quality - 50) / 50
     # The fewer pixels a page has, the more each of them is seen.
-    dpi /= enlargement
-    fineness = enlargement * min(1.2, max(0.3, dpi / 300))
+    fineness = min(1.2, max(0.3, dpi / 300))
     return Budget(
         picture_step=72 * gain * fineness * 2 ** (-2.2 * above),
-        most_reduction=enlargement * dpi / 100 * min(1, dpi / 300) ** 0.5 * 2 ** (-0.7 * above),
+        most_reduction=dpi / 100 * min(1, dpi / 300) ** 0.5 * 2 ** (-0.7 * above),
         colour_step=190 * fineness * 2 ** (-2.0 * above),
         colour_cell=1 / 4 if options.quality < 80 else 1 / 8,
         flip_price=4.0 * 2 ** (2.5 * above),
         avif=options.profile == "compact",
-        enlargement=enlargement,
     )
 
 
@@ -70,10 +66,10 @@ def is_soft(page: PageAnalysis, *, whitened: bool) -> bool:
     return page.blur > SOFT_FOCUS[photographed] and (photographed or page.blur * page.metrics.x_height > SHARP_EDGE)
 
 
-def ink_levels(options: Options, metrics: TypeMetrics, enlargement: int) -> int:
+def ink_levels(options: Options, metrics: TypeMetrics) -> int:
     if options.text_shades != "auto":
         return options.text_shades
-    if metrics.x_height < SMALL_TYPE and enlargement == 1:
+    if metrics.x_height < SMALL_TYPE:
         return 4
     # The larger the type, the higher the quality at which a second plane is worth its bytes.
     return 4 if options.quality > 78 + 20 * math.log2(metrics.x_height / SMALL_TYPE) else 2

@@ -125,8 +125,7 @@ class ToneLayer:
             np.array(COARSEST) * self.type_height, budget.most_reduction
         )
         reductions[USUAL_TONE] = budget.most_reduction if is_figure else COARSEST[0] * self.type_height
-        # Only the finest steps need more pixels than the scan has.
-        return np.maximum(reductions, np.where(reductions > 0, budget.enlargement, 1))
+        return np.maximum(reductions, 1)
 
     def _once(self, code: Callable[[], Raster | None], key: object) -> Raster | None:
         """Most regions are the same from one round to the next."""
@@ -151,12 +150,11 @@ class ToneLayer:
                 return None
             if region not in self._reductions:
                 most = self._coarsest(budget, is_figure=is_figure)[region.step]
-                self._reductions[region] = best_reduction(pixels(), step, budget.enlargement, most)
+                self._reductions[region] = best_reduction(pixels(), step, most)
             return code_picture(pixels(), step, self._reductions[region], prices, full_chroma=full_chroma)
 
         def as_avif() -> Raster:
-            reduction = self._reductions[region]
-            reduction = max(min(reduction, budget.enlargement), reduction / AVIF_RESOLUTION)
+            reduction = max(1, self._reductions[region] / AVIF_RESOLUTION)
             return code_avif(pixels(), step * AVIF_STEPS[region.step > USUAL_TONE], reduction, full_chroma=full_chroma)
 
         if (raster := self._once(as_jpeg, (key, _digest(prices)))) is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ebk_codec.analysis.page import Priors
 from ebk_codec.analysis.page_region import BARE
-from ebk_codec.analysis.type_size import scaled, usual_type
+from ebk_codec.analysis.type_size import usual_type
 from ebk_codec.container.entries import Source
 from ebk_codec.container.page_format import as_stored
 from ebk_codec.container.records import PageRecord, Restoration
@@ -22,7 +22,6 @@ from ebk_codec.rectify.model import PreparedPage
 from ebk_codec.rectify.planning.plan import Cut, PagePlan
 from ebk_codec.rectify.planning.resolution import USUAL_TYPE_INCHES
 from ebk_codec.rectify.widening import widened
-from ebk_codec.restore.enlargement import times, with_enlargement
 from ebk_codec.restore.light import LITTLE_PAPER
 from ebk_codec.restore.page import Restored, leaf_of, restored_page, working_height
 from ebk_codec.scans.model import Scan
@@ -49,18 +48,22 @@ def prepare_page(plan: PagePlan, *, lossless: bool = False) -> PreparedPage:
         if cut_off and not plan.cut.by_hand:
             plan, cut_off = widened(plan, cut_off, height), []
             record = _record(plan, height, is_picture=is_picture)
-    zones = _zones(plan)
-    if (factor := plan.enlargement if record.restoration else 1) > 1:
-        record, metrics = as_stored(with_enlargement(record, factor)), scaled(metrics, factor)
-        plan = replace(plan, pictures=tuple(times(each, factor) for each in plan.pictures))
-        zones = tuple(Zone(zone.kind, times(zone.points, factor)) for zone in zones)
     pixels, gain = (
         Restored(_exact(scan, record)) if is_exact else restored_page(scan.pixels, record, bilevel=scan.bilevel)
     )
     jpeg = scan.jpeg if pixels is scan.pixels else None
-    lacking = tuple(box_around(times(each, factor)) for each in cut_off)
+    priors = _priors(plan, pixels)
     return PreparedPage(
-        pixels, record, metrics, scan.bilevel, jpeg, zones, _priors(plan, pixels), readable, lacking, gain
+        pixels,
+        record,
+        metrics,
+        scan.bilevel,
+        jpeg,
+        _zones(plan),
+        priors,
+        readable,
+        tuple(map(box_around, cut_off)),
+        gain,
     )
 
 
@@ -170,8 +173,7 @@ def _read(plan: PagePlan) -> tuple[Scan, PagePlan, bool]:
             if not plan.skip_bad:
                 raise
             problem = str(error)
-    size = plan.enlargement * plan.size[0], plan.enlargement * plan.size[1]
-    scan, plan = placeholder_scan(plan.scan, problem, size), replace(plan, dpi=plan.enlargement * plan.dpi)
+    scan = placeholder_scan(plan.scan, problem, plan.size)
     flag = f"a placeholder stands in for this page: {problem}"
-    plan = replace(plan, cut=Cut.whole(size), skew=0.0, turn=0, undone=0.0, zones=(), cleans_up=False)
+    plan = replace(plan, cut=Cut.whole(plan.size), skew=0.0, turn=0, undone=0.0, zones=(), cleans_up=False)
     return scan, replace(plan, flags=(flag,)), False

@@ -16,7 +16,6 @@ from ebk_codec.imaging.polygons import Polygon, as_polygon, corners, drawn, draw
 from ebk_codec.imaging.resampling import laid_on_page
 from ebk_codec.mesh import on_page
 from ebk_codec.restore.check import checked_light
-from ebk_codec.restore.enlargement import with_enlargement
 from ebk_codec.restore.halftone import descreened_areas
 from ebk_codec.restore.light import Ground, Light
 from ebk_codec.restore.marks import PAPER, Samples
@@ -57,9 +56,6 @@ def restored_page(scan: Pixels, record: PageRecord, *, bilevel: bool) -> Restore
     """Of the record, only the page's place on the scan, what was erased, and its `restoration` count."""
     how = record.restoration
     assert how is not None
-    if how.enlargement > 1:
-        small, gain = restored_page(scan, with_enlargement(record, 1), bilevel=bilevel)
-        return Restored(as_pixels(cv2.resize(small, record.size, interpolation=cv2.INTER_CUBIC)), gain)
     interpolation = cv2.INTER_LINEAR if bilevel or how.type_height >= LARGE_TYPE else cv2.INTER_CUBIC
     pixels, leaf = laid_on_page(scan, record.to_scan, (0, 0, *record.size), 1, interpolation), leaf_of(record)
     if record.mesh or record.source.to_scan != IDENTITY:

@@ -5,7 +5,6 @@ It knows nothing of leaves, margins or pictures, and treats every place alike.
 
 import copy
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
@@ -47,8 +46,6 @@ BLACK = 30
 VISIBLE_HUE = 7
 # In samples. A change can be felt from this far, and one type height further.
 REACH = 28
-# With the blur that every sample gets, this makes up that of samples twice as large.
-HALVING_BLUR = 1.0
 # So many are compared at a time, for the sake of memory.
 MOST_SAMPLES = 5_000_000
 
@@ -79,13 +76,11 @@ class Verdict:
 
 
 class Judge:
-    def __init__(self, reference: Pixels, type_height: float, coarse: Sequence[Box] = ()) -> None:
-        """In the `coarse` boxes, the page has twice the pixels a side that it is judged at."""
+    def __init__(self, reference: Pixels, type_height: float) -> None:
         # In pixels, the sides of a sample and of a cell.
         self.step = max(1, round(type_height / SAMPLES_PER_TYPE_HEIGHT))
         self.cell = CELL * self.step
-        self._type_height, self._coarse = type_height / self.step, coarse if self.step == 1 else ()
-        self._page_size = size_of(reference)
+        self._type_height, self._page_size = type_height / self.step, size_of(reference)
         self._reference = _Image(self._sampled(reference), self.step, self._type_height)
         self._hairlines = _Hairlines(self._reference)
         # In cells.
@@ -96,11 +91,7 @@ class Judge:
         self._last: tuple[Floats, Pixels, Verdict] | None = None
 
     def _sampled(self, pixels: Pixels) -> Pixels:
-        samples = shrunk(pixels, self.step if size_of(pixels) == self._page_size else 1)
-        samples = samples.copy() if self._coarse else samples
-        for box in self._coarse:
-            samples[slices(box)] = gaussian(samples[slices(box)], HALVING_BLUR)
-        return samples
+        return shrunk(pixels, self.step if size_of(pixels) == self._page_size else 1)
 
     def fine_lines(self) -> Pixels:
         """For each cell, the contrast of thin strokes on an even ground, as of small print, writing and engraving."""

@@ -29,11 +29,8 @@ COARSEST_LENIENCY = 30
 def judge_of(restored: Pixels, record: PageRecord, quality: int, *, bilevel: bool) -> Judge:
     """A `quality` below the default asks for coarser pictures, and for no coarser print."""
     assert record.restoration
-    how, boxes = record.restoration, [each.box for each in record.figures if each.kind != "bwp"]
-    # Enlarging gives type a truer edge, but a picture gains nothing by it.
-    coarse = boxes if how.enlargement > 1 else []
-    judge = Judge(gaussian(restored, BILEVEL_BLUR) if bilevel else restored, how.type_height, coarse)
-    pictures = drawn(map(corners, boxes), judge.size, 1 / judge.cell)
+    judge = Judge(gaussian(restored, BILEVEL_BLUR) if bilevel else restored, record.restoration.type_height)
+    pictures = drawn((corners(each.box) for each in record.figures if each.kind != "bwp"), judge.size, 1 / judge.cell)
     judge.leniency[pictures] = COARSEST_LENIENCY ** max(0, 1 - quality / DEFAULT_QUALITY)
     return judge
 

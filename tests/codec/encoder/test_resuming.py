@@ -82,8 +82,7 @@ def test_a_full_disk_loses_no_finished_page(tmp_path, scans, drafted, monkeypatc
 
 
 def test_a_disk_that_fills_among_the_pages_is_one_clear_line(tmp_path, scans, drafted, monkeypatch):
-    # With the shades given, no page is drafted to try enlarging it.
-    write, written, flags = Path.write_bytes, [], {"ocr": False, "text_shades": 4}
+    write, written = Path.write_bytes, []
 
     def filling(path, data):
         written.append(path)
@@ -94,9 +93,9 @@ def test_a_disk_that_fills_among_the_pages_is_one_clear_line(tmp_path, scans, dr
 
     with monkeypatch.context() as patch, pytest.raises(EbkError, match=r"No space.*same command"):
         patch.setattr(Path, "write_bytes", filling)
-        encode(scans, tmp_path / "book.ebk", **flags)
+        encode(scans, tmp_path / "book.ebk", ocr=False)
     drafted.clear()
-    encode(scans, tmp_path / "book.ebk", **flags)
+    encode(scans, tmp_path / "book.ebk", ocr=False)
     assert len(drafted) <= PAGES - 3
 
 

@@ -202,4 +202,4 @@ def test_small_type_gets_four_shades_and_large_type_two(tmp_path, dpi, levels):
 def test_only_a_finely_scanned_picture_is_stored_smaller(dpi, is_reduced):
     soft = cv2.GaussianBlur(picture("ccp", (600, 400)), (0, 0), 2)
     budget = budget_for(Options(), dpi)
-    assert (best_reduction(soft, budget.picture_step, 1, budget.most_reduction) > 1) == is_reduced
+    assert (best_reduction(soft, budget.picture_step, budget.most_reduction) > 1) == is_reduced

@@ -26,7 +26,7 @@ def canvas_with_text():
 
 def smallest(pixels):
     step = BUDGET.picture_step
-    tone = code_picture(pixels, step, best_reduction(pixels, step, 1, BUDGET.most_reduction))
+    tone = code_picture(pixels, step, best_reduction(pixels, step, BUDGET.most_reduction))
     return code_planes(pixels, tone, step) or tone
 
 

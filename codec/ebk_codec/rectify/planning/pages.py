@@ -151,7 +151,6 @@ def settle_proposals(proposals: Sequence[PageProposal], options: Options) -> lis
             skew=survey.skew.angle,
             undone=survey.skew.angle if survey.view.mesh else angles[index],
             photographed=survey.photographed and cameras.get(proposal.batch, 1) > 0,
-            bilevel=proposal.bilevel,
             kind=survey.page_class.kind,
             whitens=options.enhance,
             black=_black(survey, usual_inks.get(proposal.batch)),

@@ -65,9 +65,6 @@ class PagePlan:
     turn: int = 0
     undone: float = 0.0
     photographed: bool = False
-    bilevel: bool = False
-    # The finished page has this many times the pixels a side that the plan is in.
-    enlargement: int = 1
 
     @property
     def size(self) -> Size:
