@@ -77,6 +77,11 @@ def grown(box: Box, margin: int, within: Size) -> Box:
     return intersection((box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin), (0, 0, *within))
 
 
+def covering(box: Box, cell: int) -> Box:
+    """The squares of `cell` pixels that the box lies in."""
+    return box[0] // cell, box[1] // cell, -(-box[2] // cell), -(-box[3] // cell)
+
+
 def box_around(start: Point, end: Point, thickness: float) -> Box:
     """Of a straight stroke."""
     left, top, right, bottom = union((round(x), round(y), round(x), round(y)) for x, y in (start, end))

@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ebk_codec.geometry import Box, Pixels, intersection, size_of
+from ebk_codec.geometry import Box, Pixels, covering, intersection, size_of
 from ebk_codec.imaging.arrays import Mask, as_pixels, luma, shrunk, strongest_channel
 from ebk_codec.imaging.boxes import Boxes, Indices
 from ebk_codec.imaging.morphology import morphed
@@ -66,7 +66,7 @@ class Cells:
         return intersection((left, top, right, bottom), (0, 0, *self.image_size))
 
     def covering(self, box: Box) -> Box:
-        return box[0] // self.side, box[1] // self.side, -(-box[2] // self.side), -(-box[3] // self.side)
+        return covering(box, self.side)
 
     def middles(self, boxes: Boxes) -> tuple[Indices, Indices]:
         """The rows and columns of the cells in the middles of boxes of the image."""

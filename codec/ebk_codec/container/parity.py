@@ -17,6 +17,7 @@ _CRC = struct.Struct(">I")
 # Two blocks hold a burst of 512 bytes wherever it begins, and nine a disk sector of 4,096.
 _FEWEST_BLOCKS = 2
 _SECTOR_BLOCKS = 9
+SECTOR_PARITY = _SECTOR_BLOCKS * BLOCK
 _SECTOR_SHARE = 0.02
 _NEGLIGIBLE_SHARE = 0.01
 # With the least parity, a shorter book stays under 16 KB.

@@ -76,7 +76,7 @@ def code_page(options: Options, plan: PagePlan, *, may_read: bool = True) -> Cod
     if not page.readable:
         record = replace(record, review=(Difference((0, 0, *record.size), UNREAD),))
     text = page_words(
-        options, plan.scan if page.readable else None, record, analysis, layout, lambda: layers.drawn, may_read=may_read
+        options, plan.scan if page.readable else None, record, analysis, layout, layers.drawn, may_read=may_read
     )
     record = replace(record, flags=(*record.flags, *text.flags))
     begin("blocks")

@@ -57,7 +57,6 @@ class Layers:
     # By their boxes, the figures in continuous tone, even those that a palette stores.
     tones: dict[tuple[int, int, int, int], Raster] = field(default_factory=dict)
 
-    @property
     def drawn(self) -> Pixels | None:
         """None for a page that keeps its scan's pixels."""
         return draw(self.record, shades=self.plane.shades if self.plane else None) if self.record.restoration else None
@@ -92,8 +91,7 @@ class _Coder:
     ) -> None:
         assert record.restoration
         height, dpi = record.restoration.type_height, min(record.dpi, math.sqrt(math.prod(record.size)) / SMALLEST_PAGE)
-        self.page, self.options = page, options
-        self.budget = budget_for(options, dpi, page.gain)
+        self.page, self.options, self.budget = page, options, budget_for(options, dpi, page.gain)
         self.judge = judge_of(page.pixels, record, options.quality, bilevel=page.bilevel)
         self.cell, self.cache, self.steps = self.judge.cell, LayerCache(math.inf), dict[str, None]()
         self.ink = InkLayer(page.pixels, analysis, layout, options, self.budget)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ebk_codec.container.entries import Graphic, GraphicKind
 from ebk_codec.container.records import GraphicRecord, Raster
-from ebk_codec.geometry import Box, Pixels, box_size, grown, intersection, shifted, size_of, slices
+from ebk_codec.geometry import Box, Pixels, box_size, covering, grown, intersection, shifted, size_of, slices
 from ebk_codec.imaging.arrays import Floats, Mask, as_floats, as_pixels, filled, shrunk, spread
 from ebk_codec.imaging.boxes import Values, as_box
 from ebk_codec.imaging.components import Components
@@ -54,10 +54,7 @@ class ToneLayer:
         self.palettes: set[int] = set()
 
     def cells_of(self, box: Box) -> tuple[slice, slice]:
-        return slices(self._in_cells(box))
-
-    def _in_cells(self, box: Box) -> Box:
-        return box[0] // self.cell, box[1] // self.cell, -(-box[2] // self.cell), -(-box[3] // self.cell)
+        return slices(covering(box, self.cell))
 
     def _cells_within(self, box: Box) -> tuple[slice, slice]:
         return slices((-(-box[0] // self.cell), -(-box[1] // self.cell), box[2] // self.cell, box[3] // self.cell))
@@ -106,7 +103,7 @@ class ToneLayer:
         for number, figure in enumerate(self.figures):
             if figure.kind == "bwp":
                 continue
-            cells = self._in_cells(figure.box)
+            cells = covering(figure.box, self.cell)
             own = Covering(
                 np.maximum(tone[slices(cells)], USUAL_TONE), self.cell, self._coarsest(budget, is_figure=True)
             )
@@ -167,7 +164,7 @@ class ToneLayer:
 
     def _specks(self, box: Box, shown: Pixels, halo: Mask) -> Raster | None:
         """The map is of the box's cells."""
-        spots, (left, top) = [], self._in_cells(box)[:2]
+        spots, (left, top) = [], covering(box, self.cell)[:2]
         for cells in map(as_box, Components(shown).boxes):
             spot = self._in_pixels(shifted(cells, left, top))
             key = spot, _digest(halo[slices(spot)]), _digest(shown[slices(cells)])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ebk_cext.compact import Coder
 from ebk_cext.glyphs import Matcher, add_marks
+from ebk_codec.container.parity import SECTOR_PARITY
 from ebk_codec.geometry import Pixels
 from ebk_codec.streams.compact.bearings import fit_bearings
 from ebk_codec.streams.compact.decoder import (
@@ -63,7 +64,6 @@ LEVELS_BY_USES = ((20, 8), (3, 4), (0, 2))
 TRAINING_PAGES = 6
 # One of no more than this is coded with its dictionary and without, to see whether that pays.
 CHECKED_PAGES = 8
-SECTOR = 4608
 
 
 def build_dictionary(planes: Sequence[InkPlane], run: Run) -> bytes | None:
@@ -93,7 +93,7 @@ def pays(dictionary: bytes, planes: Sequence[InkPlane], as_jbig: Iterable[int], 
     lengths = zip(run(partial(_without_and_with, dictionary), planes), as_jbig, strict=True)
     saved = sum(min(without, jbig) - min(with_it, jbig) for (without, with_it), jbig in lengths)
     # The file's parity repeats a dictionary, up to a disk sector.
-    return bool(saved > len(dictionary) + min(len(dictionary), SECTOR))
+    return bool(saved > len(dictionary) + min(len(dictionary), SECTOR_PARITY))
 
 
 def _without_and_with(dictionary: bytes, plane: InkPlane) -> list[int]:

@@ -12,7 +12,7 @@ import numpy as np
 from ebk_codec.analysis.page import PageAnalysis
 from ebk_codec.analysis.type_size import TypeMetrics
 from ebk_codec.container.entries import TextFrame, Word
-from ebk_codec.geometry import Box, area, box_size, grown, intersection, size_of, union
+from ebk_codec.geometry import Box, area, box_size, covering, grown, intersection, size_of, union
 from ebk_codec.layout.model import Layout
 from ebk_codec.text.identification import language_of
 from ebk_codec.text.languages import UNKNOWN, is_square, without_unknown
@@ -42,7 +42,6 @@ from ebk_codec.text.ocr.readings import (
 )
 from ebk_codec.text.ocr.sizes import (
     MAX_SCALE,
-    covering,
     enlarged_words,
     reduced_layout,
     reduction_for,

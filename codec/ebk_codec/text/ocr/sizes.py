@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ebk_codec.container.entries import TextFrame, Word
-from ebk_codec.geometry import Box, Size, intersection
+from ebk_codec.geometry import Box, Size, covering, intersection
 from ebk_codec.imaging.arrays import shrunk
 from ebk_codec.layout.model import Layout, LiftedText
 
@@ -50,10 +50,6 @@ def reduction_for(frames: Sequence[TextFrame], type_height: float, *, vertical: 
 def worthwhile(scale: float) -> float:
     """A slight change of size would only blur the type."""
     return 1.0 if 1 / NEAR_ENOUGH < scale < NEAR_ENOUGH else scale
-
-
-def covering(box: Box, step: int) -> Box:
-    return box[0] // step, box[1] // step, -(-box[2] // step), -(-box[3] // step)
 
 
 def reduced_layout(layout: Layout, step: int) -> Layout:
